@@ -1,0 +1,130 @@
+"""Adder trees and accumulators."""
+
+import heapq
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from amaranth import Cat, Mux, Value
+
+from .timeline import Timeline
+from .wire import Wire, shape_of, stage
+
+# A carry chain spends about this many LUTs on getting in and out.
+_CHAIN_ENDS = 2
+
+
+@dataclass(frozen=True)
+class Term:
+    """sign · wire · 2^shift"""
+
+    wire: Wire
+    sign: int = 1
+    shift: int = 0
+
+    @property
+    def reach(self) -> int:
+        return max(self.wire.hi, -self.wire.lo) << self.shift
+
+
+class Sum:
+    """Terms yet to be added, so that signs and shifts are free and one tree serves all."""
+
+    def __init__(self, line: Timeline, terms: Iterable[Term] = ()) -> None:
+        self.line = line
+        self.terms = [term for term in terms if term.reach]
+
+    @classmethod
+    def of(cls, wire: Wire) -> "Sum":
+        return cls(wire.line, [Term(wire)])
+
+    def __add__(self, other: "Sum | Wire | int") -> "Sum":
+        return Sum(self.line, self.terms + self._as_sum(other).terms)
+
+    def __sub__(self, other: "Sum | Wire | int") -> "Sum":
+        return self + -self._as_sum(other)
+
+    def __neg__(self) -> "Sum":
+        return Sum(self.line, (replace(term, sign=-term.sign) for term in self.terms))
+
+    def __lshift__(self, bits: int) -> "Sum":
+        return Sum(self.line, (replace(term, shift=term.shift + bits) for term in self.terms))
+
+    def _as_sum(self, other: "Sum | Wire | int") -> "Sum":
+        if isinstance(other, int):
+            other = Wire.constant(self.line, other)
+        return Sum.of(other) if isinstance(other, Wire) else other
+
+    def term(self, reach: int | None = None) -> Term:
+        """Adds up the terms, earliest and smallest first, but leaves the last sign and shift."""
+        offset = sum(t.sign * t.wire.lo << t.shift for t in self.terms if t.wire.is_constant)
+        terms = [term for term in self.terms if not term.wire.is_constant]
+        if offset or not terms:
+            terms.append(Term(Wire.constant(self.line, offset)))
+        heap = [(term.wire.time, term.reach, order, term) for order, term in enumerate(terms)]
+        heapq.heapify(heap)
+        for order in range(len(terms), 2 * len(terms) - 1):
+            a, b = heapq.heappop(heap)[-1], heapq.heappop(heap)[-1]
+            term = _add(a, b, reach if not heap else None)
+            heapq.heappush(heap, (term.wire.time, term.reach, order, term))
+        return heap[0][-1]
+
+    def total(self, reach: int | None = None) -> Wire:
+        """The sum as one wire. `reach` is a bound on its magnitude, where analysis has one."""
+        term = self.term(reach)
+        wire = term.wire
+        if term.sign < 0:
+            luts = wire.width + _CHAIN_ENDS
+            wire = stage("negated", lambda x: -x, wire, lo=-wire.hi, hi=-wire.lo, luts=luts)
+        wire <<= term.shift
+        return wire if reach is None else wire.within(-reach, reach)
+
+
+def gathered(line: Timeline, sums: Iterable[Sum]) -> Sum:
+    return Sum(line, (term for each in sums for term in each.terms))
+
+
+def _add(a: Term, b: Term, reach: int | None) -> Term:
+    if (a.sign, a.shift) < (b.sign, b.shift) if a.sign != b.sign else a.shift > b.shift:
+        a, b = b, a
+    subtract, shift = a.sign != b.sign, min(a.shift, b.shift)
+    x, y = a.wire, b.wire
+    x_up, y_up = a.shift - shift, b.shift - shift
+    lo = (x.lo << x_up) + ((-y.hi if subtract else y.lo) << y_up)
+    hi = (x.hi << x_up) + ((-y.lo if subtract else y.hi) << y_up)
+    if reach is not None:
+        lo, hi = max(lo, -(reach >> shift)), min(hi, reach >> shift)
+    # Bits of x that lie below y pass by the carry chain.
+    below = min(y_up, len(x.value) - 1)
+
+    def logic(x: Value, y: Value) -> Value:
+        upper, y = x.shift_left(x_up - below), y.shift_left(y_up - below)
+        result = upper - y if subtract else upper + y
+        if not below:
+            return result
+        joined = Cat(x[:below], result)
+        return joined.as_signed() if result.shape().signed else joined
+
+    luts = max(0, shape_of(lo, hi).width - below) + _CHAIN_ENDS
+    return Term(stage("sum", logic, x, y, lo=lo, hi=hi, luts=luts), a.sign, shift)
+
+
+def negate_if(flag: Wire, x: Wire) -> Wire:
+    reach = max(x.hi, -x.lo)
+    flipped = stage(
+        "flipped", lambda f, v: Mux(f, -1, 0) ^ v, flag, x, lo=-reach - 1, hi=reach, luts=x.width
+    )
+    return (Sum.of(flipped) + flag).total(reach)
+
+
+def accumulate(x: Wire, restart: Value, reach: int) -> Wire:
+    """The running sum of a value that is new in every clock.
+
+    `restart` is high in the clock before a sum's first term. The total leaves through a second
+    register, so that restarting is a plain synchronous clear with no multiplexer before the adder.
+    """
+    circuit, shape = x.circuit, shape_of(-reach, reach)
+    running = circuit.signal("accumulator", shape)
+    total = circuit.net("running_sum", running + x.value, shape)
+    circuit.drive(running, total, clear=restart)
+    circuit.cost.luts += shape.width + _CHAIN_ENDS
+    return Wire(circuit.register("accumulated", total), x.line, x.time + 1, -reach, reach)

@@ -1,0 +1,15 @@
+"""Multipliers and memories for each target, out of the filters' sight."""
+
+from ...errors import InputError
+from .ecp5 import Ecp5Cells
+from .generic import Cells, Storage, WritePort
+
+__all__ = ["TARGETS", "Cells", "Storage", "WritePort", "cells_for"]
+
+TARGETS: dict[str, Cells] = {"generic": Cells(), "ecp5": Ecp5Cells()}
+
+
+def cells_for(target: str) -> Cells:
+    if target not in TARGETS:
+        raise InputError(f"{target!r} is unknown; use one of {', '.join(TARGETS)}", key="target")
+    return TARGETS[target]

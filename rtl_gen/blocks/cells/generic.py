@@ -1,0 +1,109 @@
+# amaranth: UnusedElaboratable=no
+"""Plain Verilog, from which any tool infers what it can. Costs are those of an ECP5."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from amaranth import Value
+from amaranth.lib.memory import Memory
+
+if TYPE_CHECKING:
+    from ..circuit import Circuit
+
+
+@dataclass(frozen=True, eq=False)
+class WritePort:
+    address: Value
+    data: Value
+    enable: Value
+
+
+@dataclass(frozen=True, eq=False)
+class Storage:
+    """A ROM if it has contents, and otherwise a RAM."""
+
+    depth: int
+    width: int
+    contents: tuple[int, ...] = ()
+    write: WritePort | None = None
+
+
+class Cells:
+    #: The widest signed operand of one DSP block.
+    multiplier_bits = 18
+    #: Registers on the inputs, in the middle and on the output.
+    multiplier_latency = 3
+    #: The shapes of one block RAM, as width: depth.
+    block_shapes = {18: 1024, 9: 2048, 4: 4096, 2: 8192, 1: 16384}
+    deepest_lut_ram = 64
+    largest_lut_rom = 1536
+    #: Delays and windows longer than these go into RAM.
+    longest_shift_register = 12
+    longest_register_window = 3
+    #: Whether memories carry attributes that tell Yosys where they go.
+    steers_memories = False
+    #: A file beside this one with simulation models of the primitives.
+    models = ""
+
+    def multiplier(self, circuit: "Circuit", a: Value, b: Value) -> Value:
+        product = circuit.register("factor", a) * circuit.register("factor", b)
+        return circuit.delay("product", product, self.multiplier_latency - 1)
+
+    def is_block(self, storage: Storage) -> bool:
+        if storage.contents:
+            return storage.depth > 32 and storage.depth * storage.width > self.largest_lut_rom
+        return storage.depth > self.deepest_lut_ram
+
+    def read_latency(self, storage: Storage) -> int:
+        return 2 if self.is_block(storage) else 1
+
+    def memory_cost(self, storage: Storage) -> tuple[int, float]:
+        """Block RAMs and LUTs."""
+        if self.is_block(storage):
+            width = self.block_width(storage)
+            return -(-storage.width // width) * -(-storage.depth // self.block_shapes[width]), 0
+        return 0, self._luts(storage)
+
+    def _luts(self, storage: Storage) -> float:
+        banks = -(-storage.depth // 16)
+        if storage.contents:
+            return storage.width * (banks if storage.depth > 2 else 0)
+        return -(-storage.width // 4) * 4 * banks + storage.width * (banks // 2)
+
+    def block_width(self, storage: Storage) -> int:
+        """The widest shape that is deep enough, so that no multiplexer follows the blocks."""
+        fitting = [width for width, depth in self.block_shapes.items() if depth >= storage.depth]
+        return max(fitting, default=min(self.block_shapes))
+
+    def memory(self, circuit: "Circuit", storage: Storage, address: Value) -> Value:
+        data = self._inferred(circuit, storage, address, 1, self.is_block(storage))
+        return circuit.delay("read_data", data, self.read_latency(storage) - 1)
+
+    def queue_memory(
+        self, circuit: "Circuit", storage: Storage, address: Value, enable: Value
+    ) -> Value:
+        """A RAM that answers in one clock, and holds its answer while `enable` is low."""
+        circuit.cost.luts += self._luts(storage)
+        return self._inferred(circuit, storage, address, enable, block=False)
+
+    def _inferred(
+        self, circuit: "Circuit", storage: Storage, address: Value, enable: Value, block: bool
+    ) -> Value:
+        attrs: dict[str, object] = {} if storage.contents else {"no_rw_check": 1}
+        if self.steers_memories:
+            in_luts = "distributed" if self.deepest_lut_ram and not storage.contents else "logic"
+            attrs["rom_style" if storage.contents else "ram_style"] = "block" if block else in_luts
+        words = [word % (1 << storage.width) for word in storage.contents]
+        memory = Memory(shape=storage.width, depth=1 << len(address), init=words, attrs=attrs)
+        circuit.m.submodules[circuit.name("rom" if words else "ram")] = memory
+        read = memory.read_port()
+        circuit.m.d.comb += [read.addr.eq(address), read.en.eq(enable)]
+        if source := storage.write:
+            write = memory.write_port()
+            circuit.m.d.comb += [
+                write.addr.eq(source.address),
+                write.data.eq(source.data),
+                write.en.eq(source.enable),
+            ]
+        circuit.cost.registers += storage.width * (not block)
+        return read.data

@@ -1,0 +1,129 @@
+"""Counters that advance once a sample, and the timelines that they give rise to."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import accumulate
+
+from amaranth import Mux
+
+from .adders import Sum
+from .timeline import Timeline
+from .wire import Wire, select, shape_of
+
+
+def _counter(line: Timeline, period: int, time: int) -> tuple[Wire, Wire]:
+    """The sample's number modulo `period`, and whether it is the last of the period."""
+    circuit, strobe = line.circuit, line.strobe(time - 1)
+    count = circuit.signal("count", shape_of(0, period - 1), init=period - 1)
+    last = circuit.signal("last", 1, init=1)
+    following = count + 1 if period == 1 << len(count) else Mux(last, 0, count + 1)
+    circuit.drive(count, following, strobe, circuit.clearing)
+    circuit.drive(last, count == period - 2, strobe, circuit.clearing)
+    circuit.cost.luts += 2 * len(count) + 2
+    return Wire(count, line, time, 0, period - 1, line.spacing), Wire(last, line, time, 0, 1)
+
+
+def counter(line: Timeline, period: int, time: int = 0) -> Wire:
+    """The sample's number modulo `period`, at `time` or as soon after as may be."""
+    if period == 1:
+        return Wire.constant(line, 0)
+    time = max(time, line.origin + 1)
+    return line.circuit.once((line, "count", period, time), lambda: _counter(line, period, time)[0])
+
+
+def cycle_index(
+    line: Timeline, periods: Sequence[int], channel: Wire | None, time: int = 0
+) -> Wire:
+    """The sample's place in tables of these periods, laid end to end; `channel` picks the table."""
+    if channel is None:
+        return counter(line, periods[0], time)
+    if set(periods) == {1}:
+        return channel
+    starts = [Wire.constant(line, start) for start in accumulate(periods[:-1], initial=0)]
+    within = select(channel, [counter(line, period, max(time, channel.time)) for period in periods])
+    return (Sum.of(select(channel, starts)) + within).total(sum(periods) - 1)
+
+
+def decimated(line: Timeline, factor: int) -> Timeline:
+    """Samples 0, factor, 2·factor and so on."""
+    if factor == 1:
+        return line
+    circuit = line.circuit
+    # One clock before the counter shows a sample, `last` still describes the one before it.
+    due = line.strobe(line.origin) & _counter(line, factor, line.origin + 1)[1].value
+    valid = circuit.register("kept", due, clear=circuit.clearing)
+    return Timeline(circuit, valid, line.origin + 1, line.spacing * factor)
+
+
+def exact_phase(line: Timeline, step: Fraction, bits: int, first: int = 0, time: int = 0) -> Wire:
+    """(first + ⌊n·step·2^bits⌋) modulo 2^bits for sample n. It never drifts.
+
+    What does not fit the binary step gathers in a remainder counter, and carries when it is full.
+    """
+    circuit, time = line.circuit, max(time, line.origin + 1)
+    whole, rest = divmod(step % 1 * (1 << bits), 1)
+    phase = circuit.signal("phase", bits, init=first)
+    increment = whole
+    if rest:
+        gain, full = rest.numerator, rest.denominator
+        # Kept so that its sign says whether the next step carries: there is no comparator.
+        slack = circuit.signal("remainder", shape_of(gain - full, gain), init=gain - full)
+        following = slack + Mux(slack[-1], gain, gain - full)
+        circuit.drive(slack, following, line.strobe(time), circuit.clearing)
+        increment = Mux(slack[-1], whole, whole + 1)
+        circuit.cost.luts += len(slack) + 4
+    circuit.drive(phase, phase + increment, line.strobe(time), circuit.clearing)
+    circuit.cost.luts += bits + 2
+    return Wire(phase, line, time, 0, (1 << bits) - 1)
+
+
+class Burst:
+    """`slots` consecutive clocks for each sample of `parent`, starting at `time`."""
+
+    def __init__(self, parent: Timeline, slots: int, time: int) -> None:
+        self.parent, self.slots, self.time = parent, slots, max(time, parent.origin + 1)
+        if slots == 1:
+            self.line, self.slot = parent, Wire.constant(parent, 0)
+            return
+        circuit = parent.circuit
+        # Nothing in a burst has state of its own, so it needs no valid bit.
+        self.line = Timeline(circuit, None, self.time, 1)
+        slot = circuit.signal("slot", shape_of(0, slots - 1))
+        circuit.drive(slot, slot + 1, clear=parent.strobe(self.time - 1))
+        circuit.cost.luts += len(slot) + 1
+        self.slot = Wire(slot, self.line, self.time, 0, slots - 1)
+
+    def spread(self, wire: Wire) -> Wire:
+        """A value of the parent's, in every slot."""
+        if wire.is_constant:
+            return Wire.constant(self.line, wire.lo)
+        time = max(wire.time, self.time)
+        if wire.at(time).hold < self.slots:
+            wire = wire.captured(max(wire.time, time - 1))
+            time = wire.time
+        return replace(wire.at(time), line=self.line, hold=1)
+
+    def pick(self, wire: Wire, slot: int) -> Wire:
+        """The value in one slot, as a value of the parent's."""
+        if self.slots == 1:
+            return wire
+        if wire.is_constant:
+            return Wire.constant(self.parent, wire.lo)
+        return replace(wire, line=self.parent, time=wire.time + slot, hold=1)
+
+    def serialise(self, wires: Sequence[Wire]) -> Wire:
+        """One of the parent's values in each slot, by way of a shift register."""
+        if self.slots == 1:
+            return wires[0]
+        circuit = self.parent.circuit
+        time = max(self.time - 1, *(wire.time for wire in wires if not wire.is_constant))
+        lo, hi = min(wire.lo for wire in wires), max(wire.hi for wire in wires)
+        head, shape = None, shape_of(lo, hi)
+        for wire in reversed(wires):
+            value = wire.at(time).value
+            if head is not None:
+                value = Mux(self.parent.strobe(time), value, head)
+                circuit.cost.luts += shape.width * (not wire.is_constant)
+            head = circuit.register("serial", value, shape)
+        return Wire(head, self.line, time + 1, lo, hi)

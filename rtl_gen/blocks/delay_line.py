@@ -1,0 +1,67 @@
+"""Past samples: registers for short gaps, RAM for long ones."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from amaranth import Signal, Value
+
+from .cells import Storage, WritePort
+from .memory import address_bits, ram
+from .timeline import Timeline
+from .wire import Wire
+
+# The longest that any RAM takes to answer, plus a clock for its address.
+_LEAD = 4
+#: Clocks that clearing allows for the registers around a delay line.
+FLUSH_MARGIN = 4 * _LEAD
+
+
+def write_address(line: Timeline, bits: int, time: int) -> Signal:
+    """Counts samples, changing just after `time`. During clearing it sweeps every address."""
+    circuit = line.circuit
+
+    def build() -> Signal:
+        address = circuit.signal("write_address", bits)
+        circuit.drive(address, address + 1, line.advance(time))
+        circuit.cost.luts += bits + 1
+        return address
+
+    return circuit.once((line, "write address", bits, time), build)
+
+
+def history(x: Wire, lags: Iterable[int]) -> dict[int, Wire]:
+    """x[n − lag] for each lag, all at one time. Samples from before a reset read as 0."""
+    line, circuit, wanted = x.line, x.circuit, sorted(set(lags))
+    gaps = [b - a for a, b in zip([0, *wanted], wanted)]
+    in_ram = [gap > circuit.cells.longest_shift_register for gap in gaps]
+    x = x.at(max(x.time, line.origin + 1 + _LEAD * any(in_ram)))
+    tap = circuit.register("tap", x.value, enable=line.strobe(x.time), clear=circuit.clearing)
+    taps = {}
+    for lag, gap, stored in zip(wanted, gaps, in_ram):
+        if stored:
+            # Zeros have to reach the RAM, and then to be written to every address in it.
+            circuit.clear_for(lag - gap + (1 << address_bits(gap)) + FLUSH_MARGIN)
+            tap, gap = _ram_delay(line, tap, gap - 1, x.time), 1
+        circuit.clear_for(lag + FLUSH_MARGIN)
+        for _ in range(gap):
+            tap = circuit.register("tap", tap, enable=line.advance(x.time))
+        taps[lag] = replace(
+            x, value=tap, time=x.time + 1, lo=min(x.lo, 0), hi=max(x.hi, 0), hold=line.spacing
+        )
+    return taps
+
+
+def _ram_delay(line: Timeline, value: Value, samples: int, time: int) -> Value:
+    """Reads ahead of the strobe, so that the RAM's latency does not show."""
+    circuit, bits = line.circuit, address_bits(samples + 1)
+    latency = circuit.cells.read_latency(Storage(1 << bits, len(value)))
+    early = write_address(line, bits, time - latency - 1)
+    read = circuit.once(
+        (line, "read address", samples, time, latency),
+        lambda: circuit.register("read_address", early - samples, bits),
+    )
+    late = circuit.once(
+        (line, "late address", bits, time, latency),
+        lambda: circuit.delay("write_address", early, latency + 1),
+    )
+    return ram(circuit, 1 << bits, WritePort(late, value, line.advance(time)), read)[0]

@@ -1,0 +1,93 @@
+"""A bank of FIR filters: folded, polyphase, and with multipliers shared over spare clocks."""
+
+import operator
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+from amaranth import Cat, unsigned
+
+from .adders import Sum, accumulate, gathered
+from .counters import Burst
+from .memory import address_bits
+from .multiplier import scale, shift_add
+from .schedule import Bank, Lane, schedule
+from .timeline import Timeline
+from .windows import LEAD, Pattern, windows
+from .wire import Wire, aligned, fitted, latest
+
+# A ROM this shallow is made of LUTs, in which unused addresses cost nothing.
+_PADDED_DEPTH = 64
+
+
+def filter_bank(
+    kernel: np.ndarray, x: Sequence[Wire], outputs: Timeline, chosen_set: Wire | None = None
+) -> list[Wire]:
+    """y[o] = Σ kernel[set, o, part, lag] · x[part][n − lag], at full precision.
+
+    `outputs` is x's timeline or a decimated one. Each multiplier takes one product in each clock
+    between outputs; an adder tree joins the multipliers, and an accumulator joins the clocks.
+    """
+    y = [Wire.constant(outputs, 0)] * kernel.shape[1]
+    live = [part for part, wire in enumerate(x) if not wire.is_constant]
+    kernel, x = kernel[:, :, live], [x[part] for part in live]
+    if not (banks := schedule(kernel, outputs.spacing)):
+        return y
+    slots = max(bank.slots for bank in banks)
+    burst = Burst(outputs, slots, max(latest(x) + 2 - LEAD, x[0].line.origin + 2))
+    address, stride = _coefficient_address(burst, chosen_set, len(kernel))
+    patterns = [p for bank in banks for lane in bank.lanes for p in _patterns(lane, slots)]
+    samples = windows(x, burst, patterns)
+    peaks = np.array([max(wire.hi, -wire.lo) for wire in x], object)
+    reach = (np.abs(kernel).sum(axis=3, dtype=object) @ peaks).max(axis=0)
+
+    def product(lane: Lane) -> Sum:
+        near, *far = (samples[pattern] for pattern in _patterns(lane, slots))
+        table = np.zeros((len(kernel), stride), kernel.dtype)
+        for slot, each in enumerate(lane):
+            table[:, slot] = each.coefficients if each else 0
+        if far:
+            usual = next(each.fold for each in lane if each and each.fold)
+            folds = np.array([each.fold if each else usual for each in lane])
+            near = (scale(far[0], folds, burst.slot) + near).total()
+        return scale(near, table.ravel(), address)
+
+    for bank in banks:
+        most = max(reach[output] for output in bank.outputs)
+        total = gathered(burst.line, map(product, bank.lanes)).total(most)
+        if bank.slots > len(bank.outputs):
+            total = accumulate(total, _restart(bank, outputs, total.time), most)
+        for output, taken in bank.outputs.items():
+            y[output] = burst.pick(total, taken[-1]).within(-reach[output], reach[output])
+    return y
+
+
+def _patterns(lane: Lane, slots: int) -> list[Pattern]:
+    """What the lane reads on one side of its pre-adder and, if it folds, on the other."""
+    idle = (None,) * (slots - len(lane))
+    near = tuple((p.part, p.lag) if p else None for p in lane) + idle
+    far = tuple((p.part, p.mirror) if p and p.fold else None for p in lane) + idle
+    return [near, far] if any(far) else [near]
+
+
+def _coefficient_address(burst: Burst, chosen_set: Wire | None, sets: int) -> tuple[Wire, int]:
+    """set·stride + slot, and the stride."""
+    if chosen_set is None or sets == 1:
+        return burst.slot, burst.slots
+    if burst.slots == 1:
+        return chosen_set, 1
+    bits = address_bits(burst.slots)
+    if sets << bits > _PADDED_DEPTH and burst.slots != 1 << bits:
+        start = burst.spread(
+            shift_add(chosen_set, burst.slots).total().within(0, sets * burst.slots)
+        )
+        return (Sum.of(start) + burst.slot).total(sets * burst.slots - 1), burst.slots
+    slot, upper = aligned([burst.slot, burst.spread(chosen_set)])
+    joined = Cat(fitted(slot.value, unsigned(bits)), upper.value)
+    return replace(slot, value=joined, hi=(sets << bits) - 1), 1 << bits
+
+
+def _restart(bank: Bank, line: Timeline, time: int) -> object:
+    before = (line.strobe(time + slots.start - 2) for slots in bank.outputs.values())
+    return line.circuit.register("restart", reduce(operator.or_, before))

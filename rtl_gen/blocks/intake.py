@@ -1,0 +1,68 @@
+"""The input side of a core: takes samples when the datapath and the output queue can."""
+
+from collections.abc import Mapping, Sequence
+
+from amaranth import Mux, Signal, Value
+from amaranth.lib import stream
+
+from ..datapath import Control
+from .circuit import Circuit
+from .timeline import Timeline, countdown
+from .wire import Wire, shape_of, stage
+
+
+class Intake:
+    def __init__(
+        self,
+        circuit: Circuit,
+        i: stream.Interface,
+        parts: Sequence[Value],
+        controls: Mapping[Control, Value],
+    ) -> None:
+        self.circuit, self._i, self._parts, self._controls = circuit, i, parts, controls
+        #: High while the output queue can take all that one more sample would bring.
+        self.room = circuit.signal("room", 1)
+
+    def samples(self, spacing: int) -> tuple[list[Wire], dict[str, Wire]]:
+        """The input's parts and the control ports, at least `spacing` clocks apart."""
+        circuit = self.circuit
+        ready = Signal(name="input_ready")
+        taken = circuit.net("taken", self._i.valid & ready)
+        circuit.drive(ready, self.room & self.rested(taken, spacing), clear=circuit.clearing)
+        circuit.m.d.comb += self._i.ready.eq(ready)
+        line = Timeline(
+            circuit, circuit.register("valid", taken, clear=circuit.clearing), 1, spacing
+        )
+
+        def kept(name: str, port: Value) -> Wire:
+            # While ready is high, the last sample has had its time: loading early does no harm.
+            value = circuit.register(name, port, enable=ready if spacing > 1 else None)
+            top = 1 << len(port) - port.shape().signed
+            return Wire(value, line, 1, -top * port.shape().signed, top - 1, spacing)
+
+        controls = {c.name: _limited(kept(c.name, port), c) for c, port in self._controls.items()}
+        return [kept("input", part) for part in self._parts], controls
+
+    def rested(self, event: Value, spacing: int) -> Value:
+        """High if the next clock is `spacing` or more after the last event."""
+        if spacing <= 2:
+            return ~event if spacing == 2 else 1
+        circuit = self.circuit
+        busy = circuit.signal("busy", 1)
+        done = countdown(circuit, event, spacing - 2)
+        circuit.drive(busy, event | busy & ~done, clear=circuit.clearing)
+        return ~event & ~busy
+
+
+def _limited(wire: Wire, control: Control) -> Wire:
+    lo, hi = control.lo, control.hi
+    if (wire.lo, wire.hi) == (lo, hi):
+        return wire
+    luts = shape_of(lo, hi).width
+    over = stage("over", lambda v: v > hi, wire, lo=0, hi=int(wire.hi > hi), luts=luts)
+    under = stage("under", lambda v: v < lo, wire, lo=0, hi=int(wire.lo < lo), luts=luts)
+
+    def held(value: Value, over: Value, under: Value) -> Value:
+        return Mux(over, hi, Mux(under, lo, value))
+
+    return stage(control.name, held, wire, over, under, lo=lo, hi=hi, luts=luts)

@@ -1,0 +1,86 @@
+"""Deals the products of a filter bank out to as few multipliers as the spare clocks allow."""
+
+from dataclasses import dataclass
+from itertools import accumulate, product
+
+import numpy as np
+
+from .multiplier import is_trivial
+
+
+@dataclass(frozen=True, eq=False)
+class Product:
+    """coefficients[set] · (x[part][lag] + fold · x[part][mirror])"""
+
+    coefficients: np.ndarray
+    trivial: bool
+    part: int
+    lag: int
+    mirror: int
+    fold: int = 0
+
+
+#: What one multiplier does in each slot.
+Lane = list[Product | None]
+
+
+@dataclass(frozen=True)
+class Bank:
+    """Lanes whose results are added and accumulated, for one output after another."""
+
+    lanes: list[Lane]
+    outputs: dict[int, range]
+
+    @property
+    def slots(self) -> int:
+        return max(slots.stop for slots in self.outputs.values())
+
+
+def products(kernel: np.ndarray) -> list[Product]:
+    """The nonzero products of one output, from kernel[set, part, lag], mirrored taps folded."""
+    found = []
+    for part, lag in product(range(kernel.shape[1]), range((kernel.shape[2] + 1) // 2)):
+        mirror = kernel.shape[2] - 1 - lag
+        near, far = kernel[:, part, lag], kernel[:, part, mirror]
+        fold = 0 if lag == mirror else 1 if (near == far).all() else -int((near == -far).all())
+        if near.any():
+            found.append(Product(near, is_trivial(near), part, lag, mirror, fold))
+        if far.any() and not fold and lag != mirror:
+            found.append(Product(far, is_trivial(far), part, mirror, lag))
+    # Neighbouring lags in a lane keep its window short.
+    return sorted(found, key=lambda each: (each.part, each.lag))
+
+
+def _bank(work: dict[int, list[Product]], clocks: int, apart: bool) -> Bank:
+    """With `apart`, trivial products get lanes of their own, which have no multiplier."""
+    hard = {o: [p for p in each if not (apart and p.trivial)] for o, each in work.items()}
+    easy = {o: [p for p in each if apart and p.trivial] for o, each in work.items()}
+    width = max(1, -(-sum(map(len, hard.values())) // clocks))
+    while sum(counts := [max(1, -(-len(each) // width)) for each in hard.values()]) > clocks:
+        width += 1
+    lanes = []
+    for group in (hard, easy):
+        for number in range(max(-(-len(e) // n) for e, n in zip(group.values(), counts))):
+            lane: Lane = []
+            for each, count in zip(group.values(), counts):
+                share = each[number * count : (number + 1) * count]
+                lane += [*share, *[None] * (count - len(share))]
+            lanes.append(lane)
+    starts = accumulate(counts, initial=0)
+    return Bank(lanes, {o: range(s, s + n) for o, s, n in zip(work, starts, counts)})
+
+
+def schedule(kernel: np.ndarray, clocks: int) -> list[Bank]:
+    """The arrangement with the fewest multipliers, and among those the fewest lanes."""
+    work = [(o, each) for o in range(kernel.shape[1]) if (each := products(kernel[:, o]))]
+    options = [
+        [_bank(dict(work[i : i + size]), clocks, apart) for i in range(0, len(work), size)]
+        for size in range(1, min(len(work), clocks) + 1)
+        for apart in (False, True)
+    ]
+
+    def cost(banks: list[Bank]) -> tuple[int, int]:
+        lanes = [lane for bank in banks for lane in bank.lanes]
+        return sum(any(p and not p.trivial for p in lane) for lane in lanes), len(lanes)
+
+    return min(options, key=cost, default=[])

@@ -1,0 +1,55 @@
+"""When things happen: one valid bit, delayed to wherever it is needed."""
+
+from amaranth import Shape, Signal, Value, signed
+
+from .circuit import Circuit
+
+# Beyond this many clocks a countdown is smaller than a chain of registers.
+_LONGEST_CHAIN = 24
+
+
+class Timeline:
+    """A series of samples that are at least `spacing` clocks apart.
+
+    Times count clocks from the handshake of the input that caused a sample, on every timeline.
+    `valid` marks each sample at time `origin`.
+    """
+
+    def __init__(self, circuit: Circuit, valid: Value, origin: int, spacing: int) -> None:
+        self.circuit, self.origin, self.spacing = circuit, origin, spacing
+        self._strobes = {origin: valid}
+
+    def strobe(self, time: int) -> Value:
+        """High for one clock when a sample is at `time`."""
+        circuit, known = self.circuit, max(t for t in self._strobes if t <= time)
+        while known < time:
+            gap, start = min(time - known, self.spacing), self._strobes[known]
+            if gap <= _LONGEST_CHAIN:
+                gap, due = 1, start
+            else:
+                due = countdown(circuit, start, gap - 1)
+            known += gap
+            self._strobes[known] = circuit.register("valid", due, clear=circuit.clearing)
+        return self._strobes[time]
+
+    def advance(self, time: int) -> Value:
+        """The strobe, but also high throughout clearing, so that zeros can be flushed through."""
+        circuit = self.circuit
+        return circuit.once(
+            (self, "advance", time),
+            lambda: circuit.register("advance", self.strobe(time - 1) | circuit.clearing),
+        )
+
+    def clocked(self, name: str, value: Value, shape: Shape, time: int) -> Signal:
+        """The pipeline register that carries a value from `time` to `time + 1`."""
+        return self.circuit.register(name, value, shape)
+
+
+def countdown(circuit: Circuit, start: Value, clocks: int) -> Value:
+    """High for one clock, `clocks` after `start`. Starts are more than that far apart."""
+    left = circuit.signal("countdown", signed(clocks.bit_length() + 1), init=clocks - 2)
+    running = circuit.signal("running", 1)
+    circuit.drive(left, left - 1, clear=~running)
+    circuit.drive(running, start | running & ~left[-1], clear=circuit.clearing)
+    circuit.cost.luts += len(left) + 4
+    return running & left[-1]

@@ -1,0 +1,106 @@
+"""Presents past samples to a shared multiplier, one in each slot of a burst."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .adders import Sum
+from .cells import Storage, WritePort
+from .counters import Burst
+from .delay_line import FLUSH_MARGIN, history, write_address
+from .memory import address_bits, lookup, ram
+from .wire import Wire, aligned, select
+
+#: For each slot, the input part and the lag to present; None where anything will do.
+Pattern = tuple[tuple[int, int] | None, ...]
+#: Clocks from the start of a burst until its first addresses are ready.
+LEAD = 3
+
+
+def windows(x: Sequence[Wire], burst: Burst, patterns: Sequence[Pattern]) -> dict[Pattern, Wire]:
+    patterns = list(dict.fromkeys(patterns))
+    if burst.slots <= burst.parent.circuit.cells.longest_register_window:
+        return _from_registers(x, burst, patterns)
+    return _from_ram(x, burst, patterns)
+
+
+def _from_registers(
+    x: Sequence[Wire], burst: Burst, patterns: Sequence[Pattern]
+) -> dict[Pattern, Wire]:
+    wanted = {entry for pattern in patterns for entry in pattern if entry}
+    taps: dict[tuple[int, int] | None, Wire] = {None: Wire.constant(burst.parent, 0)}
+    for part, wire in enumerate(aligned(x)):
+        if lags := [lag for each, lag in wanted if each == part]:
+            taps |= {(part, lag): tap.on(burst.parent) for lag, tap in history(wire, lags).items()}
+    return {pattern: burst.serialise([taps[entry] for entry in pattern]) for pattern in patterns}
+
+
+def _from_ram(x: Sequence[Wire], burst: Burst, patterns: Sequence[Pattern]) -> dict[Pattern, Wire]:
+    """Each pattern reads a circular buffer of its own, which a tap of the delay line fills."""
+    line, circuit = x[0].line, x[0].circuit
+    lags = {p: {slot: entry[1] for slot, entry in enumerate(p) if entry} for p in patterns}
+    buffers = _buffers(lags, x[0])
+    bits = max(address_bits(depth) for _, depth in buffers.values())
+    newest = write_address(line, bits, burst.time - 1)
+    base = burst.spread(Wire(newest, burst.parent, burst.time - 1, 0, (1 << bits) - 1))
+    addresses = [
+        _address(base, burst, {slot: lag - source for slot, lag in lags[p].items()}, depth)
+        for p, (source, depth) in buffers.items()
+    ]
+    # Writing only just before the first read keeps the buffers shallowest.
+    taps = []
+    for part, wire in enumerate(aligned(x, max(address.time for address in addresses) - 2)):
+        sources = [buffers[p][0] for p in patterns if any(e and e[0] == part for e in p)]
+        taps.append(history(wire, sources) if sources else {})
+    time = max(tap.time for each in taps for tap in each.values())
+    written = circuit.delay("write_address", newest, time - burst.time + 1)
+    found = {}
+    for (pattern, (source, depth)), address in zip(buffers.items(), addresses):
+        parts, reads = sorted({entry[0] for entry in pattern if entry}), []
+        for part in parts:
+            tap = taps[part][source].at(time)
+            port = WritePort(written[: address_bits(depth)], tap.value, line.advance(time))
+            data, latency = ram(circuit, depth, port, address.at(time + 1).value)
+            reads.append(replace(tap, value=data, line=burst.line, time=time + 1 + latency, hold=1))
+        which = np.array([parts.index(entry[0]) if entry else 0 for entry in pattern])
+        found[pattern] = select(lookup(which, burst.slot, reads[0].time), reads)
+        circuit.clear_for(source + depth + FLUSH_MARGIN)
+    return found
+
+
+def _buffers(lags: dict[Pattern, dict[int, int]], x: Wire) -> dict[Pattern, tuple[int, int]]:
+    """For each pattern, the lag that fills its buffer and the buffer's depth."""
+
+    def depth(pattern: Pattern, source: int) -> int:
+        # New samples keep arriving during the burst, and may not overwrite what is yet to be read.
+        reach = (lag - source + (slot + 1) // x.line.spacing for slot, lag in lags[pattern].items())
+        return 1 << address_bits(max(reach) + 1)
+
+    def cost(depth: int) -> tuple[int, float]:
+        return x.circuit.cells.memory_cost(Storage(depth, x.width))
+
+    found, source = {}, 0
+    for pattern in sorted(lags, key=lambda pattern: min(lags[pattern].values())):
+        nearest = min(lags[pattern].values())
+        # Where a RAM has room to spare, it shares the tap before and shortens the delay line.
+        if cost(depth(pattern, source)) != cost(depth(pattern, nearest)):
+            source = nearest
+        found[pattern] = source, depth(pattern, source)
+    return found
+
+
+def _address(base: Wire, burst: Burst, ages: dict[int, int], depth: int) -> Wire:
+    """base − ages[slot], in the buffer's address width."""
+    bits = address_bits(depth)
+
+    def build() -> Wire:
+        for slope in (1, -1):
+            if len(starts := {age - slope * slot for slot, age in ages.items()}) == 1:
+                start = (Sum.of(base.low(bits)) + -starts.pop() % depth).total().low(bits)
+                moved = Sum.of(start) - burst.slot if slope > 0 else Sum.of(start) + burst.slot
+                return moved.total().low(bits)
+        table = np.array([ages.get(slot, 0) for slot in range(burst.slots)])
+        return (Sum.of(base.low(bits)) - lookup(table, burst.slot)).total().low(bits)
+
+    return base.circuit.once((base, tuple(ages.items()), bits), build)

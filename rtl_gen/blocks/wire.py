@@ -1,0 +1,178 @@
+"""A pipelined value that knows its range and its timing."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+from amaranth import Cat, Const, Mux, Shape, Value, signed, unsigned
+
+from ..numeric.integers import signed_bits
+from .circuit import Circuit
+from .timeline import Timeline
+
+_FOREVER = 1 << 60
+
+
+def shape_of(lo: int, hi: int) -> Shape:
+    return signed(signed_bits(lo, hi)) if lo < 0 else unsigned(max(hi.bit_length(), 1))
+
+
+def fitted(value: Value, shape: Shape) -> Value:
+    """The same number in another shape that holds it."""
+    if value.shape() == shape:
+        return value
+    if len(value) < shape.width:
+        fill = value[-1] if value.shape().signed else Const(0, 1)
+        value = Cat(value, fill.replicate(shape.width - len(value)))
+    return value[: shape.width].as_signed() if shape.signed else value[: shape.width]
+
+
+@dataclass(frozen=True, eq=False)
+class Wire:
+    """For each sample of `line`, `value` lies in lo to hi from `time` on, for `hold` clocks."""
+
+    value: Value
+    line: Timeline
+    time: int
+    lo: int
+    hi: int
+    hold: int = 1
+    #: The same value as it is held in the next register along, once something has needed it.
+    _later: list["Wire"] = field(default_factory=list, init=False, repr=False)
+
+    @classmethod
+    def constant(cls, line: Timeline, number: int) -> "Wire":
+        value = Const(number, shape_of(number, number))
+        return cls(value, line, line.origin, number, number, _FOREVER)
+
+    @property
+    def circuit(self) -> Circuit:
+        return self.line.circuit
+
+    @property
+    def is_constant(self) -> bool:
+        return self.lo == self.hi
+
+    @property
+    def width(self) -> int:
+        """As a two's complement number."""
+        return signed_bits(self.lo, self.hi)
+
+    @property
+    def end(self) -> int:
+        return self.time + self.hold
+
+    def at(self, time: int) -> "Wire":
+        """The same value, valid at `time`, which may not be earlier than its own."""
+        assert time >= self.time or self.is_constant
+        wire = self
+        while wire.end <= time:
+            if not wire._later:
+                wire._later.append(wire._kept())
+            wire = wire._later[0]
+        if wire.time == time:
+            return wire
+        view = replace(wire, time=time, hold=wire.end - time)
+        object.__setattr__(view, "_later", wire._later)
+        return view
+
+    def _kept(self) -> "Wire":
+        if self.line.spacing > 1:
+            return self.captured(self.end - 1)
+        value = self.line.clocked("delayed", self.value, self.value.shape(), self.end - 1)
+        return replace(self, value=value, time=self.end, hold=1)
+
+    def captured(self, time: int) -> "Wire":
+        """In a register that is loaded at `time` and keeps it until the next sample."""
+        value = self.circuit.register("held", self.at(time).value, enable=self.line.strobe(time))
+        return replace(self, value=value, time=time + 1, hold=self.line.spacing)
+
+    def on(self, line: Timeline) -> "Wire":
+        """As seen by a timeline that keeps only some of this one's samples."""
+        return replace(self.at(max(self.time, line.origin)), line=line)
+
+    def within(self, lo: int, hi: int) -> "Wire":
+        """Narrowed to a range that analysis shows it never leaves."""
+        lo, hi = max(lo, self.lo), min(hi, self.hi)
+        if (lo, hi) == (self.lo, self.hi):
+            return self
+        return replace(self, value=fitted(self.value, shape_of(lo, hi)), lo=lo, hi=hi)
+
+    def __rshift__(self, bits: int) -> "Wire":
+        """Rounds towards minus infinity, at no cost."""
+        lo, hi = self.lo >> bits, self.hi >> bits
+        if lo == hi:
+            return Wire.constant(self.line, lo)
+        if bits == 0:
+            return self
+        return replace(
+            self, value=fitted(self.value.shift_right(bits), shape_of(lo, hi)), lo=lo, hi=hi
+        )
+
+    def __lshift__(self, bits: int) -> "Wire":
+        lo, hi = self.lo << bits, self.hi << bits
+        if bits == 0:
+            return self
+        return replace(
+            self, value=fitted(self.value.shift_left(bits), shape_of(lo, hi)), lo=lo, hi=hi
+        )
+
+    def low(self, bits: int) -> "Wire":
+        """The remainder modulo 2^bits."""
+        if self.is_constant:
+            return Wire.constant(self.line, self.lo % (1 << bits))
+        return replace(self, value=fitted(self.value, unsigned(bits)), lo=0, hi=(1 << bits) - 1)
+
+    def centered(self, bits: int) -> "Wire":
+        """The remainder modulo 2^bits, less half of 2^bits."""
+        low, half = fitted(self.value, unsigned(bits)), 1 << bits - 1
+        return replace(self, value=Cat(low[:-1], ~low[-1]).as_signed(), lo=-half, hi=half - 1)
+
+
+def latest(wires: Sequence[Wire]) -> int:
+    return max((wire.time for wire in wires if not wire.is_constant), default=wires[0].time)
+
+
+def aligned(wires: Sequence[Wire], earliest: int = 0) -> list[Wire]:
+    time = max(latest(wires), earliest)
+    return [wire.at(time) for wire in wires]
+
+
+def stage(
+    name: str, logic: Callable[..., Value], *inputs: Wire, lo: int, hi: int, luts: float
+) -> Wire:
+    """One clock of `logic` on the inputs, once all have arrived. `luts` is its estimated cost."""
+    line, wires = inputs[0].line, aligned(inputs)
+    if lo == hi:
+        return Wire.constant(line, lo)
+    time = wires[0].time
+    value = line.clocked(name, logic(*(wire.value for wire in wires)), shape_of(lo, hi), time)
+    line.circuit.cost.luts += luts
+    return Wire(value, line, time + 1, lo, hi, min(wire.hold for wire in wires))
+
+
+def choose(flag: Wire, if_set: Wire, if_clear: Wire) -> Wire:
+    return select(flag, [if_clear, if_set])
+
+
+def select(index: Wire, choices: Sequence[Wire]) -> Wire:
+    """choices[index], four ways in each clock."""
+    if index.is_constant:
+        return choices[index.lo]
+    if all(choice is choices[0] for choice in choices):
+        return choices[0]
+    if len(choices) > 4:
+        low = index.low(2)
+        return select(
+            index >> 2, [select(low, choices[i : i + 4]) for i in range(0, len(choices), 4)]
+        )
+
+    def logic(index: Value, *values: Value) -> Value:
+        low = Mux(index[0], values[1], values[0])
+        if len(values) == 2:
+            return low
+        return Mux(index[1], Mux(index[0], values[3], values[2]) if values[3:] else values[2], low)
+
+    lo, hi = min(choice.lo for choice in choices), max(choice.hi for choice in choices)
+    varying = sum(not choice.is_constant for choice in choices)
+    luts = shape_of(lo, hi).width * (0.25, 0.5, 1, 2, 2)[varying]
+    return stage("selected", logic, index, *choices, lo=lo, hi=hi, luts=luts)

@@ -1,0 +1,27 @@
+"""The `rtl-gen` command."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from ..errors import Failure
+from .arguments import parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Returns the exit status: 0 done, 1 a check failed, 2 bad input."""
+    args = parser().parse_args(argv)
+    try:
+        # Each command has its own module, so that it loads only what it needs.
+        import_module(f".{args.command}", __name__).run(args)
+    except Failure as failure:
+        print(f"rtl-gen: {failure}", file=sys.stderr)
+        return failure.status
+    except BrokenPipeError:
+        return 0
+    except OSError as error:
+        print(f"rtl-gen: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0

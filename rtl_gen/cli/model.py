@@ -1,0 +1,21 @@
+"""rtl-gen model"""
+
+from argparse import Namespace
+
+from ..jobs import load
+from .console import activity
+from .recordings import chunks, open_input, open_output, report_clipping, settings
+
+
+def run(args: Namespace) -> None:
+    spec = load(args.spec)
+    recording, controls = open_input(args.input, spec), settings(args)
+    model, outputs = spec.plan().model(), 0
+    with open_output(args, spec) as write, activity(recording.count) as progress:
+        for chunk in chunks(recording, spec):
+            y = model.process(chunk, **controls)
+            write(y)
+            outputs += len(y)
+            progress.advance(len(chunk))
+    report_clipping(recording, model.clipped)
+    print(f"Wrote {outputs} samples to {args.output}, from {recording.count} inputs.")

@@ -1,0 +1,75 @@
+"""What the commands that take samples share: opening files, and reporting on them."""
+
+import math
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError
+from ..files.samples import Recording, open_recording
+from ..files.writers import Stream, Write, create_recording
+from ..spec import Spec
+from ..spec.units import hertz_text
+from .console import warn
+
+
+def open_input(path: Path, spec: Spec) -> Recording:
+    recording = open_recording(path)
+    if recording.parts != 1 + spec.input.complex:
+        has, wanted = ("real", "I/Q") if spec.input.complex else ("I/Q", "real")
+        raise InputError(
+            f"holds {has} samples, but the spec's input is {wanted}; give a file of {wanted} "
+            f"samples, or set input.complex = {str(not spec.input.complex).lower()}",
+            file=path,
+        )
+    if recording.rate and not math.isclose(recording.rate, spec.sample_rate, abs_tol=0.5):
+        warn(
+            f"{path} was sampled at {hertz_text(recording.rate)}, but the spec's sample_rate is "
+            f"{hertz_text(spec.sample_rate)}; its samples are taken as being at the spec's rate"
+        )
+    return recording
+
+
+def chunks(recording: Recording, spec: Spec) -> Iterator[np.ndarray]:
+    """Port values in the shape that the model takes, few enough to bound the output's size."""
+    most = max(1, int((1 << 19) / spec.ratio))
+    for chunk in recording.chunks(spec.input.bits):
+        for start in range(0, len(chunk), most):
+            yield (
+                chunk[start : start + most]
+                if spec.input.complex
+                else chunk[start : start + most, 0]
+            )
+
+
+def open_output(args: Namespace, spec: Spec) -> AbstractContextManager[Write]:
+    if args.output is None:
+        return nullcontext(lambda _: None)
+    if args.input and args.output.exists() and args.output.samefile(args.input):
+        raise InputError("is also the input; choose another name for the output", file=args.output)
+    stream = Stream(spec.output.bits, 1 + spec.out_complex, spec.out_rate, warn)
+    return create_recording(args.output, stream)
+
+
+def settings(args: Namespace) -> dict[str, int]:
+    found = {}
+    for setting in args.set:
+        port, _, value = setting.partition("=")
+        try:
+            found[port.strip()] = int(value, 0)
+        except ValueError:
+            raise InputError(
+                f"{setting!r} is not valid; give a port and a whole number, as in channel=1",
+                key="--set",
+            ) from None
+    return found
+
+
+def report_clipping(recording: Recording, outputs: int) -> None:
+    if recording.clipped:
+        warn(f"{recording.clipped} input values were beyond full scale, and were clipped")
+    if outputs:
+        warn(f"{outputs} output values were clipped; lower output.gain or the input's level")

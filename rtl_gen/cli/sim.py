@@ -1,0 +1,63 @@
+"""rtl-gen sim"""
+
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from ..emit.stimulus import Segment, self_test, vectors
+from ..errors import CheckFailed, InputError
+from ..files.atomic import replacing
+from ..jobs import load
+from ..simulate.compare import ENGINES, checked, default_engine
+from ..simulate.engine import Subject
+from .console import activity
+from .recordings import chunks, open_input, open_output, report_clipping, settings
+
+
+@contextmanager
+def _waveforms(path: Path) -> Iterator[Path]:
+    """Keeps the waveforms of a failed check too: those are the ones worth looking at."""
+    failure = None
+    with replacing(path) as scratch:
+        try:
+            yield scratch
+        except CheckFailed as error:
+            failure = error
+    if failure:
+        raise failure
+
+
+def run(args: Namespace) -> None:
+    spec, controls = load(args.spec), settings(args)
+    recording = args.input and open_input(args.input, spec)
+    if controls and not recording:
+        raise InputError("needs -i: the built-in stimulus moves the ports itself", key="--set")
+    if args.engine == "amaranth" and args.target != "generic":
+        raise InputError(
+            f"Amaranth cannot simulate {args.target} primitives; use icarus or verilator",
+            key="--engine",
+        )
+    plan = spec.plan()
+    core, model = plan.create(target=args.target), plan.model()
+    segments: Iterable[Segment]
+    if recording:
+        segments = (Segment(chunk, controls=controls) for chunk in chunks(recording, spec))
+        inputs = recording.count
+    else:
+        segments = self_test(plan)
+        inputs = sum(len(segment.samples) for segment in segments)
+    engine, outputs = args.engine or default_engine(plan, core, args.target, inputs), 0
+    with ExitStack() as stack:
+        write = stack.enter_context(open_output(args, spec))
+        vcd = args.vcd and stack.enter_context(_waveforms(args.vcd))
+        progress = stack.enter_context(activity(int(inputs * spec.ratio)))
+        subject = Subject(plan, core, args.target, vcd, progress.status)
+        for y in checked(ENGINES[engine], subject, vectors(plan, model, segments)):
+            write(y)
+            outputs += len(y)
+            progress.advance(len(y))
+    if recording:
+        report_clipping(recording, model.clipped)
+    stimulus = args.input or "worst case, noise, stalls and a reset"
+    print(f"PASS: all {outputs} outputs equal the model ({engine}; {inputs} inputs: {stimulus}).")

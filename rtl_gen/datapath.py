@@ -1,0 +1,58 @@
+"""What every family's plan has in common."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from .numeric.integers import Parts
+from .numeric.mask import Levels
+
+
+@dataclass(frozen=True)
+class Control:
+    """A port that is sampled with each input. Values outside lo to hi act as the nearer of them."""
+
+    name: str
+    bits: int
+    default: int
+    lo: int
+    hi: int
+    meaning: str
+    wraps: bool = False
+
+    @classmethod
+    def channel(cls, count: int) -> "Control":
+        meaning = "index into the list of centres"
+        return cls("channel", (count - 1).bit_length(), 0, 0, count - 1, meaning)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Datapath:
+    """A structure with all of its integers and widths fixed: all that model and hardware share."""
+
+    #: Clocks from one sample to the next, at the higher of the two rates.
+    clocks: int
+    #: Bits of the result that lie below the output's LSB.
+    shift: int
+    #: Group delay in input samples.
+    delay: float
+    #: Predicted arithmetic error in output LSB rms.
+    error: float
+    #: Real multiplications in each clock, roughly: enough to spot a hopeless candidate unbuilt.
+    load: float
+    word_lengths: Mapping[str, int]
+    taps: np.ndarray | None = None
+    #: Ripple and attenuation after quantisation, where the spec has band edges.
+    levels: Levels | None = None
+    #: Facts about the structure, for the plan and the manifest.
+    details: Mapping[str, object] = field(default_factory=dict)
+    controls: tuple[Control, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+class Model(Protocol):
+    """A golden model, up to the output's rounding. Chunks may be of any size."""
+
+    def process(self, x: Parts, controls: Mapping[str, np.ndarray]) -> list[np.ndarray]: ...

@@ -1,0 +1,1 @@
+"""What `rtl-gen generate` writes: Verilog, a manifest and a self-checking bench."""

@@ -1,0 +1,41 @@
+"""The self-checking Verilog bench and its vectors."""
+
+import re
+from collections.abc import Iterable
+from importlib.resources import files
+
+import numpy as np
+
+from ..blocks.core import Core
+from ..plan import Plan
+from .ports import packings, ports
+from .stimulus import Timing
+
+
+def bench(plan: Plan, core: Core, sources: Iterable[str]) -> str:
+    timing, (source, sink) = Timing.of(plan, core), packings(plan)
+    controls = plan._datapath.controls
+    fields = {
+        "NAME": plan._spec.name,
+        "SOURCES": " ".join(sources),
+        "REST": timing.rest,
+        "DRAIN": timing.drain,
+        "PATIENCE": timing.patience,
+        "IN_BITS": source.width,
+        "OUT_BITS": sink.width,
+        "CONNECTIONS": ",\n    ".join(f".{port.name}({port.name})" for port in ports(plan)),
+        "FORMAT": " ".join(["%h"] * (2 + len(controls))),
+        "FIELDS": 2 + len(controls),
+        "NEXT_CONTROLS": "".join(f", next_{c.name}" for c in controls),
+        "CONTROL_REGS": "".join(
+            f"  reg [{c.bits}-1:0] {c.name} = 0, next_{c.name} = 0;\n" for c in controls
+        ),
+        "CONTROL_LOADS": "".join(f"        {c.name} <= next_{c.name};\n" for c in controls),
+    }
+    template = files(__package__).joinpath("bench.v").read_text()
+    return re.sub(r"@([A-Z_]+)@", lambda match: str(fields[match[1]]), template)
+
+
+def hex_lines(words: np.ndarray) -> str:
+    rows = words[:, None] if words.ndim == 1 else words
+    return "".join(" ".join(f"{word:x}" for word in row) + "\n" for row in rows.tolist())

@@ -1,0 +1,113 @@
+"""What to feed a core to test it, and what the model says must come out."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..blocks.core import Core
+from ..numeric.oscillator import phasors
+from ..plan import GoldenModel, Plan, control_values
+from ..spec import DownconverterSpec
+from .ports import packings
+
+
+class Mode(IntEnum):
+    """How a bench offers an input. Every engine gives these the same meaning."""
+
+    #: As fast as the core will take it, with the sink always ready.
+    FREE = 0
+    #: With random gaps, and a sink that stalls at random and rests for long stretches.
+    STALLED = 1
+    #: To be forgotten: outputs are ignored, and one clock of reset follows the last such input.
+    JUNK = 2
+
+
+@dataclass(frozen=True)
+class Segment:
+    samples: np.ndarray
+    mode: Mode = Mode.FREE
+    controls: Mapping[str, ArrayLike] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Vectors:
+    #: A row for each input: its mode, `s_axis_tdata`, then each control port.
+    rows: np.ndarray
+    #: `m_axis_tdata` for each output that these inputs bring.
+    expected: np.ndarray
+
+
+@dataclass(frozen=True)
+class Timing:
+    """In clocks."""
+
+    #: A stalling sink rests for this long, in every four times as long: enough to fill the queue.
+    rest: int
+    #: With no handshake for this long after the last input, every output has come.
+    drain: int
+    #: With no handshake for this long before then, the core has hung.
+    patience: int
+
+    @classmethod
+    def of(cls, plan: Plan, core: Core) -> "Timing":
+        spec = plan._spec
+        between = spec.clocks_per_sample * spec.inputs_per_output
+        rest = 2 * core.latency + min(8 * between, 4096)
+        drain = rest + core.latency + 2 * spec.clocks_per_sample + 64
+        return cls(rest, drain, drain + core.clearing_time)
+
+
+def vectors(plan: Plan, model: GoldenModel, segments: Iterable[Segment]) -> Iterator[Vectors]:
+    source, sink = packings(plan)
+    for segment in segments:
+        count = len(segment.samples)
+        x = segment.samples if source.parts == 2 else segment.samples.reshape(count)
+        controls = control_values(plan._datapath.controls, segment.controls, count)
+        rows = np.empty((count, 2 + len(controls)), np.uint64)
+        rows[:, 0] = segment.mode
+        for column, values in enumerate([source.pack(x), *controls.values()], 1):
+            rows[:, column] = values
+        y = np.zeros(0, int) if segment.mode == Mode.JUNK else model.process(x, **controls)
+        yield Vectors(rows, sink.pack(y))
+
+
+def self_test(plan: Plan, seed: int = 1) -> list[Segment]:
+    """Junk and a reset; then the worst case and noise at full rate; then both again with stalls."""
+    # The legacy generator's stream is frozen, so a bundle does not change with NumPy's version.
+    spec, random = plan._spec, np.random.RandomState(seed)
+    top, parts = 1 << spec.input.bits - 1, 1 + spec.input.complex
+    span = math.ceil(2 * plan.delay) + 1 if plan.taps is None else len(plan.taps)
+    length = max(span + math.ceil(12 / spec.ratio), 96 // spec.outputs_per_input)
+
+    def noise(mode: Mode, count: int, level: int) -> Segment:
+        controls = {
+            port.name: random.randint(port.lo, port.hi + 1, 6, np.int64)[
+                np.arange(count) * 6 // count
+            ]
+            for port in plan._datapath.controls
+        }
+        return Segment(random.randint(-level, level, (count, parts), np.int64), mode, controls)
+
+    def worst(mode: Mode, start: int, sign: int) -> Segment:
+        """Full scale, with each sign chosen to push one output as far as it can go."""
+        count = span + -(start + span - 1) % spec.inputs_per_output
+        taps = (
+            np.sinc(np.arange(span) * min(1, float(spec.ratio)) - 0.5)
+            if plan.taps is None
+            else plan.taps
+        )
+        weights = sign * np.r_[np.zeros(count - span), taps[::-1]].astype(complex)
+        if isinstance(spec, DownconverterSpec):
+            weights *= phasors(-spec.turns[0] * start, -spec.turns[0], count)
+        pushes = np.c_[weights.real, -weights.imag][:, :parts]
+        return Segment(np.where(pushes < -1e-12, -top, top - 1), mode)
+
+    segments, start = [noise(Mode.JUNK, span + 37, top)], 0
+    for mode, sign in ((Mode.FREE, 1), (Mode.STALLED, -1)):
+        segments += [worst(mode, start, sign), noise(mode, length, max(top // 2, 2))]
+        start += len(segments[-2].samples) + length
+    return [*segments, Segment(np.full((span + spec.inputs_per_output, parts), -top))]

@@ -1,0 +1,32 @@
+"""The failures that reach users, each with its exit status."""
+
+
+class Failure(Exception):
+    """Something that the command line reports as one message, without a traceback."""
+
+    status = 2
+
+
+class InputError(Failure, ValueError):
+    """A spec, a file or an argument is wrong. The message says where, and what to change."""
+
+    def __init__(self, problem: str, *, key: str = "", file: object = "") -> None:
+        super().__init__(problem)
+        self.problem, self.key, self.file = problem, key, str(file)
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.file, self.key, self.problem) if part)
+
+
+class Unsuitable(InputError):
+    """One structure cannot do the job, though another may."""
+
+
+class ToolError(Failure):
+    """An outside tool is missing or has failed."""
+
+
+class CheckFailed(Failure):
+    """The hardware differs from the model, misses its clock or does not fit."""
+
+    status = 1

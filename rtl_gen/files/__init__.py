@@ -1,0 +1,1 @@
+"""Coefficient and sample files, and safe writing."""

@@ -1,0 +1,48 @@
+"""The one place where text files are decoded."""
+
+import codecs
+from pathlib import Path
+
+from ..errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def encoding_of(start: bytes) -> str:
+    """The encoding that a file's first bytes show."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    if len(start) >= 2 and (start[0] == 0) != (start[1] == 0):
+        return "utf-16-be" if start[0] == 0 else "utf-16-le"
+    return "utf-8-sig"
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit + 1)
+    except OSError as error:
+        raise unreadable(path, error) from None
+    if len(data) > limit:
+        raise InputError(f"is larger than the limit of {limit >> 20} MiB", file=path)
+    return data
+
+
+def unreadable(path: Path, error: OSError) -> InputError:
+    return InputError(f"cannot be read ({error.strerror}); check the path", file=path)
+
+
+def read_text(path: Path, limit: int) -> str:
+    """The file with plain newlines. Bytes of a legacy code page, harmless in comments, are
+    replaced: no key or number contains any."""
+    data = read_bytes(path, limit)
+    text = data.decode(encoding_of(data), errors="replace")
+    if "\0" in text:
+        raise InputError("is not a text file; save it as UTF-8 text", file=path)
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")

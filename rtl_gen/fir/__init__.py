@@ -1,0 +1,1 @@
+"""Coefficient-set FIR filters: `translating`, `derotating`, `mixer` and plain `fir`."""

@@ -1,0 +1,194 @@
+"""The prototype h: the shortest linear-phase filter that meets the band edges, or given taps."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from itertools import count
+
+import numpy as np
+from scipy import signal
+
+from ..errors import InputError, Unsuitable
+from ..numeric.mask import deviation, excess, measure, peak_gain
+from ..spec import limits
+from ..spec.bands import Bands
+from ..spec.tables import Response
+
+# Part of the tolerance is kept for quantisation.
+_DESIGN_EXCESS = 0.985
+_SNAPPED_EXCESS = 0.993
+# SciPy's Remez exchange is slow and unreliable beyond this length; a Kaiser window takes over.
+_LONGEST_REMEZ = 2500
+
+
+@dataclass(frozen=True, eq=False)
+class Prototype:
+    taps: np.ndarray
+    #: What the taps must still meet after quantisation.
+    bands: Bands | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def delay(self) -> float:
+        """The centre of the taps' energy, which for linear phase is the group delay."""
+        energy = np.abs(self.taps / np.abs(self.taps).max()) ** 2
+        return round(float(np.arange(len(energy)) @ energy / energy.sum()), 9)
+
+
+def prototype(response: Response, bands: Bands | None, gain: float) -> Prototype:
+    if bands:
+        return _designed(bands, response.length, gain)
+    taps, notes = np.array(response.taps), ()
+    if not 1e-30 < np.abs(taps).max() * abs(response.taps_scale or 1) < 1e30:
+        raise InputError("the taps are out of range; scale them nearer to 1", key="response.taps")
+    if response.taps_scale is not None:
+        taps = taps * response.taps_scale
+    elif np.all(taps == np.rint(taps)) and np.abs(taps).max() > 1:
+        peak = peak_gain(taps)
+        note = f"The whole-number taps were divided by {peak:.8g}, for a peak gain of 1."
+        return Prototype(taps / peak, notes=(note,))
+    return Prototype(taps, notes=notes)
+
+
+@lru_cache(maxsize=16)
+def _designed(bands: Bands, length: int | None, gain: float) -> Prototype:
+    taps = _of_length(bands, length) if length else _shortest(bands)
+    # On the coarsest grid that will do, the prototype is itself exact in fixed point.
+    allowed = max(_SNAPPED_EXCESS, (1 + excess(taps, bands)) / 2)
+    for bits in count(14 - math.floor(math.log2(np.abs(taps * gain).max()))):
+        snapped = np.rint(taps * gain * 2.0**bits) / 2.0**bits / gain
+        if excess(snapped, bands) <= allowed:
+            break
+    return Prototype(snapped, bands)
+
+
+def _of_length(bands: Bands, length: int) -> np.ndarray:
+    if length % 2 == 0 and bands.stop_above is None:
+        raise InputError(
+            f"a highpass of even length has no gain at half the sample rate; use {length + 1}",
+            key="response.length",
+        )
+    halfband = _halfband(bands, length)
+    if halfband is not None and excess(halfband, bands) <= _DESIGN_EXCESS:
+        return halfband
+    taps = _best(bands, length)
+    if excess(taps, bands) < 0.999:
+        return taps
+    # Far more taps than needed can defeat the exchange; zeros at both ends then fill the length.
+    shortest = _search(bands, _best, 1 + (length + 1) % 2, 2)
+    if len(shortest) <= length:
+        return np.pad(shortest, (length - len(shortest)) // 2)
+    levels = measure(taps, bands)
+    raise Unsuitable(
+        f"{length} taps give only {levels.attenuation:.1f} dB with {levels.ripple:.3g} dB of "
+        f"ripple; use {len(shortest)} taps, or remove the key",
+        key="response.length",
+    )
+
+
+def _shortest(bands: Bands) -> np.ndarray:
+    found = [_search(bands, _best, 1, 2)]
+    if bands.stop_above is not None and len(found[0]) <= _LONGEST_REMEZ:
+        found.append(_search(bands, _best, 2, 2, near=len(found[0]) - 1))
+    if _halfband(bands, 3) is not None and len(found[0]) <= _LONGEST_REMEZ // 2:
+        found.append(_search(bands, _halfband, 3, 4))
+    return min(found, key=np.count_nonzero)
+
+
+def _transition(bands: Bands) -> float:
+    low, high = bands.passband
+    gaps = [low - bands.stop_below] if bands.stop_below else []
+    return float(min(gaps + ([bands.stop_above - high] if bands.stop_above else [])))
+
+
+def _tolerances(bands: Bands) -> tuple[float, float]:
+    return deviation(bands.ripple), 10 ** (-bands.attenuation / 20)
+
+
+def estimated_length(bands: Bands) -> int:
+    """Kaiser's formulas, for an equiripple filter and for a windowed one."""
+    passed, stopped = _tolerances(bands)
+    length = (-10 * math.log10(passed * stopped) - 13) / (14.6 * _transition(bands))
+    if length > _LONGEST_REMEZ:
+        length = (-20 * math.log10(min(passed, stopped)) - 7.95) / (14.36 * _transition(bands))
+    return max(3, math.ceil(length))
+
+
+def _search(
+    bands: Bands,
+    design: Callable[[Bands, int], np.ndarray | None],
+    first: int,
+    stride: int,
+    near: int | None = None,
+) -> np.ndarray:
+    """The shortest design that works among lengths first, first + stride and so on."""
+    estimate = near or estimated_length(bands)
+    most = min(limits.TAPS, 4 * estimate + 64)
+    failed, works, found = -1, None, None
+    index, leap = max(0, (estimate - first) // stride), 1 + (0 if near else estimate // 64)
+    # A window's length need not be exact to the tap, and each trial is a large transform.
+    while works is None or works - failed > 1 + (works // 256 if estimate > _LONGEST_REMEZ else 0):
+        if first + index * stride > most:
+            raise Unsuitable(
+                f"no filter of up to {most} taps meets these edges (the limit is {limits.TAPS}); "
+                "widen the gap between passband and stopband, or ask for less attenuation",
+                key="response.stopband",
+            )
+        taps = design(bands, first + index * stride)
+        if taps is not None and excess(taps, bands) <= _DESIGN_EXCESS:
+            works, found = index, taps
+        else:
+            failed = index
+        index = failed + leap if works is None else max(works - leap, (failed + works) // 2)
+        leap *= 2
+    assert found is not None
+    return found
+
+
+def _remez(
+    length: int, edges: list[float], gains: list[int], weights: list[float]
+) -> np.ndarray | None:
+    narrowest = min((b - a for a, b in zip(edges[::2], edges[1::2]) if b > a), default=0.5)
+    density = int(np.clip(8 / (narrowest * length), 32 if length < 256 else 16, 1024))
+    try:
+        taps = signal.remez(length, edges, gains, weight=weights, grid_density=density, maxiter=60)
+    except ValueError:
+        return None
+    return taps if np.all(np.isfinite(taps)) else None
+
+
+def _best(bands: Bands, length: int) -> np.ndarray:
+    """Equiripple where the exchange converges, and otherwise windowed."""
+    passed, stopped = _tolerances(bands)
+    low, high = map(float, bands.passband)
+    # Unequal transitions make an equiripple filter overshoot in the wider one.
+    gap = _transition(bands)
+    edges, gains, cutoffs = [low, high], [1], []
+    if bands.stop_below:
+        edges, gains, cutoffs = [0, low - gap, *edges], [0, 1], [low - gap / 2]
+    if bands.stop_above:
+        edges, gains = [*edges, min(high + gap, 0.5), 0.5], [*gains, 0]
+        cutoffs.append(high + gap / 2)
+    window = ("kaiser", signal.kaiser_beta(signal.kaiser_atten(length, 2 * gap)))
+    designs = [signal.firwin(length, cutoffs, window=window, pass_zero=low == 0, scale=False, fs=1)]
+    if 2 < length <= _LONGEST_REMEZ:
+        taps = _remez(length, edges, gains, [1 if gain else passed / stopped for gain in gains])
+        designs += [] if taps is None else [taps]
+    best = designs[0] if len(designs) == 1 else min(designs, key=lambda h: excess(h, bands))
+    return (best + best[::-1]) / 2
+
+
+def _halfband(bands: Bands, length: int) -> np.ndarray | None:
+    """Edges that mirror each other about fs/4 allow every other tap to be zero."""
+    low, high = bands.passband
+    if length % 4 != 3 or low or bands.stop_above != Fraction(1, 2) - high:
+        return None
+    half = (length + 1) // 2
+    odd = np.array([0.5, 0.5]) if half == 2 else _remez(half, [0, 2 * float(high)], [1], [1])
+    if odd is None:
+        return None
+    taps = np.zeros(length)
+    taps[::2], taps[length // 2] = (odd + odd[::-1]) / 4, 0.5
+    return taps

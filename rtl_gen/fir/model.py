@@ -1,0 +1,34 @@
+"""The golden model of the FIR structures."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..numeric.convolution import FilterBank
+from ..numeric.integers import Parts, rotate, round_off
+from ..numeric.oscillator_model import OscillatorModel, cycle_index
+from .plan import FirPlan
+
+
+class FirModel:
+    def __init__(self, plan: FirPlan) -> None:
+        self._plan, self._outputs = plan, 0
+        self._bank = FilterBank(plan.kernel, plan.decimation)
+        if rotation := plan.mixer or plan.rotator:
+            self._oscillator = OscillatorModel(rotation.oscillator)
+
+    def process(self, x: Parts, controls: Mapping[str, np.ndarray]) -> list[np.ndarray]:
+        plan, channel = self._plan, controls.get("channel")
+        if plan.mixer:
+            tuning = controls.get("frequency", channel)
+            mixed = rotate(x, *self._oscillator.process(len(x[0]), tuning), plan.out_parts)
+            return self._bank.process([round_off(part, plan.mixer.shift) for part in mixed])
+        if channel is not None:
+            channel = channel[self._bank.kept]
+        count = len(x[0][self._bank.kept])
+        y = self._bank.process(x, cycle_index(plan.periods, self._outputs, count, channel))
+        self._outputs += count
+        if plan.rotator:
+            y = [round_off(part, plan.rotator.shift) for part in y]
+            y = rotate(y, *self._oscillator.process(count, channel), plan.out_parts)
+        return y

@@ -1,0 +1,232 @@
+"""Integers and word lengths for the four FIR structures.
+
+All four are one pipeline: an optional mixer, a bank of coefficient sets, an optional rotation.
+"""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from ..datapath import Control, Datapath
+from ..errors import Unsuitable
+from ..numeric.budget import ROUNDING, Budget, fraction_bits
+from ..numeric.integers import quantise, signed_bits, width
+from ..numeric.mask import Levels, measure, peak_gain
+from ..numeric.oscillator import FREQUENCY_BITS, Oscillator, Tone, phasors, plan_oscillator
+from ..spec import DownconverterSpec, limits
+from ..spec.kinds import DecimatingSpec
+from .design import Prototype
+
+# Left to choose, the planner does not cost a ROM that would fill any open FPGA.
+_WORTH_COSTING = 1 << 16
+
+
+@dataclass(frozen=True)
+class Rotation:
+    """A product with an oscillator. `shift` bits are rounded off where it meets the filter."""
+
+    oscillator: Oscillator
+    shift: int
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FirPlan(Datapath):
+    decimation: int
+    #: Coefficients by set, output part, input part and lag.
+    kernel: np.ndarray
+    #: For each centre, how many of the sets it cycles through.
+    periods: tuple[int, ...]
+    out_parts: int
+    mixer: Rotation | None
+    rotator: Rotation | None
+
+
+@dataclass(frozen=True, eq=False)
+class _Sets:
+    """Quantised coefficient sets."""
+
+    kernel: np.ndarray
+    fraction_bits: int
+    error: float
+    levels: Levels | None
+
+
+def _matrix(real: np.ndarray, imag: np.ndarray, outputs: int, inputs: int) -> np.ndarray:
+    """Complex multiplication as a real matrix, indexed like `FirPlan.kernel`."""
+    return np.array([[real, -imag], [imag, real]])[:outputs, :inputs].transpose(2, 0, 1, 3)
+
+
+def _quantised(
+    spec: DecimatingSpec,
+    prototype: Prototype,
+    carriers: np.ndarray,
+    outputs: int,
+    inputs: int,
+    allowed: float,
+) -> _Sets:
+    """The sets h·carriers in the fewest bits that meet both the error and the band edges."""
+    ideal, bands = prototype.taps * spec.scale * carriers, prototype.bands
+    noise, first = Budget.of(spec).noise, -math.floor(math.log2(np.abs(ideal).max()))
+    for bits in range(first, first + 54):
+        real, imag = quantise(ideal.real, bits), quantise(np.imag(ideal), bits)
+        actual = (real + 1j * imag) / 2.0**bits
+        slip = _matrix((actual - ideal).real, (actual - ideal).imag, outputs, inputs)
+        error = noise * math.sqrt(np.sum(slip**2, axis=(2, 3)).mean(axis=0).max())
+        if error > allowed:
+            continue
+        effective = actual / spec.scale / carriers
+        real_set = np.isrealobj(carriers)
+        levels = measure(effective.real if real_set else effective, bands) if bands else None
+        if not (bands and levels) or levels.excess(bands.ripple, bands.attenuation) <= 1:
+            return _Sets(_matrix(real, imag, outputs, inputs), bits, error, levels)
+    raise Unsuitable(
+        "needs coefficients of more than 54 bits; allow more error, or lower output.gain",
+        key="output.max_error",
+    )
+
+
+def _oscillator(
+    spec: DownconverterSpec, prototype: Prototype, tones: list[Tone], allowed: float
+) -> tuple[Oscillator, float]:
+    """An oscillator and its error at the output, sized as if all the input lay in the passband."""
+    level = Budget.of(spec).noise * abs(spec.scale) * peak_gain(prototype.taps)
+    level *= math.sqrt(1 + spec.input.complex)
+    spurs = 10 ** (-prototype.bands.attenuation / 20) / 4 if prototype.bands else 1.0
+    oscillator = plan_oscillator(tones, min(allowed / level, spurs))
+    return oscillator, oscillator.error * level
+
+
+def _controls(spec: DecimatingSpec) -> tuple[Control, ...]:
+    if not isinstance(spec, DownconverterSpec):
+        return ()
+    if spec.tunable:
+        whole = 1 << FREQUENCY_BITS
+        default = round(spec.turns[0] * whole) % whole
+        meaning = f"the centre, in steps of sample_rate / 2^{FREQUENCY_BITS}"
+        return (Control("frequency", FREQUENCY_BITS, default, 0, whole - 1, meaning, wraps=True),)
+    return (Control.channel(len(spec.center)),) if len(spec.center) > 1 else ()
+
+
+def _plan(
+    spec: DecimatingSpec,
+    prototype: Prototype,
+    sets: _Sets,
+    *,
+    errors: tuple[float, ...] = (),
+    periods: tuple[int, ...] = (1,),
+    mixer: Rotation | None = None,
+    rotator: Rotation | None = None,
+) -> FirPlan:
+    kernel, shift = sets.kernel, sets.fraction_bits
+    words, data = {"coefficient": width(kernel)}, spec.input.bits
+    if rotation := mixer or rotator:
+        words["oscillator"] = rotation.oscillator.fraction_bits + 2
+        shift += rotation.oscillator.fraction_bits - rotation.shift
+    if mixer:
+        data = words["mixed"] = data + 1 + mixer.oscillator.fraction_bits - mixer.shift
+    reach = int(np.abs(kernel).sum(axis=(2, 3), dtype=object).max()) << data - 1
+    words["accumulator"] = signed_bits(-reach, reach)
+    if rotator:
+        words["filtered"] = words["accumulator"] - rotator.shift
+    size = np.abs(kernel)
+    products = np.count_nonzero((size & (size - 1)).any(axis=0))
+    folds = 1 + np.array_equal(size, size[..., ::-1])
+    return FirPlan(
+        clocks=spec.clocks_per_sample,
+        shift=shift,
+        delay=prototype.delay,
+        error=Budget.of(spec).total(sets.error, *errors),
+        load=float(products / folds / spec.decimation / spec.clocks_per_sample),
+        word_lengths=words,
+        taps=prototype.taps,
+        levels=sets.levels,
+        details={"length": len(prototype.taps), "coefficient_sets": len(kernel)},
+        controls=_controls(spec),
+        notes=prototype.notes,
+        decimation=spec.decimation,
+        kernel=kernel,
+        periods=periods,
+        out_parts=1 + spec.out_complex,
+        mixer=mixer,
+        rotator=rotator,
+    )
+
+
+def _fixed_centers(spec: DownconverterSpec) -> tuple[Fraction, ...]:
+    if spec.tunable:
+        raise Unsuitable('only structure = "mixer" can be tuned while running', key="tunable")
+    return spec.turns
+
+
+def _check_storage(spec: DownconverterSpec, sets: int, length: int) -> None:
+    most = _WORTH_COSTING if spec.structure == "auto" and sets > len(spec.center) else 0
+    if sets * length > (most or limits.COEFFICIENTS):
+        raise Unsuitable(
+            f"needs {sets} sets of {length} coefficients, more than {most or limits.COEFFICIENTS} "
+            "in all; choose fewer or simpler fractions of the sample rate, or another structure",
+            key="center",
+        )
+
+
+def fir(spec: DecimatingSpec, prototype: Prototype) -> FirPlan:
+    """y[m] = Σ h[k]·x[mD − k]"""
+    carriers, parts = np.ones((1, len(prototype.taps))), 1 + spec.out_complex
+    sets = _quantised(spec, prototype, carriers, parts, parts, Budget.of(spec).inner)
+    return _plan(spec, prototype, sets)
+
+
+def translating(spec: DownconverterSpec, prototype: Prototype) -> FirPlan:
+    """y[m] = Σ (h[k]·exp(−jω(mD − k)))·x[mD − k], with a set for each value of ωmD."""
+    turns, length = _fixed_centers(spec), len(prototype.taps)
+    periods = tuple((turn * spec.decimation).denominator for turn in turns)
+    _check_storage(spec, sum(periods), length)
+    carriers = [
+        phasors(-turn * m * spec.decimation, turn, length)
+        for turn, period in zip(turns, periods)
+        for m in range(period)
+    ]
+    parts = 1 + spec.out_complex, 1 + spec.input.complex
+    sets = _quantised(spec, prototype, np.array(carriers), *parts, Budget.of(spec).inner)
+    return _plan(spec, prototype, sets, periods=periods)
+
+
+def derotating(spec: DownconverterSpec, prototype: Prototype) -> FirPlan:
+    """y[m] = exp(−jω(mD − c)) · Σ (h[k]·exp(jω(k − c)))·x[mD − k]
+
+    With c at the middle tap, the set's real part is even and its imaginary part odd, so both fold.
+    """
+    turns, length = _fixed_centers(spec), len(prototype.taps)
+    _check_storage(spec, len(turns), length)
+    middle, share = Fraction(length - 1, 2), Budget.of(spec).share(3)
+    carriers = np.array([phasors(-turn * middle, turn, length) for turn in turns])
+    sets = _quantised(spec, prototype, carriers, 2, 1 + spec.input.complex, share)
+    tones = [Tone(turn * middle % 1, -turn * spec.decimation % 1) for turn in turns]
+    oscillator, error = _oscillator(spec, prototype, tones, share)
+    guard = min(fraction_bits(ROUNDING, share), sets.fraction_bits)
+    return _plan(
+        spec,
+        prototype,
+        sets,
+        errors=(error, ROUNDING * 2.0**-guard * (guard < sets.fraction_bits)),
+        periods=(1,) * len(turns),
+        rotator=Rotation(oscillator, sets.fraction_bits - guard),
+    )
+
+
+def mixer(spec: DownconverterSpec, prototype: Prototype) -> FirPlan:
+    """y[m] = Σ h[k]·(x·exp(−jωn))[mD − k]"""
+    if len(spec.center) > 1 and spec.structure != "mixer":
+        raise Unsuitable("would blend two channels for a filter length after each switch")
+    share, parts = Budget.of(spec).share(3), 1 + spec.out_complex
+    tones = [] if spec.tunable else [Tone(Fraction(0), -turn % 1) for turn in spec.turns]
+    oscillator, error = _oscillator(spec, prototype, tones, share)
+    sets = _quantised(spec, prototype, np.ones((1, len(prototype.taps))), parts, parts, share)
+    passed_on = ROUNDING * abs(spec.scale) * float(np.linalg.norm(prototype.taps))
+    # At least whole input LSBs are kept: coarser rounding would distort a weak tone.
+    least = min(0, math.ceil(math.log2(abs(spec.scale) * peak_gain(prototype.taps))))
+    guard = min(max(fraction_bits(passed_on, share), least), oscillator.fraction_bits)
+    rounding = passed_on * 2.0**-guard * (guard < oscillator.fraction_bits)
+    rotation = Rotation(oscillator, oscillator.fraction_bits - guard)
+    return _plan(spec, prototype, sets, errors=(error, rounding), mixer=rotation)

@@ -1,0 +1,25 @@
+"""The hardware of the FIR structures."""
+
+from ..blocks.counters import cycle_index, decimated
+from ..blocks.filter_bank import filter_bank
+from ..blocks.intake import Intake
+from ..blocks.oscillator import rotate
+from ..blocks.rounding import round_off
+from ..blocks.wire import Wire
+from .plan import FirPlan
+
+
+def build(plan: FirPlan, intake: Intake) -> list[Wire]:
+    """x → [× oscillator] → coefficient sets, ↓D → [× oscillator] → y"""
+    x, controls = intake.samples(plan.clocks)
+    channel = controls.get("channel")
+    outputs = decimated(x[0].line, plan.decimation)
+    if plan.mixer:
+        mixed = rotate(x, plan.mixer.oscillator, controls.get("frequency", channel), plan.out_parts)
+        return filter_bank(plan.kernel, [round_off(z, plan.mixer.shift) for z in mixed], outputs)
+    channel = channel and channel.on(outputs)
+    y = filter_bank(plan.kernel, x, outputs, cycle_index(outputs, plan.periods, channel))
+    if plan.rotator:
+        y = [round_off(part, plan.rotator.shift) for part in y]
+        y = rotate(y, plan.rotator.oscillator, channel, plan.out_parts)
+    return y

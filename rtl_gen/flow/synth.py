@@ -1,0 +1,61 @@
+"""Places and routes a core on its own, with a register on every port."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from ..emit.ports import Port, ports
+from ..emit.verilog import verilog
+from ..files.atomic import write_files
+from ..plan import Plan
+from ..tools import YOSYS
+from .devices import Device
+from .route import Routed, place_and_route, synthesise
+
+
+def harness(name: str, pins: Sequence[Port]) -> str:
+    """Inputs come from a shift register and outputs fold into another, so three pins are enough."""
+    connections, widths = [".clk(clk)"], {"input": 0, "output": 0}
+    for pin in pins:
+        if pin.name != "clk":
+            connections.append(
+                f".{pin.name}({pin.direction}s[{widths[pin.direction]} +: {pin.width}])"
+            )
+            widths[pin.direction] += pin.width
+    groups = -(-widths["output"] // 3)
+    return f"""module {name}_harness(input clk, input serial_in, output serial_out);
+  reg [{widths["input"] - 1}:0] inputs;
+  wire [{widths["output"] - 1}:0] outputs;
+  reg [{3 * groups - 1}:0] seen;
+  reg [{groups - 1}:0] folded;
+  always @(posedge clk) begin
+    inputs <= {{inputs, serial_in}};
+    seen <= outputs;
+    folded <= folded >> 1 ^ seen ^ seen >> {groups} ^ seen >> {2 * groups};
+  end
+  assign serial_out = folded[0];
+  {name} core({", ".join(connections)});
+endmodule
+"""
+
+
+def synth(
+    plan: Plan,
+    device: Device,
+    target: str,
+    folder: Path,
+    seed: int = 1,
+    status: Callable[[str], None] = lambda _: None,
+) -> Routed:
+    name, family = plan._spec.name, device.family
+    YOSYS.require()
+    family.nextpnr.require()
+    texts = {
+        f"{name}.v": verilog(plan, plan.create(target=target), target),
+        f"{name}_harness.v": harness(name, ports(plan)),
+    }
+    write_files(folder, texts)
+    status("Synthesising with Yosys (on first use it compiles itself, for about a minute)")
+    synthesise(folder, list(texts), f"{name}_harness", family)
+    status("Placing and routing with nextpnr")
+    mhz = float(plan._spec.clock_rate) / 1e6
+    return place_and_route(folder, device, max(mhz, 1.0), family.any_pins, seed)

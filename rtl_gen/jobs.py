@@ -1,0 +1,75 @@
+"""Specs that can be planned: the entry to the Python interface."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pydantic import PrivateAttr, ValidationError
+
+from .errors import InputError
+from .spec import DownconverterSpec, FilterSpec, Spec
+from .spec.messages import explain, suggestion
+from .spec.reader import read_keys
+from .spec.units import choice
+
+if TYPE_CHECKING:
+    from .plan import Plan
+
+
+@contextmanager
+def _blaming(file: object) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        error.file = error.file or str(file)
+        raise
+
+
+class Job(Spec):
+    """Takes a spec's keys as keyword arguments, and each of its tables as a dict."""
+
+    _file: str = PrivateAttr("")
+
+    def __init__(self, /, **keys: Any) -> None:
+        try:
+            super().__init__(**keys)
+        except ValidationError as error:
+            raise explain(error, type(self), KINDS.values()) from None
+
+    # Without this, pydantic would route its own validation back through the constructor.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    def plan(self) -> "Plan":
+        """Designs the filter, and picks the structure and the word lengths."""
+        # Imported here, so that a bad spec is refused before SciPy and Amaranth have loaded.
+        from .plan import Plan
+        from .planner import choose
+
+        with _blaming(self._file):
+            return Plan(self, choose(self))
+
+
+class Downconverter(Job, DownconverterSpec):
+    """Moves `center` to 0 Hz, filters and decimates."""
+
+
+class Filter(Job, FilterSpec):
+    """Filters and decimates."""
+
+
+KINDS: dict[str, type[Job]] = {"downconverter": Downconverter, "filter": Filter}
+
+
+def load(path: str | os.PathLike[str]) -> Job:
+    """Reads a TOML spec. Raises `InputError` with the key at fault and the fix."""
+    with _blaming(path):
+        keys = read_keys(Path(path))
+        kind = choice(keys.get("kind"))
+        if not isinstance(kind, str) or kind not in KINDS:
+            problem = "is missing" if kind is None else f"{kind!r} is unknown"
+            raise InputError(f"{problem}; {suggestion(kind, KINDS)}", key="kind")
+        job = KINDS[kind](**keys)
+    job._file = str(path)
+    return job

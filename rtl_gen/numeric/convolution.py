@@ -1,0 +1,85 @@
+"""Exact integer FIR filters at the speed of floating point.
+
+A float64 sum of integers is exact below 2^53. Wider operands are cut into limbs that keep it so.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .integers import Parts, holding, peak
+
+_EXACT_BITS = 52
+_BLOCK = 1 << 17  # Elements gathered at a time: small enough to stay in cache.
+
+
+def _limbs(values: np.ndarray, size: int) -> list[tuple[np.ndarray, int]]:
+    """Float arrays of at most `size` bits, each with its shift, that sum to `values`."""
+    *low, top = range(0, max(peak(values).bit_length(), 1), size)
+    limbs = [(values >> shift & (1 << size) - 1, shift) for shift in low]
+    limbs.append((values >> top if top else values, top))
+    return [(limb.astype(float), shift) for limb, shift in limbs]
+
+
+def _exactly(
+    apply: Callable[[np.ndarray, np.ndarray], np.ndarray], x: np.ndarray, taps: np.ndarray
+) -> np.ndarray:
+    """`apply(x, taps)` for a sum of products along the taps' last axis."""
+    bound = peak(x) * peak(np.abs(taps).sum(axis=-1, dtype=object if peak(taps) >> 40 else None))
+    if bound < 1 << _EXACT_BITS:
+        return apply(x.astype(float), taps.astype(float)).astype(np.int64)
+    room = _EXACT_BITS - taps.shape[-1].bit_length()
+    x_size = min(max(peak(x).bit_length(), 1), max(room // 2, room - peak(taps).bit_length()))
+    first, *rest = (
+        holding(apply(a, b).astype(np.int64), 2 * bound) << a_shift + b_shift
+        for a, a_shift in _limbs(x, x_size)
+        for b, b_shift in _limbs(taps, room - x_size)
+    )
+    return sum(rest, first)
+
+
+class FilterBank:
+    """y[o][m] = Σ kernel[set, o, c, k] · x[c][mD − k], over input that arrives in chunks."""
+
+    def __init__(self, kernel: np.ndarray, decimation: int = 1) -> None:
+        self._kernel, self._decimation = kernel, decimation
+        self._history = [np.zeros(kernel.shape[3] - 1, np.int64)] * kernel.shape[2]
+        self._skip = 0
+
+    @property
+    def kept(self) -> slice:
+        """The samples of the next chunk at which an output falls due."""
+        return slice(self._skip, None, self._decimation)
+
+    def process(self, x: Parts, sets: np.ndarray | None = None) -> list[np.ndarray]:
+        """`sets` has one entry for each output sample, where the kernel has several sets."""
+        length, count = self._kernel.shape[3], len(x[0])
+        lines = [np.concatenate([past, part]) for past, part in zip(self._history, x)]
+        if count > self._skip:
+            first, *rest = (
+                _exactly(lambda a, b: self._apply(a, b, sets), line, self._kernel[:, :, c, ::-1])
+                for c, line in enumerate(lines)
+            )
+            y = sum(rest, first)
+        else:
+            y = np.zeros((self._kernel.shape[1], 0), np.int64)
+        self._history = [line[len(line) - (length - 1) :] for line in lines]
+        self._skip = (self._skip - count) % self._decimation
+        return list(y)
+
+    def _apply(self, line: np.ndarray, taps: np.ndarray, sets: np.ndarray | None) -> np.ndarray:
+        windows = sliding_window_view(line, taps.shape[2])[self.kept]
+        y = np.empty((taps.shape[1], len(windows)))
+        if len(taps) == 1 and self._decimation == 1:
+            for row, output in zip(taps[0], y):
+                output[:] = np.correlate(line, row)
+            return y
+        block = max(1, _BLOCK // taps.shape[2])
+        for start in range(0, len(windows), block):
+            rows = slice(start, start + block)
+            if sets is None or len(taps) == 1:
+                y[:, rows] = taps[0] @ np.ascontiguousarray(windows[rows]).T
+            else:
+                y[:, rows] = np.einsum("mok,mk->om", taps[sets[rows]], windows[rows])
+        return y

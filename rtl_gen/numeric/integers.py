@@ -1,0 +1,71 @@
+"""Exact integer arrays: int64 while the values fit, Python integers beyond."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+#: A signal: one array for a real one, or I and Q.
+Parts = Sequence[np.ndarray]
+
+
+def signed_bits(lo: int, hi: int) -> int:
+    """The two's complement width that holds lo to hi."""
+    return max(max(hi, 0).bit_length(), (~min(lo, 0)).bit_length()) + 1
+
+
+def width(values: np.ndarray) -> int:
+    return signed_bits(int(values.min()), int(values.max()))
+
+
+def peak(values: np.ndarray) -> int:
+    return max(int(values.max(initial=0)), -int(values.min(initial=0)))
+
+
+def holding(values: np.ndarray, bound: int) -> np.ndarray:
+    """`values` in a type with room for magnitudes up to `bound`, and for sums of four such."""
+    return values.astype(np.int64 if bound < 1 << 60 else object, copy=False)
+
+
+def times(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    bound = max(peak(a), 1) * max(peak(b), 1)
+    return holding(a, bound) * holding(b, bound)
+
+
+def quantise(values: np.ndarray, fraction_bits: int) -> np.ndarray:
+    """Floats to the nearest multiples of 2^-fraction_bits, as integers."""
+    rounded = np.rint(np.ldexp(values, fraction_bits))
+    if np.abs(rounded).max(initial=0) < 2**60:
+        return rounded.astype(np.int64)
+    return np.frompyfunc(int, 1, 1)(rounded)
+
+
+def round_off(values: np.ndarray, shift: int, mode: str = "even") -> np.ndarray:
+    """values / 2^shift, rounded as `output.rounding` describes."""
+    if shift <= 0:
+        return holding(values, max(peak(values), 1) << -shift) << -shift
+    if shift >= 60:
+        values = values.astype(object)
+    if mode == "even":
+        values = values + ((1 << shift - 1) - 1) + (values >> shift & 1)
+    elif mode == "half_up":
+        values = values + (1 << shift - 1)
+    values = values >> shift
+    return holding(values, peak(values)) if values.dtype == object else values
+
+
+def saturate(values: np.ndarray, bits: int) -> tuple[np.ndarray, int]:
+    """The values held to a signed width, and how many had to be."""
+    held = np.clip(values, -(1 << bits - 1), (1 << bits - 1) - 1)
+    return held.astype(np.int64, copy=False), int(np.count_nonzero(held != values))
+
+
+def ramp(start: int, step: int, count: int) -> np.ndarray:
+    """start, start + step, and so on, without overflow."""
+    return start + holding(np.arange(count), abs(start) + abs(step) * max(count, 1)) * step
+
+
+def rotate(x: Parts, cos: np.ndarray, sin: np.ndarray, parts: int) -> list[np.ndarray]:
+    """x · (cos + j·sin): the real part and, if `parts` is 2, the imaginary one."""
+    if len(x) == 1:
+        return [times(x[0], factor) for factor in (cos, sin)[:parts]]
+    return [times(x[0], a) + times(x[1], b) for a, b in ((cos, -sin), (sin, cos))[:parts]]

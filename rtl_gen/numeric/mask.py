@@ -1,0 +1,68 @@
+"""Measures a filter against its ripple and attenuation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from ..spec.bands import Bands
+
+
+def deviation(ripple: float) -> float:
+    """δ for a passband of 1 ± δ, from its ripple in dB peak to peak."""
+    ratio = 10 ** (ripple / 20)
+    return (ratio - 1) / (ratio + 1)
+
+
+def decibels(level: np.ndarray | float) -> np.ndarray:
+    return 20 * np.log10(np.maximum(level, 1e-15))
+
+
+@dataclass(frozen=True)
+class Levels:
+    """What a filter achieves, in dB."""
+
+    lowest: float
+    highest: float
+    attenuation: float
+
+    @classmethod
+    def of(cls, passed: np.ndarray, stopped: np.ndarray) -> "Levels":
+        low, high, stop = decibels(np.array([passed.min(), passed.max(), stopped.max(initial=0)]))
+        return cls(float(low), float(high), float(-stop))
+
+    @property
+    def ripple(self) -> float:
+        return self.highest - self.lowest
+
+    def excess(self, ripple: float, attenuation: float) -> float:
+        """The worst error as a multiple of what is allowed: up to 1 meets the spec."""
+        offset = max(self.highest, -self.lowest) / 0.9
+        stop = 10 ** ((attenuation - self.attenuation) / 20)
+        return max(self.ripple / ripple, offset / ripple, stop)
+
+
+def measure(taps: np.ndarray, bands: Bands) -> Levels:
+    """The worst over all rows of `taps` and, for complex taps, both signs of frequency."""
+    taps = np.atleast_2d(taps)
+    size = 1 << max(10, (32 * taps.shape[1]).bit_length())
+    whole = np.iscomplexobj(taps)
+    edges = [*bands.passband, bands.stop_below or 0, bands.stop_above or 0]
+    exact = np.array([sign * float(edge) for edge in edges for sign in (1, -1)])
+    f = np.abs(np.r_[fft.fftfreq(size) if whole else fft.rfftfreq(size), exact])
+    at_edges = np.exp(-2j * np.pi * np.outer(np.arange(taps.shape[1]), exact))
+    low, high = np.full(len(f), np.inf), np.zeros(len(f))
+    for rows in np.array_split(taps, min(len(taps), 1 + len(taps) * size // (1 << 21))):
+        level = np.abs(np.c_[(fft.fft if whole else fft.rfft)(rows, size), rows @ at_edges])
+        low, high = np.minimum(low, level.min(axis=0)), np.maximum(high, level.max(axis=0))
+    passed = (f >= float(bands.passband[0])) & (f <= float(bands.passband[1]))
+    stopped = (f <= float(bands.stop_below or -1)) | (f >= float(bands.stop_above or 1))
+    return Levels.of(np.r_[low[passed], high[passed]], high[stopped])
+
+
+def excess(taps: np.ndarray, bands: Bands) -> float:
+    return measure(taps, bands).excess(bands.ripple, bands.attenuation)
+
+
+def peak_gain(taps: np.ndarray) -> float:
+    return float(np.abs(fft.fft(taps, 1 << max(12, (16 * len(taps)).bit_length()))).max())

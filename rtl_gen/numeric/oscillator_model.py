@@ -1,0 +1,63 @@
+"""The golden model of an oscillator."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .integers import holding, ramp, times
+from .oscillator import FREQUENCY_BITS, Oscillator, PolynomialOscillator, TableOscillator
+
+
+def cycle_index(
+    periods: Sequence[int], first: int, count: int, channel: np.ndarray | None
+) -> np.ndarray:
+    """Where steps first, first + 1... fall in tables of these periods, laid end to end."""
+    n = np.arange(first, first + count)
+    if channel is None:
+        return n % periods[0]
+    return np.cumsum([0, *periods])[channel] + n % np.array(periods)[channel]
+
+
+class OscillatorModel:
+    """Every tone runs from step 0, whether it is selected or not."""
+
+    def __init__(self, plan: Oscillator) -> None:
+        self._plan, self._done, self._tuned_phase = plan, 0, 0
+
+    def process(self, count: int, control: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+        """The next cosines and sines. `control` is each step's channel, or its frequency."""
+        plan, first = self._plan, self._done
+        self._done += count
+        if isinstance(plan, TableOscillator):
+            index = cycle_index([tone.period for tone in plan.tones], first, count, control)
+            return plan.cos[index], plan.sin[index]
+        if plan.tones:
+            phase = _exact_phase(plan, first, count, control)
+        else:
+            assert control is not None
+            ahead = np.cumsum(np.r_[self._tuned_phase, -control]) % (1 << FREQUENCY_BITS)
+            self._tuned_phase, spare = int(ahead[-1]), FREQUENCY_BITS - plan.phase_bits
+            phase = ahead[:-1] >> spare if spare > 0 else ahead[:-1] << -spare
+        return _cosine(plan, phase), _cosine(plan, phase - (1 << plan.phase_bits - 2))
+
+
+def _exact_phase(
+    plan: PolynomialOscillator, first: int, count: int, channel: np.ndarray | None
+) -> np.ndarray:
+    phase = np.zeros(count, np.int64)
+    for number, tone in enumerate(plan.tones):
+        chosen = np.s_[:] if channel is None else channel == number
+        step, period = tone.step.numerator, tone.period
+        turn = holding(ramp(first * step % period, step, count)[chosen], period << plan.phase_bits)
+        phase[chosen] = (turn % period << plan.phase_bits) // period + plan.first_phase(tone)
+    return phase
+
+
+def _cosine(plan: PolynomialOscillator, phase: np.ndarray) -> np.ndarray:
+    point = plan.offset_bits - 1
+    segment = phase % (1 << plan.phase_bits) >> plan.offset_bits
+    u = phase % (1 << plan.offset_bits) - (1 << point)
+    value = plan.segments[-1][segment]
+    for coefficients in plan.segments[-2::-1]:
+        value = coefficients[segment] + (times(value, u) >> point).astype(np.int64)
+    return value >> plan.guard

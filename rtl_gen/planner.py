@@ -1,0 +1,145 @@
+# amaranth: UnusedElaboratable=no
+"""A job's candidate structures, and the choice among them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from .blocks.circuit import Cost
+from .blocks.core import Core
+from .blocks.intake import Intake
+from .blocks.wire import Wire
+from .datapath import Datapath, Model
+from .errors import InputError, Unsuitable
+from .fir import design as fir_design
+from .fir import model as fir_model
+from .fir import plan as fir_plan
+from .fir import rtl as fir_rtl
+from .spec import Spec, limits
+from .spec.kinds import DecimatingSpec
+
+# What one of each is worth in LUTs: about the ratio in which an ECP5 or an iCE40 UP5K has them.
+_MULTIPLIER, _BLOCK_RAM, _REGISTER = 800, 300, 0.25
+# A candidate with this many multiplies a clock and no hope of winning is not built to be costed.
+_TOO_BIG_TO_BUILD = 128
+
+
+@dataclass(frozen=True)
+class Structure:
+    """The three roles that follow the design: integers, golden model and hardware."""
+
+    name: str
+    plan: Callable[[Any], Datapath]
+    model: Callable[[Any], Model]
+    rtl: Callable[[Any, Intake], list[Wire]]
+
+    def core(self, spec: Spec, datapath: Datapath, target: str) -> Core:
+        return Core(spec, partial(self.rtl, datapath), datapath.shift, datapath.controls, target)
+
+
+def _fir(name: str, plan: Callable[[Any, fir_design.Prototype], Datapath]) -> Structure:
+    def from_spec(spec: DecimatingSpec) -> Datapath:
+        return plan(spec, fir_design.prototype(spec.response, spec.bands, spec.output.gain))
+
+    return Structure(name, from_spec, fir_model.FirModel, fir_rtl.build)
+
+
+STRUCTURES = {
+    "downconverter": (
+        _fir("translating", fir_plan.translating),
+        _fir("derotating", fir_plan.derotating),
+        _fir("mixer", fir_plan.mixer),
+    ),
+    "filter": (_fir("fir", fir_plan.fir),),
+}
+
+
+@dataclass
+class Candidate:
+    structure: Structure
+    datapath: Datapath | None = None
+    #: None where the candidate is unsuitable, or too large to be worth building.
+    cost: Cost | None = None
+    refusal: InputError | None = None
+
+    @property
+    def area(self) -> float:
+        """In LUTs, with multipliers and block RAMs at their worth."""
+        if self.cost is None:
+            return self.datapath.load * _MULTIPLIER if self.datapath else float("inf")
+        blocks = self.cost.multipliers * _MULTIPLIER + self.cost.block_rams * _BLOCK_RAM
+        return blocks + self.cost.luts + self.cost.registers * _REGISTER
+
+
+def planned(spec: Spec, structure: Structure) -> Candidate:
+    try:
+        datapath = structure.plan(spec)
+        if datapath.load > limits.MULTIPLIERS:
+            raise Unsuitable(
+                f"would take about {datapath.load:.0f} multipliers, and the limit is "
+                f"{limits.MULTIPLIERS}; raise the clock, or shorten the filter",
+                key="clock",
+            )
+    except Unsuitable as refusal:
+        return Candidate(structure, refusal=refusal)
+    return Candidate(structure, datapath)
+
+
+def costed(spec: Spec, candidates: list[Candidate], target: str = "generic") -> list[Candidate]:
+    """Builds each candidate's hardware to count its cost, and returns them cheapest first."""
+    best = float("inf")
+    for candidate in sorted(candidates, key=lambda candidate: candidate.area):
+        datapath = candidate.datapath
+        if datapath and (datapath.load < _TOO_BIG_TO_BUILD or candidate.area < 2 * best):
+            candidate.cost = candidate.structure.core(spec, datapath, target).cost
+            best = min(best, candidate.area)
+    return sorted(candidates, key=lambda candidate: candidate.area)
+
+
+def survey(spec: Spec, target: str = "generic") -> list[Candidate]:
+    """Every structure of the spec's kind, cheapest first, whichever the spec names."""
+    return costed(spec, [planned(spec, structure) for structure in STRUCTURES[spec.kind]], target)
+
+
+def choose(spec: Spec) -> Candidate:
+    """The structure that the spec names, or else the cheapest. No target changes the choice, so
+    one golden model serves them all."""
+    wanted = [s for s in STRUCTURES[spec.kind] if spec.structure in ("auto", s.name)]
+    candidates = [planned(spec, structure) for structure in wanted]
+    if not (viable := [candidate for candidate in candidates if candidate.datapath]):
+        refusals = [candidate.refusal for candidate in candidates if candidate.refusal]
+        # A refusal that blames the choice of structure helps least where there was none.
+        raise min(refusals, key=lambda refusal: refusal.key in ("", "structure", "tunable"))
+    return viable[0] if len(viable) == 1 else costed(spec, viable)[0]
+
+
+def reason(spec: Spec, chosen: str, candidates: list[Candidate]) -> str:
+    """Why the chosen structure was chosen, given a survey."""
+    viable = [candidate for candidate in candidates if candidate.datapath]
+    winner = next(candidate for candidate in viable if candidate.structure.name == chosen)
+    rival = next((candidate for candidate in viable if candidate is not winner), None)
+    if spec.structure != "auto":
+        if rival and rival.area < winner.area:
+            return f"The spec asks for {chosen}, but {_advantage(rival, winner)}."
+        return f"The spec asks for {chosen}, and no other structure is cheaper."
+    if rival is None:
+        return f"Only {chosen} can do this job."
+    opening = "The conventional mixer wins here" if chosen == "mixer" else "The cheapest wins"
+    return f"{opening}: {_advantage(winner, rival)}."
+
+
+def _advantage(winner: Candidate, loser: Candidate) -> str:
+    assert winner.cost and loser.datapath
+    ours, theirs = winner.cost, loser.cost or Cost(multipliers=round(loser.datapath.load))
+    savings = (
+        (_MULTIPLIER, "multipliers", ours.multipliers, theirs.multipliers),
+        (_BLOCK_RAM, "block RAMs", ours.block_rams, theirs.block_rams),
+        (1, "LUTs", round(ours.luts), round(theirs.luts)),
+        (_REGISTER, "registers", ours.registers, theirs.registers),
+    )
+    _, what, few, many = max(savings, key=lambda row: row[0] * (row[3] - row[2]))
+    names = winner.structure.name, loser.structure.name
+    if few >= many:
+        return f"{names[0]} costs the same as {names[1]}"
+    return f"{names[0]} takes fewer {what} than {names[1]}, {few} against {many}"

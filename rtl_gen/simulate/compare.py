@@ -1,0 +1,55 @@
+"""Picks an engine, and holds its outputs to the model's."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from ..blocks.core import Core
+from ..emit.ports import packings
+from ..emit.stimulus import Vectors
+from ..errors import CheckFailed
+from ..plan import Plan
+from ..tools import IVERILOG
+from . import amaranth, icarus, verilator
+from .engine import ENDLESS, Engine, Subject
+
+ENGINES: dict[str, Engine] = {
+    "amaranth": amaranth.run,
+    "icarus": icarus.run,
+    "verilator": verilator.run,
+}
+# Clocks times register bits that Amaranth's simulator gets through in about the time of a build.
+_SHORT_RUN = 40_000_000
+
+
+def default_engine(plan: Plan, core: Core, target: str, inputs: int) -> str:
+    spec = plan._spec
+    work = inputs * spec.clocks_per_sample * spec.outputs_per_input * (core.cost.registers + 1000)
+    if target == "generic" and work < _SHORT_RUN:
+        return "amaranth"
+    if verilator.available():
+        return "verilator"
+    return "icarus" if IVERILOG.find() or target != "generic" else "amaranth"
+
+
+def checked(engine: Engine, subject: Subject, vectors: Iterable[Vectors]) -> Iterator[np.ndarray]:
+    """The hardware's samples, of shape (n, parts). Raises CheckFailed at the first wrong one."""
+    sink, pending, done = packings(subject.plan)[1], [np.zeros(0, np.uint64)], 0
+
+    def noted() -> Iterator[Vectors]:
+        for chunk in vectors:
+            pending.append(chunk.expected)
+            yield chunk
+
+    for words in engine(subject, noted()):
+        expected = pending[0] if len(pending) == 1 else np.concatenate(pending)
+        pending[:] = [expected[len(words) :]]
+        if len(wrong := np.flatnonzero(words[: len(expected)] != expected[: len(words)])):
+            got, wanted = (sink.unpack(w[wrong[:1]]).squeeze().tolist() for w in (words, expected))
+            raise CheckFailed(f"output {done + wrong[0]} is {got}, but the model gives {wanted}")
+        if len(words) > len(expected):
+            raise CheckFailed(ENDLESS)
+        done += len(words)
+        yield sink.unpack(words)
+    if missing := sum(map(len, pending)):
+        raise CheckFailed(f"the hardware gave {done} outputs, but the model {done + missing}")

@@ -1,0 +1,54 @@
+"""Icarus Verilog, running the bundle's own bench. It is the engine that sees X."""
+
+import re
+import shutil
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from ..emit.bench import bench, hex_lines
+from ..emit.stimulus import Vectors
+from ..emit.verilog import sources
+from ..errors import CheckFailed
+from ..files.atomic import write_files
+from ..tools import IVERILOG, VVP, ToolFailed
+from .engine import Subject
+
+
+def run(subject: Subject, vectors: Iterable[Vectors]) -> Iterator[np.ndarray]:
+    IVERILOG.require()
+    return run_sources(subject, vectors, sources(subject.plan, subject.core, subject.target))
+
+
+def run_sources(
+    subject: Subject, vectors: Iterable[Vectors], hardware: Mapping[str, str]
+) -> Iterator[np.ndarray]:
+    name = subject.plan._spec.name
+    with TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        texts = {**hardware, f"{name}_tb.v": bench(subject.plan, subject.core, hardware)}
+        write_files(folder, texts)
+        with (
+            (folder / f"{name}_in.hex").open("w") as x,
+            (folder / f"{name}_out.hex").open("w") as y,
+        ):
+            for chunk in vectors:
+                x.write(hex_lines(chunk.rows))
+                y.write(hex_lines(chunk.expected))
+        subject.status("Simulating in Icarus Verilog")
+        IVERILOG.run(["-g2012", "-s", f"{name}_tb", "-o", "bench", *texts], folder)
+        try:
+            said = VVP.run(["-n", "bench", "+log", *["+vcd"] * bool(subject.vcd)], folder)
+        except ToolFailed as failure:
+            if "FAIL: " not in (said := failure.log):
+                raise
+        if subject.vcd:
+            shutil.copyfile(folder / f"{name}.vcd", subject.vcd)
+        with (folder / f"{name}_log.hex").open() as log:
+            while words := [int(line, 16) for line in islice(log, 1 << 16)]:
+                yield np.array(words, np.uint64)
+    if fault := re.search("FAIL: (.*)", said):
+        raise CheckFailed(fault[1])

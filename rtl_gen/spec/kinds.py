@@ -1,0 +1,176 @@
+"""The kinds of job, and the checks that involve more than one key."""
+
+import math
+from fractions import Fraction
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ModelWrapValidatorHandler,
+    model_validator,
+)
+
+from ..errors import InputError
+from . import limits, names
+from .bands import Bands, bands_of, check_aliasing
+from .tables import Input, Output, Response, Table, Tolerances
+from .units import Frequencies, Rate, Whole, choice, frequency, hertz_text, input_rate
+
+Choice = BeforeValidator(choice)
+
+
+class Spec(Table):
+    """The keys that every kind has."""
+
+    kind: str
+    name: Annotated[str, AfterValidator(names.checked)] = "core"
+    sample_rate: Rate
+    clock: Rate | None = None
+    structure: str = "auto"
+    input: Input = Input()
+    output: Output = Output()
+
+    @property
+    def ratio(self) -> Fraction:
+        """Outputs for each input."""
+        return Fraction(1)
+
+    @property
+    def inputs_per_output(self) -> int:
+        """At most."""
+        return math.ceil(1 / self.ratio)
+
+    @property
+    def outputs_per_input(self) -> int:
+        """At most."""
+        return math.ceil(self.ratio)
+
+    @property
+    def out_rate(self) -> Fraction:
+        return self.sample_rate * self.ratio
+
+    @property
+    def out_complex(self) -> bool:
+        return self.input.complex
+
+    @property
+    def clock_rate(self) -> Fraction:
+        return self.clock or max(self.sample_rate, self.out_rate)
+
+    @property
+    def clocks_per_sample(self) -> int:
+        """Whole clocks for each sample at the higher of the two rates."""
+        spare = self.clock_rate / max(self.sample_rate, self.out_rate)
+        return min(math.floor(spare), limits.CLOCKS_PER_SAMPLE)
+
+    @property
+    def scale(self) -> float:
+        """Output LSBs for each input LSB, at a filter gain of 1."""
+        return self.output.gain * 2.0 ** (self.output.bits - self.input.bits)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _relative_to_input_rate(cls, keys: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
+        rate = None
+        if isinstance(keys, dict) and "sample_rate" in keys:
+            try:
+                rate = frequency(keys["sample_rate"])
+            except ValueError as error:
+                raise InputError(str(error), key="sample_rate") from None
+        token = input_rate.set(rate)
+        try:
+            return handler(keys)
+        finally:
+            input_rate.reset(token)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.clocks_per_sample < 1:
+            fastest = hertz_text(max(self.sample_rate, self.out_rate))
+            raise InputError(
+                f"{hertz_text(self.clock_rate)} is slower than the samples; use {fastest} or more",
+                key="clock",
+            )
+        if self.output.complex not in (None, self.out_complex):
+            raise InputError(
+                f"the output of this {self.kind} is {'I/Q' if self.out_complex else 'real'}; "
+                "only a downconverter has the choice, so remove the key",
+                key="output.complex",
+            )
+        return self
+
+    def _check_attenuation(self, response: Tolerances) -> None:
+        # Rounding noise is spread over the band, so a tone some way below one LSB still shows.
+        beyond = 26
+        most = 6.02 * self.output.bits + beyond
+        if response.given("attenuation") and response.attenuation > most:
+            raise InputError(
+                f"{response.attenuation:g} dB is beyond a {self.output.bits}-bit output; ask for "
+                f"{math.floor(most)} dB or less, or raise output.bits to "
+                f"{math.ceil((response.attenuation - beyond) / 6.02)}",
+                key="response.attenuation",
+            )
+
+
+class DecimatingSpec(Spec):
+    """A kind that filters and keeps outputs 0, D, 2D and so on."""
+
+    decimation: Annotated[Whole, Field(ge=1, le=limits.DECIMATION)] = 1
+    response: Response
+
+    @property
+    def ratio(self) -> Fraction:
+        return Fraction(1, self.decimation)
+
+    @property
+    def bands(self) -> Bands | None:
+        """The edges in cycles a sample, where the response is given by edges."""
+        return bands_of(self.response, self.sample_rate)
+
+    @model_validator(mode="after")
+    def _feasible(self) -> Self:
+        if bands := self.bands:
+            check_aliasing(bands, self.decimation, self.sample_rate)
+            self._check_attenuation(self.response)
+        return self
+
+
+class DownconverterSpec(DecimatingSpec):
+    kind: Annotated[Literal["downconverter"], Choice] = "downconverter"
+    structure: Annotated[Literal["auto", "translating", "derotating", "mixer"], Choice] = "auto"
+    center: Frequencies
+    tunable: bool = False
+
+    @property
+    def out_complex(self) -> bool:
+        return self.output.complex is not False
+
+    @property
+    def turns(self) -> tuple[Fraction, ...]:
+        """Each centre in cycles a sample, from 0 up to 1."""
+        return tuple(center / self.sample_rate % 1 for center in self.center)
+
+    @model_validator(mode="after")
+    def _tuning(self) -> Self:
+        check_centers(self.center, self.tunable)
+        if self.bands and self.bands.passband[0] > 0:
+            raise InputError(
+                "a downconverter's edges are distances from its center; give one passband edge, "
+                "and one stopband edge above it",
+                key="response.passband",
+            )
+        return self
+
+
+class FilterSpec(DecimatingSpec):
+    kind: Annotated[Literal["filter"], Choice] = "filter"
+    structure: Annotated[Literal["auto", "fir"], Choice] = "auto"
+
+
+def check_centers(centers: tuple[Fraction, ...], tunable: bool) -> None:
+    if len(centers) > limits.CENTERS:
+        raise InputError(f"{len(centers)} are listed; the limit is {limits.CENTERS}", key="center")
+    if tunable and len(centers) > 1:
+        raise InputError("cannot go with a list of centres; give one center", key="tunable")

@@ -1,0 +1,13 @@
+"""How large a job may be. Each limit is checked before anything of that size is allocated."""
+
+TAPS = 65_536
+DECIMATION = 65_536
+CENTERS = 256
+#: Words in one core's coefficient sets.
+COEFFICIENTS = 1 << 20
+#: Real multiplications in each clock.
+MULTIPLIERS = 4096
+#: Spare clocks beyond these are of no use, and are left idle.
+CLOCKS_PER_SAMPLE = 1 << 16
+#: Bytes in a spec or a coefficient file.
+TEXT_FILE = 8 << 20

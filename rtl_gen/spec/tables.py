@@ -1,0 +1,96 @@
+"""The tables that several kinds of spec share: [input], [output] and [response]."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+
+from ..errors import InputError
+from ..files.coefficients import read_taps
+from . import limits
+from .units import Decibels, Frequencies, Number, Whole, choice
+
+Bits = Annotated[Whole, Field(ge=2, le=32)]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    def given(self, *keys: str) -> list[str]:
+        """Those of `keys` that the user wrote."""
+        return [key for key in keys if key in self.model_fields_set]
+
+
+class Input(Table):
+    bits: Bits = 16
+    complex: bool = False
+
+
+class Output(Table):
+    bits: Bits = 16
+    complex: bool | None = None
+    gain: Number = 1.0
+    rounding: Annotated[Literal["even", "half_up", "truncate"], BeforeValidator(choice)] = "even"
+    max_error: Annotated[Number, Field(gt=0, le=1e9)] = 1.0
+
+    @field_validator("gain")
+    @classmethod
+    def _usable(cls, gain: float) -> float:
+        if not 2**-32 <= abs(gain) <= 2**32:
+            raise ValueError(f"{gain:g} is out of range; its size must be from 2^-32 to 2^32")
+        return gain
+
+
+class Tolerances(Table):
+    ripple: Annotated[Decibels, Field(ge=1e-6, le=12)] = 0.1
+    attenuation: Annotated[Decibels, Field(ge=3, le=180)] = 60.0
+
+
+class Response(Tolerances):
+    """A filter given by its band edges, or by its taps."""
+
+    passband: Frequencies | None = None
+    stopband: Frequencies | None = None
+    length: Annotated[Whole, Field(ge=1, le=limits.TAPS)] | None = None
+    taps: tuple[Number, ...] | None = None
+    taps_scale: Number | None = None
+
+    @field_validator("taps", mode="before", json_schema_input_type=list[float] | str)
+    @classmethod
+    def _load(cls, taps: Any) -> Any:
+        if isinstance(taps, str | Path):
+            try:
+                taps = read_taps(Path(taps), limits.TEXT_FILE)
+            except InputError as error:
+                raise ValueError(str(error)) from None
+        if isinstance(taps, np.ndarray):
+            taps = taps.tolist()
+        if isinstance(taps, list | tuple):
+            if len(taps) > limits.TAPS:
+                raise ValueError(f"{len(taps)} taps are given; the limit is {limits.TAPS}")
+            if any(isinstance(tap, complex) for tap in taps):
+                raise ValueError(
+                    "complex taps are not supported; give the real lowpass prototype, "
+                    'and move it with kind = "downconverter" and its center'
+                )
+            if not any(taps):
+                raise ValueError("there is no tap other than 0; give at least one")
+        return taps
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if self.taps is None:
+            for key in self.given("taps_scale"):
+                raise InputError("applies only with taps; remove it", key=key)
+            for key in ("passband", "stopband"):
+                if getattr(self, key) is None:
+                    raise InputError("is missing; give passband and stopband, or taps", key=key)
+            return self
+        for key in self.given("passband", "stopband", "ripple", "attenuation"):
+            raise InputError("does not apply when taps are given; remove one of the two", key=key)
+        if self.length not in (None, len(self.taps)):
+            raise InputError(f"{len(self.taps)} taps are given; remove it", key="length")
+        if self.taps_scale == 0:
+            raise InputError("0 would silence the filter; remove it", key="taps_scale")
+        return self
