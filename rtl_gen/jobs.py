@@ -51,11 +51,11 @@ class Job(Spec):
             return Plan(self, choose(self))
 
 
-class Downconverter(Job, DownconverterSpec):
+class Downconverter(DownconverterSpec, Job):
     """Moves `center` to 0 Hz, filters and decimates."""
 
 
-class Filter(Job, FilterSpec):
+class Filter(FilterSpec, Job):
     """Filters and decimates."""
 
 

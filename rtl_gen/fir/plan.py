@@ -87,14 +87,18 @@ def _quantised(
     )
 
 
+def _spur_limit(prototype: Prototype) -> float:
+    """The error, as a fraction of full scale, that stays well below the stopband."""
+    return 10 ** (-prototype.bands.attenuation / 20) / 32 if prototype.bands else 1.0
+
+
 def _oscillator(
     spec: DownconverterSpec, prototype: Prototype, tones: list[Tone], allowed: float
 ) -> tuple[Oscillator, float]:
     """An oscillator and its error at the output, sized as if all the input lay in the passband."""
     level = Budget.of(spec).noise * abs(spec.scale) * peak_gain(prototype.taps)
     level *= math.sqrt(1 + spec.input.complex)
-    spurs = 10 ** (-prototype.bands.attenuation / 20) / 4 if prototype.bands else 1.0
-    oscillator = plan_oscillator(tones, min(allowed / level, spurs))
+    oscillator = plan_oscillator(tones, min(allowed / level, _spur_limit(prototype)))
     return oscillator, oscillator.error * level
 
 
@@ -204,7 +208,8 @@ def derotating(spec: DownconverterSpec, prototype: Prototype) -> FirPlan:
     sets = _quantised(spec, prototype, carriers, 2, 1 + spec.input.complex, share)
     tones = [Tone(turn * middle % 1, -turn * spec.decimation % 1) for turn in turns]
     oscillator, error = _oscillator(spec, prototype, tones, share)
-    guard = min(fraction_bits(ROUNDING, share), sets.fraction_bits)
+    unseen = max(ROUNDING, _spur_limit(prototype) * 2.0 ** (spec.output.bits - 1))
+    guard = min(fraction_bits(ROUNDING, min(share, unseen)), sets.fraction_bits)
     return _plan(
         spec,
         prototype,

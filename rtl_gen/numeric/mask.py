@@ -53,7 +53,8 @@ def measure(taps: np.ndarray, bands: Bands) -> Levels:
     at_edges = np.exp(-2j * np.pi * np.outer(np.arange(taps.shape[1]), exact))
     low, high = np.full(len(f), np.inf), np.zeros(len(f))
     for rows in np.array_split(taps, min(len(taps), 1 + len(taps) * size // (1 << 21))):
-        level = np.abs(np.c_[(fft.fft if whole else fft.rfft)(rows, size), rows @ at_edges])
+        spectrum = fft.fft(rows, size) if whole else fft.rfft(rows, size)
+        level = np.abs(np.c_[spectrum, rows @ at_edges])
         low, high = np.minimum(low, level.min(axis=0)), np.maximum(high, level.max(axis=0))
     passed = (f >= float(bands.passband[0])) & (f <= float(bands.passband[1]))
     stopped = (f <= float(bands.stop_below or -1)) | (f >= float(bands.stop_above or 1))

@@ -92,7 +92,7 @@ def choice(value: Any) -> Any:
 def hertz_text(hertz: Fraction | float) -> str:
     """A frequency as a spec would give it."""
     for prefix, scale in (("G", 1e9), ("M", 1e6), ("k", 1e3)):
-        if abs(hertz) >= scale:
+        if abs(float(hertz)) >= scale:
             return f"{float(hertz) / scale:.9g} {prefix}Hz"
     return f"{float(hertz):.9g} Hz"
 

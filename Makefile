@@ -1,0 +1,33 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+DESIGN ?= designs/if_downconverter.toml
+
+.PHONY: demo test lint clean
+
+demo: $(VENV)/.base
+	$(BIN)/rtl-gen plan "$(DESIGN)"
+	$(BIN)/rtl-gen generate "$(DESIGN)" -o build/demo
+	$(BIN)/rtl-gen sim "$(DESIGN)"
+
+test: $(VENV)/.dev
+	$(BIN)/pytest -q -n 2 --dist worksteal
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+clean:
+	rm -rf build
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.base: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q -e .
+	touch $@
+
+$(VENV)/.dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q -e ".[dev]"
+	touch $@

@@ -1,0 +1,83 @@
+"""cocotb tests for any generated core. SPEC in the environment names its spec."""
+
+import math
+import os
+import random
+
+import cocotb
+import numpy as np
+from cocotb.clock import Clock
+from cocotb.triggers import ClockCycles, with_timeout
+from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
+
+import rtl_gen
+from rtl_gen.emit.ports import packings
+
+
+class Bench:
+    def __init__(self, dut):
+        self.dut, self.spec = dut, rtl_gen.load(os.environ["SPEC"])
+        self.plan = self.spec.plan()
+        Clock(dut.clk, 10, "ns").start()
+        for control in self.plan._datapath.controls:
+            getattr(dut, control.name).value = control.default
+        self.source, self.sink = (
+            end(AxiStreamBus.from_prefix(dut, prefix), dut.clk, dut.rst, byte_lanes=1)
+            for end, prefix in ((AxiStreamSource, "s_axis"), (AxiStreamSink, "m_axis"))
+        )
+        for end in (self.source, self.sink):
+            end.log.setLevel("ERROR")
+
+    async def reset(self):
+        self.dut.rst.value = 1
+        await ClockCycles(self.dut.clk, 1)
+        self.dut.rst.value = 0
+        await ClockCycles(self.dut.clk, 1)
+        self.sink.clear()
+
+    async def send_noise(self):
+        top, count = 1 << self.spec.input.bits - 1, math.ceil(40 / self.spec.ratio)
+        shape = (count, 2) if self.spec.input.complex else count
+        x = np.random.default_rng(random.getrandbits(32)).integers(-top, top, shape)
+        await self.source.send(packings(self.plan)[0].pack(x).tolist())
+        return x
+
+    async def check(self):
+        expected = packings(self.plan)[1].pack(self.plan.compute(await self.send_noise()))
+        for number, word in enumerate(expected.tolist()):
+            frame = await with_timeout(self.sink.recv(), 1, "ms")
+            assert frame.tdata == [word], f"output {number}"
+        await self.source.wait()
+        await ClockCycles(self.dut.clk, 300)
+        assert self.sink.empty()
+
+
+def pauses(chance):
+    while True:
+        yield from [random.random() < chance] * random.randint(1, 30)
+
+
+@cocotb.test()
+async def full_rate(dut):
+    bench = Bench(dut)
+    await bench.reset()
+    await bench.check()
+
+
+@cocotb.test()
+async def stalls_on_both_sides(dut):
+    bench = Bench(dut)
+    bench.source.set_pause_generator(pauses(0.3))
+    bench.sink.set_pause_generator(pauses(0.8))
+    await bench.reset()
+    await bench.check()
+
+
+@cocotb.test()
+async def reset_in_mid_stream(dut):
+    bench = Bench(dut)
+    await bench.reset()
+    await bench.send_noise()
+    await bench.source.wait()
+    await bench.reset()
+    await bench.check()

@@ -1,0 +1,17 @@
+import pytest
+
+from rtl_gen.cli import main
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs a command in an empty folder, checks its exit status, and returns what it printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*args, status=0):
+        got = main([str(arg) for arg in args])
+        said = capsys.readouterr()
+        assert got == status, said.err
+        return said
+
+    return run

@@ -1,0 +1,63 @@
+"""The one bench for every core, and the defining equation in floating point."""
+
+import os
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import signal
+
+from rtl_gen.emit.stimulus import self_test, vectors
+from rtl_gen.simulate.compare import ENGINES, checked
+from rtl_gen.simulate.engine import Subject
+from rtl_gen.tools import IVERILOG
+
+ROOT = Path(__file__).parent.parent
+DESIGNS = sorted((ROOT / "designs").glob("*.toml"))
+
+# Icarus is the one tool that PyPI cannot supply. CI installs it, and skips nothing.
+needs_icarus = pytest.mark.skipif(
+    not IVERILOG.find() and not os.environ.get("CI"), reason="Icarus Verilog is not installed"
+)
+
+
+def simulate(plan, segments=None, *, engine=None, target="generic"):
+    """The hardware's outputs. Raises CheckFailed unless every one equals the model's."""
+    if engine is None:
+        engine = "icarus" if IVERILOG.find() else "amaranth" if target == "generic" else "verilator"
+    subject = Subject(plan, plan.create(target=target), target, None, lambda _: None)
+    tests = vectors(plan, plan.model(), segments or self_test(plan))
+    y = np.concatenate(list(checked(ENGINES[engine], subject, tests)))
+    assert len(y)
+    return y
+
+
+def as_complex(samples):
+    return samples @ [1, 1j] if samples.shape[1:] == (2,) else samples.ravel() + 0j
+
+
+def noise(spec, count, seed=0):
+    """Half-scale white noise, for which `max_error` is stated."""
+    half = 2 ** (spec.input.bits - 2)
+    shape = (count, 2) if spec.input.complex else count
+    return np.random.default_rng(seed).integers(-half, half, shape)
+
+
+def mix_then_filter(spec, taps, x, center=None):
+    center = getattr(spec, "center", [0])[0] if center is None else center
+    turn = Fraction(center) / spec.sample_rate
+    carrier = np.exp(-2j * np.pi * np.array([float(n * turn % 1) for n in range(len(x))]))
+    y = spec.scale * signal.convolve(as_complex(x) * carrier, taps)[: len(x) : spec.decimation]
+    top = 2 ** (spec.output.bits - 1)
+    return y.real.clip(-top, top - 1) + 1j * y.imag.clip(-top, top - 1) * spec.out_complex
+
+
+def rms_error(spec, y, ideal):
+    """In LSB, for each part."""
+    return np.sqrt(np.mean(np.abs(as_complex(y) - ideal) ** 2) / (1 + spec.out_complex))
+
+
+def model_error(spec, plan, outputs=1500):
+    x = noise(spec, max(outputs * spec.decimation, 4 * len(plan.taps)))
+    return rms_error(spec, plan.compute(x), mix_then_filter(spec, plan.taps, x))
