@@ -46,6 +46,8 @@ class Datapath:
     taps: np.ndarray | None = None
     #: Ripple and attenuation after quantisation, where the spec has band edges.
     levels: Levels | None = None
+    #: The quantised poles of a recursive form, in z^D.
+    poles: np.ndarray | None = None
     #: Facts about the structure, for the plan and the manifest.
     details: Mapping[str, object] = field(default_factory=dict)
     controls: tuple[Control, ...] = ()

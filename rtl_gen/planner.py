@@ -1,58 +1,17 @@
-# amaranth: UnusedElaboratable=no
 """A job's candidate structures, and the choice among them."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
 
 from .blocks.circuit import Cost
-from .blocks.core import Core
-from .blocks.intake import Intake
-from .blocks.wire import Wire
-from .datapath import Datapath, Model
+from .datapath import Datapath
 from .errors import InputError, Unsuitable
-from .fir import design as fir_design
-from .fir import model as fir_model
-from .fir import plan as fir_plan
-from .fir import rtl as fir_rtl
 from .spec import Spec, limits
-from .spec.kinds import DecimatingSpec
+from .structures import STRUCTURES, Structure
 
 # What one of each is worth in LUTs: about the ratio in which an ECP5 or an iCE40 UP5K has them.
 _MULTIPLIER, _BLOCK_RAM, _REGISTER = 800, 300, 0.25
 # A candidate with this many multiplies a clock and no hope of winning is not built to be costed.
 _TOO_BIG_TO_BUILD = 128
-
-
-@dataclass(frozen=True)
-class Structure:
-    """The three roles that follow the design: integers, golden model and hardware."""
-
-    name: str
-    plan: Callable[[Any], Datapath]
-    model: Callable[[Any], Model]
-    rtl: Callable[[Any, Intake], list[Wire]]
-
-    def core(self, spec: Spec, datapath: Datapath, target: str) -> Core:
-        return Core(spec, partial(self.rtl, datapath), datapath.shift, datapath.controls, target)
-
-
-def _fir(name: str, plan: Callable[[Any, fir_design.Prototype], Datapath]) -> Structure:
-    def from_spec(spec: DecimatingSpec) -> Datapath:
-        return plan(spec, fir_design.prototype(spec.response, spec.bands, spec.output.gain))
-
-    return Structure(name, from_spec, fir_model.FirModel, fir_rtl.build)
-
-
-STRUCTURES = {
-    "downconverter": (
-        _fir("translating", fir_plan.translating),
-        _fir("derotating", fir_plan.derotating),
-        _fir("mixer", fir_plan.mixer),
-    ),
-    "filter": (_fir("fir", fir_plan.fir),),
-}
 
 
 @dataclass

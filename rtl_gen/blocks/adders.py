@@ -4,10 +4,10 @@ import heapq
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from amaranth import Cat, Mux, Value
+from amaranth import Cat, Const, Mux, Value, unsigned
 
 from .timeline import Timeline
-from .wire import Wire, shape_of, stage
+from .wire import Wire, aligned, fitted, shape_of, stage
 
 # A carry chain spends about this many LUTs on getting in and out.
 _CHAIN_ENDS = 2
@@ -93,6 +93,9 @@ def _add(a: Term, b: Term, reach: int | None) -> Term:
     hi = (x.hi << x_up) + ((-y.lo if subtract else y.hi) << y_up)
     if reach is not None:
         lo, hi = max(lo, -(reach >> shift)), min(hi, reach >> shift)
+    if y.is_constant and not x_up:  # A constant's low zeros need no adding either.
+        y_up = ((y.lo << y_up) & -(y.lo << y_up)).bit_length() - 1
+        y = Wire.constant(y.line, (y.lo << b.shift - shift) >> y_up)
     # Bits of x that lie below y pass by the carry chain.
     below = min(y_up, len(x.value) - 1)
 
@@ -104,11 +107,44 @@ def _add(a: Term, b: Term, reach: int | None) -> Term:
         joined = Cat(x[:below], result)
         return joined.as_signed() if result.shape().signed else joined
 
-    luts = max(0, shape_of(lo, hi).width - below) + _CHAIN_ENDS
-    return Term(stage("sum", logic, x, y, lo=lo, hi=hi, luts=luts), a.sign, shift)
+    chain = max(0, shape_of(lo, hi).width - below)
+    if chain > x.circuit.cells.longest_carry:
+        return Term(_add_in_steps(x << x_up, y << y_up, subtract, below, lo, hi), a.sign, shift)
+    return Term(stage("sum", logic, x, y, lo=lo, hi=hi, luts=chain + _CHAIN_ENDS), a.sign, shift)
+
+
+def carry_steps(low: int, high: int, longest: int) -> list[slice]:
+    """Bits low to high, in as few equal pieces as one clock's carry chain can take."""
+    count = -(-(high - low) // longest)
+    cuts = [low + (high - low) * n // count for n in range(count + 1)]
+    return [slice(a, b) for a, b in zip(cuts, cuts[1:])]
+
+
+def add_with_carry(a: Value, b: Value, carry: Value) -> Value:
+    """As one carry chain: the carry enters as a lowest bit of both operands."""
+    return (Cat(carry, a) + Cat(carry, b))[1:]
+
+
+def _add_in_steps(x: Wire, y: Wire, subtract: bool, below: int, lo: int, hi: int) -> Wire:
+    """A sum too wide for one clock, lowest bits first."""
+    line, shape, (x, y) = x.line, shape_of(lo, hi), aligned([x, y])
+    a, b = (fitted(wire.value, unsigned(shape.width)) for wire in (x, y))
+    b, carry, time = ~b if subtract else b, Const(int(subtract), 1), x.time
+    for bits in carry_steps(below, shape.width, line.circuit.cells.longest_carry):
+        part = add_with_carry(a[bits], b[bits], carry)
+        merged = Cat(a[: bits.start], part[:-1], a[bits.stop :])
+        a, rest, carry = (
+            line.clocked("sum", value, value.shape(), time)
+            for value in (merged, b[bits.stop :], part[-1])
+        )
+        b, time = Cat(Const(0, bits.stop), rest), time + 1
+        line.circuit.cost.luts += len(part) + _CHAIN_ENDS
+    return Wire(fitted(a, shape), line, time, lo, hi, min(x.hold, y.hold))
 
 
 def negate_if(flag: Wire, x: Wire) -> Wire:
+    if flag.is_constant:
+        return (-Sum.of(x)).total() if flag.lo else x
     reach = max(x.hi, -x.lo)
     flipped = stage(
         "flipped", lambda f, v: Mux(f, -1, 0) ^ v, flag, x, lo=-reach - 1, hi=reach, luts=x.width
@@ -117,7 +153,7 @@ def negate_if(flag: Wire, x: Wire) -> Wire:
 
 
 def accumulate(x: Wire, restart: Value, reach: int) -> Wire:
-    """The running sum of a value that is new in every clock.
+    """The running sum of the samples in a burst.
 
     `restart` is high in the clock before a sum's first term. The total leaves through a second
     register, so that restarting is a plain synchronous clear with no multiplexer before the adder.
@@ -125,6 +161,6 @@ def accumulate(x: Wire, restart: Value, reach: int) -> Wire:
     circuit, shape = x.circuit, shape_of(-reach, reach)
     running = circuit.signal("accumulator", shape)
     total = circuit.net("running_sum", running + x.value, shape)
-    circuit.drive(running, total, clear=restart)
+    circuit.drive(running, total, x.line.strobe(x.time) if x.line.spacing > 1 else None, restart)
     circuit.cost.luts += shape.width + _CHAIN_ENDS
     return Wire(circuit.register("accumulated", total), x.line, x.time + 1, -reach, reach)

@@ -1,7 +1,6 @@
 """Counters that advance once a sample, and the timelines that they give rise to."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
 
@@ -78,52 +77,22 @@ def exact_phase(line: Timeline, step: Fraction, bits: int, first: int = 0, time:
     return Wire(phase, line, time, 0, (1 << bits) - 1)
 
 
-class Burst:
-    """`slots` consecutive clocks for each sample of `parent`, starting at `time`."""
+def ramp(count: Wire, step: int, bits: int) -> Wire:
+    """count·step modulo 2^bits, by accumulation. `count` is a counter that restarts at 0."""
+    line, circuit, step = count.line, count.circuit, step % (1 << bits)
+    if not step:
+        return Wire.constant(line, 0)
 
-    def __init__(self, parent: Timeline, slots: int, time: int) -> None:
-        self.parent, self.slots, self.time = parent, slots, max(time, parent.origin + 1)
-        if slots == 1:
-            self.line, self.slot = parent, Wire.constant(parent, 0)
-            return
-        circuit = parent.circuit
-        # Nothing in a burst has state of its own, so it needs no valid bit.
-        self.line = Timeline(circuit, None, self.time, 1)
-        slot = circuit.signal("slot", shape_of(0, slots - 1))
-        circuit.drive(slot, slot + 1, clear=parent.strobe(self.time - 1))
-        circuit.cost.luts += len(slot) + 1
-        self.slot = Wire(slot, self.line, self.time, 0, slots - 1)
+    def build() -> Wire:
+        last = circuit.once(
+            (count, "last"),
+            lambda: circuit.register(
+                "restart", line.strobe(count.time) & (count.value == count.hi) | circuit.clearing
+            ),
+        )
+        total = circuit.signal("ramp", bits)
+        circuit.drive(total, total + step, line.strobe(count.time + 1), last)
+        circuit.cost.luts += bits + 2
+        return Wire(total, line, count.time + 1, 0, (1 << bits) - 1)
 
-    def spread(self, wire: Wire) -> Wire:
-        """A value of the parent's, in every slot."""
-        if wire.is_constant:
-            return Wire.constant(self.line, wire.lo)
-        time = max(wire.time, self.time)
-        if wire.at(time).hold < self.slots:
-            wire = wire.captured(max(wire.time, time - 1))
-            time = wire.time
-        return replace(wire.at(time), line=self.line, hold=1)
-
-    def pick(self, wire: Wire, slot: int) -> Wire:
-        """The value in one slot, as a value of the parent's."""
-        if self.slots == 1:
-            return wire
-        if wire.is_constant:
-            return Wire.constant(self.parent, wire.lo)
-        return replace(wire, line=self.parent, time=wire.time + slot, hold=1)
-
-    def serialise(self, wires: Sequence[Wire]) -> Wire:
-        """One of the parent's values in each slot, by way of a shift register."""
-        if self.slots == 1:
-            return wires[0]
-        circuit = self.parent.circuit
-        time = max(self.time - 1, *(wire.time for wire in wires if not wire.is_constant))
-        lo, hi = min(wire.lo for wire in wires), max(wire.hi for wire in wires)
-        head, shape = None, shape_of(lo, hi)
-        for wire in reversed(wires):
-            value = wire.at(time).value
-            if head is not None:
-                value = Mux(self.parent.strobe(time), value, head)
-                circuit.cost.luts += shape.width * (not wire.is_constant)
-            head = circuit.register("serial", value, shape)
-        return Wire(head, self.line, time + 1, lo, hi)
+    return circuit.once((count, "ramp", step, bits), build)

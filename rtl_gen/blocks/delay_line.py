@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from amaranth import Signal, Value
 
+from .adders import Sum
 from .cells import Storage, WritePort
 from .memory import address_bits, ram
 from .timeline import Timeline
-from .wire import Wire
+from .wire import Wire, shape_of
 
 # The longest that any RAM takes to answer, plus a clock for its address.
 _LEAD = 4
@@ -49,6 +50,23 @@ def history(x: Wire, lags: Iterable[int]) -> dict[int, Wire]:
             x, value=tap, time=x.time + 1, lo=min(x.lo, 0), hi=max(x.hi, 0), hold=line.spacing
         )
     return taps
+
+
+def integrate(x: Wire, ways: int, reach: int, first: int = 0) -> Wire:
+    """y[n] = y[n − ways] + x[n], plus `first`: so many accumulators that take turns."""
+    line, circuit = x.line, x.circuit
+    x = x.at(max(x.time, line.origin + 1 + _LEAD))
+    shape = shape_of(-reach, reach + first)
+    if ways == 1:
+        total = circuit.signal("integral", shape, init=first)
+        circuit.drive(total, total + x.value, line.strobe(x.time), circuit.clearing)
+        circuit.cost.luts += shape.width + 2
+        return Wire(total, line, x.time + 1, -reach, reach + first, line.spacing)
+    following = circuit.signal("integral", shape)
+    past = history(Wire(following, line, x.time, -reach, reach + first), [0, ways - 1])
+    circuit.m.d.comb += following.eq(past[ways - 1].value + x.value)
+    circuit.cost.luts += shape.width + 2
+    return (Sum.of(past[0]) + first).total().within(-reach, reach + first)
 
 
 def _ram_delay(line: Timeline, value: Value, samples: int, time: int) -> Value:

@@ -2,20 +2,19 @@
 
 import operator
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import reduce
 
 import numpy as np
-from amaranth import Cat, unsigned
+from amaranth import Value
 
 from .adders import Sum, accumulate, gathered
-from .counters import Burst
+from .burst import Burst
 from .memory import address_bits
 from .multiplier import scale, shift_add
 from .schedule import Bank, Lane, schedule
 from .timeline import Timeline
 from .windows import LEAD, Pattern, windows
-from .wire import Wire, aligned, fitted, latest
+from .wire import Wire, joined, latest
 
 # A ROM this shallow is made of LUTs, in which unused addresses cost nothing.
 _PADDED_DEPTH = 64
@@ -83,11 +82,9 @@ def _coefficient_address(burst: Burst, chosen_set: Wire | None, sets: int) -> tu
             shift_add(chosen_set, burst.slots).total().within(0, sets * burst.slots)
         )
         return (Sum.of(start) + burst.slot).total(sets * burst.slots - 1), burst.slots
-    slot, upper = aligned([burst.slot, burst.spread(chosen_set)])
-    joined = Cat(fitted(slot.value, unsigned(bits)), upper.value)
-    return replace(slot, value=joined, hi=(sets << bits) - 1), 1 << bits
+    return joined(burst.spread(chosen_set), burst.slot, bits), 1 << bits
 
 
-def _restart(bank: Bank, line: Timeline, time: int) -> object:
+def _restart(bank: Bank, line: Timeline, time: int) -> Value:
     before = (line.strobe(time + slots.start - 2) for slots in bank.outputs.values())
     return line.circuit.register("restart", reduce(operator.or_, before))

@@ -8,7 +8,7 @@ from amaranth import Mux, Value, signed
 from .adders import Sum, Term, gathered, negate_if
 from .memory import lookup
 from .sharing import shared
-from .wire import Wire, aligned, fitted, select, shape_of, stage
+from .wire import Wire, aligned, fitted, latest, select, shape_of, stage
 
 # An operand of up to this many bits is cheaper as rows of adders than on a DSP block.
 _THIN = 3
@@ -69,11 +69,12 @@ def _rows(a: Wire, b: Wire) -> Sum:
 
 
 def _dsp(a: Wire, b: Wire) -> Wire:
-    line, cells = a.line, a.circuit.cells
+    line, cells, start = a.line, a.circuit.cells, latest([a, b])
 
     def build(x: Value, y: Value) -> Value:
         line.circuit.cost.multipliers += 1
-        return cells.multiplier(line.circuit, x, y)
+        registers = [line.has_register(start + n) for n in range(cells.multiplier_latency)]
+        return cells.multiplier(line.circuit, x, y, registers, line.enable)
 
     if line.spacing > 1:
         product, time = shared("dsp", [a, b], [signed(cells.multiplier_bits)] * 2, build)

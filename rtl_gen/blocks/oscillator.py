@@ -2,15 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
-import numpy as np
-
+from ..numeric.cosine import GUARD, Cosine
 from ..numeric.oscillator import FREQUENCY_BITS, Oscillator, PolynomialOscillator, TableOscillator
 from .adders import Sum
 from .counters import cycle_index, exact_phase
 from .memory import lookup
 from .multiplier import multiply, scale
 from .timeline import Timeline
-from .wire import Wire, latest, select
+from .wire import Wire, joined, latest, select
 
 
 def rotate(x: Sequence[Wire], plan: Oscillator, control: Wire | None, parts: int) -> list[Wire]:
@@ -27,7 +26,9 @@ def rotate(x: Sequence[Wire], plan: Oscillator, control: Wire | None, parts: int
             return scale(sample, (plan.cos, plan.sin)[table], index)
     else:
         phase = _phase(line, plan, control)
-        waves = [_cosine(plan, phase, quarters) for quarters in range(max(parts, len(x)))]
+        waves = [cosine(plan.cosine, phase)]
+        if 2 in (parts, len(x)):
+            waves.append(cosine(plan.cosine, (Sum.of(phase) + (3 << plan.phase_bits - 2)).total()))
 
         def times(sample: Wire, table: int) -> Sum:
             return multiply(sample, waves[table])
@@ -54,18 +55,16 @@ def _phase(line: Timeline, plan: PolynomialOscillator, control: Wire | None) -> 
     return phase >> spare if spare > 0 else phase << -spare
 
 
-def _cosine(plan: PolynomialOscillator, phase: Wire, quarters_behind: int) -> Wire:
-    segments, count = plan.segments, plan.segments.shape[1]
+def cosine(plan: Cosine, phase: Wire, amplitude: Wire | None = None) -> Wire:
+    """`amplitude` is an index into those that the cosine was planned with."""
+    segments, phase = plan.segments, phase.low(plan.phase_bits)
     segment, u = phase >> plan.offset_bits, phase.centered(plan.offset_bits)
-    if phase.line.spacing == 1:
-        segments = np.roll(segments, quarters_behind * count // 4, axis=1)
-    elif quarters_behind:
-        # With spare clocks, sine and cosine take turns on the same ROM.
-        behind = Sum.of(segment) + (count - quarters_behind * count // 4)
-        segment = behind.total().low(plan.phase_bits - plan.offset_bits)
-    value = lookup(segments[-1], segment)
+    if amplitude is None or amplitude.is_constant:
+        segments = segments[:, amplitude.lo if amplitude else 0]
+    else:
+        segment = joined(amplitude, segment, plan.phase_bits - plan.offset_bits)
+    value = lookup(segments[-1].ravel(), segment)
     for coefficients in segments[-2::-1]:
         product = multiply(value, u).total() >> plan.offset_bits - 1
-        value = (Sum.of(product) + lookup(coefficients, segment, product.time)).total()
-    reach = (1 << plan.fraction_bits) + 2
-    return (value >> plan.guard).within(-reach, reach)
+        value = (Sum.of(product) + lookup(coefficients.ravel(), segment, product.time)).total()
+    return (value >> GUARD).within(-plan.reach, plan.reach)

@@ -26,7 +26,7 @@ class _Unit:
         while time in self.turns:
             time += 1
         fits = time - min(self.turns) < self.line.spacing and len(self.turns) < _MOST_TURNS
-        return time if fits and time - ready <= _MOST_TURNS else None
+        return time if fits and time - ready <= self.line.patience else None
 
     def _connect(self) -> None:
         circuit = self.line.circuit
@@ -41,7 +41,7 @@ class _Unit:
                 circuit.register("turn", reduce(operator.or_, group), target.shape())
                 for group in groups
             ]
-            if _mux_latency(self.line) > 1:
+            if mux_latency(self.line) > 1:
                 merged = [circuit.register("operand", reduce(operator.or_, merged))]
             circuit.m.d.comb += target.eq(merged[0])
             if len(operands) > 1:
@@ -49,7 +49,7 @@ class _Unit:
                 circuit.cost.luts += varying / 2 + len(target) * -(-(len(groups) - 1) // 3)
 
 
-def _mux_latency(line: Timeline) -> int:
+def mux_latency(line: Timeline) -> int:
     return 1 if line.spacing <= _FIRST_LEVEL else 2
 
 
@@ -74,4 +74,4 @@ def shared(
         time, unit = ready, _Unit(line, inputs, build(*inputs))
         units.append(unit)
     unit.turns[time] = [operand.at(time) for operand in operands]
-    return unit.output, time + _mux_latency(line)
+    return unit.output, time + mux_latency(line)

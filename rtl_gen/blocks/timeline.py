@@ -1,6 +1,6 @@
 """When things happen: one valid bit, delayed to wherever it is needed."""
 
-from amaranth import Shape, Signal, Value, signed
+from amaranth import Shape, Value, signed
 
 from .circuit import Circuit
 
@@ -18,6 +18,10 @@ class Timeline:
     def __init__(self, circuit: Circuit, valid: Value, origin: int, spacing: int) -> None:
         self.circuit, self.origin, self.spacing = circuit, origin, spacing
         self._strobes = {origin: valid}
+        #: How long an operation may wait for its turn on a shared unit.
+        self.patience = 32
+        #: What pipeline registers wait for. Outside a feedback loop they run freely.
+        self.enable: Value | None = None
 
     def strobe(self, time: int) -> Value:
         """High for one clock when a sample is at `time`."""
@@ -40,9 +44,17 @@ class Timeline:
             lambda: circuit.register("advance", self.strobe(time - 1) | circuit.clearing),
         )
 
-    def clocked(self, name: str, value: Value, shape: Shape, time: int) -> Signal:
+    def has_register(self, time: int) -> bool:
+        """Whether the stage at `time` ends in a register. A short feedback loop leaves some out."""
+        return True
+
+    def clocked(self, name: str, value: Value, shape: Shape, time: int) -> Value:
         """The pipeline register that carries a value from `time` to `time + 1`."""
-        return self.circuit.register(name, value, shape)
+        if not shape.width:
+            return value
+        if self.has_register(time):
+            return self.circuit.register(name, value, shape, self.enable)
+        return self.circuit.net(name, value, shape)
 
 
 def countdown(circuit: Circuit, start: Value, clocks: int) -> Value:

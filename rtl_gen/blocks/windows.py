@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from .adders import Sum
+from .burst import Burst
 from .cells import Storage, WritePort
-from .counters import Burst
 from .delay_line import FLUSH_MARGIN, history, write_address
 from .memory import address_bits, lookup, ram
 from .wire import Wire, aligned, select

@@ -124,6 +124,8 @@ class Wire:
 
     def centered(self, bits: int) -> "Wire":
         """The remainder modulo 2^bits, less half of 2^bits."""
+        if self.is_constant:
+            return Wire.constant(self.line, self.lo % (1 << bits) - (1 << bits - 1))
         low, half = fitted(self.value, unsigned(bits)), 1 << bits - 1
         return replace(self, value=Cat(low[:-1], ~low[-1]).as_signed(), lo=-half, hi=half - 1)
 
@@ -150,8 +152,13 @@ def stage(
     return Wire(value, line, time + 1, lo, hi, min(wire.hold for wire in wires))
 
 
-def choose(flag: Wire, if_set: Wire, if_clear: Wire) -> Wire:
-    return select(flag, [if_clear, if_set])
+def joined(upper: Wire, lower: Wire, bits: int) -> Wire:
+    """upper·2^bits + lower, where lower lies from 0 up to 2^bits: no adder is needed."""
+    upper, lower = aligned([upper, lower])
+    lo, hi = (upper.lo << bits) + lower.lo, (upper.hi << bits) + lower.hi
+    value = Cat(fitted(lower.value, unsigned(bits)), upper.value)
+    value = fitted(value.as_signed() if upper.lo < 0 else value, shape_of(lo, hi))
+    return Wire(value, upper.line, upper.time, lo, hi, min(upper.hold, lower.hold))
 
 
 def select(index: Wire, choices: Sequence[Wire]) -> Wire:

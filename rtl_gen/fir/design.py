@@ -11,7 +11,15 @@ import numpy as np
 from scipy import signal
 
 from ..errors import InputError, Unsuitable
-from ..numeric.mask import deviation, excess, measure, peak_gain
+from ..numeric.mask import (
+    LONGEST_REMEZ,
+    estimated_length,
+    excess,
+    measure,
+    peak_gain,
+    tolerances,
+    transition,
+)
 from ..spec import limits
 from ..spec.bands import Bands
 from ..spec.tables import Response
@@ -19,8 +27,6 @@ from ..spec.tables import Response
 # Part of the tolerance is kept for quantisation.
 _DESIGN_EXCESS = 0.985
 _SNAPPED_EXCESS = 0.993
-# SciPy's Remez exchange is slow and unreliable beyond this length; a Kaiser window takes over.
-_LONGEST_REMEZ = 2500
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +35,8 @@ class Prototype:
     #: What the taps must still meet after quantisation.
     bands: Bands | None = None
     notes: tuple[str, ...] = ()
-
-    @property
-    def delay(self) -> float:
-        """The centre of the taps' energy, which for linear phase is the group delay."""
-        energy = np.abs(self.taps / np.abs(self.taps).max()) ** 2
-        return round(float(np.arange(len(energy)) @ energy / energy.sum()), 9)
+    #: In samples, where it is not the centre of the taps' energy.
+    delay: float | None = None
 
 
 def prototype(response: Response, bands: Bands | None, gain: float) -> Prototype:
@@ -90,30 +92,11 @@ def _of_length(bands: Bands, length: int) -> np.ndarray:
 
 def _shortest(bands: Bands) -> np.ndarray:
     found = [_search(bands, _best, 1, 2)]
-    if bands.stop_above is not None and len(found[0]) <= _LONGEST_REMEZ:
+    if bands.stop_above is not None and len(found[0]) <= LONGEST_REMEZ:
         found.append(_search(bands, _best, 2, 2, near=len(found[0]) - 1))
-    if _halfband(bands, 3) is not None and len(found[0]) <= _LONGEST_REMEZ // 2:
+    if _halfband(bands, 3) is not None and len(found[0]) <= LONGEST_REMEZ // 2:
         found.append(_search(bands, _halfband, 3, 4))
     return min(found, key=np.count_nonzero)
-
-
-def _transition(bands: Bands) -> float:
-    low, high = bands.passband
-    gaps = [low - bands.stop_below] if bands.stop_below else []
-    return float(min(gaps + ([bands.stop_above - high] if bands.stop_above else [])))
-
-
-def _tolerances(bands: Bands) -> tuple[float, float]:
-    return deviation(bands.ripple), 10 ** (-bands.attenuation / 20)
-
-
-def estimated_length(bands: Bands) -> int:
-    """Kaiser's formulas, for an equiripple filter and for a windowed one."""
-    passed, stopped = _tolerances(bands)
-    length = (-10 * math.log10(passed * stopped) - 13) / (14.6 * _transition(bands))
-    if length > _LONGEST_REMEZ:
-        length = (-20 * math.log10(min(passed, stopped)) - 7.95) / (14.36 * _transition(bands))
-    return max(3, math.ceil(length))
 
 
 def _search(
@@ -124,12 +107,12 @@ def _search(
     near: int | None = None,
 ) -> np.ndarray:
     """The shortest design that works among lengths first, first + stride and so on."""
-    estimate = near or estimated_length(bands)
+    estimate = near or estimated_length(bands, windowed=True)
     most = min(limits.TAPS, 4 * estimate + 64)
     failed, works, found = -1, None, None
     index, leap = max(0, (estimate - first) // stride), 1 + (0 if near else estimate // 64)
     # A window's length need not be exact to the tap, and each trial is a large transform.
-    while works is None or works - failed > 1 + (works // 256 if estimate > _LONGEST_REMEZ else 0):
+    while works is None or works - failed > 1 + (works // 256 if estimate > LONGEST_REMEZ else 0):
         if first + index * stride > most:
             raise Unsuitable(
                 f"no filter of up to {most} taps meets these edges (the limit is {limits.TAPS}); "
@@ -161,10 +144,10 @@ def _remez(
 
 def _best(bands: Bands, length: int) -> np.ndarray:
     """Equiripple where the exchange converges, and otherwise windowed."""
-    passed, stopped = _tolerances(bands)
+    passed, stopped = tolerances(bands)
     low, high = map(float, bands.passband)
     # Unequal transitions make an equiripple filter overshoot in the wider one.
-    gap = _transition(bands)
+    gap = transition(bands)
     edges, gains, cutoffs = [low, high], [1], []
     if bands.stop_below:
         edges, gains, cutoffs = [0, low - gap, *edges], [0, 1], [low - gap / 2]
@@ -173,7 +156,7 @@ def _best(bands: Bands, length: int) -> np.ndarray:
         cutoffs.append(high + gap / 2)
     window = ("kaiser", signal.kaiser_beta(signal.kaiser_atten(length, 2 * gap)))
     designs = [signal.firwin(length, cutoffs, window=window, pass_zero=low == 0, scale=False, fs=1)]
-    if 2 < length <= _LONGEST_REMEZ:
+    if 2 < length <= LONGEST_REMEZ:
         taps = _remez(length, edges, gains, [1 if gain else passed / stopped for gain in gains])
         designs += [] if taps is None else [taps]
     best = designs[0] if len(designs) == 1 else min(designs, key=lambda h: excess(h, bands))

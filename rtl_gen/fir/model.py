@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..numeric.convolution import FilterBank
+from ..numeric.convolution import Decimator, FilterBank
 from ..numeric.integers import Parts, rotate, round_off
 from ..numeric.oscillator_model import OscillatorModel, cycle_index
 from .plan import FirPlan
@@ -14,6 +14,7 @@ class FirModel:
     def __init__(self, plan: FirPlan) -> None:
         self._plan, self._outputs = plan, 0
         self._bank = FilterBank(plan.kernel, plan.decimation)
+        self._decimator = Decimator(plan.decimation)
         if rotation := plan.mixer or plan.rotator:
             self._oscillator = OscillatorModel(rotation.oscillator)
 
@@ -23,9 +24,8 @@ class FirModel:
             tuning = controls.get("frequency", channel)
             mixed = rotate(x, *self._oscillator.process(len(x[0]), tuning), plan.out_parts)
             return self._bank.process([round_off(part, plan.mixer.shift) for part in mixed])
-        if channel is not None:
-            channel = channel[self._bank.kept]
-        count = len(x[0][self._bank.kept])
+        kept = self._decimator.kept(len(x[0]))
+        count, channel = len(x[0][kept]), None if channel is None else channel[kept]
         y = self._bank.process(x, cycle_index(plan.periods, self._outputs, count, channel))
         self._outputs += count
         if plan.rotator:

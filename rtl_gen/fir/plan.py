@@ -12,8 +12,8 @@ import numpy as np
 from ..datapath import Control, Datapath
 from ..errors import Unsuitable
 from ..numeric.budget import ROUNDING, Budget, fraction_bits
-from ..numeric.integers import quantise, signed_bits, width
-from ..numeric.mask import Levels, measure, peak_gain
+from ..numeric.integers import quantise, real_matrix, signed_bits, width
+from ..numeric.mask import Levels, energy_center, measure, peak_gain
 from ..numeric.oscillator import FREQUENCY_BITS, Oscillator, Tone, phasors, plan_oscillator
 from ..spec import DownconverterSpec, limits
 from ..spec.kinds import DecimatingSpec
@@ -55,7 +55,7 @@ class _Sets:
 
 def _matrix(real: np.ndarray, imag: np.ndarray, outputs: int, inputs: int) -> np.ndarray:
     """Complex multiplication as a real matrix, indexed like `FirPlan.kernel`."""
-    return np.array([[real, -imag], [imag, real]])[:outputs, :inputs].transpose(2, 0, 1, 3)
+    return real_matrix(real, imag)[:outputs, :inputs].transpose(2, 0, 1, 3)
 
 
 def _quantised(
@@ -140,7 +140,7 @@ def _plan(
     return FirPlan(
         clocks=spec.clocks_per_sample,
         shift=shift,
-        delay=prototype.delay,
+        delay=energy_center(prototype.taps) if prototype.delay is None else prototype.delay,
         error=Budget.of(spec).total(sets.error, *errors),
         load=float(products / folds / spec.decimation / spec.clocks_per_sample),
         word_lengths=words,
@@ -176,8 +176,9 @@ def _check_storage(spec: DownconverterSpec, sets: int, length: int) -> None:
 
 def fir(spec: DecimatingSpec, prototype: Prototype) -> FirPlan:
     """y[m] = Σ h[k]·x[mD − k]"""
-    carriers, parts = np.ones((1, len(prototype.taps))), 1 + spec.out_complex
-    sets = _quantised(spec, prototype, carriers, parts, parts, Budget.of(spec).inner)
+    carriers = np.ones((1, len(prototype.taps)))
+    parts = 1 + spec.out_complex, 1 + spec.input.complex
+    sets = _quantised(spec, prototype, carriers, *parts, Budget.of(spec).inner)
     return _plan(spec, prototype, sets)
 
 

@@ -4,6 +4,7 @@ A float64 sum of integers is exact below 2^53. Wider operands are cut into limbs
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -39,47 +40,70 @@ def _exactly(
     return sum(rest, first)
 
 
+class Delay:
+    """x[n − samples], over input that arrives in chunks."""
+
+    def __init__(self, samples: int) -> None:
+        self._past = np.zeros(samples, np.int64)
+
+    def __call__(self, x: np.ndarray) -> np.ndarray:
+        line = np.concatenate([self._past, x])
+        self._past = line[len(x) :]
+        return line[: len(x)]
+
+
+class Decimator:
+    """Keeps samples 0, factor, 2·factor and so on, over input that arrives in chunks."""
+
+    def __init__(self, factor: int) -> None:
+        self.factor, self._skip = factor, 0
+
+    def kept(self, count: int) -> slice:
+        """Which of the next `count` samples are kept."""
+        kept, self._skip = self._skip, (self._skip - count) % self.factor
+        return slice(kept, None, self.factor)
+
+    def __call__(self, x: np.ndarray) -> np.ndarray:
+        return x[self.kept(len(x))]
+
+
 class FilterBank:
     """y[o][m] = Σ kernel[set, o, c, k] · x[c][mD − k], over input that arrives in chunks."""
 
     def __init__(self, kernel: np.ndarray, decimation: int = 1) -> None:
-        self._kernel, self._decimation = kernel, decimation
+        self._kernel, self._decimator = kernel, Decimator(decimation)
         self._history = [np.zeros(kernel.shape[3] - 1, np.int64)] * kernel.shape[2]
-        self._skip = 0
-
-    @property
-    def kept(self) -> slice:
-        """The samples of the next chunk at which an output falls due."""
-        return slice(self._skip, None, self._decimation)
 
     def process(self, x: Parts, sets: np.ndarray | None = None) -> list[np.ndarray]:
         """`sets` has one entry for each output sample, where the kernel has several sets."""
-        length, count = self._kernel.shape[3], len(x[0])
+        length, kept = self._kernel.shape[3], self._decimator.kept(len(x[0]))
         lines = [np.concatenate([past, part]) for past, part in zip(self._history, x)]
-        if count > self._skip:
+        if len(x[0][kept]):
             first, *rest = (
-                _exactly(lambda a, b: self._apply(a, b, sets), line, self._kernel[:, :, c, ::-1])
+                _exactly(partial(_convolve, kept, sets), line, self._kernel[:, :, c, ::-1])
                 for c, line in enumerate(lines)
             )
             y = sum(rest, first)
         else:
             y = np.zeros((self._kernel.shape[1], 0), np.int64)
         self._history = [line[len(line) - (length - 1) :] for line in lines]
-        self._skip = (self._skip - count) % self._decimation
         return list(y)
 
-    def _apply(self, line: np.ndarray, taps: np.ndarray, sets: np.ndarray | None) -> np.ndarray:
-        windows = sliding_window_view(line, taps.shape[2])[self.kept]
-        y = np.empty((taps.shape[1], len(windows)))
-        if len(taps) == 1 and self._decimation == 1:
-            for row, output in zip(taps[0], y):
-                output[:] = np.correlate(line, row)
-            return y
-        block = max(1, _BLOCK // taps.shape[2])
-        for start in range(0, len(windows), block):
-            rows = slice(start, start + block)
-            if sets is None or len(taps) == 1:
-                y[:, rows] = taps[0] @ np.ascontiguousarray(windows[rows]).T
-            else:
-                y[:, rows] = np.einsum("mok,mk->om", taps[sets[rows]], windows[rows])
+
+def _convolve(
+    kept: slice, sets: np.ndarray | None, line: np.ndarray, taps: np.ndarray
+) -> np.ndarray:
+    windows = sliding_window_view(line, taps.shape[2])[kept]
+    y = np.empty((taps.shape[1], len(windows)))
+    if len(taps) == 1 and kept.step == 1:
+        for row, output in zip(taps[0], y):
+            output[:] = np.correlate(line, row)
         return y
+    block = max(1, _BLOCK // taps.shape[2])
+    for start in range(0, len(windows), block):
+        rows = slice(start, start + block)
+        if sets is None or len(taps) == 1:
+            y[:, rows] = taps[0] @ np.ascontiguousarray(windows[rows]).T
+        else:
+            y[:, rows] = np.einsum("mok,mk->om", taps[sets[rows]], windows[rows])
+    return y

@@ -64,6 +64,11 @@ def ramp(start: int, step: int, count: int) -> np.ndarray:
     return start + holding(np.arange(count), abs(start) + abs(step) * max(count, 1)) * step
 
 
+def real_matrix(real: np.ndarray, imag: np.ndarray) -> np.ndarray:
+    """Multiplication by complex numbers, indexed by output part, then input part, then as given."""
+    return np.array([[real, -imag], [imag, real]])
+
+
 def rotate(x: Parts, cos: np.ndarray, sin: np.ndarray, parts: int) -> list[np.ndarray]:
     """x · (cos + j·sin): the real part and, if `parts` is 2, the imaginary one."""
     if len(x) == 1:

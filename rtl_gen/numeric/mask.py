@@ -1,5 +1,6 @@
 """Measures a filter against its ripple and attenuation."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,11 +8,41 @@ from scipy import fft
 
 from ..spec.bands import Bands
 
+#: SciPy's Remez exchange is slow and unreliable beyond this length; a Kaiser window takes over.
+LONGEST_REMEZ = 2500
+
 
 def deviation(ripple: float) -> float:
     """δ for a passband of 1 ± δ, from its ripple in dB peak to peak."""
     ratio = 10 ** (ripple / 20)
     return (ratio - 1) / (ratio + 1)
+
+
+def tolerances(bands: Bands) -> tuple[float, float]:
+    """In the passband, and in the stopband."""
+    return deviation(bands.ripple), 10 ** (-bands.attenuation / 20)
+
+
+def transition(bands: Bands) -> float:
+    """The narrower of the gaps between passband and stopband."""
+    low, high = bands.passband
+    gaps = [low - bands.stop_below] if bands.stop_below else []
+    return float(min(gaps + ([bands.stop_above - high] if bands.stop_above else [])))
+
+
+def estimated_length(bands: Bands, windowed: bool = False) -> int:
+    """Kaiser's formula for an equiripple filter; or a window's, if allowed and needed."""
+    passed, stopped = tolerances(bands)
+    length = (-10 * math.log10(passed * stopped) - 13) / (14.6 * transition(bands))
+    if windowed and length > LONGEST_REMEZ:
+        length = (-20 * math.log10(min(passed, stopped)) - 7.95) / (14.36 * transition(bands))
+    return max(3, math.ceil(length))
+
+
+def energy_center(taps: np.ndarray) -> float:
+    """For linear phase, this is the group delay."""
+    energy = np.abs(taps / np.abs(taps).max()) ** 2
+    return round(float(np.arange(len(energy)) @ energy / energy.sum()), 9)
 
 
 def decibels(level: np.ndarray | float) -> np.ndarray:

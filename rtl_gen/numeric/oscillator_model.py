@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .cosine import GUARD, Cosine
 from .integers import holding, ramp, times
 from .oscillator import FREQUENCY_BITS, Oscillator, PolynomialOscillator, TableOscillator
 
@@ -38,7 +39,7 @@ class OscillatorModel:
             ahead = np.cumsum(np.r_[self._tuned_phase, -control]) % (1 << FREQUENCY_BITS)
             self._tuned_phase, spare = int(ahead[-1]), FREQUENCY_BITS - plan.phase_bits
             phase = ahead[:-1] >> spare if spare > 0 else ahead[:-1] << -spare
-        return _cosine(plan, phase), _cosine(plan, phase - (1 << plan.phase_bits - 2))
+        return cosine(plan.cosine, phase), cosine(plan.cosine, phase - (1 << plan.phase_bits - 2))
 
 
 def _exact_phase(
@@ -53,11 +54,11 @@ def _exact_phase(
     return phase
 
 
-def _cosine(plan: PolynomialOscillator, phase: np.ndarray) -> np.ndarray:
-    point = plan.offset_bits - 1
-    segment = phase % (1 << plan.phase_bits) >> plan.offset_bits
-    u = phase % (1 << plan.offset_bits) - (1 << point)
-    value = plan.segments[-1][segment]
-    for coefficients in plan.segments[-2::-1]:
+def cosine(plan: Cosine, phase: np.ndarray, amplitude: int = 0) -> np.ndarray:
+    point, segments = plan.offset_bits - 1, plan.segments[:, amplitude]
+    segment = (phase & (1 << plan.phase_bits) - 1) >> plan.offset_bits
+    u = (phase & (1 << plan.offset_bits) - 1) - (1 << point)
+    value = segments[-1][segment]
+    for coefficients in segments[-2::-1]:
         value = coefficients[segment] + (times(value, u) >> point).astype(np.int64)
-    return value >> plan.guard
+    return value >> GUARD

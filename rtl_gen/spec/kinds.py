@@ -15,6 +15,7 @@ from pydantic import (
 from ..errors import InputError
 from . import limits, names
 from .bands import Bands, bands_of, check_aliasing
+from .sampling import FrequencySampling
 from .tables import Input, Output, Response, Table, Tolerances
 from .units import Frequencies, Rate, Whole, choice, frequency, hertz_text, input_rate
 
@@ -118,7 +119,7 @@ class DecimatingSpec(Spec):
     """A kind that filters and keeps outputs 0, D, 2D and so on."""
 
     decimation: Annotated[Whole, Field(ge=1, le=limits.DECIMATION)] = 1
-    response: Response
+    response: Response | None = None
 
     @property
     def ratio(self) -> Fraction:
@@ -127,11 +128,11 @@ class DecimatingSpec(Spec):
     @property
     def bands(self) -> Bands | None:
         """The edges in cycles a sample, where the response is given by edges."""
-        return bands_of(self.response, self.sample_rate)
+        return bands_of(self.response, self.sample_rate) if self.response else None
 
     @model_validator(mode="after")
     def _feasible(self) -> Self:
-        if bands := self.bands:
+        if self.response and (bands := self.bands):
             check_aliasing(bands, self.decimation, self.sample_rate)
             self._check_attenuation(self.response)
         return self
@@ -141,6 +142,7 @@ class DownconverterSpec(DecimatingSpec):
     kind: Annotated[Literal["downconverter"], Choice] = "downconverter"
     structure: Annotated[Literal["auto", "translating", "derotating", "mixer"], Choice] = "auto"
     center: Frequencies
+    response: Response
     tunable: bool = False
 
     @property
@@ -166,7 +168,23 @@ class DownconverterSpec(DecimatingSpec):
 
 class FilterSpec(DecimatingSpec):
     kind: Annotated[Literal["filter"], Choice] = "filter"
-    structure: Annotated[Literal["auto", "fir"], Choice] = "auto"
+    structure: Annotated[
+        Literal["auto", "fir", "fsf-direct", "fsf-coupled", "fsf-rotating"], Choice
+    ] = "auto"
+    frequency_sampling: FrequencySampling | None = None
+
+    @property
+    def out_complex(self) -> bool:
+        table = self.frequency_sampling
+        return self.input.complex or table is not None and table.one_sided
+
+    @model_validator(mode="after")
+    def _one_description(self) -> Self:
+        if self.response is None and self.frequency_sampling is None:
+            raise InputError("is missing; add [response] or [frequency_sampling]", key="response")
+        if self.response and self.frequency_sampling:
+            raise InputError("cannot go with [response]; remove one", key="frequency_sampling")
+        return self
 
 
 def check_centers(centers: tuple[Fraction, ...], tunable: bool) -> None:

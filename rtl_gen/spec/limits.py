@@ -3,6 +3,10 @@
 TAPS = 65_536
 DECIMATION = 65_536
 CENTERS = 256
+BINS = 256
+PIPELINE = 256
+#: Bins times pipeline, in a recursive frequency sampling filter.
+NUMERATORS = 8192
 #: Words in one core's coefficient sets.
 COEFFICIENTS = 1 << 20
 #: Real multiplications in each clock.

@@ -1,5 +1,6 @@
 """Lattice ECP5: MULT18X18D and DP16KD with their own registers, which Yosys would leave outside."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from amaranth import Cat, ClockSignal, Const, Instance, Value, signed
@@ -32,16 +33,19 @@ class Ecp5Cells(Cells):
     steers_memories = True
     models = "ecp5.v"
 
-    def multiplier(self, circuit: "Circuit", a: Value, b: Value) -> Value:
+    def multiplier(
+        self, circuit: "Circuit", a: Value, b: Value, registers: Sequence[bool], enable: Value
+    ) -> Value:
+        inputs, middle, output = ("CLK0" if used else "NONE" for used in registers)
         product = circuit.signal("product", signed(36))
         circuit.m.submodules[circuit.name("dsp")] = Instance(
             "MULT18X18D",
-            p_REG_INPUTA_CLK="CLK0",
-            p_REG_INPUTB_CLK="CLK0",
-            p_REG_PIPELINE_CLK="CLK0",
-            p_REG_OUTPUT_CLK="CLK0",
+            p_REG_INPUTA_CLK=inputs,
+            p_REG_INPUTB_CLK=inputs,
+            p_REG_PIPELINE_CLK=middle,
+            p_REG_OUTPUT_CLK=output,
             i_CLK0=ClockSignal(),
-            i_CE0=Const(1),
+            i_CE0=Const(1) if enable is None else enable,
             i_RST0=Const(0),
             i_SIGNEDA=Const(1),
             i_SIGNEDB=Const(1),

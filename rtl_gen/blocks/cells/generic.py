@@ -1,6 +1,7 @@
 # amaranth: UnusedElaboratable=no
 """Plain Verilog, from which any tool infers what it can. Costs are those of an ECP5."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -35,6 +36,8 @@ class Cells:
     multiplier_latency = 3
     #: The shapes of one block RAM, as width: depth.
     block_shapes = {18: 1024, 9: 2048, 4: 4096, 2: 8192, 1: 16384}
+    #: The widest addition that takes one clock.
+    longest_carry = 42
     deepest_lut_ram = 64
     largest_lut_rom = 1536
     #: Delays and windows longer than these go into RAM.
@@ -45,9 +48,16 @@ class Cells:
     #: A file beside this one with simulation models of the primitives.
     models = ""
 
-    def multiplier(self, circuit: "Circuit", a: Value, b: Value) -> Value:
-        product = circuit.register("factor", a) * circuit.register("factor", b)
-        return circuit.delay("product", product, self.multiplier_latency - 1)
+    def multiplier(
+        self, circuit: "Circuit", a: Value, b: Value, registers: Sequence[bool], enable: Value
+    ) -> Value:
+        """`registers` says which of the three are in use. `enable` may be None."""
+        if registers[0]:
+            a, b = (circuit.register("factor", x, enable=enable) for x in (a, b))
+        product = circuit.net("product", a * b)
+        for _ in range(sum(registers[1:])):
+            product = circuit.register("product", product, enable=enable)
+        return product
 
     def is_block(self, storage: Storage) -> bool:
         if storage.contents:

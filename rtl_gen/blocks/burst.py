@@ -1,0 +1,86 @@
+"""Several slots of work for each sample, on a timeline of their own."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from amaranth import Mux
+
+from .timeline import Timeline
+from .wire import Wire, shape_of
+
+
+class Burst:
+    """`slots` consecutive clocks for each sample of `parent`, starting at `time`."""
+
+    #: Clocks from one slot to the next.
+    stride = 1
+
+    def __init__(self, parent: Timeline, slots: int, time: int) -> None:
+        self.parent, self.slots, self.time = parent, slots, max(time, parent.origin + 1)
+        if slots == 1:
+            self.line, self.slot = parent, Wire.constant(parent, 0)
+            return
+        circuit = parent.circuit
+        # Nothing in a burst has state of its own, so it needs no valid bit.
+        self.line = Timeline(circuit, None, self.time, 1)
+        slot = circuit.signal("slot", shape_of(0, slots - 1))
+        circuit.drive(slot, slot + 1, clear=parent.strobe(self.time - 1))
+        circuit.cost.luts += len(slot) + 1
+        self.slot = Wire(slot, self.line, self.time, 0, slots - 1)
+
+    def spread(self, wire: Wire) -> Wire:
+        """A value of the parent's, in every slot."""
+        if wire.is_constant:
+            return Wire.constant(self.line, wire.lo)
+        if self.slots == 1:
+            return wire
+        time = max(wire.time, self.time)
+        if wire.at(time).hold < self.slots * self.stride:
+            wire = wire.captured(max(wire.time, time - 1))
+            time = wire.time
+        return replace(wire.at(time), line=self.line, hold=self.stride)
+
+    def pick(self, wire: Wire, slot: int) -> Wire:
+        """The value in one slot, as a value of the parent's."""
+        if self.slots == 1:
+            return wire
+        if wire.is_constant:
+            return Wire.constant(self.parent, wire.lo)
+        return replace(wire, line=self.parent, time=wire.time + slot * self.stride, hold=1)
+
+    def serialise(self, wires: Sequence[Wire]) -> Wire:
+        """One of the parent's values in each slot, by way of a shift register."""
+        if self.slots == 1:
+            return wires[0]
+        circuit = self.parent.circuit
+        time = max(self.time - 1, *(wire.time for wire in wires if not wire.is_constant))
+        lo, hi = min(wire.lo for wire in wires), max(wire.hi for wire in wires)
+        head, shape = None, shape_of(lo, hi)
+        for wire in reversed(wires):
+            value = wire.at(time).value
+            if head is not None:
+                value = Mux(self.parent.strobe(time), value, head)
+                circuit.cost.luts += shape.width * (not wire.is_constant)
+            head = circuit.register("serial", value, shape)
+        return Wire(head, self.line, time + 1, lo, hi)
+
+
+class SpacedBurst(Burst):
+    """Slots that have a valid bit and are spread over the spare clocks, so that they can keep
+    state and share multipliers as samples do."""
+
+    def __init__(self, parent: Timeline, slots: int, time: int) -> None:
+        super().__init__(parent, 1, time)
+        if slots == 1:
+            return
+        circuit, self.slots, self.stride = parent.circuit, slots, min(parent.spacing // slots, 64)
+        valid, last = circuit.signal("slot_valid", 1), circuit.signal("last_slot", 1)
+        slot = circuit.signal("slot", shape_of(0, slots - 1))
+        self.line = Timeline(circuit, valid, self.time, self.stride)
+        start = parent.strobe(self.time - 1)
+        step = self.line.strobe(self.time + self.stride - 1)
+        circuit.drive(valid, start | step & ~last, clear=circuit.clearing)
+        circuit.drive(slot, slot + 1, step, start)
+        circuit.drive(last, slot == slots - 2, step, start)
+        circuit.cost.luts += 2 * len(slot) + 4
+        self.slot = Wire(slot, self.line, self.time, 0, slots - 1, self.stride)

@@ -1,0 +1,55 @@
+"""The golden model of `fsf-rotating`."""
+
+from collections.abc import Mapping
+from itertools import chain
+
+import numpy as np
+
+from ..numeric.convolution import Decimator, Delay
+from ..numeric.integers import Parts, holding, peak, ramp, round_off
+from ..numeric.oscillator_model import cosine
+from .rotating_plan import ComputedWave, RotatingPlan, Wave
+
+
+class RotatingModel:
+    def __init__(self, plan: RotatingPlan) -> None:
+        self._plan, self._done = plan, 0
+        self._inputs = [[self._table(wave) for wave in a.inputs] for a in plan.accumulators]
+        self._outputs = [[self._table(wave) for wave in a.outputs] for a in plan.accumulators]
+        self._delays = [Delay(plan.length), Delay(plan.length)]
+        self._states = [[0] * len(plan.accumulators) for _ in range(2)]
+        self._decimator = Decimator(plan.decimation)
+        total = sum(each.reach >> plan.state_shift for each in plan.accumulators) + 1
+        self._bound = total * max(map(peak, chain(*self._outputs)))
+
+    def _table(self, wave: Wave) -> np.ndarray:
+        plan = self._plan
+        if not isinstance(wave, ComputedWave):
+            return wave
+        assert plan.cosine
+        phase = (ramp(0, wave.step, plan.length) >> plan.extra_bits) % (1 << plan.cosine.phase_bits)
+        return cosine(plan.cosine, phase.astype(np.int64) + wave.offset, wave.amplitude)
+
+    def process(self, x: Parts, controls: Mapping[str, np.ndarray]) -> list[np.ndarray]:
+        plan, count = self._plan, len(x[0])
+        period, place = np.divmod(np.arange(self._done, self._done + count), plan.length)
+        self._done += count
+        sign = 1 - 2 * (period & plan.alternating)
+        combed = [sign * part - delay(sign * part) for part, delay in zip(x, self._delays)]
+        kept, width, y = self._decimator.kept(count), len(self._inputs[0]), []
+        for copy, states in zip(range(0, len(x), width), self._states):
+            totals = [holding(np.zeros_like(place[kept]), self._bound) for _ in self._outputs[0]]
+            for number, accumulator in enumerate(plan.accumulators):
+                first, *rest = (
+                    holding(table[place], 4 * accumulator.reach) * part
+                    for table, part in zip(self._inputs[number], combed[copy:])
+                )
+                s = sum(rest, first)
+                s[:1] += states[number]
+                np.cumsum(s, out=s)
+                states[number] = int(s[-1]) if count else states[number]
+                rounded = holding(round_off(s[kept], plan.state_shift, "half_up"), self._bound)
+                for total, table in zip(totals, self._outputs[number]):
+                    total += rounded * table[place[kept]]
+            y += [total * sign[kept] for total in totals]
+        return y

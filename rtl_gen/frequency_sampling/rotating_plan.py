@@ -1,0 +1,188 @@
+"""Tables and word lengths for `fsf-rotating`.
+
+Each bin is s[n] = s[n − 1] + c[n]·exp(−jωn), with output H·exp(jωn)·s[n]. The tables repeat every
+N samples, so each product leaves an accumulator exactly as it entered: there is no pole to cancel.
+For Type 2 they repeat negated; instead of storing that, x and y change sign every N samples.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from ..datapath import Datapath
+from ..errors import Unsuitable
+from ..numeric.budget import ROUNDING, Budget, fraction_bits
+from ..numeric.cosine import Cosine, plan_cosine
+from ..numeric.integers import quantise, signed_bits
+from ..numeric.mask import energy_center, measure, tolerances
+from ..numeric.oscillator import phasors
+from ..spec import FilterSpec
+from .design import DESIGN_EXCESS, Samples
+
+# The most words that a multiplier's table may have before its values are computed instead.
+_LONGEST_TABLE, _LONGEST_SHARED_TABLE = 4096, 2048
+
+
+@dataclass(frozen=True)
+class _Wave:
+    """amplitude·cos(2π(turn·n + phase))"""
+
+    turn: Fraction
+    phase: float
+    amplitude: float = 1
+
+    def values(self, length: int) -> np.ndarray:
+        ahead = np.exp(2j * np.pi * self.phase)
+        return self.amplitude * (ahead * phasors(Fraction(0), self.turn, length)).real
+
+
+@dataclass(frozen=True)
+class ComputedWave:
+    """cosine((step·(n mod N) >> extra_bits) + offset) at one of the cosine's amplitudes."""
+
+    step: int
+    offset: int
+    amplitude: int
+
+
+#: Stored as its N values, or computed.
+Wave = np.ndarray | ComputedWave
+
+
+@dataclass(frozen=True, eq=False)
+class Accumulator:
+    """s += Σ c[part]·inputs[part];  y[part] += (s / 2^state_shift)·outputs[part]"""
+
+    inputs: tuple[Wave, ...]
+    outputs: tuple[Wave, ...]
+    #: No input can take s beyond this.
+    reach: int
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RotatingPlan(Datapath):
+    length: int
+    alternating: bool
+    decimation: int
+    #: For a real filter, I and Q each pass through their own set of these.
+    accumulators: tuple[Accumulator, ...]
+    state_shift: int
+    #: How many accumulators take turns on one set of multipliers.
+    slots: int
+    cosine: Cosine | None
+    extra_bits: int
+
+
+def _waves(samples: Samples, in_parts: int, scale: float) -> list[tuple[list[_Wave], list[_Wave]]]:
+    """The input and output waves of each real accumulator."""
+    found = []
+    for bin in samples.bins:
+        weight = samples.weight(bin) * scale
+        size, phase = abs(weight), float(np.angle(weight)) / math.tau
+        for quarter in range(1 if bin.is_real and in_parts == 1 else 2):
+            inputs = [_Wave(bin.turn, quarter / 4 - part / 4) for part in range(in_parts)]
+            outputs = [
+                _Wave(bin.turn, phase + quarter / 4 - part / 4, size)
+                for part in range(1 + samples.one_sided)
+            ]
+            found.append((inputs, outputs))
+    return found
+
+
+def rotating(spec: FilterSpec, samples: Samples) -> RotatingPlan:
+    if (table := spec.frequency_sampling) and (table.damping < 1 or table.pipeline):
+        key = "damping" if table.damping < 1 else "pipeline"
+        raise Unsuitable(
+            f'takes no {key}; remove the key, or use "fsf-coupled"', key=f"frequency_sampling.{key}"
+        )
+    length, clocks, budget = samples.length, spec.clocks_per_sample, Budget.of(spec)
+    in_parts = 1 + (samples.one_sided and spec.input.complex)
+    waves = _waves(samples, in_parts, spec.scale)
+    sizes = np.array([outputs[0].amplitude for _, outputs in waves])
+    # Output waves are stored with the largest near 1.0; `exponent` makes up for that.
+    exponent = -math.ceil(math.log2(sizes.max()))
+    share, level = budget.share(3), budget.noise * math.sqrt(in_parts)
+    # As for an oscillator, the output waves are sized as if all the input lay in the passband.
+    in_gain = level * math.sqrt(length * np.sum(sizes**2) / 2)
+    out_gain = level * length * 2.0**-exponent * max(0.5, math.sqrt(len(waves) / 2 / length))
+    in_error, out_error = share / in_gain, share / out_gain
+    if samples.bands:
+        # Table errors spread over all frequencies, so a stopband tone meets about their rms.
+        spare = (1 - DESIGN_EXCESS) * min(tolerances(samples.bands)) * abs(spec.scale) * level
+        in_error, out_error = min(in_error, spare / in_gain / 3), min(out_error, spare / out_gain)
+    # With decimation and few spare clocks, sharing at the output rate saves more than slots do.
+    shared = clocks >= 8 or spec.decimation == 1
+    slots = -(-len(waves) // -(-len(waves) // clocks)) if shared else 1
+    # Slots that are left over get accumulators with nothing to add to the output.
+    idle = waves[-1][0], [replace(each, amplitude=0) for each in waves[-1][1]]
+    padded = waves + [idle] * (-len(waves) % slots)
+    cosine, extra_bits = None, length.bit_length() + 1
+    if length * slots <= (_LONGEST_TABLE if slots == 1 else _LONGEST_SHARED_TABLE):
+        in_bits, out_bits = (max(fraction_bits(ROUNDING, e), 4) for e in (in_error, out_error))
+        in_error, out_error = ROUNDING / 2**in_bits, ROUNDING / 2**out_bits
+
+        def wave(ideal: _Wave, is_output: bool) -> Wave:
+            return quantise(ideal.values(length), out_bits + exponent if is_output else in_bits)
+    else:
+        amplitudes = sorted({1.0, *(round(o[0].amplitude * 2.0**exponent, 14) for _, o in padded)})
+        cosine = plan_cosine(min(in_error, out_error), amplitudes, 6 if clocks > 4 * slots else 10)
+        in_bits = out_bits = cosine.fraction_bits
+        in_error, out_error, whole = cosine.error, cosine.error, 1 << cosine.phase_bits
+
+        def wave(ideal: _Wave, is_output: bool) -> Wave:
+            step = round(ideal.turn % 1 * (whole << extra_bits))
+            size = ideal.amplitude * 2.0 ** (exponent * is_output)
+            nearest = int(np.argmin(np.abs(np.array(amplitudes) - size)))
+            return ComputedWave(step, round(ideal.phase * whole) % whole, nearest)
+
+    def reach(inputs: list[_Wave]) -> int:
+        # Each value of a wave is within 2 of the ideal.
+        most = sum(np.abs(each.values(length)).sum() * 2**in_bits + 2 * length for each in inputs)
+        return math.ceil(most) << spec.input.bits - 1
+
+    accumulators = tuple(
+        Accumulator(
+            tuple(wave(each, False) for each in inputs),
+            tuple(wave(each, True) for each in outputs),
+            reach(inputs),
+        )
+        for inputs, outputs in padded
+    )
+    state_gain = ROUNDING * math.sqrt(np.sum(sizes**2) / 2 + np.max(sizes) ** 2 / 2)
+    guard = min(fraction_bits(state_gain, min(share, _unseen(spec, samples))), in_bits)
+    widest, copies = max(each.reach for each in accumulators), (1 + spec.input.complex) // in_parts
+    turning = sum(inputs[0].turn.denominator > 2 for inputs, _ in waves)
+    multiplies = copies * (turning * in_parts * spec.decimation + len(waves) * len(waves[0][1]))
+    return RotatingPlan(
+        clocks=clocks,
+        shift=guard + out_bits + exponent,
+        delay=energy_center(samples.taps),
+        error=budget.total(in_gain * in_error, out_gain * out_error, state_gain / 2.0**guard),
+        load=multiplies / spec.decimation / clocks,
+        word_lengths={
+            "input table": in_bits + 2,
+            "accumulator": signed_bits(-widest, widest),
+            "state": signed_bits(-widest, widest) - (in_bits - guard),
+            "output table": out_bits + 2,
+        },
+        taps=samples.taps,
+        levels=measure(samples.taps, samples.bands) if samples.bands else None,
+        details=samples.details | {"damping": 1.0, "multiplies_per_output": multiplies},
+        length=length,
+        alternating=samples.type == 2,
+        decimation=spec.decimation,
+        accumulators=accumulators,
+        state_shift=in_bits - guard,
+        slots=slots,
+        cosine=cosine,
+        extra_bits=extra_bits,
+    )
+
+
+def _unseen(spec: FilterSpec, samples: Samples) -> float:
+    """Rounding noise, in output LSB, that stays well below the stopband."""
+    if samples.bands is None:
+        return math.inf
+    return max(ROUNDING, tolerances(samples.bands)[1] * 2.0 ** (spec.output.bits - 1) / 32)

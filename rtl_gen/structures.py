@@ -1,0 +1,89 @@
+# amaranth: UnusedElaboratable=no
+"""Every structure, by the kind of job that it serves."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .blocks.core import Core
+from .blocks.intake import Intake
+from .blocks.wire import Wire
+from .datapath import Datapath, Model
+from .errors import Unsuitable
+from .fir import design as fir_design
+from .fir import model as fir_model
+from .fir import plan as fir_plan
+from .fir import rtl as fir_rtl
+from .frequency_sampling import (
+    recursive_model,
+    recursive_plan,
+    recursive_rtl,
+    rotating_model,
+    rotating_plan,
+    rotating_rtl,
+)
+from .frequency_sampling.design import frequency_samples
+from .numeric.mask import energy_center
+from .spec import FilterSpec, Spec
+from .spec.kinds import DecimatingSpec
+
+
+@dataclass(frozen=True)
+class Structure:
+    """The three roles that follow the design: integers, golden model and hardware."""
+
+    name: str
+    plan: Callable[[Any], Datapath]
+    model: Callable[[Any], Model]
+    rtl: Callable[[Any, Intake], list[Wire]]
+
+    def core(self, spec: Spec, datapath: Datapath, target: str) -> Core:
+        return Core(spec, partial(self.rtl, datapath), datapath.shift, datapath.controls, target)
+
+
+def _prototype(spec: DecimatingSpec) -> fir_design.Prototype:
+    if spec.response:
+        return fir_design.prototype(spec.response, spec.bands, spec.output.gain)
+    assert isinstance(spec, FilterSpec) and spec.frequency_sampling
+    if spec.frequency_sampling.pipeline:
+        raise Unsuitable(
+            'has no loop to pipeline; remove the key, or use "fsf-coupled"',
+            key="frequency_sampling.pipeline",
+        )
+    taps = frequency_samples(spec).taps
+    damped = taps * spec.frequency_sampling.damping ** np.arange(len(taps))
+    return fir_design.Prototype(damped, delay=energy_center(taps))
+
+
+def _fir(name: str, plan: Callable[[Any, fir_design.Prototype], Datapath]) -> Structure:
+    return Structure(name, lambda s: plan(s, _prototype(s)), fir_model.FirModel, fir_rtl.build)
+
+
+def _recursive(name: str, coupled: bool) -> Structure:
+    def plan(spec: FilterSpec) -> Datapath:
+        return recursive_plan.recursive(spec, frequency_samples(spec), coupled)
+
+    return Structure(name, plan, recursive_model.RecursiveModel, recursive_rtl.build)
+
+
+STRUCTURES = {
+    "downconverter": (
+        _fir("translating", fir_plan.translating),
+        _fir("derotating", fir_plan.derotating),
+        _fir("mixer", fir_plan.mixer),
+    ),
+    "filter": (
+        _fir("fir", fir_plan.fir),
+        Structure(
+            "fsf-rotating",
+            lambda spec: rotating_plan.rotating(spec, frequency_samples(spec)),
+            rotating_model.RotatingModel,
+            rotating_rtl.build,
+        ),
+        _recursive("fsf-coupled", coupled=True),
+        _recursive("fsf-direct", coupled=False),
+    ),
+}
