@@ -105,5 +105,6 @@ COMPILER = Tool(
 )
 YOSYS = _yowasp("yosys", "synth", "-V")
 NEXTPNR_ECP5 = _yowasp("nextpnr-ecp5", "synth for ECP5")
+NEXTPNR_ICE40 = _yowasp("nextpnr-ice40", "synth for iCE40")
 
-ALL = (IVERILOG, VVP, VERILATOR, COMPILER, YOSYS, NEXTPNR_ECP5)
+ALL = (IVERILOG, VVP, VERILATOR, COMPILER, YOSYS, NEXTPNR_ECP5, NEXTPNR_ICE40)

@@ -4,7 +4,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 KINDS = ("downconverter", "filter")
-TARGETS = ("generic", "ecp5")
+TARGETS = ("generic", "ecp5", "ice40")
 ENGINES = ("amaranth", "icarus", "verilator")
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..errors import InputError
 from ..spec.messages import suggestion
-from ..tools import NEXTPNR_ECP5, Tool
+from ..tools import NEXTPNR_ECP5, NEXTPNR_ICE40, Tool
 
 
 @dataclass(frozen=True)
@@ -44,14 +44,30 @@ ECP5 = Family(
     untimed="nextpnr does not time the inside of a DSP block that has registers on both sides",
 )
 
-DEVICES = tuple(
-    Device(
-        f"lfe5u-{size}f",
-        ECP5,
-        (f"--{size}k", "--package", "CABGA381", "--speed", "6"),
-        (f"ecp5-{size}k", f"ecp5-{size}f", *["ecp5"] * (size == 25)),
-    )
-    for size in (12, 25, 45, 85)
+ICE40 = Family(
+    target="ice40",
+    synthesis="synth_ice40",
+    nextpnr=NEXTPNR_ICE40,
+    resources={
+        "multipliers": ("ICESTORM_DSP",),
+        "block RAMs": ("ICESTORM_RAM",),
+        "logic cells": ("ICESTORM_LC",),
+    },
+    any_pins=("--pcf-allow-unconstrained",),
+    untimed="nextpnr does not time the inside of a DSP block",
+)
+
+DEVICES = (
+    *(
+        Device(
+            f"lfe5u-{size}f",
+            ECP5,
+            (f"--{size}k", "--package", "CABGA381", "--speed", "6"),
+            (f"ecp5-{size}k", f"ecp5-{size}f", *["ecp5"] * (size == 25)),
+        )
+        for size in (12, 25, 45, 85)
+    ),
+    Device("ice40up5k", ICE40, ("--up5k", "--package", "sg48"), ("ice40-up5k", "up5k", "ice40")),
 )
 
 

@@ -5,12 +5,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import fft
 
 from ..datapath import Datapath
 from ..errors import Unsuitable
 from ..numeric.budget import ROUNDING, Budget, fraction_bits
 from ..numeric.integers import quantise, real_matrix, signed_bits, width
-from ..numeric.mask import energy_center, measure, tolerances
+from ..numeric.mask import decibels, energy_center, measure, tolerances
 from ..spec import FilterSpec, limits
 from .design import DESIGN_EXCESS, Samples
 from .resonators import Resonator, on_grid, resonator
@@ -73,18 +74,19 @@ class _Filter:
         comb = np.r_[1, np.zeros(self.samples.length - 1), self.comb]
         return [(each, *each.response(comb, self.lag)) for each in self.resonators]
 
-    def errors(self, ideal: np.ndarray) -> tuple[float, float]:
-        """The gain of the error against the ideal taps: for white noise, and for the worst tone."""
+    def errors(self, ideal: np.ndarray) -> tuple[float, float, float]:
+        """The gain of the error against the ideal taps: for white noise, for the worst tone over
+        one filter length, and for the worst tone once the uncancelled poles have built up."""
         if not all(each.is_stable for each in self.resonators):
-            return math.inf, math.inf
+            return math.inf, math.inf, math.inf
         miss = np.r_[-ideal, np.zeros(5 * self.lag + 1)].astype(complex)
         power, peak = 0.0, 0.0
         for each, head, ringing in self.responses():
             miss[: len(head)] += head if self.samples.one_sided else head.real
             power += np.sum(ringing**2) / (1 - abs(each.pole) ** 2) / (1 + bool(each.pole.imag))
             peak = max(peak, np.sum(ringing) / (1 - abs(each.pole)))
-        miss_peak = np.abs(np.fft.fft(miss, 4 * len(miss))).max() if self.samples.bands else 0
-        return math.sqrt(np.sum(np.abs(miss) ** 2) + power), float(peak + miss_peak)
+        at_once = float(np.abs(fft.fft(miss, fft.next_fast_len(2 * len(miss)))).max())
+        return math.sqrt(np.sum(np.abs(miss) ** 2) + power), at_once, at_once + peak
 
 
 def _fewest_bits(meets: Callable[[int], bool], first: int) -> int:
@@ -148,8 +150,9 @@ def _with_lag(spec: FilterSpec, samples: Samples, coupled: bool, lag: int) -> Re
     damped = samples.taps * r**n * spec.scale
 
     def within(candidate: _Filter, part: float = 1) -> bool:
-        for_noise, for_tone = candidate.errors(damped)
-        return for_noise <= share * part and for_tone <= tone * abs(spec.scale) * part
+        # A narrow filter's errors lie in its passband, where a tone meets far more than noise does.
+        most = np.array([share, 1.5 * share, tone * abs(spec.scale)]) * part
+        return bool(np.all(np.array(candidate.errors(damped)) <= most))
 
     if samples.linear_phase and not coupled:
         even = [each.symmetrised((-1) ** samples.type) for each in sections]
@@ -164,9 +167,10 @@ def _with_lag(spec: FilterSpec, samples: Samples, coupled: bool, lag: int) -> Re
     bits = np.array([comb_bits, numerator_bits, feedback_bits])
     bits += _fewest_bits(lambda more: within(exact.quantised(*bits + more), math.sqrt(3)), 0)
     actual = exact.quantised(*bits)
-    error = noise * actual.errors(taps * spec.scale)[0]
-    plan = _integers(spec, actual, bits.tolist(), budget.share(sources), error)
+    for_noise, _, for_tone = actual.errors(taps * spec.scale)
+    plan = _integers(spec, actual, bits.tolist(), budget.share(sources), noise * for_noise)
     details = samples.details | {"damping": float(r), "pipeline": lag} | dict(plan.details)
+    details["worst_tone_error_db"] = round(float(decibels(for_tone / abs(spec.scale))), 1)
     levels = measure(taps, samples.bands) if samples.bands else None
     return replace(
         plan,
@@ -210,7 +214,7 @@ def _integers(
         numerators[0, number, :, : row.shape[1]] = row
     inner = math.gcd(lag, spec.decimation)
     folded = [np.array_equal(np.abs(row), np.abs(row[:, ::-1])) for row in numerators[0]]
-    counts = [np.count_nonzero(row) // (1 + fold) for row, fold in zip(numerators[0], folded)]
+    counts = [-(-np.count_nonzero(row) // (1 + fold)) for row, fold in zip(numerators[0], folded)]
     products = sum(counts + [np.count_nonzero(loop.feedback) for loop in loops])
     multiplies = int(products * spec.decimation // inner + in_parts * spec.decimation)
     state = max(loop.reach for loop in loops)

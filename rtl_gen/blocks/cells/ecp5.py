@@ -30,7 +30,7 @@ def _initial_values(words: list[int], width: int) -> dict[str, Const]:
 
 
 class Ecp5Cells(Cells):
-    steers_memories = True
+    lut_ram_style = "distributed"
     models = "ecp5.v"
 
     def multiplier(

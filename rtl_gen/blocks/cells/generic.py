@@ -43,8 +43,8 @@ class Cells:
     #: Delays and windows longer than these go into RAM.
     longest_shift_register = 12
     longest_register_window = 3
-    #: Whether memories carry attributes that tell Yosys where they go.
-    steers_memories = False
+    #: What Yosys is told to make a small RAM of. If empty, no memory is steered at all.
+    lut_ram_style = ""
     #: A file beside this one with simulation models of the primitives.
     models = ""
 
@@ -93,15 +93,21 @@ class Cells:
         self, circuit: "Circuit", storage: Storage, address: Value, enable: Value
     ) -> Value:
         """A RAM that answers in one clock, and holds its answer while `enable` is low."""
-        circuit.cost.luts += self._luts(storage)
-        return self._inferred(circuit, storage, address, enable, block=False)
+        block = self.queue_is_block(storage)
+        circuit.cost.block_rams += self.memory_cost(storage)[0] * block
+        circuit.cost.luts += self._luts(storage) * (not block)
+        return self._inferred(circuit, storage, address, enable, block)
+
+    def queue_is_block(self, storage: Storage) -> bool:
+        """A block RAM without its output register is too slow for the output port."""
+        return False
 
     def _inferred(
         self, circuit: "Circuit", storage: Storage, address: Value, enable: Value, block: bool
     ) -> Value:
         attrs: dict[str, object] = {} if storage.contents else {"no_rw_check": 1}
-        if self.steers_memories:
-            in_luts = "distributed" if self.deepest_lut_ram and not storage.contents else "logic"
+        if self.lut_ram_style:
+            in_luts = "logic" if storage.contents else self.lut_ram_style
             attrs["rom_style" if storage.contents else "ram_style"] = "block" if block else in_luts
         words = [word % (1 << storage.width) for word in storage.contents]
         memory = Memory(shape=storage.width, depth=1 << len(address), init=words, attrs=attrs)
