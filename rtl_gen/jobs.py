@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from pydantic import PrivateAttr, ValidationError
 
 from .errors import InputError
-from .spec import DownconverterSpec, FilterSpec, Spec
+from .spec import DownconverterSpec, FilterSpec, ResamplerSpec, Spec
 from .spec.messages import explain, suggestion
 from .spec.reader import read_keys
 from .spec.units import choice
@@ -59,7 +59,15 @@ class Filter(FilterSpec, Job):
     """Filters and decimates."""
 
 
-KINDS: dict[str, type[Job]] = {"downconverter": Downconverter, "filter": Filter}
+class Resampler(ResamplerSpec, Job):
+    """Changes the sample rate by any ratio."""
+
+
+KINDS: dict[str, type[Job]] = {
+    "downconverter": Downconverter,
+    "filter": Filter,
+    "resampler": Resampler,
+}
 
 
 def load(path: str | os.PathLike[str]) -> Job:

@@ -13,6 +13,9 @@ from .blocks.intake import Intake
 from .blocks.wire import Wire
 from .datapath import Datapath, Model
 from .errors import Unsuitable
+from .farrow import rtl as farrow_rtl
+from .farrow.model import farrow_model
+from .farrow.plan import farrow
 from .fir import design as fir_design
 from .fir import model as fir_model
 from .fir import plan as fir_plan
@@ -85,5 +88,16 @@ STRUCTURES = {
         ),
         _recursive("fsf-coupled", coupled=True),
         _recursive("fsf-direct", coupled=False),
+    ),
+    "resampler": tuple(
+        Structure(name, partial(farrow, structure=name), farrow_model, farrow_rtl.build)
+        for name in (
+            "farrow",
+            "farrow-integer",
+            "farrow-half",
+            "farrow-quarter",
+            "farrow-two-bank",
+            "farrow-per-segment",
+        )
     ),
 }

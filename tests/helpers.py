@@ -1,5 +1,6 @@
 """The one bench for every core, and the defining equation in floating point."""
 
+import math
 import os
 from fractions import Fraction
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 from scipy import signal
 
 from rtl_gen.emit.stimulus import self_test, vectors
+from rtl_gen.farrow.modulator import Modulator
 from rtl_gen.simulate.compare import ENGINES, checked
 from rtl_gen.simulate.engine import Subject
 from rtl_gen.tools import IVERILOG
@@ -49,6 +51,10 @@ def mix_then_filter(spec, taps, x, center=None):
     turn = Fraction(center) / spec.sample_rate
     carrier = np.exp(-2j * np.pi * np.array([float(n * turn % 1) for n in range(len(x))]))
     y = spec.scale * signal.convolve(as_complex(x) * carrier, taps)[: len(x) : spec.decimation]
+    return saturated(spec, y)
+
+
+def saturated(spec, y):
     top = 2 ** (spec.output.bits - 1)
     return y.real.clip(-top, top - 1) + 1j * y.imag.clip(-top, top - 1) * spec.out_complex
 
@@ -61,3 +67,39 @@ def rms_error(spec, y, ideal):
 def model_error(spec, plan, outputs=1500):
     x = noise(spec, max(outputs * spec.decimation, 4 * len(plan.taps)))
     return rms_error(spec, plan.compute(x), mix_then_filter(spec, plan.taps, x))
+
+
+def resampled(spec, plan, x, channel=0):
+    """A resampler's defining equation with the plan's kernel, at exact times."""
+    datapath, x = plan._datapath, as_complex(x)
+    kernel, decimates = datapath.ideal[channel], datapath.timing.decimates
+    slow = spec.out_rate if decimates else spec.sample_rate
+    segments, count = kernel.shape[2], math.ceil(len(x) * spec.ratio)
+    step = slow / max(spec.out_rate, spec.sample_rate) if decimates else 1 / spec.ratio
+    if datapath.timing.is_tuned:
+        step = Fraction(datapath.timing.port.default, 2**datapath.timing.step_point)
+        count = math.ceil(len(x) * step if decimates else len(x) / step)
+    # The kernel's centre has to lie at the stated delay.
+    lead = segments / 2 - plan.delay * float(spec.ratio if decimates else 1)
+    times = [n * step for n in range(len(x) if decimates else count)]
+    if decimates:
+        whole = np.array([math.ceil(t) for t in times])
+        mu = np.array([float(math.ceil(t) - t) for t in times]) + lead
+    else:
+        whole = np.array([math.floor(t) for t in times])
+        mu = np.array([float(t % 1) for t in times]) + lead
+    u, waves = 2 * mu - 1, np.array([[1], [0]])
+    if name := datapath.details.get("modulator"):
+        modulator = Modulator(name, datapath.details["modulator_degree"])
+        waves = modulator.values(abs(spec.center[channel]) / slow, u)
+    taps = np.einsum(
+        "wl,lm,wmn->ln", waves + 0 * u, u[:, None] ** np.arange(kernel.shape[1]), kernel
+    )
+    if decimates:
+        y = np.zeros(count + segments + 1, complex)
+        np.add.at(y, whole[:, None] + np.arange(segments), taps * x[:, None] * float(step))
+    else:
+        y = np.sum(
+            taps * np.r_[x, np.zeros(segments)][whole[:, None] - np.arange(segments)], axis=1
+        )
+    return saturated(spec, spec.scale * y[:count])

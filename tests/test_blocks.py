@@ -11,10 +11,11 @@ from rtl_gen.blocks.cells import cells_for
 from rtl_gen.blocks.circuit import Circuit
 from rtl_gen.blocks.delay_line import history
 from rtl_gen.blocks.memory import lookup
-from rtl_gen.blocks.multiplier import multiply, scale, signed_digits
+from rtl_gen.blocks.multiplier import multiply, scale
 from rtl_gen.blocks.timeline import Timeline
 from rtl_gen.blocks.wire import Wire
 from rtl_gen.numeric.convolution import FilterBank
+from rtl_gen.numeric.integers import signed_digits
 
 
 def drive(build, widths, rows, spacing=1):

@@ -152,15 +152,15 @@ def negate_if(flag: Wire, x: Wire) -> Wire:
     return (Sum.of(flipped) + flag).total(reach)
 
 
-def accumulate(x: Wire, restart: Value, reach: int) -> Wire:
-    """The running sum of the samples in a burst.
+def accumulate(x: Wire, restart: Value, reach: int, gaps: bool = False) -> Wire:
+    """A running sum. Without `gaps`, each sum's terms come in consecutive clocks.
 
-    `restart` is high in the clock before a sum's first term. The total leaves through a second
+    `restart` is high with a sum's last term, or between sums. The total leaves through a second
     register, so that restarting is a plain synchronous clear with no multiplexer before the adder.
     """
     circuit, shape = x.circuit, shape_of(-reach, reach)
     running = circuit.signal("accumulator", shape)
     total = circuit.net("running_sum", running + x.value, shape)
-    circuit.drive(running, total, x.line.strobe(x.time) if x.line.spacing > 1 else None, restart)
+    circuit.drive(running, total, x.line.strobe(x.time) if gaps else None, restart)
     circuit.cost.luts += shape.width + _CHAIN_ENDS
     return Wire(circuit.register("accumulated", total), x.line, x.time + 1, -reach, reach)

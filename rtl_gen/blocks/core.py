@@ -10,15 +10,10 @@ from ..datapath import Control
 from ..spec import Spec
 from .cells import cells_for
 from .circuit import Circuit
-from .fifo import fifo
+from .fifo import LATENCY, ROOM_LATENCY, fifo
 from .intake import Intake
 from .rounding import round_off, saturate
 from .wire import Wire, aligned, fitted
-
-# Clocks from a push until the intake sees what it did to `room`, and on to the next handshake.
-_ROOM_LATENCY = 4
-# Clocks from a push to the output port.
-_QUEUE_LATENCY = 2
 
 
 def _payload(bits: int, is_complex: bool) -> object:
@@ -59,14 +54,14 @@ class Core(wiring.Component):
         y = aligned([saturate(part, spec.output.bits) for part in rounded], rounded[0].line.origin)
         line, time = y[0].line, y[0].time
         word = Cat(fitted(part.value, signed(spec.output.bits)) for part in y)
-        due = -(-(time + _ROOM_LATENCY) // line.spacing)
+        due = -(-(time + ROOM_LATENCY) // line.spacing)
         circuit.m.d.comb += intake.room.eq(fifo(circuit, word, line.strobe(time), self.o, due))
         for finish in circuit.deferred:
             finish()
         _clear_after_reset(circuit)
         self._m = circuit.m
         #: Clocks from an input's handshake until its output is valid.
-        self.latency = time + _QUEUE_LATENCY
+        self.latency = time + LATENCY
         #: Clocks for which `i.ready` stays low after a reset.
         self.clearing_time = circuit.clearing_time + 2
         self.cost = circuit.cost

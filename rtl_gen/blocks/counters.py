@@ -1,12 +1,14 @@
 """Counters that advance once a sample, and the timelines that they give rise to."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate
 
-from amaranth import Mux
+from amaranth import Const, Mux, Value
 
 from .adders import Sum
+from .circuit import Circuit
 from .timeline import Timeline
 from .wire import Wire, select, shape_of
 
@@ -55,23 +57,30 @@ def decimated(line: Timeline, factor: int) -> Timeline:
     return Timeline(circuit, valid, line.origin + 1, line.spacing * factor)
 
 
-def exact_phase(line: Timeline, step: Fraction, bits: int, first: int = 0, time: int = 0) -> Wire:
-    """(first + ⌊n·step·2^bits⌋) modulo 2^bits for sample n. It never drifts.
+def exact_increment(
+    circuit: Circuit, step: Fraction, bits: int, start: Fraction, advance: Value
+) -> Value:
+    """What to add at each `advance` to keep a register at ⌊(start + n·step)·2^bits⌋ for ever.
 
     What does not fit the binary step gathers in a remainder counter, and carries when it is full.
     """
-    circuit, time = line.circuit, max(time, line.origin + 1)
     whole, rest = divmod(step % 1 * (1 << bits), 1)
+    if not rest:
+        return Const(whole)
+    gain, full = rest.numerator, rest.denominator
+    held = math.floor(start * (1 << bits) % 1 * full)
+    # Kept so that its sign says whether the next step carries: there is no comparator.
+    slack = circuit.signal("remainder", shape_of(gain - full, gain), init=held + gain - full)
+    circuit.drive(slack, slack + Mux(slack[-1], gain, gain - full), advance, circuit.clearing)
+    circuit.cost.luts += len(slack) + 4
+    return Mux(slack[-1], whole, whole + 1)
+
+
+def exact_phase(line: Timeline, step: Fraction, bits: int, first: int) -> Wire:
+    """(first + ⌊n·step·2^bits⌋) modulo 2^bits, for sample n."""
+    circuit, time = line.circuit, line.origin + 1
     phase = circuit.signal("phase", bits, init=first)
-    increment = whole
-    if rest:
-        gain, full = rest.numerator, rest.denominator
-        # Kept so that its sign says whether the next step carries: there is no comparator.
-        slack = circuit.signal("remainder", shape_of(gain - full, gain), init=gain - full)
-        following = slack + Mux(slack[-1], gain, gain - full)
-        circuit.drive(slack, following, line.strobe(time), circuit.clearing)
-        increment = Mux(slack[-1], whole, whole + 1)
-        circuit.cost.luts += len(slack) + 4
+    increment = exact_increment(circuit, step, bits, Fraction(0), line.strobe(time))
     circuit.drive(phase, phase + increment, line.strobe(time), circuit.clearing)
     circuit.cost.luts += bits + 2
     return Wire(phase, line, time, 0, (1 << bits) - 1)

@@ -21,17 +21,22 @@ _PADDED_DEPTH = 64
 
 
 def filter_bank(
-    kernel: np.ndarray, x: Sequence[Wire], outputs: Timeline, chosen_set: Wire | None = None
+    kernel: np.ndarray,
+    x: Sequence[Wire],
+    outputs: Timeline,
+    chosen_set: Wire | None = None,
+    multiplierless: bool = False,
 ) -> list[Wire]:
     """y[o] = Σ kernel[set, o, part, lag] · x[part][n − lag], at full precision.
 
     `outputs` is x's timeline or a decimated one. Each multiplier takes one product in each clock
     between outputs; an adder tree joins the multipliers, and an accumulator joins the clocks.
+    A `multiplierless` bank has one set, and makes every product at once from shifts and adds.
     """
     y = [Wire.constant(outputs, 0)] * kernel.shape[1]
     live = [part for part, wire in enumerate(x) if not wire.is_constant]
     kernel, x = kernel[:, :, live], [x[part] for part in live]
-    if not (banks := schedule(kernel, outputs.spacing)):
+    if not (banks := schedule(kernel, 1 if multiplierless else outputs.spacing)):
         return y
     slots = max(bank.slots for bank in banks)
     burst = Burst(outputs, slots, max(latest(x) + 2 - LEAD, x[0].line.origin + 2))
@@ -49,7 +54,12 @@ def filter_bank(
         if far:
             usual = next(each.fold for each in lane if each and each.fold)
             folds = np.array([each.fold if each else usual for each in lane])
-            near = (scale(far[0], folds, burst.slot) + near).total()
+            near = outputs.circuit.once(
+                (near, far[0], *folds.tolist()),
+                lambda: (scale(far[0], folds, burst.slot) + near).total(),
+            )
+        if multiplierless:
+            return shift_add(near, int(table[0, 0]))
         return scale(near, table.ravel(), address)
 
     for bank in banks:

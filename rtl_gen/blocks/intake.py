@@ -1,14 +1,28 @@
 """The input side of a core: takes samples when the datapath and the output queue can."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate
 
-from amaranth import Mux, Signal, Value
+from amaranth import Cat, Mux, Signal, Value
 from amaranth.lib import stream
 
 from ..datapath import Control
 from .circuit import Circuit
+from .fifo import LATENCY, ROOM_LATENCY, fifo
 from .timeline import Timeline, countdown
-from .wire import Wire, shape_of, stage
+from .wire import Wire, aligned, fitted, shape_of, stage
+
+
+@dataclass(frozen=True)
+class Queue:
+    """The oldest input that is waiting. The wires give its values and ranges, but no timing."""
+
+    stream: stream.Interface
+    #: The soonest that an input gets here.
+    time: int
+    x: list[Wire]
+    controls: dict[str, Wire]
 
 
 class Intake:
@@ -25,10 +39,31 @@ class Intake:
 
     def samples(self, spacing: int) -> tuple[list[Wire], dict[str, Wire]]:
         """The input's parts and the control ports, at least `spacing` clocks apart."""
+        return self._taken(self.room, spacing)
+
+    def queued(self) -> Queue:
+        """For a datapath that takes inputs when it is ready for them, and watches `room` itself."""
+        room = self.circuit.signal("input_room", 1)
+        x, controls = self._taken(room, 1)
+        wires = aligned([*x, *controls.values()])
+        word, line, time = Cat(wire.value for wire in wires), x[0].line, wires[0].time
+        head = stream.Signature(len(word)).create(path=("queued",))
+        due = time + ROOM_LATENCY
+        self.circuit.m.d.comb += room.eq(fifo(self.circuit, word, line.strobe(time), head, due))
+        ends = accumulate(len(wire.value) for wire in wires)
+        wires = [
+            replace(
+                wire, value=fitted(head.payload[end - len(wire.value) : end], wire.value.shape())
+            )
+            for wire, end in zip(wires, ends)
+        ]
+        return Queue(head, time + LATENCY, wires[: len(x)], dict(zip(controls, wires[len(x) :])))
+
+    def _taken(self, room: Value, spacing: int) -> tuple[list[Wire], dict[str, Wire]]:
         circuit = self.circuit
         ready = Signal(name="input_ready")
         taken = circuit.net("taken", self._i.valid & ready)
-        circuit.drive(ready, self.room & self.rested(taken, spacing), clear=circuit.clearing)
+        circuit.drive(ready, room & self.rested(taken, spacing), clear=circuit.clearing)
         circuit.m.d.comb += self._i.ready.eq(ready)
         line = Timeline(
             circuit, circuit.register("valid", taken, clear=circuit.clearing), 1, spacing

@@ -1,10 +1,11 @@
 """Products of any width, from DSP blocks, shifts and adders."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from amaranth import Mux, Value, signed
 
+from ..numeric.integers import signed_digits
 from .adders import Sum, Term, gathered, negate_if
 from .memory import lookup
 from .sharing import shared
@@ -12,17 +13,6 @@ from .wire import Wire, aligned, fitted, latest, select, shape_of, stage
 
 # An operand of up to this many bits is cheaper as rows of adders than on a DSP block.
 _THIN = 3
-
-
-def signed_digits(number: int) -> list[tuple[int, int]]:
-    """The fewest (sign, shift) pairs whose signed powers of two sum to the number."""
-    digits, shift = [], 0
-    while number:
-        if number & 1:
-            digits.append((2 - number % 4, shift))
-            number -= digits[-1][0]
-        number, shift = number >> 1, shift + 1
-    return digits
 
 
 def is_trivial(coefficients: np.ndarray) -> bool:
@@ -88,6 +78,8 @@ def _dsp(a: Wire, b: Wire) -> Wire:
 
 def scale(x: Wire, table: np.ndarray, index: Wire) -> Sum:
     """x·table[index]. A table of zeros and signed powers of two needs no multiplier."""
+    if index.is_constant:
+        return multiply(x, int(table[index.lo]))
     if np.all(table == table[0]) or x.is_constant and not x.lo:
         return multiply(x, int(table[0]))
     if not is_trivial(table):
@@ -104,3 +96,18 @@ def scale(x: Wire, table: np.ndarray, index: Wire) -> Sum:
 
 def dot(xs: Sequence[Wire], ys: Sequence[Wire | int]) -> Sum:
     return gathered(xs[0].line, map(multiply, xs, ys))
+
+
+def horner(
+    coefficient: Callable[[int, int], Wire], x: Wire, point: int, reaches: Sequence[int]
+) -> Wire:
+    """Σ coefficient(m)·(−x / 2^point)ᵐ, with `reaches` a bound on each partial sum.
+
+    `coefficient` is told when its value will be needed. Each product is truncated and then
+    subtracted, which cancels the bias of coefficients that were themselves truncated.
+    """
+    value = coefficient(len(reaches) - 1, x.time)
+    for m in reversed(range(len(reaches) - 1)):
+        product = multiply(value, x).total() >> point
+        value = (Sum.of(coefficient(m, product.time)) - product).total(reaches[m])
+    return value

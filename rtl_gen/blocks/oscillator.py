@@ -47,12 +47,12 @@ def _phase(line: Timeline, plan: PolynomialOscillator, control: Wire | None) -> 
         ]
         return phases[0] if control is None else select(control, phases)
     assert control is not None
-    circuit, spare = line.circuit, FREQUENCY_BITS - plan.phase_bits
+    circuit = line.circuit
     register = circuit.signal("phase", FREQUENCY_BITS)
     circuit.drive(register, register - control.value, line.strobe(control.time), circuit.clearing)
     circuit.cost.luts += FREQUENCY_BITS + 2
     phase = Wire(register, line, control.time, 0, (1 << FREQUENCY_BITS) - 1)
-    return phase >> spare if spare > 0 else phase << -spare
+    return phase.rescaled(FREQUENCY_BITS - plan.phase_bits)
 
 
 def cosine(plan: Cosine, phase: Wire, amplitude: Wire | None = None) -> Wire:

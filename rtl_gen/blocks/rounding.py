@@ -8,10 +8,8 @@ from .wire import Wire, fitted, stage
 
 def round_off(x: Wire, shift: int, mode: str = "even") -> Wire:
     """x / 2^shift: ties to even, ties upwards (`half_up`), or always down (`truncate`)."""
-    if shift <= 0:
-        return x << -shift
-    if mode == "truncate":
-        return x >> shift
+    if shift <= 0 or mode == "truncate":
+        return x.rescaled(shift)
     if x.is_constant:
         tie = mode == "even" and x.lo % (2 << shift) == 1 << shift - 1
         return Wire.constant(x.line, (x.lo + (1 << shift - 1) >> shift) - tie)

@@ -90,6 +90,14 @@ class Wire:
         """As seen by a timeline that keeps only some of this one's samples."""
         return replace(self.at(max(self.time, line.origin)), line=line)
 
+    def standing(self, line: Timeline, needed: int = 0) -> "Wire":
+        """As seen by a faster timeline, for which it stands until this one's next sample."""
+        if line is self.line:
+            return self
+        if self.is_constant:
+            return Wire.constant(line, self.lo)
+        return replace(self.captured(max(self.time, needed - 1)), line=line, hold=line.spacing)
+
     def within(self, lo: int, hi: int) -> "Wire":
         """Narrowed to a range that analysis shows it never leaves."""
         lo, hi = max(lo, self.lo), min(hi, self.hi)
@@ -115,6 +123,9 @@ class Wire:
         return replace(
             self, value=fitted(self.value.shift_left(bits), shape_of(lo, hi)), lo=lo, hi=hi
         )
+
+    def rescaled(self, shift: int) -> "Wire":
+        return self >> shift if shift > 0 else self << -shift
 
     def low(self, bits: int) -> "Wire":
         """The remainder modulo 2^bits."""

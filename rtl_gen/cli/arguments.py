@@ -3,7 +3,7 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-KINDS = ("downconverter", "filter")
+KINDS = ("downconverter", "filter", "resampler")
 TARGETS = ("generic", "ecp5", "ice40")
 ENGINES = ("amaranth", "icarus", "verilator")
 

@@ -8,6 +8,8 @@ from ..spec import Spec
 
 #: The rms error of rounding to a step of 1.
 ROUNDING = 12**-0.5
+#: And of truncating, its bias included.
+TRUNCATION = 3**-0.5
 # The errors are statistical, so a short measurement scatters about the prediction.
 _MARGIN = 0.82
 
@@ -24,7 +26,7 @@ class Budget:
     @classmethod
     def of(cls, spec: Spec) -> "Budget":
         allowed = spec.output.max_error
-        output = 2 * ROUNDING if spec.output.rounding == "truncate" else ROUNDING
+        output = TRUNCATION if spec.output.rounding == "truncate" else ROUNDING
         if allowed < output * 1.02:
             raise InputError(
                 f"rounding the output ({spec.output.rounding}) alone errs by {output:.2f} LSB "

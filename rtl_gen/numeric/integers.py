@@ -13,6 +13,17 @@ def signed_bits(lo: int, hi: int) -> int:
     return max(max(hi, 0).bit_length(), (~min(lo, 0)).bit_length()) + 1
 
 
+def signed_digits(number: int) -> list[tuple[int, int]]:
+    """The fewest (sign, shift) pairs whose signed powers of two sum to the number."""
+    digits, shift = [], 0
+    while number:
+        if number & 1:
+            digits.append((2 - number % 4, shift))
+            number -= digits[-1][0]
+        number, shift = number >> 1, shift + 1
+    return digits
+
+
 def width(values: np.ndarray) -> int:
     return signed_bits(int(values.min()), int(values.max()))
 
@@ -51,6 +62,19 @@ def round_off(values: np.ndarray, shift: int, mode: str = "even") -> np.ndarray:
         values = values + (1 << shift - 1)
     values = values >> shift
     return holding(values, peak(values)) if values.dtype == object else values
+
+
+def rescale(values: np.ndarray, shift: int) -> np.ndarray:
+    """⌊values / 2^shift⌋, for a shift of either sign."""
+    return round_off(values, shift, "truncate")
+
+
+def horner(coefficients: Sequence[np.ndarray], x: np.ndarray, point: int) -> np.ndarray:
+    """Σ coefficients[m]·(−x / 2^point)ᵐ, with each product truncated."""
+    value = coefficients[-1]
+    for coefficient in coefficients[-2::-1]:
+        value = coefficient - rescale(times(value, x), point)
+    return value
 
 
 def saturate(values: np.ndarray, bits: int) -> tuple[np.ndarray, int]:

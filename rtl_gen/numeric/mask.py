@@ -1,7 +1,8 @@
 """Measures a filter against its ripple and attenuation."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass
 
 import numpy as np
 from scipy import fft
@@ -61,6 +62,12 @@ class Levels:
     def of(cls, passed: np.ndarray, stopped: np.ndarray) -> "Levels":
         low, high, stop = decibels(np.array([passed.min(), passed.max(), stopped.max(initial=0)]))
         return cls(float(low), float(high), float(-stop))
+
+    @classmethod
+    def worst(cls, each: Iterable["Levels"]) -> "Levels":
+        """Of several channels. Their gains count as one passband."""
+        low, high, attenuation = zip(*map(astuple, each))
+        return cls(min(low), max(high), min(attenuation))
 
     @property
     def ripple(self) -> float:

@@ -1,59 +1,90 @@
 """Minimax fits by linear programming."""
 
 import numpy as np
+from scipy import linalg
 from scipy.optimize import linprog
 
-_ROUNDS = 30
+_REWEIGHTINGS, _ROUNDS = 40, 12
+# With more unknowns than this a dense program takes minutes, and reweighting has to do alone.
+_LARGEST_PROGRAM = 160
 
 
 def minimax(
-    rows: np.ndarray, wanted: np.ndarray, give_up: float = np.inf, limit: float | None = None
+    rows: np.ndarray, wanted: np.ndarray, give_up: float = np.inf, enough: float = 0
 ) -> tuple[np.ndarray, float]:
     """The x that minimises max |rows·x − wanted|, and that maximum.
 
-    Only the rows at the error's peaks matter, so the program starts with a few and gains the worst
-    offenders in each round. It stops early once the optimum is known to exceed `give_up`.
-    `limit` is the largest useful x, which keeps nearly dependent columns from growing.
+    The search ends early with an x that is `enough`, or once none can be better than `give_up`.
+    Rows should be in order of frequency, so that the error's peaks can be told.
     """
-    size = rows.shape[1]
-    if limit:
-        rows, wanted = np.r_[rows, np.eye(size) / limit], np.r_[wanted, np.zeros(size)]
-    # In an orthonormal basis, and about the least-squares fit, the program is well scaled.
-    left, values, right = np.linalg.svd(rows, full_matrices=False)
-    kept = values > values[0] * 1e-13
-    basis, back = left[:, kept], right[kept].T / values[kept]
-    start = basis.T @ wanted
-    residue = wanted - basis @ start
-    unit, gain = max(np.abs(residue).max(), 1e-300), len(rows) ** 0.5
-    best, lowest = start, unit
-    error, active = -residue, np.zeros(0, int)
-    upper = np.zeros(0)
-    threshold = 0.0
-    for _ in range(_ROUNDS):
-        if np.sqrt(np.mean(residue**2)) > give_up:
-            break
-        size_of = np.abs(error)
-        around = np.r_[0, size_of, 0]
-        peaks = np.flatnonzero((size_of >= around[:-2]) & (size_of >= around[2:]))
-        peaks = peaks[size_of[peaks] > threshold]
-        peaks = peaks[np.argsort(-size_of[peaks])[: 4 * size + 16]]
-        if not len(active):
-            peaks = np.r_[peaks, np.linspace(0, len(rows) - 1, 2 * size + 2).astype(int)]
-        active, upper = np.r_[active, peaks], np.r_[upper, np.where(error[peaks] < 0, -1, 1)]
-        # No x can move further than this from the least-squares fit and still be better.
-        solved = linprog(
-            np.r_[np.zeros(len(start)), 1],
-            np.c_[upper[:, None] * basis[active] * gain, -np.ones(len(active))],
-            upper * residue[active] / unit,
-            bounds=[(-0.5, 0.5)] * len(start) + [(0, None)],
-            options={"presolve": False},
-        )
-        if solved.x is None:
-            break
-        x, threshold = start + solved.x[:-1] * unit * gain, solved.x[-1] * unit
-        error = basis @ x - wanted
-        if (worst := np.abs(error).max()) < lowest:
-            best, lowest = x, worst
-        if lowest <= threshold * 1.005 or threshold > give_up:
-            break
-    return back @ best, float(lowest)
+    # In an orthonormal basis the problem is well scaled, however alike the columns are.
+    left, values, right = linalg.svd(rows, full_matrices=False, lapack_driver="gesvd")
+    kept = values > values[0] * 1e-12
+    fit = _Fit(left[:, kept], wanted, give_up, enough)
+    if len(fit.best) <= _LARGEST_PROGRAM:
+        fit.reweight(_REWEIGHTINGS)
+        fit.program()
+    else:
+        fit.reweight(_REWEIGHTINGS * (1 if enough else 3))
+    return right[kept].T @ (fit.best / values[kept]), fit.upper
+
+
+class _Fit:
+    """The optimum lies between `lower` and `upper`, and `best` reaches `upper`."""
+
+    def __init__(
+        self, basis: np.ndarray, wanted: np.ndarray, give_up: float, enough: float
+    ) -> None:
+        self._basis, self._wanted, self._give_up, self._enough = basis, wanted, give_up, enough
+        self.best, self.lower, self.upper = np.zeros(basis.shape[1]), 0.0, np.inf
+
+    @property
+    def _settled(self) -> bool:
+        close = self.upper <= max(self.lower * 1.01, self._enough, 1e-13)
+        return close or self.lower > self._give_up
+
+    def _error(self, x: np.ndarray) -> np.ndarray:
+        error = self._basis @ x - self._wanted
+        if (worst := float(np.abs(error).max())) < self.upper:
+            self.best, self.upper = x, worst
+        return error
+
+    def reweight(self, rounds: int) -> None:
+        """Lawson's weighted least squares: a quick verdict, and a start for the program."""
+        weights = np.ones(len(self._wanted))
+        for _ in range(rounds):
+            weights = weights / weights.sum() + 1e-9 / len(weights)
+            scaled = self._basis * np.sqrt(weights)[:, None]
+            x = np.linalg.solve(scaled.T @ scaled, self._basis.T @ (weights * self._wanted))
+            error = np.abs(self._error(x))
+            self.lower = max(self.lower, float(np.sqrt(weights @ error**2)))
+            if self._settled:
+                return
+            weights *= error
+
+    def program(self) -> None:
+        """Only the rows at the error's peaks matter, so each round adds the worst offenders."""
+        start, unit, size = self.best, self.upper, len(self.best)
+        error = residue = self._error(start)
+        gain, floor = len(error) ** 0.5, self.lower / 3
+        active, signs = np.zeros(0, int), np.zeros(0)
+        for _ in range(_ROUNDS):
+            if self._settled:
+                return
+            around = np.r_[0, np.abs(error), 0]
+            level = around[1:-1]
+            peaks = np.flatnonzero((level >= around[:-2]) & (level >= around[2:]) & (level > floor))
+            peaks = peaks[np.argsort(-level[peaks])[: 3 * size + 16]]
+            active, signs = np.r_[active, peaks], np.r_[signs, np.sign(error[peaks])]
+            # The steps are kept short, which keeps rows that are not yet in the program in check.
+            solved = linprog(
+                np.r_[np.zeros(size), 1],
+                np.c_[signs[:, None] * self._basis[active] * gain, -np.ones(len(active))],
+                -signs * residue[active] / unit,
+                bounds=[(-0.5 / size**0.5, 0.5 / size**0.5)] * size + [(0, 2)],
+                options={"presolve": False},
+            )
+            if solved.x is None:
+                return
+            error, floor = self._error(start + solved.x[:-1] * unit * gain), solved.x[-1] * unit
+            self.lower = max(self.lower, floor)

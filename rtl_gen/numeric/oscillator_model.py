@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .cosine import GUARD, Cosine
-from .integers import holding, ramp, times
+from .integers import holding, ramp, rescale, times
 from .oscillator import FREQUENCY_BITS, Oscillator, PolynomialOscillator, TableOscillator
 
 
@@ -37,8 +37,8 @@ class OscillatorModel:
         else:
             assert control is not None
             ahead = np.cumsum(np.r_[self._tuned_phase, -control]) % (1 << FREQUENCY_BITS)
-            self._tuned_phase, spare = int(ahead[-1]), FREQUENCY_BITS - plan.phase_bits
-            phase = ahead[:-1] >> spare if spare > 0 else ahead[:-1] << -spare
+            self._tuned_phase = int(ahead[-1])
+            phase = rescale(ahead[:-1], FREQUENCY_BITS - plan.phase_bits)
         return cosine(plan.cosine, phase), cosine(plan.cosine, phase - (1 << plan.phase_bits - 2))
 
 

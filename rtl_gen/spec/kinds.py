@@ -156,7 +156,7 @@ class DownconverterSpec(DecimatingSpec):
 
     @model_validator(mode="after")
     def _tuning(self) -> Self:
-        check_centers(self.center, self.tunable)
+        check_centers(self.center, self.tunable, limits.CENTERS)
         if self.bands and self.bands.passband[0] > 0:
             raise InputError(
                 "a downconverter's edges are distances from its center; give one passband edge, "
@@ -187,8 +187,8 @@ class FilterSpec(DecimatingSpec):
         return self
 
 
-def check_centers(centers: tuple[Fraction, ...], tunable: bool) -> None:
-    if len(centers) > limits.CENTERS:
-        raise InputError(f"{len(centers)} are listed; the limit is {limits.CENTERS}", key="center")
+def check_centers(centers: tuple[Fraction, ...], tunable: bool, most: int) -> None:
+    if len(centers) > most:
+        raise InputError(f"{len(centers)} are listed; the limit is {most}", key="center")
     if tunable and len(centers) > 1:
         raise InputError("cannot go with a list of centres; give one center", key="tunable")

@@ -3,6 +3,13 @@
 TAPS = 65_536
 DECIMATION = 65_536
 CENTERS = 256
+RATIO = 65_536
+SEGMENTS = 192
+DEGREE = 12
+MODULATOR_DEGREE = 40
+RESAMPLER_CENTERS = 16
+#: A resampler's centre, as a multiple of the lower rate.
+CENTER_RATIO = 256
 BINS = 256
 PIPELINE = 256
 #: Bins times pipeline, in a recursive frequency sampling filter.

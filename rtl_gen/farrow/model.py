@@ -1,0 +1,106 @@
+"""The golden model of the Farrow structures."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..numeric.convolution import FilterBank
+from ..numeric.integers import Parts, holding, horner, peak, rescale, round_off, times
+from .modulator_plan import ModulatorPlan, Series
+from .phase_model import PhaseModel
+from .plan import FarrowPlan
+from .timing import STEP_BITS
+
+
+def _z(phase: np.ndarray, have: int, bits: int) -> np.ndarray:
+    return (phase >> have - bits) - (1 << bits - 1)
+
+
+def _series(plan: ModulatorPlan, series: Series, x: np.ndarray, channel: np.ndarray) -> np.ndarray:
+    square = times(x, x) >> 2 * plan.argument_bits - plan.square_bits
+    value = horner(list(series.coefficients[:, channel]), square, plan.square_bits)
+    return times(value, x) >> plan.argument_bits if series.odd else value
+
+
+def _modulators(
+    plan: FarrowPlan, phase: np.ndarray, channel: np.ndarray | None
+) -> list[np.ndarray]:
+    """η for each bank."""
+    modulator, waves = plan.modulator, {}
+    assert modulator
+    channel = np.zeros(1, int) if channel is None else channel
+    z, point = _z(phase, plan.phase_bits, modulator.phase_bits), modulator.argument_bits
+    for wave, series in enumerate(modulator.series):
+        if series and modulator.turns is None:
+            waves[wave] = _series(modulator, series, z, channel)
+        elif series and modulator.turns is not None:
+            angle = times(z, modulator.turns[channel]) >> modulator.turn_shift
+            angle = (angle + (2 - wave << point)) % (4 << point)
+            folded = np.where(angle < 2 << point, angle, (4 << point) - 1 - angle) - (1 << point)
+            waves[wave] = _series(modulator, series, folded, channel)
+    return [
+        np.sum([times(values, mix[channel, wave]) for wave, values in waves.items()], axis=0)
+        >> modulator.mix_bits
+        for mix in modulator.mix.transpose(1, 0, 2)
+    ]
+
+
+class _Interpolator:
+    def __init__(self, plan: FarrowPlan) -> None:
+        self._plan, self._phase = plan, PhaseModel(plan.timing, plan.phase_bits)
+        rows = plan.kernel.reshape(len(plan.kernel), -1, 1, plan.kernel.shape[3])
+        self._banks = [FilterBank(rows), FilterBank(rows)]
+
+    def process(self, x: Parts, controls: Mapping[str, np.ndarray]) -> list[np.ndarray]:
+        plan, channel, degrees = self._plan, controls.get("channel"), self._plan.kernel.shape[2]
+        newest, phase = self._phase.outputs(len(x[0]), controls)
+        z, y = _z(phase, plan.phase_bits, plan.z_bits), []
+        if plan.modulator:
+            etas = _modulators(plan, phase, None if channel is None else channel[newest])
+        for part, bank in zip(x, self._banks):
+            v = [rescale(row, plan.bank_shift)[newest] for row in bank.process([part], channel)]
+            sums = [
+                horner(v[b : b + degrees], z, plan.z_bits - 1) for b in range(0, len(v), degrees)
+            ]
+            if plan.modulator:
+                terms = list(map(times, sums, etas))
+                bound = sum(map(peak, terms))
+                sums = [np.sum([holding(term, bound) for term in terms], axis=0)]
+            y += sums
+        return y
+
+
+class _Decimator:
+    def __init__(self, plan: FarrowPlan) -> None:
+        self._plan, self._phase = plan, PhaseModel(plan.timing, plan.phase_bits)
+        rows = plan.kernel.reshape(len(plan.kernel), 1, -1, plan.kernel.shape[3])
+        self._banks = [FilterBank(rows), FilterBank(rows)]
+        self._unfinished = [[0] * rows.shape[2] for _ in range(2)]
+
+    def process(self, x: Parts, controls: Mapping[str, np.ndarray]) -> list[np.ndarray]:
+        plan, channel, y = self._plan, controls.get("channel"), []
+        last, phase = self._phase.inputs(len(x[0]), controls)
+        z = _z(phase, plan.phase_bits, plan.z_bits)
+        etas = _modulators(plan, phase, channel) if plan.modulator else [np.array(1)]
+        for part, bank, unfinished in zip(x, self._banks, self._unfinished):
+            shift = plan.input_shift
+            sums: list[np.ndarray] = []
+            if plan.weight_bits:
+                part = times(part, controls["step"] >> STEP_BITS - plan.weight_bits)
+                shift += plan.weight_bits - 1
+            for eta in etas:
+                power = round_off(times(part, eta), shift, "half_up")
+                for degree in range(plan.kernel.shape[2]):
+                    if degree:
+                        power = round_off(times(power, z), plan.z_bits - 1, "half_up")
+                    before = unfinished[len(sums)]
+                    running = np.cumsum(holding(power, abs(before) + peak(power) * len(power)))
+                    ends = np.concatenate([np.array([-before], running.dtype), running[last]])
+                    unfinished[len(sums)] = int(running[-1] - ends[-1])
+                    sums.append(round_off(np.diff(ends), plan.bank_shift, "half_up"))
+            y += bank.process(sums, None if channel is None else channel[last])
+        return y
+
+
+def farrow_model(plan: FarrowPlan) -> _Interpolator | _Decimator:
+    return _Decimator(plan) if plan.timing.decimates else _Interpolator(plan)

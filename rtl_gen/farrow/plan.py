@@ -1,0 +1,178 @@
+"""Integers and word lengths for every Farrow structure, as an interpolator or as a decimator."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..datapath import Control, Datapath
+from ..errors import InputError
+from ..numeric.budget import ROUNDING, TRUNCATION, Budget, fraction_bits
+from ..numeric.integers import quantise, signed_digits, width
+from ..numeric.mask import Levels
+from ..spec import ResamplerSpec
+from .banks import Banks, banks, check_applies
+from .design import Prototype, prototype
+from .modulator_plan import ModulatorPlan, plan_modulator
+from .response import Response, Target
+from .timing import STEP_BITS, Timing
+
+# Rough areas in LUTs: a multiplier with its share of memories, and one adder.
+_LANE, _ADDER = 950, 28
+_CHECK_DENSITY = 24
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FarrowPlan(Datapath):
+    """z is the top `z_bits` of the phase, as a fraction from −1 up to 1.
+
+    Interpolator: v[b, m] = (kernel[b, m] * x) >> bank_shift, and y = Σ η[b]·Σ v[b, m]·(−z)ᵐ.
+    Decimator: the sums of x·η[b]·zᵐ over each output period, rounded by `bank_shift`, go through
+    kernel[b, m]; their first factor is rounded by `input_shift`.
+    """
+
+    timing: Timing
+    #: By set, bank, degree and segment.
+    kernel: np.ndarray
+    modulator: ModulatorPlan | None
+    phase_bits: int
+    z_bits: int
+    bank_shift: int
+    input_shift: int
+    #: A tuned decimator weights each input by this many top bits of its step.
+    weight_bits: int
+    #: Whether the subfilters are shifts and adds, rather than shared multipliers.
+    multiplierless: bool
+    #: For each degree, a bound on the interpolator's partial sums of Horner's rule.
+    reaches: tuple[int, ...]
+    #: The kernel in floats, by centre, wave, degree in u and segment: what `max_error` refers to.
+    ideal: np.ndarray
+
+
+def _target(spec: ResamplerSpec, timing: Timing) -> Target:
+    slow, edges = spec.out_rate if timing.decimates else spec.sample_rate, spec.response
+    return Target(
+        tuple(abs(center) / slow for center in spec.center),
+        float(edges.passband / slow),
+        float(edges.stopband / slow),
+        edges.ripple,
+        edges.attenuation,
+        timing.phases,
+    )
+
+
+def _quantised(
+    target: Target, design: Prototype, split: Banks, scale: float
+) -> tuple[np.ndarray, int, np.ndarray, Levels]:
+    """The subfilters in the fewest bits that meet the response: integers, their point, the kernel
+    that they make for each centre, and its levels."""
+    degrees, segments = design.coefficients.shape
+    exact = split.factors[:, :, None] * design.coefficients * scale
+    responses = [
+        Response(target, center, segments, degrees - 1, design.modulator, _CHECK_DENSITY)
+        for center in target.centers
+    ]
+    first = -math.floor(math.log2(np.abs(exact).max()))
+    for bits in range(first, first + 48):
+        kernel = quantise(exact, bits)
+        each = np.broadcast_to(kernel / 2.0**bits / scale, (len(split.mix), *kernel.shape[1:]))
+        waves = np.einsum("cbw,cbmn->cwmn", split.mix, each)
+        levels = Levels.worst(response.levels(w) for response, w in zip(responses, waves))
+        if levels.excess(target.ripple, target.attenuation) <= max(0.93, (design.excess + 2) / 3):
+            return kernel, bits, waves, levels
+    raise InputError(
+        f"the prototype only just misses the response ({levels.attenuation:.2f} dB, ripple "
+        f"{levels.ripple:.3g} dB); ask for one more segment",
+        key="farrow.segments",
+    )
+
+
+def farrow(spec: ResamplerSpec, structure: str) -> FarrowPlan:
+    timing, clocks, parts = Timing.of(spec), spec.clocks_per_sample, 1 + spec.input.complex
+    target, slow_clocks = _target(spec, timing), clocks * timing.fewest_between
+    check_applies(structure, target.centers, named=spec.structure == structure)
+    coefficient_area = min(3.5 * _ADDER, _LANE / slow_clocks + 1)
+    design = prototype(target, spec.farrow, (_LANE / clocks + 4 * _ADDER) / coefficient_area)
+    degrees, segments = design.coefficients.shape
+    split = banks(structure, target.centers, segments)
+    density = float(timing.step) if timing.decimates else 1.0
+    weighted = timing.decimates and timing.is_tuned
+    scale = spec.scale * (2.0 ** (STEP_BITS - 1 - timing.step_point) if weighted else density)
+    kernel, kernel_bits, ideal, levels = _quantised(target, design, split, scale)
+
+    # Arithmetic errors show as spurs too, so they also have to fit what the stopband has to spare.
+    budget, sources = Budget.of(spec), 2 + bool(design.modulator) + timing.decimates + weighted
+    level = budget.noise * abs(spec.scale)
+    spare = max(0.03, 1 - levels.excess(target.ripple, target.attenuation)) * target.tolerances[1]
+    share = min(budget.share(sources), spare * level * 2)
+    u = np.linspace(-1, 1, 129)[:, None] ** np.arange(degrees)
+    floats = kernel / 2.0**kernel_bits
+    shapes = np.einsum("um,sbmn->sbun", u, floats / scale)
+    mix_power = float(np.sum(split.mix**2, axis=2).max()) / 2 if design.modulator else 1.0
+
+    def norm(values: np.ndarray) -> float:
+        return math.sqrt(np.sum(values**2, axis=(1, 3)).mean(axis=1).max())
+
+    z_gain = TRUNCATION * level * norm(np.diff(shapes, axis=2) * 64) * math.sqrt(mix_power)
+    z_bits = max(2, fraction_bits(z_gain, share) + 1)
+    modulator = None
+    if design.modulator:
+        mix = split.mix * [1, timing.sense]
+        allowed = share / level / norm(shapes) / math.sqrt(2 * mix_power)
+        modulator = plan_modulator(design.modulator, target.centers, mix, allowed)
+    wave_bits, weight_bits = modulator.fraction_bits if modulator else 0, 0
+    if timing.decimates:
+        gain = ROUNDING * math.sqrt(np.sum(floats**2, axis=(1, 2, 3)).max())
+        guard = fraction_bits(gain * math.sqrt(2 / density), share)
+        guard = max(guard, min(0, spec.output.bits - spec.input.bits))
+        sum_guard = min(fraction_bits(gain, share), guard)
+        weight_bits = weighted * min(max(8, fraction_bits(level, share) + 2), STEP_BITS)
+        input_shift, bank_shift = wave_bits - guard, guard - sum_guard
+        shift, data_bits = kernel_bits + sum_guard, spec.input.bits + guard
+    else:
+        gain = 1.5 * ROUNDING * math.sqrt(kernel.shape[1] * mix_power * (1 + math.log(degrees)))
+        guard = max(fraction_bits(gain, share), 0)
+        input_shift, bank_shift = 0, kernel_bits - guard
+        shift, data_bits = guard + wave_bits, spec.output.bits + guard
+    partials = (
+        np.einsum("um,sbmn->sbun", u[:, : degrees - m], floats[:, :, m:]) for m in range(degrees)
+    )
+    top = 2.0 ** (spec.input.bits - 1 + guard)
+    reaches = tuple(int(1.02 * top * np.abs(p).sum(axis=3).max()) + 2 * degrees for p in partials)
+
+    sizes = np.abs(kernel)
+    folded = 1 + np.array_equal(sizes, sizes[..., ::-1])
+    adders = sum(len(signed_digits(int(size))) for size in sizes[0].ravel()) / folded
+    lanes = math.ceil(np.count_nonzero(sizes.any(axis=0)) / folded / slow_clocks)
+    multiplierless = len(kernel) == 1 and (slow_clocks == 1 or adders * _ADDER < lanes * _LANE)
+    details: dict[str, object] = {"segments": segments, "degree": degrees - 1}
+    details["form"] = "transposed" if timing.decimates else "interpolating"
+    details["subfilters"] = "shifts and adds" if multiplierless else "shared multipliers"
+    words = {"coefficient": width(kernel), "phase": z_bits, "data": data_bits}
+    if design.modulator:
+        details |= {"modulator": design.modulator.kind, "modulator_degree": design.modulator.degree}
+        words["modulator"] = wave_bits + 2
+    controls = [Control.channel(len(spec.center))] if len(spec.center) > 1 else []
+    signs = (timing.sense if timing.decimates else -timing.sense) ** np.arange(degrees)[:, None]
+    return FarrowPlan(
+        clocks=clocks,
+        shift=shift,
+        delay=timing.delay(segments),
+        error=budget.total(share * math.sqrt(sources) * 0.75),
+        load=parts * kernel.shape[1] * (degrees - 1 + bool(modulator)) / clocks,
+        word_lengths=words,
+        levels=levels,
+        details=details,
+        controls=(*controls, timing.port) if timing.port else tuple(controls),
+        timing=timing,
+        kernel=kernel * signs,
+        modulator=modulator,
+        phase_bits=max(z_bits, modulator.phase_bits if modulator else 0),
+        z_bits=z_bits,
+        bank_shift=bank_shift,
+        input_shift=input_shift,
+        weight_bits=weight_bits,
+        multiplierless=multiplierless,
+        reaches=reaches,
+        ideal=ideal,
+    )
