@@ -75,7 +75,7 @@ def resampled(spec, plan, x, channel=0):
     kernel, decimates = datapath.ideal[channel], datapath.timing.decimates
     slow = spec.out_rate if decimates else spec.sample_rate
     segments, count = kernel.shape[2], math.ceil(len(x) * spec.ratio)
-    step = slow / max(spec.out_rate, spec.sample_rate) if decimates else 1 / spec.ratio
+    step = spec.ratio if decimates else 1 / spec.ratio
     if datapath.timing.is_tuned:
         step = Fraction(datapath.timing.port.default, 2**datapath.timing.step_point)
         count = math.ceil(len(x) * step if decimates else len(x) / step)

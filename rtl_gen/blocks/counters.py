@@ -64,7 +64,7 @@ def exact_increment(
 
     What does not fit the binary step gathers in a remainder counter, and carries when it is full.
     """
-    whole, rest = divmod(step % 1 * (1 << bits), 1)
+    whole, rest = divmod(step * (1 << bits), 1)
     if not rest:
         return Const(whole)
     gain, full = rest.numerator, rest.denominator

@@ -76,7 +76,9 @@ def _fewest(works: Callable[[int], bool], guess: int, most: int) -> int | None:
 def _lowest_degree(target: Target) -> int:
     """Below this, no polynomial follows a tone at the passband's edge closely enough."""
     error = lambda m: (math.pi * target.passband / 2) ** (m + 1) / math.factorial(m + 1)  # noqa: E731
-    needed = next(m for m in range(99) if error(m) < 3 * target.tolerances[1])
+    needed = next(
+        m for m in range(99) if error(m) < 3 * min(target.tolerances[not target.each_phase :])
+    )
     return min(needed, (target.few_phases or 99) - 1, limits.DEGREE)
 
 
@@ -150,7 +152,7 @@ def prototype(target: Target, given: Farrow, degree_cost: float) -> Prototype:
                 key=f"farrow.{'modulator_degree' if given.modulator_degree else 'modulator'}",
             )
     segments, degree = _size(target, given, choices[0] if len(choices) == 1 else None, degree_cost)
-    used = np.any([carrier(center, segments) for center in target.centers], axis=(0, 2))
+    used = np.any([carrier(center, segments) for center in target.centers], axis=(0, 2)).tolist()
     choices.sort(key=lambda modulator: modulator.multiplies(*used) if modulator else 0)
     for allowed in (_CHOSEN_EXCESS * 1.04, _GIVEN_EXCESS):
         for modulator in choices:

@@ -38,7 +38,7 @@ def interpolating(timing: Timing, bits: int, clocks: int, intake: Intake) -> Sid
     queue = intake.queued()
     point = timing.step_point or bits
     phase = circuit.signal("phase", point, init=math.floor(timing.start * 2**point))
-    passed = circuit.signal("passed", 1 + timing.is_tuned, init=1)
+    passed = circuit.signal("passed", 1 + (timing.steps[1] > 1), init=1)
     needs, skips = passed.any(), passed[1:].any()
     tick, allowed = circuit.signal("tick", 1), circuit.signal("may_tick", 1)
     circuit.drive(allowed, intake.room & intake.rested(tick, clocks), clear=circuit.clearing)
@@ -63,7 +63,7 @@ def interpolating(timing: Timing, bits: int, clocks: int, intake: Intake) -> Sid
         offered = queue.controls["step"].value
         step: Value = Mux(needs, offered, circuit.register("step", offered, enable=takes))
     else:
-        step = exact_increment(circuit, timing.step, bits, timing.start, tick)
+        step = exact_increment(circuit, timing.step, bits, timing.start, emits)
     following = circuit.net("next_phase", phase + step, point + len(passed))
     circuit.drive(phase, following, emits, circuit.clearing)
     circuit.drive(passed, Mux(skips, 1, following[point:]), tick, circuit.clearing)

@@ -58,6 +58,7 @@ def _target(spec: ResamplerSpec, timing: Timing) -> Target:
         edges.ripple,
         edges.attenuation,
         timing.phases,
+        timing.is_delay,
     )
 
 

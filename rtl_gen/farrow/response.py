@@ -26,6 +26,8 @@ class Target:
     ripple: float
     attenuation: float
     phases: int | None
+    #: Whether the phase may stand still, so that the response has to hold at each one alone.
+    each_phase: bool
 
     @property
     def tolerances(self) -> tuple[float, float]:
@@ -74,10 +76,20 @@ class Response:
         kept = (f >= 0) & (f <= (target.few_phases or np.inf) / 2)
         f, self.in_band = f[kept], np.abs(offsets[kept]) <= target.passband
         u, weights = nodes(target, 2 * float(center) + reach)
-        waves = modulator.values(center, u) if modulator else exact(center, u)
-        shapes = waves[:, None] * u ** np.arange(degree + 1)[:, None] * weights
-        # The transform of uᵐ times each wave, and each segment's place in time.
-        self._shapes = shapes @ np.exp(1j * np.pi * np.outer(u, f))
+
+        def transform(u: np.ndarray, weights: np.ndarray | complex, f: np.ndarray) -> np.ndarray:
+            """Of uᵐ times each wave."""
+            waves = modulator.values(center, u) if modulator else exact(center, u)
+            shapes = waves[:, None] * u ** np.arange(degree + 1)[:, None] * weights
+            return shapes @ np.exp(1j * np.pi * np.outer(u, f))
+
+        self._shapes = transform(u, weights, f)
+        if target.each_phase:
+            # Turned 45 degrees either way, the real part bounds errors of gain and of phase.
+            seen, phases = f <= 0.5, np.sin(np.linspace(0, np.pi / 2, degree + 2))
+            more = [transform(u, 1 + turn, f[seen]) for u in phases[:, None] for turn in (1j, -1j)]
+            self._shapes = np.concatenate([self._shapes, *more], axis=2)
+            f, self.in_band = (np.r_[a, np.tile(a[seen], len(more))] for a in (f, self.in_band))
         self._places = np.exp(2j * np.pi * np.outer(np.arange(segments) + (1 - segments) / 2, f))
         self._center = center
 
@@ -88,5 +100,5 @@ class Response:
 
     def levels(self, kernel: np.ndarray) -> Levels:
         """Of a kernel that is indexed by wave (cosine, sine), degree and segment."""
-        gain = np.abs(np.sum(self._shapes * (kernel @ self._places), axis=(0, 1)))
+        gain = np.abs(np.sum(self._shapes * (kernel @ self._places), axis=(0, 1)).real)
         return Levels.of(gain[self.in_band], gain[~self.in_band])

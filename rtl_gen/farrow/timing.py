@@ -16,7 +16,7 @@ STEP_BITS, DELAY_BITS = 32, 16
 class Timing:
     #: The transposed form: the output is the slow side.
     decimates: bool
-    #: Slow periods from one fast sample to the next.
+    #: Slow periods from one fast sample to the next; up to a little over 1.
     step: Fraction
     #: The `step` or `delay` port, if there is one.
     port: Control | None = None
@@ -29,8 +29,9 @@ class Timing:
             meaning = f"extra delay, in 2^-{DELAY_BITS} of a sample"
             port = Control("delay", DELAY_BITS, 0, 0, (1 << DELAY_BITS) - 1, meaning)
             return cls(False, Fraction(1), port)
-        # Only the interpolating form can be tuned through a ratio of 1.
-        decimates = spec.ratio < (1 / _TUNING_RANGE if spec.tunable else 1)
+        # Near a ratio of 1 the interpolating form serves both ways. It can be tuned through 1, and
+        # it follows a ramp where the transposed form would step as its phase wraps.
+        decimates = spec.ratio < 1 / _TUNING_RANGE
         step = spec.ratio if decimates else 1 / spec.ratio
         if not spec.tunable:
             return cls(decimates, step)
