@@ -26,7 +26,7 @@ def small(tmp_path):
 def test_the_flags_list_what_the_package_has():
     assert set(arguments.KINDS) == set(KINDS)
     assert set(arguments.TARGETS) == set(TARGETS)
-    assert set(arguments.ENGINES) == set(ENGINES)
+    assert set(arguments.ENGINES) == {*ENGINES, "netlist"}
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -4,8 +4,8 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 KINDS = ("downconverter", "filter", "resampler")
-TARGETS = ("generic", "ecp5", "ice40")
-ENGINES = ("amaranth", "icarus", "verilator")
+TARGETS = ("generic", "ecp5", "ice40", "gowin")
+ENGINES = ("amaranth", "icarus", "verilator", "netlist")
 
 
 def parser() -> ArgumentParser:
@@ -23,7 +23,9 @@ def parser() -> ArgumentParser:
         return sub
 
     def target(sub: ArgumentParser, default: str | None = "generic") -> None:
-        meaning = f"whose multipliers and RAM to use (default: {default or 'those of the device'})"
+        meaning = (
+            f"whose multipliers and RAM to use (default: {default or 'that of --device, if any'})"
+        )
         sub.add_argument("--target", type=str.lower, choices=TARGETS, default=default, help=meaning)
 
     def samples(sub: ArgumentParser, required: bool) -> None:
@@ -36,6 +38,10 @@ def parser() -> ArgumentParser:
             metavar="PORT=VALUE",
             help="hold a control port at a whole number",
         )
+
+    def routing(sub: ArgumentParser) -> None:
+        sub.add_argument("--seed", type=int, default=1, help="the placer's seed (default: 1)")
+        sub.add_argument("--keep", type=Path, metavar="DIR", help="keep the logs and netlist here")
 
     new = command("new", "print a commented spec to start from", spec=False)
     new.add_argument("kind", type=str.lower, choices=KINDS)
@@ -59,13 +65,35 @@ def parser() -> ArgumentParser:
         help="default: amaranth for a short run, else the fastest one installed",
     )
     sim.add_argument("--vcd", type=Path, metavar="FILE", help="write waveforms")
-    target(sim)
+    sim.add_argument("--device", help="with --engine netlist: what to synthesise for")
+    target(sim, default=None)
 
     synth = command("synth", "place and route: clock, resources, and whether `clock` is met")
     synth.add_argument("--device", required=True, help="for example lfe5u-25f")
-    synth.add_argument("--seed", type=int, default=1, help="the placer's seed (default: 1)")
-    synth.add_argument("--keep", type=Path, metavar="DIR", help="keep the logs and netlist here")
+    routing(synth)
     target(synth, default=None)
 
+    build = command("build", "make a bitstream with the core, a self-test and a serial link")
+    flash = command("flash", "load the bitstream onto the board")
+    for sub, flags in ((build, ("-o", "--output")), (flash, ("-i", "--input"))):
+        sub.add_argument("--board", required=True, help="see `rtl-gen boards`; or module:Class")
+        where = "the bitstream's folder (default: build)"
+        sub.add_argument(*flags, type=Path, default=Path("build"), metavar="DIR", help=where)
+    routing(build)
+    flash.add_argument("--permanent", action="store_true", help="write to flash, not to SRAM")
+
+    stream = command("stream", "send samples through the board, and compare with the model")
+    samples(stream, required=True)
+    line = stream.add_mutually_exclusive_group(required=True)
+    line.add_argument("--port", help="the board's serial port, such as /dev/ttyUSB1")
+    line.add_argument("--simulate", action="store_true", help="use a simulated board")
+    stream.add_argument("--board", help="with --simulate: whose primitives to use")
+    stream.add_argument(
+        "--timeout", type=float, default=3, help="seconds of silence to allow (default: 3)"
+    )
+    for sub in (build, stream):
+        sub.add_argument("--baud", type=int, default=115200, help="default: 115200")
+
+    command("boards", "list the supported boards", spec=False)
     command("doctor", "show which tools are found, and how to get the rest", spec=False)
     return top

@@ -8,6 +8,8 @@ from pathlib import Path
 from ..emit.stimulus import Segment, self_test, vectors
 from ..errors import CheckFailed, InputError
 from ..files.atomic import replacing
+from ..flow.devices import device_named, target_for
+from ..flow.netlist import netlist_sources
 from ..jobs import load
 from ..simulate.compare import ENGINES, checked, default_engine
 from ..simulate.engine import Subject
@@ -33,13 +35,17 @@ def run(args: Namespace) -> None:
     recording = args.input and open_input(args.input, spec)
     if controls and not recording:
         raise InputError("needs -i: the built-in stimulus moves the ports itself", key="--set")
-    if args.engine == "amaranth" and args.target != "generic":
+    if (args.engine == "netlist") != bool(args.device):
+        raise InputError("goes with --engine netlist; give both or neither", key="--device")
+    device = device_named(args.device) if args.device else None
+    target = target_for(device, args.target) if device else args.target or "generic"
+    if args.engine == "amaranth" and target != "generic":
         raise InputError(
-            f"Amaranth cannot simulate {args.target} primitives; use icarus or verilator",
+            f"Amaranth cannot simulate {target} primitives; use icarus or verilator",
             key="--engine",
         )
     plan = spec.plan()
-    core, model = plan.create(target=args.target), plan.model()
+    core, model = plan.create(target=target), plan.model()
     segments: Iterable[Segment]
     if recording:
         segments = (Segment(chunk, controls=controls) for chunk in chunks(recording, spec))
@@ -47,17 +53,23 @@ def run(args: Namespace) -> None:
     else:
         segments = self_test(plan)
         inputs = sum(len(segment.samples) for segment in segments)
-    engine, outputs = args.engine or default_engine(plan, core, args.target, inputs), 0
+    engine, outputs = args.engine, 0
+    if device and not device.family.models_suit_icarus:
+        engine = "verilator"
+    elif engine not in ENGINES:
+        engine = default_engine(plan, core, target, inputs, bool(device))
     with ExitStack() as stack:
         write = stack.enter_context(open_output(args, spec))
         vcd = args.vcd and stack.enter_context(_waveforms(args.vcd))
         progress = stack.enter_context(activity(int(inputs * spec.ratio)))
-        subject = Subject(plan, core, args.target, vcd, progress.status)
+        netlist = netlist_sources(plan, core, target, device, progress.status) if device else None
+        subject = Subject(plan, core, target, vcd, progress.status, netlist)
         for y in checked(ENGINES[engine], subject, vectors(plan, model, segments)):
             write(y)
             outputs += len(y)
             progress.advance(len(y))
     if recording:
         report_clipping(recording, model.clipped)
+    engine += f", on the {device.name} netlist" if device else ""
     stimulus = args.input or "worst case, noise, stalls and a reset"
     print(f"PASS: all {outputs} outputs equal the model ({engine}; {inputs} inputs: {stimulus}).")

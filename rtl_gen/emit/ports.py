@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from amaranth import Cat, Module, Value, signed
 
+from ..blocks.core import Core
+from ..blocks.wire import fitted
 from ..plan import Plan
 
 
@@ -46,6 +49,17 @@ def packings(plan: Plan) -> tuple[Packing, Packing]:
         Packing(spec.input.bits, 1 + spec.input.complex),
         Packing(spec.output.bits, 1 + spec.out_complex),
     )
+
+
+def connect_words(m: Module, plan: Plan, core: Core, x: Value, y: Value) -> None:
+    """Joins the core's payloads to an input and an output word of whole bytes."""
+    source, sink = packings(plan)
+    inputs = (x[n * source.lane :][: source.bits] for n in range(source.parts))
+    outputs = (Value.cast(core.o.payload).word_select(n, sink.bits) for n in range(sink.parts))
+    m.d.comb += [
+        core.i.payload.eq(Cat(inputs)),
+        y.eq(Cat(fitted(part.as_signed(), signed(sink.lane)) for part in outputs)),
+    ]
 
 
 def ports(plan: Plan) -> list[Port]:

@@ -1,25 +1,36 @@
 """The FPGAs that the flow knows."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from .. import tools
 from ..errors import InputError
 from ..spec.messages import suggestion
-from ..tools import NEXTPNR_ECP5, NEXTPNR_ICE40, Tool
 
 
 @dataclass(frozen=True)
 class Family:
     #: The `--target` whose primitives the family has.
     target: str
+    #: Yosys commands, in which {} stands for the synthesis script's options.
     synthesis: str
-    nextpnr: Tool
+    nextpnr: tools.Tool
+    packer: tools.Tool
     #: nextpnr's cell types, by the resource that they count towards.
     resources: Mapping[str, tuple[str, ...]]
     #: Options that let nextpnr pick the pins.
     any_pins: tuple[str, ...]
-    #: What the clock figure leaves out.
-    untimed: str
+    #: The file that fixes the pins, and the options that use it and write the result.
+    constraints: str
+    on_pins: tuple[str, ...]
+    bitstream: str
+    #: Yosys's simulation models, and then the files that those include.
+    models: tuple[str, ...]
+    #: Added to the synthesis command where multipliers are left to be inferred.
+    inference: str = ""
+    #: Yosys's model of the Gowin ALU misses changes of its inputs in Icarus.
+    models_suit_icarus: bool = True
 
 
 @dataclass(frozen=True)
@@ -27,13 +38,18 @@ class Device:
     name: str
     family: Family
     options: tuple[str, ...]
-    aliases: tuple[str, ...] = ()
+    #: The packer's arguments, up to the bitstream's name.
+    packing: tuple[str, ...]
 
+
+#: What every clock figure leaves out.
+UNTIMED = "nextpnr does not time the inside of a DSP block that has registers on both sides"
 
 ECP5 = Family(
     target="ecp5",
-    synthesis="synth_ecp5",
-    nextpnr=NEXTPNR_ECP5,
+    synthesis="synth_ecp5 {}",
+    nextpnr=tools.NEXTPNR_ECP5,
+    packer=tools.ECPPACK,
     resources={
         "multipliers": ("MULT18X18D",),
         "block RAMs": ("DP16KD",),
@@ -41,39 +57,95 @@ ECP5 = Family(
         "registers": ("TRELLIS_FF",),
     },
     any_pins=("--lpf-allow-unconstrained",),
-    untimed="nextpnr does not time the inside of a DSP block that has registers on both sides",
+    constraints="top.lpf",
+    on_pins=("--lpf", "top.lpf", "--textcfg", "top.config"),
+    bitstream=".bit",
+    models=tuple(f"+/ecp5/{name}" for name in ("cells_sim.v", "common_sim.vh", "ccu2c_sim.vh")),
 )
-
 ICE40 = Family(
     target="ice40",
-    synthesis="synth_ice40",
-    nextpnr=NEXTPNR_ICE40,
+    # Yosys 0.71 lets the undefined bits of an inferred ROM spoil defined ones, unless they are set.
+    synthesis="synth_ice40 {0} -run :map_ram; memory_libmap -lib +/ice40/brams.txt; "
+    "setundef -zero -params t:$__ICE40_RAM4K_; synth_ice40 {0} -run map_ram:",
+    nextpnr=tools.NEXTPNR_ICE40,
+    packer=tools.ICEPACK,
     resources={
         "multipliers": ("ICESTORM_DSP",),
         "block RAMs": ("ICESTORM_RAM",),
         "logic cells": ("ICESTORM_LC",),
     },
     any_pins=("--pcf-allow-unconstrained",),
-    untimed="nextpnr does not time the inside of a DSP block",
+    constraints="top.pcf",
+    on_pins=("--pcf", "top.pcf", "--asc", "top.asc"),
+    bitstream=".bin",
+    models=("+/ice40/cells_sim.v",),
+    inference="-dsp",
+)
+GOWIN = Family(
+    target="gowin",
+    synthesis="synth_gowin {}",
+    nextpnr=tools.NEXTPNR_GOWIN,
+    packer=tools.GOWIN_PACK,
+    resources={
+        "multipliers": ("MULT18X18",),
+        "block RAMs": ("BSRAM",),
+        "LUTs": ("LUT4", "ALU"),
+        "registers": ("DFF",),
+    },
+    any_pins=(),
+    constraints="top.cst",
+    on_pins=("--vopt", "cst=top.cst", "--write", "routed.json"),
+    bitstream=".fs",
+    models=("+/gowin/cells_sim.v",),
+    models_suit_icarus=False,
 )
 
+
+def ecp5(part: str, package: str = "BG381", speed: str = "6") -> Device:
+    series, size = part.lower().removeprefix("lfe5").removesuffix("f").split("-")
+    package = package.replace("BG", "CABGA").replace("MG", "CSFBGA").replace("TG", "TQFP")
+    flag = f"--{size}k" if series == "u" else f"--{series}-{size}k"
+    options = flag, "--package", package, "--speed", speed
+    return Device(part.lower(), ECP5, options, ("--compress", "--input", "top.config", "--bit"))
+
+
+def ice40(package: str = "sg48") -> Device:
+    return Device("ice40up5k", ICE40, ("--up5k", "--package", package.lower()), ("top.asc",))
+
+
+def gowin(part: str, family: str) -> Device:
+    # The parts with RAM in the package share the plain parts' database.
+    database = family.replace("GW1NR", "GW1N").replace("GW2AR", "GW2A")
+    options = "--device", part, "--vopt", f"family={database}"
+    return Device(family.lower(), GOWIN, options, ("-d", database, "routed.json", "-o"))
+
+
 DEVICES = (
-    *(
-        Device(
-            f"lfe5u-{size}f",
-            ECP5,
-            (f"--{size}k", "--package", "CABGA381", "--speed", "6"),
-            (f"ecp5-{size}k", f"ecp5-{size}f", *["ecp5"] * (size == 25)),
-        )
-        for size in (12, 25, 45, 85)
-    ),
-    Device("ice40up5k", ICE40, ("--up5k", "--package", "sg48"), ("ice40-up5k", "up5k", "ice40")),
+    *(ecp5(f"LFE5U-{size}F") for size in (12, 25, 45, 85)),
+    ice40(),
+    gowin("GW1NR-LV9QN88PC6/I5", "GW1NR-9C"),
 )
+_SPELLINGS = {
+    r"(ecp5-?|lfe5u-?)(\d\d)[kf]?": r"lfe5u-\2f",
+    "ecp5": "lfe5u-25f",
+    "ice40|(ice40-?)?up5k": "ice40up5k",
+    "gowin|gw1nr?-(9c?|lv9.*)": "gw1nr-9c",
+}
 
 
 def device_named(name: str) -> Device:
-    for device in DEVICES:
-        if name.lower() in (device.name, *device.aliases):
-            return device
+    for pattern, spelling in _SPELLINGS.items():
+        if match := re.fullmatch(pattern, name.lower()):
+            for device in DEVICES:
+                if device.name == match.expand(spelling):
+                    return device
     known = suggestion(name, (device.name for device in DEVICES))
     raise InputError(f"{name!r} is unknown; {known}", key="--device")
+
+
+def target_for(device: Device, asked: str | None) -> str:
+    if asked not in (None, "generic", device.family.target):
+        raise InputError(
+            f"the {device.name} takes {device.family.target} or generic", key="--target"
+        )
+    return asked or device.family.target

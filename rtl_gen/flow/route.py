@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -32,21 +32,36 @@ class Routed:
 
 
 def synthesise(
-    folder: Path, sources: Sequence[str], top: str, family: Family, then: str = ""
+    folder: Path,
+    read: str,
+    top: str,
+    family: Family,
+    target: str = "",
+    then: str = "",
+    status: Callable[[str], None] = lambda _: None,
 ) -> None:
-    """Leaves the netlist in top.json."""
-    script = (
-        f"read_verilog {' '.join(sources)}; {family.synthesis} -top {top} -json top.json; {then}"
-    )
+    """Leaves the netlist in top.json. `read` and `then` are Yosys commands."""
+    status("Synthesising with Yosys (on first use it compiles itself, for about a minute)")
+    options = family.inference if target == "generic" else ""
+    script = f"{read}; {family.synthesis.format(f'{options} -top {top} -json top.json')}; {then}"
     log = YOSYS.run(["-q", "-l", "yosys.log", "-p", script], folder)
     # Yosys carries on after this warning, with a netlist that no longer matches the source.
     if "Driver-driver conflict" in log:
-        raise CheckFailed(f"Yosys mangled the design:\n{log.strip()[-600:]}")
+        raise CheckFailed(
+            f"Yosys broke the design while inferring multipliers; use --target {family.target}. "
+            f"It said:\n{log.strip()[:400]}"
+        )
 
 
 def place_and_route(
-    folder: Path, device: Device, mhz: float, options: Sequence[str], seed: int = 1
+    folder: Path,
+    device: Device,
+    mhz: float,
+    options: Sequence[str],
+    seed: int = 1,
+    status: Callable[[str], None] = lambda _: None,
 ) -> Routed:
+    status("Placing and routing with nextpnr")
     arguments = [*device.options, *options, "--json", "top.json", "--report", "report.json"]
     arguments += ["--freq", f"{mhz:.3f}", "--timing-allow-fail", "--seed", str(seed)]
     try:

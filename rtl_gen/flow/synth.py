@@ -54,8 +54,8 @@ def synth(
         f"{name}_harness.v": harness(name, ports(plan)),
     }
     write_files(folder, texts)
-    status("Synthesising with Yosys (on first use it compiles itself, for about a minute)")
-    synthesise(folder, list(texts), f"{name}_harness", family)
-    status("Placing and routing with nextpnr")
+    synthesise(
+        folder, f"read_verilog {' '.join(texts)}", f"{name}_harness", family, target, "", status
+    )
     mhz = float(plan._spec.clock_rate) / 1e6
-    return place_and_route(folder, device, max(mhz, 1.0), family.any_pins, seed)
+    return place_and_route(folder, device, max(mhz, 1.0), family.any_pins, seed, status)

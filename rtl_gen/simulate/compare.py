@@ -22,9 +22,12 @@ ENGINES: dict[str, Engine] = {
 _SHORT_RUN = 40_000_000
 
 
-def default_engine(plan: Plan, core: Core, target: str, inputs: int) -> str:
+def default_engine(plan: Plan, core: Core, target: str, inputs: int, netlist: bool) -> str:
     spec = plan._spec
     work = inputs * spec.clocks_per_sample * spec.outputs_per_input * (core.cost.registers + 1000)
+    if netlist:  # Gates are slow to compile, and only Icarus would see an X.
+        short = work < _SHORT_RUN and IVERILOG.find()
+        return "icarus" if short or not verilator.available() else "verilator"
     if target == "generic" and work < _SHORT_RUN:
         return "amaranth"
     if verilator.available():

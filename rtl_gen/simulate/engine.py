@@ -1,6 +1,6 @@
 """What every engine is given, and what it gives back."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from ..blocks.core import Core
 from ..emit.stimulus import Vectors
+from ..emit.verilog import sources
 from ..plan import Plan
 
 
@@ -20,6 +21,11 @@ class Subject:
     vcd: Path | None
     #: Told what the engine is doing, when that takes a while.
     status: Callable[[str], None]
+    #: Verilog to run in place of the core's own, by file name.
+    netlist: Mapping[str, str] | None = None
+
+    def sources(self) -> Mapping[str, str]:
+        return self.netlist or sources(self.plan, self.core, self.target)
 
 
 #: Plays the vectors, and yields `m_axis_tdata` words in any chunks. It raises CheckFailed where

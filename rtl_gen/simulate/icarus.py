@@ -2,7 +2,7 @@
 
 import re
 import shutil
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,7 +11,6 @@ import numpy as np
 
 from ..emit.bench import bench, hex_lines
 from ..emit.stimulus import Vectors
-from ..emit.verilog import sources
 from ..errors import CheckFailed
 from ..files.atomic import write_files
 from ..tools import IVERILOG, VVP, ToolFailed
@@ -20,13 +19,7 @@ from .engine import Subject
 
 def run(subject: Subject, vectors: Iterable[Vectors]) -> Iterator[np.ndarray]:
     IVERILOG.require()
-    return run_sources(subject, vectors, sources(subject.plan, subject.core, subject.target))
-
-
-def run_sources(
-    subject: Subject, vectors: Iterable[Vectors], hardware: Mapping[str, str]
-) -> Iterator[np.ndarray]:
-    name = subject.plan._spec.name
+    name, hardware = subject.plan._spec.name, subject.sources()
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)
         texts = {**hardware, f"{name}_tb.v": bench(subject.plan, subject.core, hardware)}

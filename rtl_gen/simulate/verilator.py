@@ -9,7 +9,6 @@ import numpy as np
 
 from ..emit.ports import packings
 from ..emit.stimulus import Timing, Vectors
-from ..emit.verilog import sources
 from ..errors import CheckFailed
 from ..tools import COMPILER, VERILATOR
 from .compiler import library
@@ -27,7 +26,7 @@ def run(subject: Subject, vectors: Iterable[Vectors]) -> Iterator[np.ndarray]:
     controls = plan._datapath.controls
     loads = "".join(f"core.{c.name} = row[{2 + n}]; " for n, c in enumerate(controls))
     texts = {
-        **sources(plan, subject.core, subject.target),
+        **subject.sources(),
         "bench.cpp": files(__package__).joinpath("bench.cpp").read_text(),
         "controls.h": f"#define FIELDS {2 + len(controls)}\n#define SET_CONTROLS {loads}\n"
         f"#define IN_MASK {(1 << packings(plan)[0].width) - 1}u\n",

@@ -3,11 +3,17 @@
 from ...errors import InputError
 from .ecp5 import Ecp5Cells
 from .generic import Cells, Storage, WritePort
+from .gowin import GowinCells
 from .ice40 import Ice40Cells
 
 __all__ = ["TARGETS", "Cells", "Storage", "WritePort", "cells_for"]
 
-TARGETS: dict[str, Cells] = {"generic": Cells(), "ecp5": Ecp5Cells(), "ice40": Ice40Cells()}
+TARGETS: dict[str, Cells] = {
+    "generic": Cells(),
+    "ecp5": Ecp5Cells(),
+    "ice40": Ice40Cells(),
+    "gowin": GowinCells(),
+}
 
 
 def cells_for(target: str) -> Cells:

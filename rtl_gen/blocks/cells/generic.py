@@ -47,6 +47,8 @@ class Cells:
     lut_ram_style = ""
     #: A file beside this one with simulation models of the primitives.
     models = ""
+    #: For the head of the Verilog file.
+    caution = ""
 
     def multiplier(
         self, circuit: "Circuit", a: Value, b: Value, registers: Sequence[bool], enable: Value

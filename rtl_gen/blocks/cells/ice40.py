@@ -1,9 +1,12 @@
-"""Lattice iCE40 UltraPlus: SB_MAC16 with its own registers. There is no LUT RAM."""
+"""Lattice iCE40 UltraPlus: SB_MAC16 with its own registers, and SB_RAM40_4K for ROMs.
+
+There is no LUT RAM.
+"""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from amaranth import ClockSignal, Const, Instance, Value, signed
+from amaranth import Cat, ClockSignal, Const, Instance, Value, signed
 
 from .generic import Cells, Storage
 
@@ -16,6 +19,33 @@ _TIED_LOW = (
 ).split()
 
 
+def _rom(circuit: "Circuit", words: list[int], width: int, address: Value) -> Value:
+    """The block has 256 rows of 16 bits. Narrower words are interleaved along the rows."""
+    spread, rows = 16 // width, [0] * 16
+    for place, word in enumerate(words):
+        for bit in range(width):
+            position = place % 16 * 16 + bit * spread + place // 256
+            rows[place % 256 // 16] |= (word >> bit & 1) << position
+    data = circuit.signal("read_data", 16)
+    circuit.m.submodules[circuit.name("block_ram")] = Instance(
+        "SB_RAM40_4K",
+        p_READ_MODE=spread.bit_length() - 1,
+        **{f"p_INIT_{number:X}": Const(row, 256) for number, row in enumerate(rows)},
+        i_RCLK=ClockSignal(),
+        i_RCLKE=Const(1),
+        i_RE=Const(1),
+        i_RADDR=circuit.net("read_address", address, 11),
+        i_WCLK=Const(0),
+        i_WCLKE=Const(0),
+        i_WE=Const(0),
+        i_WADDR=Const(0, 11),
+        i_WDATA=Const(0, 16),
+        i_MASK=Const(0, 16),
+        o_RDATA=data,
+    )
+    return data[max(spread // 2 - 1, 0) :: spread]
+
+
 class Ice40Cells(Cells):
     multiplier_bits = 16
     block_shapes = {16: 256, 8: 512, 4: 1024, 2: 2048}
@@ -25,6 +55,7 @@ class Ice40Cells(Cells):
     longest_register_window = 8
     lut_ram_style = "logic"
     models = "ice40.v"
+    caution = "Run synth_ice40 without -dsp, which would strip the registers out of SB_MAC16."
 
     def multiplier(
         self, circuit: "Circuit", a: Value, b: Value, registers: Sequence[bool], enable: Value
@@ -54,6 +85,29 @@ class Ice40Cells(Cells):
             o_O=product,
         )
         return product
+
+    def memory(self, circuit: "Circuit", storage: Storage, address: Value) -> Value:
+        # Yosys 0.71 loses bits of an inferred ROM whose words do not fill the block's width.
+        if not (storage.contents and self.is_block(storage)):
+            return super().memory(circuit, storage, address)
+        width = self.block_width(storage)
+        depth, banks = self.block_shapes[width], []
+        bits = (depth - 1).bit_length()
+        for first in range(0, storage.depth, depth):
+            words = storage.contents[first : first + depth]
+            columns = (
+                _rom(
+                    circuit,
+                    [word >> low & (1 << width) - 1 for word in words],
+                    width,
+                    address[:bits],
+                )
+                for low in range(0, storage.width, width)
+            )
+            banks.append(Cat(columns)[: storage.width])
+        bank = circuit.register("bank", address[bits:]) if len(banks) > 1 else 0
+        circuit.cost.luts += storage.width * (len(banks) - 1)
+        return circuit.register("read_data", Cat(banks).word_select(bank, storage.width))
 
     def queue_is_block(self, storage: Storage) -> bool:
         return self.is_block(storage)

@@ -1,12 +1,12 @@
-// A simulation model of the iCE40 primitive that rtl-gen instantiates. It is rtl-gen's own, not
-// Lattice's; it covers only the modes in use, and stops on any other. Do not synthesise this file.
+// Simulation models of the iCE40 primitives that rtl-gen instantiates. They are rtl-gen's own, not
+// Lattice's; they cover only the modes in use, and stop on any other. Do not synthesise this file.
 `ifndef RTL_GEN_ICE40_CELLS
 `define RTL_GEN_ICE40_CELLS
 
 // Signed 16 by 16, with optional input, pipeline and output registers, and the adders bypassed.
 module SB_MAC16 (
   input CLK, CE,
-  input signed [15:0] A, B, C, D,
+  input [15:0] A, B, C, D,
   input AHOLD, BHOLD, CHOLD, DHOLD, IRSTTOP, IRSTBOT, ORSTTOP, ORSTBOT,
   input OLOADTOP, OLOADBOT, ADDSUBTOP, ADDSUBBOT, OHOLDTOP, OHOLDBOT,
   output [31:0] O
@@ -18,7 +18,7 @@ module SB_MAC16 (
 
   reg signed [15:0] a_reg = 0, b_reg = 0;
   reg signed [31:0] pipeline_reg = 0, output_reg = 0;
-  wire signed [31:0] product = (A_REG ? a_reg : A) * (B_REG ? b_reg : B);
+  wire signed [31:0] product = (A_REG ? a_reg : $signed(A)) * (B_REG ? b_reg : $signed(B));
   wire signed [31:0] piped = PIPELINE_16x16_MULT_REG1 ? pipeline_reg : product;
   assign O = PIPELINE_16x16_MULT_REG2 ? output_reg : piped;
 
@@ -33,6 +33,33 @@ module SB_MAC16 (
         || TOP_8x8_MULT_REG != PIPELINE_16x16_MULT_REG1 || BOT_8x8_MULT_REG != TOP_8x8_MULT_REG
         || AHOLD || BHOLD || IRSTTOP || IRSTBOT) begin
       $display("FAIL: %m uses a mode of SB_MAC16 that is not modelled");
+      $finish;
+    end
+  end
+endmodule
+
+// As a ROM. Each READ_MODE halves the word and doubles the depth.
+module SB_RAM40_4K (
+  input RCLK, RCLKE, RE, WCLK, WCLKE, WE,
+  input [10:0] RADDR, WADDR,
+  input [15:0] WDATA, MASK,
+  output reg [15:0] RDATA
+);
+  parameter READ_MODE = 0;
+  parameter [255:0] INIT_0 = 0, INIT_1 = 0, INIT_2 = 0, INIT_3 = 0, INIT_4 = 0, INIT_5 = 0,
+    INIT_6 = 0, INIT_7 = 0, INIT_8 = 0, INIT_9 = 0, INIT_A = 0, INIT_B = 0, INIT_C = 0, INIT_D = 0,
+    INIT_E = 0, INIT_F = 0;
+  localparam SPREAD = 1 << READ_MODE;
+  localparam FIRST_PIN = READ_MODE < 2 ? 0 : SPREAD / 2 - 1;
+
+  wire [4095:0] bits = {INIT_F, INIT_E, INIT_D, INIT_C, INIT_B, INIT_A, INIT_9, INIT_8, INIT_7,
+    INIT_6, INIT_5, INIT_4, INIT_3, INIT_2, INIT_1, INIT_0};
+  initial RDATA = 0;
+
+  always @(posedge RCLK) begin
+    RDATA <= bits[RADDR[7:0] * 16 +: 16] >> RADDR[10:8] % SPREAD << FIRST_PIN;
+    if (WE || !RCLKE || !RE) begin
+      $display("FAIL: %m uses a mode of SB_RAM40_4K that is not modelled");
       $finish;
     end
   end

@@ -1,0 +1,43 @@
+"""Gowin GW1N and GW2A: MULT18X18 with its own registers."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from amaranth import ClockSignal, Const, Instance, Value, signed
+
+from .generic import Cells
+
+if TYPE_CHECKING:
+    from ..circuit import Circuit
+
+
+class GowinCells(Cells):
+    block_shapes = {36: 512, **Cells.block_shapes}
+    lut_ram_style = "distributed"
+    models = "gowin.v"
+
+    def multiplier(
+        self, circuit: "Circuit", a: Value, b: Value, registers: Sequence[bool], enable: Value
+    ) -> Value:
+        inputs, middle, output = (Const(used, 1) for used in registers)
+        product = circuit.signal("product", signed(36))
+        circuit.m.submodules[circuit.name("dsp")] = Instance(
+            "MULT18X18",
+            p_AREG=inputs,
+            p_BREG=inputs,
+            p_PIPE_REG=middle,
+            p_OUT_REG=output,
+            i_CLK=ClockSignal(),
+            i_CE=Const(1) if enable is None else enable,
+            i_RESET=Const(0),
+            i_A=circuit.net("factor", a, 18),
+            i_B=circuit.net("factor", b, 18),
+            i_SIA=Const(0, 18),
+            i_SIB=Const(0, 18),
+            i_ASIGN=Const(1),
+            i_BSIGN=Const(1),
+            i_ASEL=Const(0),
+            i_BSEL=Const(0),
+            o_DOUT=product,
+        )
+        return product

@@ -1,0 +1,33 @@
+// A simulation model of the Gowin primitive that rtl-gen instantiates. It is rtl-gen's own, not
+// Gowin's; it covers only the modes in use, and stops on any other. Do not synthesise this file.
+`ifndef RTL_GEN_GOWIN_CELLS
+`define RTL_GEN_GOWIN_CELLS
+
+// Signed 18 by 18, with optional input, pipeline and output registers.
+module MULT18X18 (
+  input CLK, CE, RESET, ASIGN, BSIGN, ASEL, BSEL,
+  input [17:0] A, B, SIA, SIB,
+  output [35:0] DOUT
+);
+  parameter AREG = 0, BREG = 0, PIPE_REG = 0, OUT_REG = 0;
+
+  reg signed [17:0] a_reg = 0, b_reg = 0;
+  reg signed [35:0] pipeline_reg = 0, output_reg = 0;
+  wire signed [35:0] product = (AREG ? a_reg : $signed(A)) * (BREG ? b_reg : $signed(B));
+  wire signed [35:0] piped = PIPE_REG ? pipeline_reg : product;
+  assign DOUT = OUT_REG ? output_reg : piped;
+
+  always @(posedge CLK) begin
+    if (CE) begin
+      a_reg <= A;
+      b_reg <= B;
+      pipeline_reg <= product;
+      output_reg <= piped;
+    end
+    if (RESET || !ASIGN || !BSIGN || ASEL || BSEL) begin
+      $display("FAIL: %m uses a mode of MULT18X18 that is not modelled");
+      $finish;
+    end
+  end
+endmodule
+`endif

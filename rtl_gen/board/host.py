@@ -1,0 +1,119 @@
+"""The host's end of the serial protocol."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Protocol
+
+import numpy as np
+
+from ..emit.ports import packings
+from ..errors import CheckFailed
+from ..plan import GoldenModel, Plan, control_values
+from . import protocol
+from .protocol import Command, Sizes, Status
+from .self_test import SelfTestPlan
+
+_CHECK_THE_LINE = "check the cable and --baud, and try again"
+
+
+class Port(Protocol):
+    """What is used of a pyserial port. `read` returns what has come when its time runs out."""
+
+    def write(self, data: bytes, /) -> int | None: ...
+    def read(self, size: int, /) -> bytes: ...
+
+
+@contextmanager
+def _unplugging() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise CheckFailed(f"the serial port failed ({error}); is the cable unplugged?") from None
+
+
+class Host:
+    """`patience` is how many reads in a row may come back empty."""
+
+    def __init__(self, plan: Plan, port: Port, patience: int) -> None:
+        self._plan, self._port, self._patience, self._sizes = plan, port, patience, Sizes.of(plan)
+
+    def _exchange(self, request: bytes, size: int, silence: str) -> tuple[bytes, Status]:
+        reply, quiet = b"", 0
+        with _unplugging():
+            self._port.write(request)
+            while len(reply) < size + 4 and quiet < self._patience:
+                more = self._port.read(size + 4 - len(reply))
+                reply, quiet = reply + more, 0 if more else quiet + 1
+        if not reply:
+            raise CheckFailed(f"the board does not answer; {silence}")
+        if len(reply) < size + 4:
+            raise CheckFailed(
+                f"the reply stopped after {len(reply)} of {size + 4} bytes: a byte was lost; "
+                + _CHECK_THE_LINE
+            )
+        if reply[0] != protocol.REPLY or protocol.checksum(reply[:-2]) != reply[-2:]:
+            raise CheckFailed(f"a reply is corrupt, as its checksum shows; {_CHECK_THE_LINE}")
+        if Status.REQUEST_INTACT not in (status := Status(reply[-3])):
+            raise CheckFailed(f"a request reached the board corrupt; {_CHECK_THE_LINE}")
+        return reply[1:-3], status
+
+    def greet(self) -> None:
+        """Checks the bitstream's identity and the self-test's verdict, and resets the core."""
+        expected = protocol.identity(self._plan, SelfTestPlan(self._plan).outputs)
+        silence = "check --port and --baud, and that `rtl-gen flash` has loaded it"
+        with _unplugging():
+            # An interrupted run may have left the board in the middle of a reply.
+            self._port.write(bytes([protocol.FLAG]))
+            for _ in range(16):
+                if not self._port.read(4096):
+                    break
+        hello, was_done = protocol.request(Command.HELLO), False
+        for _ in range(100 * self._patience):
+            found, status = self._exchange(hello, protocol.IDENTITY_BYTES, silence)
+            if found != expected:
+                raise CheckFailed(
+                    f"the board holds the wrong bitstream: its identity is {found.hex()}, and this "
+                    f"spec's is {expected.hex()}; run `rtl-gen build` and `rtl-gen flash` again"
+                )
+            # Only a HELLO that comes after the test resets the core.
+            if was_done:
+                break
+            if not (was_done := Status.TEST_DONE in status):
+                with _unplugging():
+                    self._port.read(1)
+        if Status.TEST_PASSED not in status:
+            raise CheckFailed(
+                f"the board's self-test {'failed' if was_done else 'never ended'}: the core does "
+                "not match the model there; try a lower `clock`, and check the board's supply"
+            )
+
+    def exchange(
+        self, model: GoldenModel, x: np.ndarray, settings: Mapping[str, int]
+    ) -> Iterator[tuple[int, np.ndarray]]:
+        """Sends the samples, and yields how many have gone and the outputs that they brought."""
+        (source, sink), ports = packings(self._plan), self._plan._datapath.controls
+        values, word = control_values(ports, settings, 1), 0
+        for port in reversed(ports):
+            word = word << port.bits | int(values[port.name][0])
+        most = max(1, min(self._sizes.most_inputs, math.ceil(1024 / self._plan._spec.ratio)))
+        for start in range(0, len(x), most):
+            part = x[start : start + most]
+            expected = sink.pack(model.process(part, **settings))
+            payload = word.to_bytes(self._sizes.controls, "little")
+            payload += _as_bytes(source.pack(part))[:, : self._sizes.input].tobytes()
+            request = protocol.request(Command.SAMPLES, len(part), len(expected), payload)
+            silence = f"a byte was lost or the cable is out; {_CHECK_THE_LINE}"
+            reply, _ = self._exchange(request, len(expected) * self._sizes.output, silence)
+            if reply != _as_bytes(expected)[:, : self._sizes.output].tobytes():
+                raise CheckFailed("the board's samples differ from the model; try a lower `clock`")
+            yield len(part), sink.unpack(expected)
+
+    def finish(self) -> None:
+        request = protocol.request(Command.SAMPLES, payload=bytes(self._sizes.controls))
+        if Status.OUTPUT_WAITING in self._exchange(request, 0, _CHECK_THE_LINE)[1]:
+            raise CheckFailed("the board has more outputs than the model gives")
+
+
+def _as_bytes(words: np.ndarray) -> np.ndarray:
+    return words.astype("<u8").view(np.uint8).reshape(-1, 8)

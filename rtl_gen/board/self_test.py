@@ -1,0 +1,124 @@
+"""The power-up test: noise through the core at full rate, and a CRC of what comes out."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from amaranth import Cat, Module, Signal, signed
+from amaranth.lib import stream, wiring
+from amaranth.lib.crc.catalog import CRC32_ISO_HDLC
+
+from ..emit.ports import packings
+from ..plan import Plan
+
+# Primitive trinomials xⁿ + xᵏ + 1. A shift register on one gives n − k new bits in each clock.
+_TRINOMIALS = ((31, 3), (47, 5), (71, 6), (127, 1))
+_SEED = 0x243F6A8885A308D313198A2E03707344
+_OUTPUTS, _MOST_CLOCKS = 2048, 1 << 24
+
+
+@dataclass(frozen=True)
+class SelfTestPlan:
+    """Each input takes fresh bits: one less than its width for each part, which makes half-scale
+    noise, and then each control port's."""
+
+    plan: Plan
+
+    @property
+    def fields(self) -> list[int]:
+        spec = self.plan._spec
+        noise = [max(spec.input.bits - 1, 2)] * (1 + spec.input.complex)
+        return noise + [control.bits for control in self.plan._datapath.controls]
+
+    @property
+    def trinomial(self) -> tuple[int, int]:
+        return next((n, k) for n, k in _TRINOMIALS if n - k >= sum(self.fields))
+
+    @cached_property
+    def inputs(self) -> int:
+        """Enough to use every coefficient several times, if that takes no more than a second."""
+        spec, span = self.plan._spec, math.ceil(2 * self.plan.delay) + 1
+        sets = self.plan._datapath.details.get("coefficient_sets", 1)
+        assert isinstance(sets, int)
+        wanted = 4 * span + math.ceil(max(_OUTPUTS, 16 * sets) / spec.ratio)
+        affordable = _MOST_CLOCKS // (spec.clocks_per_sample * spec.outputs_per_input)
+        return max(min(wanted, affordable), span + 1)
+
+    @cached_property
+    def outputs(self) -> np.ndarray:
+        """The golden model's, as port words."""
+        (n, k), width, words = self.trinomial, sum(self.fields), []
+        state, mask = _SEED % (1 << n), (1 << width) - 1
+        for _ in range(self.inputs):
+            words.append(state & mask)
+            state = state >> width | ((state ^ state >> k) & mask) << n - width
+        values, rest = [], np.array(words, object)
+        for bits in self.fields:
+            values.append((rest % (1 << bits)).astype(np.int64))
+            rest = rest >> bits
+        parts, half = packings(self.plan)[0].parts, 1 << self.fields[0] - 1
+        x = (np.stack(values[:parts], axis=1) ^ half) - half
+        controls = {c.name: value for c, value in zip(self.plan._datapath.controls, values[parts:])}
+        return packings(self.plan)[1].pack(
+            self.plan.compute(x if parts == 2 else x[:, 0], **controls)
+        )
+
+
+class SelfTest(wiring.Component):
+    """Members
+    -------
+    inputs, outputs : streams of port words, to and from the core
+    controls : the control ports, end to end
+    done, passed : the verdict. A core that hangs, or gives too many or too few outputs, fails.
+    """
+
+    def __init__(self, test: SelfTestPlan, patience: int) -> None:
+        self._test, self._patience = test, patience
+        source, sink = packings(test.plan)
+        super().__init__(
+            {
+                "inputs": wiring.Out(stream.Signature(source.width)),
+                "outputs": wiring.In(stream.Signature(sink.width)),
+                "controls": wiring.Out(sum(test.fields[source.parts :])),
+                "done": wiring.Out(1),
+                "passed": wiring.Out(1),
+            }
+        )
+
+    @property
+    def clocks(self) -> int:
+        """From reset to the verdict."""
+        samples = self._test.inputs + len(self._test.outputs)
+        return samples * self._test.plan._spec.clocks_per_sample + 2 * self._patience
+
+    def elaborate(self, platform: object) -> Module:
+        m, test, source = Module(), self._test, packings(self._test.plan)[0]
+        (n, k), width, bits = test.trinomial, sum(test.fields), test.fields[0]
+        state = Signal(n, init=_SEED % (1 << n))
+        left = Signal(signed(test.inputs.bit_length() + 1), init=test.inputs - 1)
+        with m.If(self.inputs.valid & self.inputs.ready):
+            m.d.sync += state.eq(Cat(state[width:], state[:width] ^ state[k : k + width]))
+            m.d.sync += left.eq(left - 1)
+        for part in range(source.parts):
+            noise = state.word_select(part, bits).as_signed()
+            m.d.comb += self.inputs.payload.word_select(part, source.lane).eq(noise)
+        m.d.comb += [
+            self.inputs.valid.eq(~left[-1]),
+            self.controls.eq(state[source.parts * bits :]),
+            self.outputs.ready.eq(1),
+        ]
+
+        algorithm = CRC32_ISO_HDLC(data_width=len(self.outputs.payload))
+        m.submodules.crc = crc = algorithm.create()
+        time, matches = Signal(signed(self.clocks.bit_length() + 1), init=self.clocks), Signal()
+        m.d.sync += [
+            crc.data.eq(self.outputs.payload),
+            crc.valid.eq(self.outputs.valid),
+            matches.eq(crc.crc == algorithm.compute(test.outputs.tolist())),
+        ]
+        with m.If(~time[-1]):
+            m.d.sync += time.eq(time - 1)
+        with m.Elif(~self.done):
+            m.d.sync += [self.done.eq(1), self.passed.eq(matches & left[-1])]
+        return m

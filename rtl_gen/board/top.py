@@ -1,0 +1,71 @@
+"""Everything on the FPGA but the clock and the pin buffers."""
+
+from amaranth import Cat, Module, Mux, ResetInserter, Signal
+from amaranth.lib import wiring
+
+from ..emit.ports import connect_words
+from ..emit.stimulus import Timing
+from ..errors import InputError
+from ..plan import Plan
+from .link import Link
+from .protocol import Sizes, identity
+from .self_test import SelfTest, SelfTestPlan
+
+FEWEST_CLOCKS_A_BIT = 8
+
+
+def divisor(clock: float, baud: int) -> int:
+    """Clocks in one bit. The two ends of a serial line may differ by about 2%."""
+    clocks = round(clock / baud) if baud > 0 else 0
+    if clocks < FEWEST_CLOCKS_A_BIT or abs(clock / clocks / baud - 1) > 0.02:
+        raise InputError(
+            f"{baud} cannot be made from a clock of {clock / 1e6:g} MHz; use a rate that divides "
+            f"it {FEWEST_CLOCKS_A_BIT} times or more, such as 115200",
+            key="--baud",
+        )
+    return clocks
+
+
+class BoardTop(wiring.Component):
+    """The self-test has the core first, and then the link.
+
+    `led` is dark during the test, and then lit for a pass or blinking for a failure.
+    """
+
+    def __init__(self, plan: Plan, target: str, clock: float, baud: int) -> None:
+        super().__init__({"rx": wiring.In(1, init=1), "tx": wiring.Out(1), "led": wiring.Out(1)})
+        test = SelfTestPlan(plan)
+        self._plan, self._blink_bits = plan, int(clock / 4).bit_length()
+        self.divisor, self.identity = divisor(clock, baud), identity(plan, test.outputs)
+        self.core = plan.create(target=target)
+        self.self_test = SelfTest(test, Timing.of(plan, self.core).patience)
+
+    def elaborate(self, platform: object) -> Module:
+        m, core, test, restart = Module(), self.core, self.self_test, Signal()
+        m.submodules.core = ResetInserter(restart)(core)
+        m.submodules.self_test = test
+        m.submodules.link = link = Link(Sizes.of(self._plan), self.identity, self.divisor)
+        controls = Cat(getattr(core, control.name) for control in self._plan._datapath.controls)
+        x = Mux(test.done, link.inputs.payload, test.inputs.payload)
+        connect_words(m, self._plan, core, x, test.outputs.payload)
+        blink = Signal(self._blink_bits)
+        m.d.sync += [
+            restart.eq(link.hello & test.done),
+            blink.eq(blink + 1),
+            self.led.eq(test.done & (test.passed | blink[-1])),
+        ]
+        m.d.comb += [
+            controls.eq(Mux(test.done, link.controls, test.controls)),
+            core.i.valid.eq(Mux(test.done, link.inputs.valid, test.inputs.valid)),
+            core.o.ready.eq(link.outputs.ready | ~test.done),
+            test.inputs.ready.eq(core.i.ready),
+            test.outputs.valid.eq(core.o.valid),
+            link.inputs.ready.eq(core.i.ready & test.done),
+            link.outputs.valid.eq(core.o.valid & test.done),
+            link.outputs.payload.eq(test.outputs.payload),
+            link.test_done.eq(test.done),
+            link.test_passed.eq(test.passed),
+            link.rx.eq(self.rx),
+            self.tx.eq(link.tx),
+        ]
+        return m

@@ -1,0 +1,28 @@
+"""rtl-gen build"""
+
+from argparse import Namespace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from ..board.boards import board_named
+from ..board.build import board_clock, build
+from ..jobs import load
+from ..spec.units import hertz_text
+from .console import activity, warn
+from .synth import print_routed
+
+
+def run(args: Namespace) -> None:
+    spec, board = load(args.spec), board_named(args.board)
+    plan = spec.plan()
+    if (given := board_clock(plan, board).hertz) != spec.clock_rate:
+        warn(
+            f"the {board.title} cannot make {hertz_text(spec.clock_rate)}; the nearest above is "
+            f"{hertz_text(given)}, on which the core gives the same samples"
+        )
+    with TemporaryDirectory() as scratch, activity() as progress:
+        folder = args.keep or Path(scratch)
+        built = build(plan, board, args.output, folder, args.baud, args.seed, progress.status)
+    print(f"{spec.name}: {plan.structure}, with self-test and serial link, on the {board.title}")
+    print_routed(built.routed)
+    print(f"Wrote {built.bitstream}, which runs at {hertz_text(built.clock)} and {args.baud} baud.")

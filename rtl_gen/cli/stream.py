@@ -1,0 +1,57 @@
+"""rtl-gen stream"""
+
+from argparse import Namespace
+from contextlib import closing
+
+import serial
+
+from ..board.boards import board_named
+from ..board.host import Host
+from ..board.simulated import SimulatedPort, board_sources
+from ..board.top import FEWEST_CLOCKS_A_BIT, BoardTop
+from ..errors import InputError
+from ..jobs import load
+from ..plan import Plan
+from .console import Activity, activity
+from .recordings import chunks, open_input, open_output, report_clipping, settings
+
+_READ_SECONDS = 0.1
+
+
+def _opened(args: Namespace, plan: Plan, progress: Activity) -> serial.Serial | SimulatedPort:
+    if args.simulate:
+        # Only the ratio of clock to baud rate matters here, and the lowest is the quickest.
+        target = board_named(args.board).device().family.target if args.board else "generic"
+        top = BoardTop(plan, target, FEWEST_CLOCKS_A_BIT * args.baud, args.baud)
+        return SimulatedPort(top, board_sources(plan, top, target), progress.status)
+    try:
+        return serial.Serial(
+            args.port, args.baud, timeout=_READ_SECONDS, write_timeout=args.timeout
+        )
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"{error}; plug the board in, and see `python -m serial.tools.list_ports`", key="--port"
+        ) from None
+
+
+def run(args: Namespace) -> None:
+    spec, controls = load(args.spec), settings(args)
+    recording, plan = open_input(args.input, spec), spec.plan()
+    model, outputs = plan.model(), 0
+    with (
+        open_output(args, spec) as write,
+        activity(recording.count) as progress,
+        closing(_opened(args, plan, progress)) as port,
+    ):
+        host = Host(plan, port, max(1, round(args.timeout / _READ_SECONDS)))
+        host.greet()
+        progress.status("Streaming")
+        for chunk in chunks(recording, spec):
+            for sent, y in host.exchange(model, chunk, controls):
+                write(y)
+                outputs += len(y)
+                progress.advance(sent)
+        host.finish()
+    report_clipping(recording, model.clipped)
+    where = "the simulated board" if args.simulate else "the board"
+    print(f"PASS: the self-test passed, and all {outputs} outputs of {where} equal the model.")

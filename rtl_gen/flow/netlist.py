@@ -1,0 +1,56 @@
+"""What Yosys makes of a core, as Verilog that a simulator can run."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from ..blocks.core import Core
+from ..emit.verilog import cell_models, verilog
+from ..errors import InputError
+from ..files.atomic import write_files
+from ..plan import Plan
+from .devices import Device
+from .route import synthesise
+
+_MODULE = re.compile(r"(\(\*[^\n]*\*\)\s*)*^module\s+(\w+)\b.*?^endmodule", re.M | re.S)
+
+
+def netlist_sources(
+    plan: Plan, core: Core, target: str, device: Device, status: Callable[[str], None]
+) -> dict[str, str]:
+    """The netlist and models of its cells: Yosys's own, and ours for those that it lacks."""
+    name, family = plan._spec.name, device.family
+    copies = "; ".join(f"write_file {Path(model).name} {model}" for model in family.models)
+    with TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        write_files(folder, {"core.v": verilog(plan, core, target)})
+        # A simulator wakes every reader of a vector when any bit of it changes.
+        then = f"splitnets; opt_clean -purge; write_verilog -noattr netlist.v; {copies}"
+        synthesise(folder, "read_verilog core.v", name, family, target, then, status)
+        netlist = (folder / "netlist.v").read_text()
+        library = re.sub(
+            r'`include "(.*)"',
+            lambda match: (folder / match[1]).read_text() if (folder / match[1]).exists() else "",
+            (folder / Path(family.models[0]).name).read_text(),
+        )
+    modules = {match[2]: match[0] for match in _MODULE.finditer(library)}
+    used: set[str] = set()
+    needed: set[str] = set()
+    queue = set(re.findall(r"^  ([A-Za-z]\w+) (?:#\(|\\?\S+ +\()", netlist, re.M))
+    while queue:
+        text = modules.get(cell := queue.pop(), "")
+        inner = set(re.findall(r"^\s*(\w+)", text, re.M)) & modules.keys() - {cell}
+        # Some of Yosys's modules are empty shells, with ports but no behaviour.
+        (used if inner or re.search(r"\b(assign|always)\b", text) else needed).add(cell)
+        queue |= inner - used
+    library = _MODULE.sub(lambda match: match[0] if match[2] in used else "", library)
+    ours = cell_models(plan, family.target) if needed else {}
+    if missing := needed - {m[2] for text in ours.values() for m in _MODULE.finditer(text)}:
+        raise InputError(
+            f"neither Yosys nor rtl-gen has a model of {', '.join(sorted(missing))}, which this "
+            f"netlist uses; simulate with --target {family.target} and another engine",
+            key="--engine",
+        )
+    preamble = "`define NO_ICE40_DEFAULT_ASSIGNMENTS\n`define NO_INCLUDES\n"
+    return {"models.v": preamble + library, **ours, f"{name}.v": netlist}
