@@ -12,8 +12,8 @@ from .numeric.integers import round_off, saturate
 from .planner import Candidate
 from .spec import Spec
 
-# Keeps the model's working arrays small, however much is passed at once.
-_CHUNK = 1 << 16
+# Keeps the model's working arrays in cache, however much is passed at once.
+_CHUNK = 1 << 14
 
 
 class Plan:
@@ -72,8 +72,11 @@ class GoldenModel:
         samples, output = _port_values(x, self._spec), self._spec.output
         settings = control_values(self._datapath.controls, controls, len(samples))
         results = [np.zeros((0, 1 + self._spec.out_complex), np.int64)]
-        for start in range(0, len(samples), _CHUNK):
-            rows = slice(start, start + _CHUNK)
+        chunk = max(
+            1, _CHUNK * min(self._spec.inputs_per_output, 4) // self._spec.outputs_per_input
+        )
+        for start in range(0, len(samples), chunk):
+            rows = slice(start, start + chunk)
             held = {
                 c.name: settings[c.name][rows].clip(c.lo, c.hi) for c in self._datapath.controls
             }

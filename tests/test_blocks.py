@@ -96,7 +96,7 @@ def test_rom(depth):
     rows = [[n] for n in range(depth)]
     results, cost = drive(lambda n: lookup(table, n.low(bits - 1)), [bits], rows)
     assert results == list(table)
-    assert cost.rom_bits > 0 and cost.block_rams == 2 * (depth > 4)
+    assert cost.rom_bits > 0 and cost.block_rams == (depth > 4)
 
 
 def test_a_table_of_powers_of_two_needs_no_multiplier():

@@ -91,7 +91,7 @@ def test_faults_give_an_error_and_no_output(cli, board, samples, direction, faul
     with on_a_terminal(board, direction, fault, place) as port:
         flags = "-i", "in.npy", "-o", "out.npy", "--timeout", 1
         assert message in cli("stream", DESIGN, "--port", port, *flags, status=1).err
-        assert os.listdir() == ["in.npy"]
+        assert list(Path().iterdir()) == [Path("in.npy")]
         if fault != "unplug":  # The next run finds the board in mid-frame, and recovers.
             cli("stream", DESIGN, "--port", port, *flags)
 

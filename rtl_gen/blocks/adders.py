@@ -11,6 +11,8 @@ from .wire import Wire, aligned, fitted, shape_of, stage
 
 # A carry chain spends about this many LUTs on getting in and out.
 _CHAIN_ENDS = 2
+# An accumulator's own loop is local, so its carry chain may be this much longer than others.
+_CARRY_SLACK = 6
 
 
 @dataclass(frozen=True)
@@ -152,13 +154,19 @@ def negate_if(flag: Wire, x: Wire) -> Wire:
     return (Sum.of(flipped) + flag).total(reach)
 
 
-def accumulate(x: Wire, restart: Value, reach: int, gaps: bool = False) -> Wire:
-    """A running sum. Without `gaps`, each sum's terms come in consecutive clocks.
+def accumulate(x: Wire, restart: Value, terms: int, reach: int, gaps: bool = False) -> Wire:
+    """A running sum of up to so many terms. Without `gaps`, they come in consecutive clocks.
 
     `restart` is high with a sum's last term, or between sums. The total leaves through a second
     register, so that restarting is a plain synchronous clear with no multiplexer before the adder.
     """
     circuit, shape = x.circuit, shape_of(-reach, reach)
+    low = circuit.cells.longest_carry - terms.bit_length() - 1
+    if shape.width > circuit.cells.longest_carry + _CARRY_SLACK and low < len(x.value):
+        # Too wide for one clock: the two halves are summed apart, and joined afterwards.
+        upper = accumulate(x >> low, restart, terms, (reach >> low) + terms + 1, gaps)
+        lower = accumulate(x.low(low), restart, terms, terms << low, gaps)
+        return ((Sum.of(upper) << low) + lower).total(reach)
     running = circuit.signal("accumulator", shape)
     total = circuit.net("running_sum", running + x.value, shape)
     circuit.drive(running, total, x.line.strobe(x.time) if gaps else None, restart)

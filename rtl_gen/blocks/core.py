@@ -10,7 +10,7 @@ from ..datapath import Control
 from ..spec import Spec
 from .cells import cells_for
 from .circuit import Circuit
-from .fifo import LATENCY, ROOM_LATENCY, fifo
+from .fifo import ROOM_LATENCY, fifo
 from .intake import Intake
 from .rounding import round_off, saturate
 from .wire import Wire, aligned, fitted
@@ -55,16 +55,18 @@ class Core(wiring.Component):
         line, time = y[0].line, y[0].time
         word = Cat(fitted(part.value, signed(spec.output.bits)) for part in y)
         due = -(-(time + ROOM_LATENCY) // line.spacing)
-        circuit.m.d.comb += intake.room.eq(fifo(circuit, word, line.strobe(time), self.o, due))
+        room, queueing = fifo(circuit, word, line.strobe(time), self.o, due)
+        circuit.m.d.comb += intake.room.eq(room)
         for finish in circuit.deferred:
             finish()
         _clear_after_reset(circuit)
         self._m = circuit.m
         #: Clocks from an input's handshake until its output is valid.
-        self.latency = time + LATENCY
+        self.latency = time + queueing
         #: Clocks for which `i.ready` stays low after a reset.
         self.clearing_time = circuit.clearing_time + 2
         self.cost = circuit.cost
+        self.cost.luts = circuit.cells.logic(self.cost.luts, self.cost.registers)
 
     def elaborate(self, platform: object) -> Module:
         return self._m

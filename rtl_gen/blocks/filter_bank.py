@@ -66,7 +66,7 @@ def filter_bank(
         most = max(reach[output] for output in bank.outputs)
         total = gathered(burst.line, map(product, bank.lanes)).total(most)
         if bank.slots > len(bank.outputs):
-            total = accumulate(total, _restart(bank, outputs, total.time), most)
+            total = accumulate(total, _restart(bank, outputs, total.time), bank.slots, most)
         for output, taken in bank.outputs.items():
             y[output] = burst.pick(total, taken[-1]).within(-reach[output], reach[output])
     return y

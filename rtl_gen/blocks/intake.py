@@ -9,7 +9,7 @@ from amaranth.lib import stream
 
 from ..datapath import Control
 from .circuit import Circuit
-from .fifo import LATENCY, ROOM_LATENCY, fifo
+from .fifo import ROOM_LATENCY, fifo
 from .timeline import Timeline, countdown
 from .wire import Wire, aligned, fitted, shape_of, stage
 
@@ -48,8 +48,8 @@ class Intake:
         wires = aligned([*x, *controls.values()])
         word, line, time = Cat(wire.value for wire in wires), x[0].line, wires[0].time
         head = stream.Signature(len(word)).create(path=("queued",))
-        due = time + ROOM_LATENCY
-        self.circuit.m.d.comb += room.eq(fifo(self.circuit, word, line.strobe(time), head, due))
+        spare, queueing = fifo(self.circuit, word, line.strobe(time), head, time + ROOM_LATENCY)
+        self.circuit.m.d.comb += room.eq(spare)
         ends = accumulate(len(wire.value) for wire in wires)
         wires = [
             replace(
@@ -57,7 +57,7 @@ class Intake:
             )
             for wire, end in zip(wires, ends)
         ]
-        return Queue(head, time + LATENCY, wires[: len(x)], dict(zip(controls, wires[len(x) :])))
+        return Queue(head, time + queueing, wires[: len(x)], dict(zip(controls, wires[len(x) :])))
 
     def _taken(self, room: Value, spacing: int) -> tuple[list[Wire], dict[str, Wire]]:
         circuit = self.circuit

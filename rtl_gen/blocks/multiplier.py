@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from amaranth import Mux, Value, signed
 
+from ..numeric.horner import Horner
 from ..numeric.integers import signed_digits
 from .adders import Sum, Term, gathered, negate_if
 from .memory import lookup
@@ -98,16 +99,15 @@ def dot(xs: Sequence[Wire], ys: Sequence[Wire | int]) -> Sum:
     return gathered(xs[0].line, map(multiply, xs, ys))
 
 
-def horner(
-    coefficient: Callable[[int, int], Wire], x: Wire, point: int, reaches: Sequence[int]
-) -> Wire:
-    """Σ coefficient(m)·(−x / 2^point)ᵐ, with `reaches` a bound on each partial sum.
+def horner(plan: Horner, coefficient: Callable[[int, int], Wire], x: Wire) -> Wire:
+    """Σ coefficient(m)·(−x)ᵐ.
 
     `coefficient` is told when its value will be needed. Each product is truncated and then
     subtracted, which cancels the bias of coefficients that were themselves truncated.
     """
-    value = coefficient(len(reaches) - 1, x.time)
-    for m in reversed(range(len(reaches) - 1)):
-        product = multiply(value, x).total() >> point
-        value = (Sum.of(coefficient(m, product.time)) - product).total(reaches[m])
+    value = coefficient(len(plan.reaches) - 1, x.time)
+    for m in reversed(range(len(plan.reaches) - 1)):
+        point, now = plan.points[m + 1], x.at(latest([x, value]))
+        product = multiply(value, now >> plan.point - point).total() >> point
+        value = (Sum.of(coefficient(m, product.time)) - product).total(plan.reaches[m])
     return value

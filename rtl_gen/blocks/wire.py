@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
-from amaranth import Cat, Const, Mux, Shape, Value, signed, unsigned
+from amaranth import Cat, Const, Shape, Value, signed, unsigned
 
 from ..numeric.integers import signed_bits
+from .cells import pick
 from .circuit import Circuit
 from .timeline import Timeline
 
@@ -185,10 +186,7 @@ def select(index: Wire, choices: Sequence[Wire]) -> Wire:
         )
 
     def logic(index: Value, *values: Value) -> Value:
-        low = Mux(index[0], values[1], values[0])
-        if len(values) == 2:
-            return low
-        return Mux(index[1], Mux(index[0], values[3], values[2]) if values[3:] else values[2], low)
+        return pick(index, values)
 
     lo, hi = min(choice.lo for choice in choices), max(choice.hi for choice in choices)
     varying = sum(not choice.is_constant for choice in choices)

@@ -1,5 +1,6 @@
 """A core as one Verilog-2005 file with AXI4-Stream ports."""
 
+import re
 import subprocess
 import sys
 from importlib.resources import files
@@ -57,7 +58,9 @@ def to_verilog(top: Elaboratable, name: str, signals: list[Signal]) -> str:
     if done.returncode:
         raise ToolError(f"Amaranth's built-in Yosys failed: {done.stderr.strip()[-1000:]}")
     # The first line names the build of Yosys.
-    return done.stdout.partition("\n")[2].lstrip()
+    text = done.stdout.partition("\n")[2].lstrip()
+    # Amaranth cannot put an attribute on an `always` block, which is where Yosys looks for it.
+    return re.sub(rf"(?=always @\(posedge clk\)\s+{cells.UNMERGED}_\d+ <=)", "(* keep *) ", text)
 
 
 def verilog(plan: Plan, core: Core, target: str) -> str:

@@ -1,6 +1,6 @@
 """The golden model of the Farrow structures."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -18,7 +18,7 @@ def _z(phase: np.ndarray, have: int, bits: int) -> np.ndarray:
 
 def _series(plan: ModulatorPlan, series: Series, x: np.ndarray, channel: np.ndarray) -> np.ndarray:
     square = times(x, x) >> 2 * plan.argument_bits - plan.square_bits
-    value = horner(list(series.coefficients[:, channel]), square, plan.square_bits)
+    value = horner(series.horner, list(series.coefficients[:, channel]), square)
     return times(value, x) >> plan.argument_bits if series.odd else value
 
 
@@ -58,10 +58,10 @@ class _Interpolator:
         if plan.modulator:
             etas = _modulators(plan, phase, None if channel is None else channel[newest])
         for part, bank in zip(x, self._banks):
-            v = [rescale(row, plan.bank_shift)[newest] for row in bank.process([part], channel)]
-            sums = [
-                horner(v[b : b + degrees], z, plan.z_bits - 1) for b in range(0, len(v), degrees)
+            v = [
+                rescale(row, plan.bank_shift).take(newest) for row in bank.process([part], channel)
             ]
+            sums = [horner(plan.horner, v[b : b + degrees], z) for b in range(0, len(v), degrees)]
             if plan.modulator:
                 terms = list(map(times, sums, etas))
                 bound = sum(map(peak, terms))
@@ -81,7 +81,10 @@ class _Decimator:
         plan, channel, y = self._plan, controls.get("channel"), []
         last, phase = self._phase.inputs(len(x[0]), controls)
         z = _z(phase, plan.phase_bits, plan.z_bits)
-        etas = _modulators(plan, phase, channel) if plan.modulator else [np.array(1)]
+        starts, most = np.concatenate([[0], last + 1]), len(phase)
+        spills = int(starts[-1] < most)
+        etas: Sequence[np.ndarray | None]
+        etas = _modulators(plan, phase, channel) if plan.modulator else [None]
         for part, bank, unfinished in zip(x, self._banks, self._unfinished):
             shift = plan.input_shift
             sums: list[np.ndarray] = []
@@ -89,15 +92,21 @@ class _Decimator:
                 part = times(part, controls["step"] >> STEP_BITS - plan.weight_bits)
                 shift += plan.weight_bits - 1
             for eta in etas:
-                power = round_off(times(part, eta), shift, "half_up")
+                power = round_off(part if eta is None else times(part, eta), shift, "half_up")
+                power = holding(power, max(peak(power), 1) * max(most, 1 << plan.z_bits))
                 for degree in range(plan.kernel.shape[2]):
                     if degree:
-                        power = round_off(times(power, z), plan.z_bits - 1, "half_up")
+                        power = power * z
+                        power += 1 << plan.z_bits - 2
+                        power >>= plan.z_bits - 1
+                    # The last of these sums is for an output that has yet to fall due.
+                    totals = np.add.reduceat(power, starts[: len(last) + spills])
+                    totals = np.concatenate([totals, totals[: 1 - spills] * 0])
                     before = unfinished[len(sums)]
-                    running = np.cumsum(holding(power, abs(before) + peak(power) * len(power)))
-                    ends = np.concatenate([np.array([-before], running.dtype), running[last]])
-                    unfinished[len(sums)] = int(running[-1] - ends[-1])
-                    sums.append(round_off(np.diff(ends), plan.bank_shift, "half_up"))
+                    totals = holding(totals, abs(before) + peak(totals))
+                    totals[0] += before
+                    unfinished[len(sums)] = int(totals[-1])
+                    sums.append(round_off(totals[:-1], plan.bank_shift, "half_up"))
             y += bank.process(sums, None if channel is None else channel[last])
         return y
 

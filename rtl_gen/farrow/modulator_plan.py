@@ -9,6 +9,7 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from ..numeric.budget import TRUNCATION, fraction_bits
+from ..numeric.horner import Horner
 from ..numeric.integers import quantise
 from .modulator import Modulator
 
@@ -19,8 +20,8 @@ class Series:
 
     coefficients: np.ndarray
     odd: bool
-    #: A bound on each partial result of Horner's rule, and on the last one.
-    reaches: tuple[int, ...]
+    horner: Horner
+    #: A bound on the result.
     reach: int
 
 
@@ -66,7 +67,10 @@ def plan_modulator(
         signs = (-1) ** np.arange(len(half))[:, None]
         slack = math.ceil(max(reaches) * 2.0 ** -min(square_bits, argument_bits) * len(half) * 2)
         return Series(
-            quantise(half * signs, bits), odd, tuple(r + slack for r in reaches), reach + slack
+            quantise(half * signs, bits),
+            odd,
+            Horner(square_bits, tuple(r + slack for r in reaches)),
+            reach + slack,
         )
 
     square_bits = min(max(2, fraction_bits(TRUNCATION * steepest, each)), 2 * argument_bits)

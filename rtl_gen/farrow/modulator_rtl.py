@@ -22,12 +22,8 @@ def modulators(plan: ModulatorPlan, z: Wire, channel: Wire) -> list[Wire]:
 
     def evaluated(series: Series, x: Wire) -> Wire:
         rows = series.coefficients
-        value = horner(
-            lambda k, time: lookup(rows[k], channel, time),
-            squared(x) if len(rows) > 1 else x,
-            plan.square_bits,
-            series.reaches,
-        )
+        square = squared(x) if len(rows) > 1 else x
+        value = horner(series.horner, lambda k, time: lookup(rows[k], channel, time), square)
         value = multiply(value, x).total() >> point if series.odd else value
         return value.within(-series.reach, series.reach)
 

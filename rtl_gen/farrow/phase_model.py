@@ -18,9 +18,12 @@ class PhaseModel:
         # A decimator's first input lies just short of output 0.
         self._time = self._unit - max(first, 1) if timing.decimates else first
 
-    def _fraction(self, times: np.ndarray) -> np.ndarray:
-        within = holding(times % self._unit, self._unit << self._bits)
-        return ((within << self._bits) // self._unit).astype(np.int64)
+    def _split(self, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Whole slow periods, and the phase."""
+        whole = times // self._unit
+        within = holding(times - whole * self._unit, self._unit << self._bits)
+        phase = (within << self._bits) // self._unit
+        return whole.astype(np.int64, copy=False), phase.astype(np.int64, copy=False)
 
     def outputs(
         self, count: int, controls: Mapping[str, np.ndarray]
@@ -40,8 +43,7 @@ class PhaseModel:
             pieces.append(ramp(self._time, step, due))
             self._time += due * step
         self._time -= count * self._unit
-        times = np.concatenate(pieces)
-        return (times // self._unit).astype(np.int64), self._fraction(times)
+        return self._split(np.concatenate(pieces))
 
     def inputs(
         self, count: int, controls: Mapping[str, np.ndarray]
@@ -52,4 +54,5 @@ class PhaseModel:
         else:
             times = ramp(self._time, 2 * self._timing.step.numerator, count + 1)
         self._time = int(times[-1]) % self._unit
-        return np.flatnonzero(np.diff(times // self._unit)), self._fraction(times[:-1])
+        whole, phase = self._split(times)
+        return np.flatnonzero(np.diff(whole)), phase[:-1]

@@ -61,13 +61,14 @@ def interpolating(timing: Timing, bits: int, clocks: int, intake: Intake) -> Sid
 
     if timing.is_tuned:
         offered = queue.controls["step"].value
-        step: Value = Mux(needs, offered, circuit.register("step", offered, enable=takes))
+        # Both sums are formed, so that the choice between them comes after the carry chain.
+        ahead = Mux(needs, phase + offered, phase + circuit.register("step", offered, enable=takes))
     else:
-        step = exact_increment(circuit, timing.step, bits, timing.start, emits)
-    following = circuit.net("next_phase", phase + step, point + len(passed))
+        ahead = phase + exact_increment(circuit, timing.step, bits, timing.start, emits)
+    following = circuit.net("next_phase", ahead, point + len(passed))
     circuit.drive(phase, following, emits, circuit.clearing)
     circuit.drive(passed, Mux(skips, 1, following[point:]), tick, circuit.clearing)
-    circuit.cost.luts += point * (1 + timing.is_tuned) + 12
+    circuit.cost.luts += point * (1 + 2 * timing.is_tuned) + 12
     used = _unsigned(circuit.register("phase", phase), outputs, outputs.origin)
     controls = {name: taken(wire) for name, wire in queue.controls.items()}
     return Sides(list(map(taken, queue.x)), controls, used.rescaled(point - bits), outputs)

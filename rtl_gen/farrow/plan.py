@@ -8,6 +8,7 @@ import numpy as np
 from ..datapath import Control, Datapath
 from ..errors import InputError
 from ..numeric.budget import ROUNDING, TRUNCATION, Budget, fraction_bits
+from ..numeric.horner import Horner
 from ..numeric.integers import quantise, signed_digits, width
 from ..numeric.mask import Levels
 from ..spec import ResamplerSpec
@@ -43,8 +44,7 @@ class FarrowPlan(Datapath):
     weight_bits: int
     #: Whether the subfilters are shifts and adds, rather than shared multipliers.
     multiplierless: bool
-    #: For each degree, a bound on the interpolator's partial sums of Horner's rule.
-    reaches: tuple[int, ...]
+    horner: Horner
     #: The kernel in floats, by centre, wave, degree in u and segment: what `max_error` refers to.
     ideal: np.ndarray
 
@@ -174,6 +174,6 @@ def farrow(spec: ResamplerSpec, structure: str) -> FarrowPlan:
         input_shift=input_shift,
         weight_bits=weight_bits,
         multiplierless=multiplierless,
-        reaches=reaches,
+        horner=Horner(z_bits - 1, reaches),
         ideal=ideal,
     )

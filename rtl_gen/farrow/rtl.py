@@ -45,7 +45,7 @@ def _interpolator(plan: FarrowPlan, sides: Sides, x: Wire, channel: Wire, etas: 
         def coefficient(m: int, time: int) -> Wire:
             return v[first + m].standing(sides.outputs, time)
 
-        return horner(coefficient, z, plan.z_bits - 1, plan.reaches)
+        return horner(plan.horner, coefficient, z)
 
     sums = [bank(number * degrees) for number in range(banks)]
     return dot(sums, etas).total() if etas else sums[0]
@@ -66,7 +66,7 @@ def _decimator(plan: FarrowPlan, sides: Sides, x: Wire, channel: Wire, etas: lis
             if degree:
                 power = round_off(multiply(power, z).total(), plan.z_bits - 1, "half_up")
             term = power.at(max(power.time, outputs.origin + 1))
-            total = accumulate(term, outputs.advance(term.time), most * reach, gaps=True)
+            total = accumulate(term, outputs.advance(term.time), most, most * reach, gaps=True)
             sums.append(round_off(total.on(outputs), plan.bank_shift, "half_up"))
     rows = plan.kernel.reshape(sets, 1, -1, segments)
     return filter_bank(rows, sums, outputs, channel.on(outputs), plan.multiplierless)[0]

@@ -38,24 +38,34 @@ endmodule
 """
 
 
-def synth(
-    plan: Plan,
+def route_verilog(
+    name: str,
+    text: str,
+    pins: Sequence[Port],
     device: Device,
     target: str,
     folder: Path,
-    seed: int = 1,
+    mhz: float,
+    seeds: Sequence[int],
     status: Callable[[str], None] = lambda _: None,
-) -> Routed:
-    name, family = plan._spec.name, device.family
+) -> list[Routed]:
+    """One synthesis, and then a placing and routing for each seed."""
+    family = device.family
     YOSYS.require()
     family.nextpnr.require()
-    texts = {
-        f"{name}.v": verilog(plan, plan.create(target=target), target),
-        f"{name}_harness.v": harness(name, ports(plan)),
-    }
+    texts = {f"{name}.v": text, f"{name}_harness.v": harness(name, pins)}
     write_files(folder, texts)
-    synthesise(
-        folder, f"read_verilog {' '.join(texts)}", f"{name}_harness", family, target, "", status
+    read = f"read_verilog {' '.join(texts)}"
+    synthesise(folder, read, f"{name}_harness", family, target, status=status)
+    return [place_and_route(folder, device, mhz, family.any_pins, seed, status) for seed in seeds]
+
+
+def synth(
+    plan: Plan, device: Device, target: str, folder: Path, seed: int, status: Callable[[str], None]
+) -> Routed:
+    text, mhz = (
+        verilog(plan, plan.create(target=target), target),
+        float(plan._spec.clock_rate) / 1e6,
     )
-    mhz = float(plan._spec.clock_rate) / 1e6
-    return place_and_route(folder, device, max(mhz, 1.0), family.any_pins, seed, status)
+    arguments = device, target, folder, max(mhz, 1.0), [seed], status
+    return route_verilog(plan._spec.name, text, ports(plan), *arguments)[0]

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..numeric.convolution import Decimator, Delay, FilterBank
 from ..numeric.integers import Parts, holding, round_off, times
@@ -38,6 +39,8 @@ class RecursiveModel:
 
     def _recur(self, u: np.ndarray) -> np.ndarray:
         """s[n] = u[n] + Σ feedback[k]·s[n − (k + 1)·lag] / 2^bits, rounded half up."""
+        if not len(u):
+            return u
         lag, bits, order = self._plan.lag, self._plan.feedback_bits, self._order
         state_bits, steps = self._plan.word_lengths["state"], -(-len(u) // lag)
         # Where a product passes 64 bits, the coefficients are cut in two; failing that, Python's
@@ -45,20 +48,30 @@ class RecursiveModel:
         cut = max(0, state_bits + bits - 63)
         kind = np.int64 if state_bits + cut <= 61 and cut < bits else object
         cut *= kind is np.int64
-        s = np.zeros(((order + steps) * lag, self._size), kind)
-        s[: order * lag], s[order * lag :][: len(u)] = self._past, u
-        blocks = s.reshape(-1, lag, self._size)
-        blocks[order:] = (blocks[order:] << bits - cut) + (1 << bits - cut - 1)
-        high = [(matrix.T >> cut).astype(kind) for matrix in self._feedback]
-        low = [matrix.T & (1 << cut) - 1 for matrix in self._feedback]
-        shift, cut_array = np.array(bits - cut, kind), np.array(cut)
-        for older, old, new in zip(blocks, blocks[order - 1 :], blocks[order:]):
-            new += old.dot(high[0])
-            if order == 2:
-                new += older.dot(high[1])
+        # Each phase of the lag is one row: u, s, u, s... A step is then one product with a window
+        # that runs from the oldest state to the newest u.
+        size, inputs = self._size, np.zeros((steps * lag, self._size), kind)
+        inputs[: len(u)] = u
+        tape = np.zeros((lag, order + steps, 2, size), kind)
+        by_time = tape.transpose(1, 0, 2, 3)
+        by_time[:order, :, 1] = self._past.reshape(order, lag, size)
+        by_time[order:, :, 0] = ((inputs << bits - cut) + (1 << bits - cut - 1)).reshape(
+            -1, lag, size
+        )
+        matrix = np.zeros((order, 2, size, size), kind)
+        matrix[:, 0] = self._feedback[::-1].transpose(0, 2, 1)
+        high, low = (part.reshape(-1, size) for part in (matrix >> cut, matrix & (1 << cut) - 1))
+        high[-size:] = np.eye(size, dtype=int)
+        high, low = np.asfortranarray(high), np.asfortranarray(low)
+        windows = sliding_window_view(tape.reshape(lag, -1)[:, size:], len(high), axis=1)
+        phases = 0 if lag == 1 else slice(None)  # NumPy is quicker with plain vectors.
+        windows = windows[:, :: 2 * size].swapaxes(0, 1)[:, phases]
+        shift, right_shift = np.full((lag, size), bits - cut, kind)[phases], np.right_shift
+        for window, new in zip(windows, by_time[order:, phases, 1]):
+            total = window.dot(high)
             if cut:
-                rest = old.dot(low[0]) + older.dot(low[1]) if order == 2 else old.dot(low[0])
-                new += rest >> cut_array
-            new >>= shift
+                total += window.dot(low) >> cut
+            right_shift(total, shift, new)
+        s = by_time[:, :, 1].reshape(-1, size)
         self._past = s[len(u) :][: order * lag].copy()
         return s[order * lag :][: len(u)]

@@ -43,7 +43,7 @@ def build(plan: RotatingPlan, intake: Intake) -> list[Wire]:
             total = gathered(states[0].line, products).total()
             if slots > 1:
                 reach = slots * max(total.hi, -total.lo)
-                total = accumulate(total, line.strobe(total.time - 1), reach, gaps=True)
+                total = accumulate(total, line.strobe(total.time - 1), slots, reach, gaps=True)
                 total = burst.pick(total, slots - 1).on(outputs)
             y.append(negate_if(_odd_period(plan, line, total.time - 1).on(outputs), total))
     return y

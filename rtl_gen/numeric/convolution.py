@@ -95,10 +95,8 @@ def _convolve(
 ) -> np.ndarray:
     windows = sliding_window_view(line, taps.shape[2])[kept]
     y = np.empty((taps.shape[1], len(windows)))
-    if len(taps) == 1 and kept.step == 1:
-        for row, output in zip(taps[0], y):
-            output[:] = np.correlate(line, row)
-        return y
+    if taps.shape[:2] == (1, 1) and kept.step == 1:
+        return np.correlate(line, taps[0, 0])[None]
     block = max(1, _BLOCK // taps.shape[2])
     for start in range(0, len(windows), block):
         rows = slice(start, start + block)

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .horner import Horner
+
 #: A signal: one array for a real one, or I and Q.
 Parts = Sequence[np.ndarray]
 
@@ -69,11 +71,13 @@ def rescale(values: np.ndarray, shift: int) -> np.ndarray:
     return round_off(values, shift, "truncate")
 
 
-def horner(coefficients: Sequence[np.ndarray], x: np.ndarray, point: int) -> np.ndarray:
-    """Σ coefficients[m]·(−x / 2^point)ᵐ, with each product truncated."""
-    value = coefficients[-1]
-    for coefficient in coefficients[-2::-1]:
-        value = coefficient - rescale(times(value, x), point)
+def horner(plan: Horner, coefficients: Sequence[np.ndarray], x: np.ndarray) -> np.ndarray:
+    """Σ coefficients[m]·(−x)ᵐ, with each product truncated."""
+    value = holding(coefficients[-1], max(plan.reaches) << plan.point)
+    for coefficient, point in zip(coefficients[-2::-1], plan.points[:0:-1]):
+        value = value * (x >> plan.point - point if point < plan.point else x)
+        value >>= point
+        np.subtract(coefficient, value, out=value)
     return value
 
 

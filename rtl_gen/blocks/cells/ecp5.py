@@ -30,6 +30,9 @@ def _initial_values(words: list[int], width: int) -> dict[str, Const]:
 
 
 class Ecp5Cells(Cells):
+    #: Registers on the inputs, in the middle and on the output.
+    multiplier_latency = 3
+    block_shapes = {width: depth for width, depth in Cells.block_shapes.items() if width <= 18}
     lut_ram_style = "distributed"
     models = "ecp5.v"
 

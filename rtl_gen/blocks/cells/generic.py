@@ -5,11 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from amaranth import Value
+from amaranth import Mux, Value
 from amaranth.lib.memory import Memory
 
 if TYPE_CHECKING:
     from ..circuit import Circuit
+
+#: Registers of this name must not be merged with their twins: each belongs beside its DSP block.
+UNMERGED = "own_factor"
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,13 +32,21 @@ class Storage:
     write: WritePort | None = None
 
 
+def pick(index: Value, values: Sequence[Value]) -> Value:
+    """values[index], as a tree of multiplexers."""
+    for bit in index:
+        pairs = zip(values[::2], [*values[1::2], values[-1]])
+        values = [low if low is high else Mux(bit, high, low) for low, high in pairs]
+    return values[0]
+
+
 class Cells:
     #: The widest signed operand of one DSP block.
     multiplier_bits = 18
-    #: Registers on the inputs, in the middle and on the output.
-    multiplier_latency = 3
+    #: Two registers on each side: one to stay by the DSP block, and one for the way there.
+    multiplier_latency = 4
     #: The shapes of one block RAM, as width: depth.
-    block_shapes = {18: 1024, 9: 2048, 4: 4096, 2: 8192, 1: 16384}
+    block_shapes = {36: 512, 18: 1024, 9: 2048, 4: 4096, 2: 8192, 1: 16384}
     #: The widest addition that takes one clock.
     longest_carry = 42
     deepest_lut_ram = 64
@@ -43,7 +54,7 @@ class Cells:
     #: Delays and windows longer than these go into RAM.
     longest_shift_register = 12
     longest_register_window = 3
-    #: What Yosys is told to make a small RAM of. If empty, no memory is steered at all.
+    #: What Yosys is told to make a small RAM of. If empty, that is left to the tool.
     lut_ram_style = ""
     #: A file beside this one with simulation models of the primitives.
     models = ""
@@ -53,11 +64,11 @@ class Cells:
     def multiplier(
         self, circuit: "Circuit", a: Value, b: Value, registers: Sequence[bool], enable: Value
     ) -> Value:
-        """`registers` says which of the three are in use. `enable` may be None."""
-        if registers[0]:
-            a, b = (circuit.register("factor", x, enable=enable) for x in (a, b))
+        """`registers` says which of them are in use, from the inputs on. `enable` may be None."""
+        for _ in range(sum(registers[:2])):
+            a, b = (circuit.register(UNMERGED, x, enable=enable) for x in (a, b))
         product = circuit.net("product", a * b)
-        for _ in range(sum(registers[1:])):
+        for _ in range(sum(registers[2:])):
             product = circuit.register("product", product, enable=enable)
         return product
 
@@ -67,7 +78,11 @@ class Cells:
         return storage.depth > self.deepest_lut_ram
 
     def read_latency(self, storage: Storage) -> int:
-        return 2 if self.is_block(storage) else 1
+        return 2 if self.is_block(storage) or self._banks(storage) > 1 else 1
+
+    def _banks(self, storage: Storage) -> int:
+        """A LUT RAM is 16 deep. A register parts each bank from the multiplexer that joins them."""
+        return 1 if storage.contents or self.is_block(storage) else -(-storage.depth // 16)
 
     def memory_cost(self, storage: Storage) -> tuple[int, float]:
         """Block RAMs and LUTs."""
@@ -80,7 +95,8 @@ class Cells:
         banks = -(-storage.depth // 16)
         if storage.contents:
             return storage.width * (banks if storage.depth > 2 else 0)
-        return -(-storage.width // 4) * 4 * banks + storage.width * (banks // 2)
+        # Four bits of a bank take four LUTs, and two more for the write port.
+        return -(-storage.width // 4) * 6 * banks + storage.width * (banks - 1)
 
     def block_width(self, storage: Storage) -> int:
         """The widest shape that is deep enough, so that no multiplexer follows the blocks."""
@@ -88,6 +104,15 @@ class Cells:
         return max(fitting, default=min(self.block_shapes))
 
     def memory(self, circuit: "Circuit", storage: Storage, address: Value) -> Value:
+        if self._banks(storage) > 1 and (write := storage.write):
+            banks = []
+            for number in range(self._banks(storage)):
+                chosen = write.enable & (write.address[4:] == number)
+                bank = Storage(
+                    16, storage.width, write=WritePort(write.address[:4], write.data, chosen)
+                )
+                banks.append(self._inferred(circuit, bank, address[:4], 1, block=False))
+            return circuit.register("read_data", pick(circuit.register("bank", address[4:]), banks))
         data = self._inferred(circuit, storage, address, 1, self.is_block(storage))
         return circuit.delay("read_data", data, self.read_latency(storage) - 1)
 
@@ -100,6 +125,10 @@ class Cells:
         circuit.cost.luts += self._luts(storage) * (not block)
         return self._inferred(circuit, storage, address, enable, block)
 
+    def logic(self, luts: float, registers: int) -> float:
+        """The estimate to report, in the unit that the target's tools count logic in."""
+        return luts
+
     def queue_is_block(self, storage: Storage) -> bool:
         """A block RAM without its output register is too slow for the output port."""
         return False
@@ -108,7 +137,7 @@ class Cells:
         self, circuit: "Circuit", storage: Storage, address: Value, enable: Value, block: bool
     ) -> Value:
         attrs: dict[str, object] = {} if storage.contents else {"no_rw_check": 1}
-        if self.lut_ram_style:
+        if block or self.lut_ram_style:
             in_luts = "logic" if storage.contents else self.lut_ram_style
             attrs["rom_style" if storage.contents else "ram_style"] = "block" if block else in_luts
         words = [word % (1 << storage.width) for word in storage.contents]

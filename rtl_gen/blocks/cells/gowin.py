@@ -12,7 +12,8 @@ if TYPE_CHECKING:
 
 
 class GowinCells(Cells):
-    block_shapes = {36: 512, **Cells.block_shapes}
+    #: Registers on the inputs, in the middle and on the output.
+    multiplier_latency = 3
     lut_ram_style = "distributed"
     models = "gowin.v"
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from amaranth import Cat, ClockSignal, Const, Instance, Value, signed
 
-from .generic import Cells, Storage
+from .generic import Cells, Storage, pick
 
 if TYPE_CHECKING:
     from ..circuit import Circuit
@@ -47,6 +47,8 @@ def _rom(circuit: "Circuit", words: list[int], width: int, address: Value) -> Va
 
 
 class Ice40Cells(Cells):
+    #: Registers on the inputs, in the middle and on the output.
+    multiplier_latency = 3
     multiplier_bits = 16
     block_shapes = {16: 256, 8: 512, 4: 1024, 2: 2048}
     longest_carry = 34
@@ -105,9 +107,13 @@ class Ice40Cells(Cells):
                 for low in range(0, storage.width, width)
             )
             banks.append(Cat(columns)[: storage.width])
-        bank = circuit.register("bank", address[bits:]) if len(banks) > 1 else 0
+        bank = circuit.register("bank", address[bits:]) if len(banks) > 1 else Const(0, 0)
         circuit.cost.luts += storage.width * (len(banks) - 1)
-        return circuit.register("read_data", Cat(banks).word_select(bank, storage.width))
+        return circuit.register("read_data", pick(bank, banks))
+
+    def logic(self, luts: float, registers: int) -> float:
+        """Logic cells. Most LUTs share one with the register that they feed."""
+        return max(luts, registers) + 0.25 * min(luts, registers)
 
     def queue_is_block(self, storage: Storage) -> bool:
         return self.is_block(storage)

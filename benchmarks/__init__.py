@@ -1,0 +1,1 @@
+"""Measurements for the manual: `make bench`, or `make bench PARTS="peers tool"`."""

@@ -1,0 +1,152 @@
+"""Places and routes jobs and their baselines."""
+
+import statistics
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from rtl_gen import Filter
+from rtl_gen.emit.ports import ports
+from rtl_gen.emit.verilog import verilog
+from rtl_gen.flow.devices import device_named
+from rtl_gen.flow.synth import route_verilog
+
+from . import baselines
+from .jobs import COMPARED, OTHERS, RATE, SMALL
+from .report import figure, table
+
+SEEDS = (1, 2, 3)
+
+
+@dataclass
+class Subject:
+    text: str
+    pins: list
+    device: str = "lfe5u-25f"
+    target: str = "generic"
+    clocks_per_sample: int = 1
+    structure: str = ""
+    planned: object = None
+
+    @classmethod
+    def of(cls, spec, target):
+        plan = spec.plan()
+        core = plan.create(target=target)
+        larger = "lfe5u-45f" if core.cost.multipliers > 28 else cls.device
+        device = "ice40up5k" if target == "ice40" else larger
+        text = verilog(plan, core, target)
+        return cls(text, ports(plan), device, target, 1, plan.structure, core.cost)
+
+
+@dataclass
+class Result:
+    mhz: float
+    multipliers: int
+    rams: int
+    logic: int
+
+
+def _route(subject):
+    # A goal beyond reach keeps the placer working on the slowest paths.
+    goal, device = 100 if subject.target == "ice40" else 300, device_named(subject.device)
+    with TemporaryDirectory() as folder:
+        arguments = device, subject.target, Path(folder), goal, SEEDS
+        runs = route_verilog("core", subject.text, subject.pins, *arguments)
+    used = [used for used, _ in runs[0].resources.values()]
+    return Result(statistics.median(run.mhz for run in runs), *used[:3])
+
+
+def _measured(subjects):
+    with ProcessPoolExecutor() as pool:
+        return dict(zip(subjects, pool.map(_route, subjects.values())))
+
+
+def peers():
+    subjects = {}
+    for job, spec in COMPARED.items():
+        for target in ("ecp5", "generic"):
+            subjects[job, f"rtl-gen, {target}"] = Subject.of(spec, target)
+        subjects[job, "conventional"] = Subject.of(baselines.conventional(spec), "generic")
+        if spec.kind != "resampler":
+            text, pins, clocks = baselines.maia(spec)
+            subjects[job, "maia-hdl"] = Subject(text, pins, clocks_per_sample=clocks)
+    results, rows = _measured(subjects), []
+    rates = {key: results[key].mhz / subjects[key].clocks_per_sample for key in subjects}
+    for (job, core), result in results.items():
+        subject, rate = subjects[job, core], rates[job, core]
+        name = f"{core} (`{subject.structure}`)" if subject.structure else core
+        rows.append(
+            [
+                job * core.endswith("ecp5"),
+                name + " †" * (subject.device != Subject.device),
+                f"{result.mhz:.0f}",
+                f"{rate:.3g}",
+                result.multipliers,
+                result.logic,
+                result.rams,
+                f"{rate / result.multipliers:.1f}",
+            ]
+        )
+    _plot(rates)
+    headings = ["job", "core", "MHz", "MS/s", "multipliers", "LUTs", "RAMs", "MS/s per multiplier"]
+    summary = (
+        [
+            job,
+            *(f"{rates[key]:.0f} MS/s on {results[key].multipliers}" for key in keys),
+        ]
+        for job in COMPARED
+        for keys in [[(job, "rtl-gen, ecp5"), (job, "conventional")]]
+    )
+    return {
+        "peers": table(headings, rows),
+        "headline": table(["job", "rtl-gen: rate on multipliers", "conventional"], summary),
+    }
+
+
+def _plot(rates):
+    with figure("sample-rate") as (axes,):
+        for number, core in enumerate(dict.fromkeys(core for _, core in rates)):
+            heights = [rates.get((job, core), 0) for job in COMPARED]
+            axes.bar(
+                [n + (number - 1.5) / 5 for n in range(len(COMPARED))], heights, 0.18, label=core
+            )
+        axes.set_xticks(range(len(COMPARED)), COMPARED)
+        axes.set(ylabel="sustained MS/s", ylim=(0, 1.2 * max(rates.values())))
+        axes.legend(ncols=4, loc="upper center")
+
+
+def _against_the_plan(jobs, target, logic):
+    subjects = {job: Subject.of(spec, target) for job, spec in jobs.items()}
+    rows = [
+        [
+            job,
+            f"{result.mhz:.0f}",
+            f"{result.multipliers} ({cost.multipliers})",
+            f"{result.rams} ({cost.block_rams})",
+            f"{result.logic} ({cost.luts / result.logic - 1:+.0%})",
+        ]
+        for job, result in _measured(subjects).items()
+        for cost in [subjects[job].planned]
+    ]
+    return table(
+        ["job", "MHz", "multipliers (plan)", "RAMs (plan)", f"{logic} (plan's error)"], rows
+    )
+
+
+def others():
+    return {"others": _against_the_plan(OTHERS, "ecp5", "LUTs")}
+
+
+def ice40():
+    return {"ice40": _against_the_plan(SMALL, "ice40", "logic cells")}
+
+
+def loops():
+    def job(depth):
+        samples = {"length": 64, "first": 5, "gains": [1], "damping": 0.99, "pipeline": depth}
+        return Filter(sample_rate=RATE, structure="fsf-coupled", frequency_sampling=samples)
+
+    results = _measured({depth: Subject.of(job(depth), "ecp5") for depth in (1, 2, 4, 6)})
+    rows = ([depth, f"{r.mhz:.0f}", r.multipliers, r.logic] for depth, r in results.items())
+    return {"loops": table(["D", "MHz", "multipliers", "LUTs"], rows)}

@@ -1,0 +1,41 @@
+"""Cost against filter length and against centre frequency, as the plan counts it."""
+
+from rtl_gen import InputError
+
+from .jobs import bandpass_resampler, narrow
+from .report import figure
+
+LENGTHS = [2**bits - 1 for bits in range(7, 15)]
+CENTERS = [0.7, 1.2, 1.7, 2.7, 3.7, 5.7, 7.7, 10.7, 15.7]
+
+
+def _lengths():
+    costs = [narrow(n, structure="fsf-rotating").plan().create(target="ecp5").cost for n in LENGTHS]
+    with figure("cost-by-length", 2) as (left, right):
+        left.loglog(LENGTHS, [cost.multipliers for cost in costs], "o-", label="fsf-rotating")
+        left.loglog(LENGTHS, [(n + 1) // 2 for n in LENGTHS], "o-", label="symmetric FIR, N/2")
+        right.semilogx(LENGTHS, [cost.block_rams for cost in costs], "o-", label="fsf-rotating")
+        for axes, label in ((left, "multipliers"), (right, "block RAMs")):
+            axes.set(xlabel="taps", ylabel=label)
+            axes.legend()
+
+
+def _centers():
+    with figure("cost-by-center") as (axes,):
+        for modulator in ("taylor", "chebyshev", "wrapped"):
+            points = []
+            for center in CENTERS:
+                try:
+                    plan = bandpass_resampler(center, farrow={"modulator": modulator}).plan()
+                except InputError:  # No polynomial within the limit on degree will do.
+                    break
+                points.append((center, plan.create(target="ecp5").cost.multipliers))
+            axes.plot(*zip(*points), "o-", label=modulator)
+        axes.set(xlabel="centre, in multiples of the input rate", ylabel="multipliers", ylim=0)
+        axes.legend()
+
+
+def sections():
+    _lengths()
+    _centers()
+    return {}
