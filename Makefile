@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+SPECS_EACH ?= 45
 DESIGN ?= designs/if_downconverter.toml
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test soak lint bench clean
 
 demo: $(VENV)/.base
 	$(BIN)/rtl-gen plan "$(DESIGN)"
@@ -12,6 +13,9 @@ demo: $(VENV)/.base
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -q -n 2 --dist worksteal
+
+soak: $(VENV)/.dev
+	SPECS_EACH=$(SPECS_EACH) $(BIN)/pytest -q -n 2 --hypothesis-show-statistics tests/test_properties.py
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

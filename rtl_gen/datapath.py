@@ -28,6 +28,15 @@ class Control:
         return cls("channel", (count - 1).bit_length(), 0, 0, count - 1, meaning)
 
 
+@dataclass(frozen=True, eq=False)
+class Coefficients:
+    """Quantised taps, for export: rows of equal length, by name."""
+
+    rows: Mapping[str, np.ndarray]
+    #: Turns them into taps, without `output.gain`.
+    scale: float
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Datapath:
     """A structure with all of its integers and widths fixed: all that model and hardware share."""
@@ -44,6 +53,8 @@ class Datapath:
     load: float
     word_lengths: Mapping[str, int]
     taps: np.ndarray | None = None
+    #: Where the hardware stores coefficient sets.
+    coefficients: Coefficients | None = None
     #: Ripple and attenuation after quantisation, where the spec has band edges.
     levels: Levels | None = None
     #: The quantised poles of a recursive form, in z^D.

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from .blocks.circuit import Cost
 from .datapath import Datapath
 from .errors import InputError, Unsuitable
-from .spec import Spec, limits
-from .structures import STRUCTURES, Structure
+from .spec import Spec
+from .structures import STRUCTURES, Structure, check_load
 
 # What one of each is worth in LUTs: about the ratio in which an ECP5 or an iCE40 UP5K has them.
 _MULTIPLIER, _BLOCK_RAM, _REGISTER = 800, 300, 0.25
@@ -34,12 +34,7 @@ class Candidate:
 def planned(spec: Spec, structure: Structure) -> Candidate:
     try:
         datapath = structure.plan(spec)
-        if datapath.load > limits.MULTIPLIERS:
-            raise Unsuitable(
-                f"would take about {datapath.load:.0f} multipliers, and the limit is "
-                f"{limits.MULTIPLIERS}; raise the clock, or shorten the filter",
-                key="clock",
-            )
+        check_load(datapath.load)
     except Unsuitable as refusal:
         return Candidate(structure, refusal=refusal)
     return Candidate(structure, datapath)

@@ -29,8 +29,8 @@ from .frequency_sampling import (
     rotating_rtl,
 )
 from .frequency_sampling.design import frequency_samples
-from .numeric.mask import energy_center
-from .spec import FilterSpec, Spec
+from .numeric.mask import energy_center, estimated_length
+from .spec import FilterSpec, Spec, limits
 from .spec.kinds import DecimatingSpec
 
 
@@ -47,8 +47,20 @@ class Structure:
         return Core(spec, partial(self.rtl, datapath), datapath.shift, datapath.controls, target)
 
 
+def check_load(multipliers: float) -> None:
+    if multipliers > limits.MULTIPLIERS:
+        raise Unsuitable(
+            f"would take {multipliers:.0f} multipliers or more, and the limit is "
+            f"{limits.MULTIPLIERS}; raise the clock, or shorten the filter",
+            key="clock",
+        )
+
+
 def _prototype(spec: DecimatingSpec) -> fir_design.Prototype:
     if spec.response:
+        if bands := spec.bands:
+            length = spec.response.length or estimated_length(bands)
+            check_load(min(length, limits.TAPS) / 4 / spec.decimation / spec.clocks_per_sample)
         return fir_design.prototype(spec.response, spec.bands, spec.output.gain)
     assert isinstance(spec, FilterSpec) and spec.frequency_sampling
     if spec.frequency_sampling.pipeline:

@@ -2,6 +2,7 @@
 
 import math
 import os
+import shutil
 from fractions import Fraction
 from pathlib import Path
 
@@ -18,10 +19,14 @@ from rtl_gen.tools import IVERILOG
 ROOT = Path(__file__).parent.parent
 DESIGNS = sorted((ROOT / "designs").glob("*.toml"))
 
-# Icarus is the one tool that PyPI cannot supply. CI installs it, and skips nothing.
-needs_icarus = pytest.mark.skipif(
-    not IVERILOG.find() and not os.environ.get("CI"), reason="Icarus Verilog is not installed"
-)
+
+def needs(program):
+    """For the tools that PyPI cannot supply. CI installs them, and skips nothing."""
+    missing = not shutil.which(program) and not os.environ.get("CI")
+    return pytest.mark.skipif(missing, reason=f"{program} is not installed")
+
+
+needs_icarus = needs("iverilog")
 
 
 def simulate(plan, segments=None, *, engine=None, target="generic"):
@@ -103,3 +108,14 @@ def resampled(spec, plan, x, channel=0):
             taps * np.r_[x, np.zeros(segments)][whole[:, None] - np.arange(segments)], axis=1
         )
     return saturated(spec, spec.scale * y[:count])
+
+
+def defined_taps(table):
+    """Straight from the definition, sharing nothing with the product."""
+    n, taps = np.arange(table.length), 0
+    for i, gain in enumerate(table.gains):
+        w = 2 * np.pi * (table.first + i + (table.type - 1) / 2) / table.length
+        phase = table.phases[i] if table.phases else -w * (table.length - 1) / 2
+        term = gain / table.length * np.exp(1j * (w * n + phase))
+        taps += term if table.one_sided else term.real * (1 + (abs(np.sin(w)) > 1e-9))
+    return taps * table.damping**n

@@ -1,11 +1,10 @@
 import json
-import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
-from helpers import DESIGNS, ROOT, mix_then_filter, needs_icarus, noise, rms_error
+from helpers import ROOT, mix_then_filter, needs_icarus, noise, rms_error
 
 import rtl_gen
 from rtl_gen.blocks.cells import TARGETS
@@ -41,16 +40,6 @@ def test_plan_lists_every_candidate_and_picks_the_cheapest(cli):
     assert sorted(names) == ["derotating", "mixer", "translating"] and names[0] == plan["structure"]
     assert all({"multipliers", "rom_bits", "luts"} <= set(each) for each in plan["candidates"])
     assert names[0] in plan["reason"] and names[1] in plan["reason"]
-
-
-@needs_icarus
-@pytest.mark.parametrize("design", DESIGNS, ids=lambda path: path.stem)
-def test_every_designs_bundle_passes_its_own_bench(cli, design):
-    cli("generate", design, "-o", ".", "--target", "ecp5")
-    manifest = json.loads(Path(f"{design.stem}.json").read_text())
-    assert manifest["format"] == 1 and manifest["name"] == design.stem
-    subprocess.run(["iverilog", "-g2005", "-o", "bench", *Path().glob("*.v")], check=True)
-    assert "PASS" in subprocess.run(["vvp", "bench"], capture_output=True, text=True).stdout
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 from amaranth.back import rtlil
-from helpers import ROOT, as_complex, mix_then_filter, noise, rms_error, simulate
+from helpers import ROOT, as_complex, defined_taps, mix_then_filter, noise, rms_error, simulate
 from scipy import signal
 
 import rtl_gen
@@ -22,17 +22,6 @@ def job(structure, table, **keys):
     if structure == "fsf-rotating":
         table = {key: table[key] for key in table.keys() - {"damping", "pipeline"}}
     return rtl_gen.Filter(sample_rate=1000, structure=structure, frequency_sampling=table, **keys)
-
-
-def defined_taps(table):
-    """Straight from the definition, sharing nothing with the product."""
-    n, taps = np.arange(table.length), 0
-    for i, gain in enumerate(table.gains):
-        w = 2 * np.pi * (table.first + i + (table.type - 1) / 2) / table.length
-        phase = table.phases[i] if table.phases else -w * (table.length - 1) / 2
-        term = gain / table.length * np.exp(1j * (w * n + phase))
-        taps += term if table.one_sided else term.real * (1 + (abs(np.sin(w)) > 1e-9))
-    return taps * table.damping**n
 
 
 VARIANTS = {

@@ -106,8 +106,8 @@ def build(
     routed = place_and_route(scratch, device, mhz, family.on_pins, seed, status)
     routed.require(mhz)
     status("Packing the bitstream")
-    path = bitstream_path(plan, board, output)
-    family.packer.run([*device.packing, f"top{family.bitstream}"], scratch)
+    path, packed = bitstream_path(plan, board, output), f"top{family.bitstream}"
+    family.packer.run([*device.packing, packed], scratch, makes=packed)
     record = {
         "format": 1,
         "identity": top.identity.hex(),
@@ -115,6 +115,6 @@ def build(
         "clock": float(clock.hertz),
     }
     with replacing(path) as bitstream:
-        shutil.copyfile(scratch / f"top{family.bitstream}", bitstream)
+        shutil.copyfile(scratch / packed, bitstream)
         write_files(output, {path.with_suffix(".json").name: json.dumps(record, indent=2) + "\n"})
     return Built(path, clock.hertz, routed)

@@ -3,15 +3,20 @@
 from argparse import Namespace
 from importlib.metadata import version
 
-from ..tools import ALL
+from ..errors import ToolError
+from ..tools import ALL, Tool
 from .console import print_table
+
+
+def _state(tool: Tool) -> str:
+    try:
+        return tool.require() if tool.find() else f"missing; to get it: {tool.how_to_get}"
+    except ToolError as error:
+        return str(error)
 
 
 def run(args: Namespace) -> None:
     print(f"rtl-gen {version('rtl-gen')} with Amaranth {version('amaranth')}")
     print("new, plan, generate, model and short runs of sim need nothing more.")
-    rows = [
-        (t.name, t.purpose, t.variable, t.find() or f"missing; to get it: {t.how_to_get}")
-        for t in ALL
-    ]
+    rows = [(tool.name, tool.purpose, tool.variable, _state(tool)) for tool in ALL]
     print_table(["tool", "needed for", "override", "found"], rows, text=4)

@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from ..jobs import load
+from ..spec.units import hertz_text
 from .console import activity
 from .recordings import chunks, open_input, open_output, report_clipping, settings
 
@@ -18,4 +19,4 @@ def run(args: Namespace) -> None:
             outputs += len(y)
             progress.advance(len(chunk))
     report_clipping(recording, model.clipped)
-    print(f"Wrote {outputs} samples to {args.output}, from {recording.count} inputs.")
+    print(f"Wrote {outputs} samples at {hertz_text(spec.out_rate)} to {args.output}.")

@@ -17,7 +17,7 @@ from .console import warn
 
 
 def open_input(path: Path, spec: Spec) -> Recording:
-    recording = open_recording(path)
+    recording = open_recording(path, 1 + spec.input.complex)
     if recording.parts != 1 + spec.input.complex:
         has, wanted = ("real", "I/Q") if spec.input.complex else ("I/Q", "real")
         raise InputError(
@@ -70,6 +70,9 @@ def settings(args: Namespace) -> dict[str, int]:
 
 def report_clipping(recording: Recording, outputs: int) -> None:
     if recording.clipped:
-        warn(f"{recording.clipped} input values were beyond full scale, and were clipped")
+        warn(
+            f"{recording.clipped} input values were clipped; integers are port values, "
+            "and floats run from -1 to 1"
+        )
     if outputs:
         warn(f"{outputs} output values were clipped; lower output.gain or the input's level")

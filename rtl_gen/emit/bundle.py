@@ -4,6 +4,7 @@ from ..plan import Plan
 from .bench import bench, hex_lines
 from .manifest import manifest_text
 from .stimulus import self_test, vectors
+from .taps import taps_files
 from .verilog import sources
 
 
@@ -15,6 +16,7 @@ def bundle(plan: Plan, target: str = "generic") -> dict[str, str]:
     return {
         **hardware,
         f"{name}.json": manifest_text(plan, core, target),
+        **taps_files(plan),
         f"{name}_tb.v": bench(plan, core, hardware),
         f"{name}_in.hex": "".join(hex_lines(test.rows) for test in tests),
         f"{name}_out.hex": "".join(hex_lines(test.expected) for test in tests),

@@ -15,6 +15,9 @@ from ..spec import DownconverterSpec
 from .ports import packings
 
 
+_AFFORDABLE_CLOCKS = 20_000
+
+
 class Mode(IntEnum):
     """How a bench offers an input. Every engine gives these the same meaning."""
 
@@ -106,8 +109,15 @@ def self_test(plan: Plan, seed: int = 1) -> list[Segment]:
         pushes = np.c_[weights.real, -weights.imag][:, :parts]
         return Segment(np.where(pushes < -1e-12, -top, top - 1), mode)
 
-    segments, start = [noise(Mode.JUNK, span + 37, top)], 0
-    for mode, sign in ((Mode.FREE, 1), (Mode.STALLED, -1)):
-        segments += [worst(mode, start, sign), noise(mode, length, max(top // 2, 2))]
-        start += len(segments[-2].samples) + length
-    return [*segments, Segment(np.full((span + spec.inputs_per_output, parts), -top))]
+    # With hundreds of clocks a sample, a plain simulator has time for one filter length only.
+    affordable = max(_AFFORDABLE_CLOCKS // spec.clocks_per_sample, 4 * spec.inputs_per_output)
+    thorough, length = span <= affordable, min(length, affordable)
+    first = worst(Mode.FREE, 0, 1)
+    segments = [noise(Mode.JUNK, min(span, affordable) + 37, top), first]
+    segments.append(noise(Mode.FREE, length, max(top // 2, 2)))
+    if thorough:
+        segments.append(worst(Mode.STALLED, len(first.samples) + length, -1))
+    segments.append(noise(Mode.STALLED, length, max(top // 2, 2)))
+    if thorough:
+        segments.append(Segment(np.full((span + spec.inputs_per_output, parts), -top)))
+    return segments

@@ -15,6 +15,20 @@ from ..plan import Plan
 from ..spec.units import hertz_text
 from .ports import connect_words, ports
 
+_WAIVERS = {
+    "DECLFILENAME": "all of a core's modules are in one file",
+    "UNUSED": "input padding, and bits of results that rounding or range analysis drops",
+    "WIDTH": "operands are extended by Verilog's own rules",
+}
+
+
+def _waived(body: str) -> str:
+    """`verilator --lint-only -Wall` finds nothing else."""
+    lines = "".join(
+        f"/* verilator lint_off {code} */  // {why}\n" for code, why in _WAIVERS.items()
+    )
+    return f"/* verilator lint_save */\n{lines}\n{body}/* verilator lint_restore */\n"
+
 
 class AxiStreamTop(Elaboratable):
     """`signals` has one signal for each Verilog port."""
@@ -59,6 +73,8 @@ def to_verilog(top: Elaboratable, name: str, signals: list[Signal]) -> str:
         raise ToolError(f"Amaranth's built-in Yosys failed: {done.stderr.strip()[-1000:]}")
     # The first line names the build of Yosys.
     text = done.stdout.partition("\n")[2].lstrip()
+    # The same initial values, in the form that linters accept.
+    text = re.sub(r"^(  reg .*?(\S+) *) = (.*);$", r"\1;\n  initial \2  = \3;", text, flags=re.M)
     # Amaranth cannot put an attribute on an `always` block, which is where Yosys looks for it.
     return re.sub(rf"(?=always @\(posedge clk\)\s+{cells.UNMERGED}_\d+ <=)", "(* keep *) ", text)
 
@@ -73,13 +89,16 @@ def verilog(plan: Plan, core: Core, target: str) -> str:
     )
     if caution := cells.cells_for(target).caution:
         header += f"// {caution}\n"
-    return header + "\n" + to_verilog(top, spec.name, list(top.signals.values()))
+    body = to_verilog(top, spec.name, list(top.signals.values()))
+    return f"{header}\n{_waived(body)}"
 
 
 def cell_models(plan: Plan, target: str) -> dict[str, str]:
     models = cells.cells_for(target).models
     return (
-        {f"{plan._spec.name}_cells.v": files(cells).joinpath(models).read_text()} if models else {}
+        {f"{plan._spec.name}_cells.v": _waived(files(cells).joinpath(models).read_text())}
+        if models
+        else {}
     )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..datapath import Control, Datapath
+from ..datapath import Coefficients, Control, Datapath
 from ..errors import InputError
 from ..numeric.budget import ROUNDING, TRUNCATION, Budget, fraction_bits
 from ..numeric.horner import Horner
@@ -155,6 +155,7 @@ def farrow(spec: ResamplerSpec, structure: str) -> FarrowPlan:
         words["modulator"] = wave_bits + 2
     controls = [Control.channel(len(spec.center))] if len(spec.center) > 1 else []
     signs = (timing.sense if timing.decimates else -timing.sense) ** np.arange(degrees)[:, None]
+    rows = {f"set{s}_bank{b}_u{m}": kernel[s, b, m] for s, b, m in np.ndindex(kernel.shape[:3])}
     return FarrowPlan(
         clocks=clocks,
         shift=shift,
@@ -162,6 +163,7 @@ def farrow(spec: ResamplerSpec, structure: str) -> FarrowPlan:
         error=budget.total(share * math.sqrt(sources) * 0.75),
         load=parts * kernel.shape[1] * (degrees - 1 + bool(modulator)) / clocks,
         word_lengths=words,
+        coefficients=Coefficients(rows, 2.0**-kernel_bits / scale),
         levels=levels,
         details=details,
         controls=(*controls, timing.port) if timing.port else tuple(controls),

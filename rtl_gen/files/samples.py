@@ -1,5 +1,6 @@
 """Reads sample files in chunks, scaled to a port's width."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,9 +9,12 @@ import numpy as np
 import soundfile
 
 from ..errors import InputError
-from .text import unreadable
+from .raw import DATATYPES, RawFormat
+from .table import ComplexValues, read_table
+from .text import read_text, unreadable
 
 CHUNK = 1 << 17
+_LARGEST_TEXT = 32 << 20
 
 
 @dataclass
@@ -47,7 +51,7 @@ class Recording:
             yield chunk.clip(-top, top - 1).astype(np.int64)
 
 
-def _npy(path: Path) -> Recording:
+def _npy(path: Path, parts: int) -> Recording:
     def mapped() -> np.ndarray:
         return np.lib.format.open_memmap(path, mode="r")
 
@@ -69,7 +73,7 @@ def _npy(path: Path) -> Recording:
     return Recording(path, shape[0], parts, None, read)
 
 
-def _wav(path: Path) -> Recording:
+def _wav(path: Path, parts: int) -> Recording:
     try:
         info = soundfile.info(path)
     except soundfile.LibsndfileError as error:
@@ -81,10 +85,77 @@ def _wav(path: Path) -> Recording:
     )
 
 
-_READERS = {".npy": _npy, ".wav": _wav}
+def _raw(path: Path, parts: int) -> Recording:
+    form = RawFormat.named(DATATYPES[path.suffix.lower()])
+    count, spare = divmod(path.stat().st_size, form.size)
+    if spare:
+        raise InputError(
+            f"is not a whole number of {form.size}-byte samples; check its format and its ending",
+            file=path,
+        )
+    return Recording(path, count, form.parts, None, lambda: form.read(path, 0, count, CHUNK))
 
 
-def open_recording(path: Path) -> Recording:
+def _sigmf(path: Path, parts: int) -> Recording:
+    import sigmf  # It is slow to load, and most runs have no need of it.
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            found = sigmf.fromfile(str(path), skip_checksum=True)
+        form = RawFormat.named(found.get_global_field("core:datatype"))
+        rate, channels = found.get_global_field("core:sample_rate"), found.num_channels
+        rate = rate and float(rate)
+    except Exception as error:  # The package has no one type for a damaged recording.
+        raise InputError(f"is not a usable SigMF recording ({error})", file=path) from None
+    if channels != 1:
+        raise InputError(f"has {channels} channels; save the one that is wanted", file=path)
+    if found.data_file is None and found.data_buffer is None:
+        raise InputError("has no samples; put its .sigmf-data file beside it", file=path)
+    count = found.sample_count
+
+    def read() -> Iterator[np.ndarray]:
+        if found.data_file is not None:  # The package would round 32-bit samples to float32.
+            return form.read(Path(found.data_file), found.data_offset, count, CHUNK)
+        return (found.read_samples(n, min(CHUNK, count - n)) for n in range(0, count, CHUNK))
+
+    return Recording(path, count, form.parts, rate, read)
+
+
+def _csv(path: Path, parts: int) -> Recording:
+    try:
+        table = read_table(read_text(path, _LARGEST_TEXT), path)
+    except ComplexValues as error:
+        raise InputError(f"{error.problem}; give I and Q in two columns", file=path) from None
+    if len(table.rows[0]) == parts + 1:
+        table = table.without_index(evenly=True)
+    columns = set(map(len, table.rows))
+    if parts == 1 and (len(table.rows) == 1 or table.is_list and columns != {2}):
+        values = np.array(table.values)[:, None]
+    elif columns in ({1}, {2}):
+        values = np.array(table.rows)
+    else:
+        raise InputError(
+            f"has rows of {' and '.join(map(str, sorted(columns)))} values; give one column, or "
+            "two for I and Q, with decimal points",
+            file=path,
+        )
+    if np.all(values == np.rint(values)):
+        values = values.clip(-(2**40), 2**40).astype(np.int64)
+    return Recording(path, len(values), values.shape[1], None, lambda: iter([values]))
+
+
+_READERS = {
+    ".npy": _npy,
+    ".wav": _wav,
+    **dict.fromkeys(DATATYPES, _raw),
+    **dict.fromkeys((".sigmf-meta", ".sigmf-data", ".sigmf"), _sigmf),
+    **dict.fromkeys((".csv", ".tsv", ".txt"), _csv),
+}
+
+
+def open_recording(path: Path, parts: int) -> Recording:
+    """`parts` is how many the reader hopes for, which tells a column of times from one of I."""
     reader = _READERS.get(path.suffix.lower())
     if reader is None:
         raise InputError(f"has an unknown ending; use one of {', '.join(_READERS)}", file=path)
@@ -92,4 +163,4 @@ def open_recording(path: Path) -> Recording:
         path.open("rb").close()
     except OSError as error:
         raise unreadable(path, error) from None
-    return reader(path)
+    return reader(path, parts)

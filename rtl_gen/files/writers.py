@@ -11,6 +11,7 @@ import soundfile
 
 from ..errors import InputError
 from .atomic import replacing
+from .raw import DATATYPES, RawFormat
 
 #: Takes port values of shape (n, parts).
 Write = Callable[[np.ndarray], object]
@@ -57,7 +58,48 @@ def _wav(path: Path, stream: Stream) -> Iterator[Write]:
         yield lambda chunk: file.write((chunk << 32 - stream.bits).astype(np.int32))
 
 
-_WRITERS = {".npy": _npy, ".wav": _wav}
+@contextmanager
+def _encoded(path: Path, datatype: str, bits: int) -> Iterator[Write]:
+    form = RawFormat.named(datatype)
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        yield lambda chunk: file.write(form.encode(chunk, bits))
+
+
+def _raw(path: Path, stream: Stream) -> AbstractContextManager[Write]:
+    if stream.parts == 1:
+        raise InputError("is for I/Q, and the output is real; use .wav, .npy or SigMF", file=path)
+    return _encoded(path, DATATYPES[path.suffix.lower()], stream.bits)
+
+
+@contextmanager
+def _sigmf(path: Path, stream: Stream) -> Iterator[Write]:
+    import sigmf  # It is slow to load, and most runs have no need of it.
+
+    datatype = f"{'rc'[stream.parts - 1]}i{16 if stream.bits <= 16 else 32}_le"
+    facts = {"core:datatype": datatype, "core:sample_rate": float(stream.rate)}
+    meta = sigmf.SigMFFile(global_info=facts | {"core:recorder": "rtl-gen"})
+    meta.add_capture(0)
+    with (
+        replacing(path.with_suffix(".sigmf-meta")) as scratch,
+        _encoded(path.with_suffix(".sigmf-data"), datatype, stream.bits) as write,
+    ):
+        scratch.write_text(meta.dumps() + "\n")
+        yield write
+
+
+@contextmanager
+def _csv(path: Path, stream: Stream) -> Iterator[Write]:
+    with replacing(path) as scratch, scratch.open("w") as file:
+        yield lambda chunk: np.savetxt(file, chunk, fmt="%d", delimiter=",")
+
+
+_WRITERS: dict[str, Callable[[Path, Stream], AbstractContextManager[Write]]] = {
+    ".npy": _npy,
+    ".wav": _wav,
+    **dict.fromkeys(DATATYPES, _raw),
+    **dict.fromkeys((".sigmf-meta", ".sigmf-data"), _sigmf),
+    **dict.fromkeys((".csv", ".txt"), _csv),
+}
 
 
 def create_recording(path: Path, stream: Stream) -> AbstractContextManager[Write]:

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..datapath import Control, Datapath
+from ..datapath import Coefficients, Control, Datapath
 from ..errors import Unsuitable
 from ..numeric.budget import ROUNDING, Budget, fraction_bits
 from ..numeric.integers import quantise, real_matrix, signed_bits, width
@@ -134,6 +134,12 @@ def _plan(
     words["accumulator"] = signed_bits(-reach, reach)
     if rotator:
         words["filtered"] = words["accumulator"] - rotator.shift
+    # The real and imaginary parts are the matrix's first column or, conjugated, its first row.
+    parts = (
+        kernel[:, :, 0] if kernel.shape[1] == 2 else kernel[:, 0] * [[1], [-1]][: kernel.shape[2]]
+    )
+    names = ("re", "im")[: 1 + bool(parts[:, 1:].any())]
+    rows = {f"set{n}_{name}": row for n, each in enumerate(parts) for name, row in zip(names, each)}
     size = np.abs(kernel)
     products = np.count_nonzero((size & (size - 1)).any(axis=0))
     folds = 1 + np.array_equal(size, size[..., ::-1])
@@ -145,6 +151,7 @@ def _plan(
         load=float(products / folds / spec.decimation / spec.clocks_per_sample),
         word_lengths=words,
         taps=prototype.taps,
+        coefficients=Coefficients(rows, 2.0**-sets.fraction_bits / spec.scale),
         levels=sets.levels,
         details={"length": len(prototype.taps), "coefficient_sets": len(kernel)},
         controls=_controls(spec),

@@ -53,4 +53,4 @@ def netlist_sources(
             key="--engine",
         )
     preamble = "`define NO_ICE40_DEFAULT_ASSIGNMENTS\n`define NO_INCLUDES\n"
-    return {"models.v": preamble + library, **ours, f"{name}.v": netlist}
+    return {"cell-models.v": preamble + library, **ours, f"{name}.v": netlist}

@@ -44,7 +44,7 @@ def synthesise(
     status("Synthesising with Yosys (on first use it compiles itself, for about a minute)")
     options = family.inference if target == "generic" else ""
     script = f"{read}; {family.synthesis.format(f'{options} -top {top} -json top.json')}; {then}"
-    log = YOSYS.run(["-q", "-l", "yosys.log", "-p", script], folder)
+    log = YOSYS.run(["-q", "-l", "yosys.log", "-p", script], folder, makes="top.json")
     # Yosys carries on after this warning, with a netlist that no longer matches the source.
     if "Driver-driver conflict" in log:
         raise CheckFailed(
@@ -65,7 +65,7 @@ def place_and_route(
     arguments = [*device.options, *options, "--json", "top.json", "--report", "report.json"]
     arguments += ["--freq", f"{mhz:.3f}", "--timing-allow-fail", "--seed", str(seed)]
     try:
-        device.family.nextpnr.run([*arguments, "-l", "nextpnr.log"], folder)
+        device.family.nextpnr.run([*arguments, "-l", "nextpnr.log"], folder, makes="report.json")
     except ToolFailed as failure:
         _check_fit(failure.log, device)
         raise

@@ -46,11 +46,13 @@ class RecursiveModel:
         # Where a product passes 64 bits, the coefficients are cut in two; failing that, Python's
         # integers take over. Only each step's result has to fit, as int64 sums wrap harmlessly.
         cut = max(0, state_bits + bits - 63)
-        kind = np.int64 if state_bits + cut <= 61 and cut < bits else object
-        cut *= kind is np.int64
+        integer = np.int64 if state_bits + cut <= 61 and cut < bits else object
+        cut *= integer is np.int64
+        # Floats are the quickest, and exact while every sum stays below 2^53.
+        kind = float if state_bits + bits <= 51 else integer
         # Each phase of the lag is one row: u, s, u, s... A step is then one product with a window
         # that runs from the oldest state to the newest u.
-        size, inputs = self._size, np.zeros((steps * lag, self._size), kind)
+        size, inputs = self._size, np.zeros((steps * lag, self._size), integer)
         inputs[: len(u)] = u
         tape = np.zeros((lag, order + steps, 2, size), kind)
         by_time = tape.transpose(1, 0, 2, 3)
@@ -58,7 +60,7 @@ class RecursiveModel:
         by_time[order:, :, 0] = ((inputs << bits - cut) + (1 << bits - cut - 1)).reshape(
             -1, lag, size
         )
-        matrix = np.zeros((order, 2, size, size), kind)
+        matrix = np.zeros((order, 2, size, size), integer)
         matrix[:, 0] = self._feedback[::-1].transpose(0, 2, 1)
         high, low = (part.reshape(-1, size) for part in (matrix >> cut, matrix & (1 << cut) - 1))
         high[-size:] = np.eye(size, dtype=int)
@@ -66,12 +68,16 @@ class RecursiveModel:
         windows = sliding_window_view(tape.reshape(lag, -1)[:, size:], len(high), axis=1)
         phases = 0 if lag == 1 else slice(None)  # NumPy is quicker with plain vectors.
         windows = windows[:, :: 2 * size].swapaxes(0, 1)[:, phases]
-        shift, right_shift = np.full((lag, size), bits - cut, kind)[phases], np.right_shift
-        for window, new in zip(windows, by_time[order:, phases, 1]):
+        steps_in_turn = zip(windows, by_time[order:, phases, 1])
+        if kind is float:
+            high = high / 2**bits
+            for window, new in steps_in_turn:
+                np.floor(window.dot(high), new)
+        for window, new in steps_in_turn:  # Nothing is left if floats have done it.
             total = window.dot(high)
             if cut:
                 total += window.dot(low) >> cut
-            right_shift(total, shift, new)
-        s = by_time[:, :, 1].reshape(-1, size)
+            np.right_shift(total, bits - cut, new)
+        s = by_time[:, :, 1].reshape(-1, size).astype(integer)
         self._past = s[len(u) :][: order * lag].copy()
         return s[order * lag :][: len(u)]

@@ -32,7 +32,7 @@ def run(subject: Subject, vectors: Iterable[Vectors]) -> Iterator[np.ndarray]:
                 x.write(hex_lines(chunk.rows))
                 y.write(hex_lines(chunk.expected))
         subject.status("Simulating in Icarus Verilog")
-        IVERILOG.run(["-g2012", "-s", f"{name}_tb", "-o", "bench", *texts], folder)
+        IVERILOG.run(["-g2012", "-s", f"{name}_tb", "-o", "bench", *texts], folder, makes="bench")
         try:
             said = VVP.run(["-n", "bench", "+log", *["+vcd"] * bool(subject.vcd)], folder)
         except ToolFailed as failure:

@@ -21,4 +21,4 @@ MULTIPLIERS = 4096
 #: Spare clocks beyond these are of no use, and are left idle.
 CLOCKS_PER_SAMPLE = 1 << 16
 #: Bytes in a spec or a coefficient file.
-TEXT_FILE = 8 << 20
+TEXT_FILE = 4 << 20

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from ..errors import InputError
-from ..files.coefficients import read_taps
+from ..files.coefficients import COMPLEX_TAPS, read_taps
 from . import limits
 from .units import Decibels, Frequencies, Number, Whole, choice
 
@@ -69,11 +69,8 @@ class Response(Tolerances):
         if isinstance(taps, list | tuple):
             if len(taps) > limits.TAPS:
                 raise ValueError(f"{len(taps)} taps are given; the limit is {limits.TAPS}")
-            if any(isinstance(tap, complex) for tap in taps):
-                raise ValueError(
-                    "complex taps are not supported; give the real lowpass prototype, "
-                    'and move it with kind = "downconverter" and its center'
-                )
+            if any(isinstance(tap, complex | list) for tap in taps):
+                raise ValueError(COMPLEX_TAPS)
             if not any(taps):
                 raise ValueError("there is no tap other than 0; give at least one")
         return taps

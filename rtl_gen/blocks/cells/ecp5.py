@@ -70,8 +70,8 @@ class Ecp5Cells(Cells):
         byte_enables = Const(3 * (width == 18), unused)
         columns = []
         for low in range(0, storage.width, width):
-            data = circuit.signal("read_data", min(width, storage.width - low))
-            words = [word >> low & (1 << len(data)) - 1 for word in storage.contents]
+            data = circuit.signal("read_data", 18)
+            words = [word >> low & (1 << width) - 1 for word in storage.contents]
             circuit.m.submodules[circuit.name("block_ram")] = Instance(
                 "DP16KD",
                 p_DATA_WIDTH_A=width,
@@ -86,9 +86,9 @@ class Ecp5Cells(Cells):
                 i_WEA=write.enable if write else Const(0),
                 i_WEB=Const(0),
                 **_pins("i_ADA", Cat(byte_enables, write.address if write else Const(0)), 14),
-                **_pins("i_DIA", write.data[low : low + len(data)] if write else Const(0), 18),
+                **_pins("i_DIA", write.data[low : low + width] if write else Const(0), 18),
                 **_pins("i_ADB", Cat(Const(0, unused), address), 14),
-                **_pins("o_DOB", data, len(data)),
+                **_pins("o_DOB", data, 18),
             )
-            columns.append(data)
-        return circuit.net("read_data", Cat(columns))
+            columns.append(data[:width])
+        return circuit.net("read_data", Cat(columns)[: storage.width])

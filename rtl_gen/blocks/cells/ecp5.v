@@ -19,8 +19,10 @@ module MULT18X18D (
     A2, A1, A0};
   wire signed [17:0] b_in = {B17, B16, B15, B14, B13, B12, B11, B10, B9, B8, B7, B6, B5, B4, B3,
     B2, B1, B0};
-  reg signed [17:0] a_reg = 0, b_reg = 0;
-  reg signed [35:0] pipeline_reg = 0, output_reg = 0;
+  reg signed [17:0] a_reg, b_reg;
+  initial {a_reg, b_reg} = 0;
+  reg signed [35:0] pipeline_reg, output_reg;
+  initial {pipeline_reg, output_reg} = 0;
   wire signed [17:0] a = REG_INPUTA_CLK == "CLK0" ? a_reg : a_in;
   wire signed [17:0] b = REG_INPUTB_CLK == "CLK0" ? b_reg : b_in;
   wire signed [35:0] product = a * b;
@@ -83,7 +85,8 @@ module DP16KD (
   wire [17:0] write_data = {DIA17, DIA16, DIA15, DIA14, DIA13, DIA12, DIA11, DIA10, DIA9, DIA8,
     DIA7, DIA6, DIA5, DIA4, DIA3, DIA2, DIA1, DIA0};
   reg [WIDTH-1:0] words [0:(16384 >> UNUSED) - 1];
-  reg [17:0] read_data = 0, output_reg = 0;
+  reg [17:0] read_data, output_reg;
+  initial {read_data, output_reg} = 0;
   assign {DOB17, DOB16, DOB15, DOB14, DOB13, DOB12, DOB11, DOB10, DOB9, DOB8, DOB7, DOB6, DOB5,
     DOB4, DOB3, DOB2, DOB1, DOB0} = output_reg;
 

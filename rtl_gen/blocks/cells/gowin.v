@@ -11,8 +11,10 @@ module MULT18X18 (
 );
   parameter AREG = 0, BREG = 0, PIPE_REG = 0, OUT_REG = 0;
 
-  reg signed [17:0] a_reg = 0, b_reg = 0;
-  reg signed [35:0] pipeline_reg = 0, output_reg = 0;
+  reg signed [17:0] a_reg, b_reg;
+  initial {a_reg, b_reg} = 0;
+  reg signed [35:0] pipeline_reg, output_reg;
+  initial {pipeline_reg, output_reg} = 0;
   wire signed [35:0] product = (AREG ? a_reg : $signed(A)) * (BREG ? b_reg : $signed(B));
   wire signed [35:0] piped = PIPE_REG ? pipeline_reg : product;
   assign DOUT = OUT_REG ? output_reg : piped;

@@ -16,8 +16,10 @@ module SB_MAC16 (
   parameter PIPELINE_16x16_MULT_REG1 = 0, PIPELINE_16x16_MULT_REG2 = 0;
   parameter TOPOUTPUT_SELECT = 0, BOTOUTPUT_SELECT = 0;
 
-  reg signed [15:0] a_reg = 0, b_reg = 0;
-  reg signed [31:0] pipeline_reg = 0, output_reg = 0;
+  reg signed [15:0] a_reg, b_reg;
+  initial {a_reg, b_reg} = 0;
+  reg signed [31:0] pipeline_reg, output_reg;
+  initial {pipeline_reg, output_reg} = 0;
   wire signed [31:0] product = (A_REG ? a_reg : $signed(A)) * (B_REG ? b_reg : $signed(B));
   wire signed [31:0] piped = PIPELINE_16x16_MULT_REG1 ? pipeline_reg : product;
   assign O = PIPELINE_16x16_MULT_REG2 ? output_reg : piped;

@@ -1,0 +1,47 @@
+"""Sample files with no header, and the data of SigMF recordings."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+#: SigMF's names for the formats, by file ending.
+DATATYPES = {".cu8": "cu8", ".cs8": "ci8", ".cs16": "ci16_le", ".cf32": "cf32_le"}
+
+
+@dataclass(frozen=True)
+class RawFormat:
+    dtype: np.dtype
+    parts: int
+
+    @classmethod
+    def named(cls, datatype: str) -> "RawFormat":
+        match = re.fullmatch(r"([cr])([fiu])(8|16|32|64)(?:_([lb])e)?", datatype)
+        if not match:
+            raise ValueError(f"{datatype!r} is not a SigMF datatype")
+        order = ">" if match[4] == "b" else "<"
+        return cls(np.dtype(f"{order}{match[2]}{int(match[3]) // 8}"), 1 + (match[1] == "c"))
+
+    @property
+    def size(self) -> int:
+        return self.dtype.itemsize * self.parts
+
+    @property
+    def _full_scale(self) -> float:
+        return 1.0 if self.dtype.kind == "f" else 2.0 ** (8 * self.dtype.itemsize - 1)
+
+    def read(self, path: Path, offset: int, count: int, chunk: int) -> Iterator[np.ndarray]:
+        """As fractions of full scale."""
+        with path.open("rb") as file:
+            file.seek(offset)
+            for start in range(0, count, chunk):
+                values = np.fromfile(file, self.dtype, min(chunk, count - start) * self.parts)
+                yield values.astype(float) / self._full_scale - (self.dtype.kind == "u")
+
+    def encode(self, samples: np.ndarray, bits: int) -> bytes:
+        values = (samples / 2.0 ** (bits - 1) + (self.dtype.kind == "u")) * self._full_scale
+        if self.dtype.kind != "f":
+            values = np.rint(values).clip(None, np.iinfo(self.dtype).max)
+        return values.astype(self.dtype).tobytes()
