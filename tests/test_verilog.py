@@ -93,5 +93,9 @@ def test_two_different_cores_in_one_design(cli):
         cli("generate", ROOT / f"designs/{design}.toml", "-o", ".", "--target", "gowin")
         # Each bench would otherwise end the simulation for both.
         tb = Path(f"{design}_tb.v")
-        tb.write_text(tb.read_text().replace("$finish;", "done = 1;").replace("forever #5", "while (!done) #5"))
+        tb.write_text(
+            tb.read_text()
+            .replace("$finish;", "done = 1;")
+            .replace("forever #5", "while (!done) #5")
+        )
     assert bench("-g2005").stdout.count("PASS") == 2

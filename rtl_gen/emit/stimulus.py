@@ -14,7 +14,6 @@ from ..plan import GoldenModel, Plan, control_values
 from ..spec import DownconverterSpec
 from .ports import packings
 
-
 _AFFORDABLE_CLOCKS = 20_000
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..datapath import Coefficients
 from ..files.coe import coe_text
-from ..numeric.integers import quantise
+from ..numeric.integers import quantise, width
 from ..plan import Plan
 
 _EQUIVALENT_BITS = 24
@@ -33,6 +33,6 @@ def taps_files(plan: Plan) -> dict[str, str]:
         )
     table = [found.rows, *values.T.tolist()]
     return {
-        f"{name}_taps.coe": coe_text(values, comments),
+        f"{name}_taps.coe": coe_text(values, width(values), comments),
         f"{name}_taps.csv": "".join(",".join(map(str, row)) + "\n" for row in table),
     }

@@ -86,16 +86,19 @@ def _size(
     target: Target, given: Farrow, modulator: Modulator | None, degree_cost: float
 ) -> tuple[int, int]:
     """The cheapest segments and degree. One more degree costs `degree_cost` coefficients."""
-    guess = _estimated_segments(target)
-    if guess > limits.SEGMENTS:
+    # The search's work grows with the centres, and with the cube of the coefficients.
+    guess, lowest = _estimated_segments(target), _lowest_degree(target)
+    limit = min(limits.SEGMENTS, limits.KERNEL // (1 + (given.degree or lowest)))
+    limit = round(limit / len(target.centers) ** 0.5)
+    if max(guess, given.segments or 0) > limit:
         raise InputError(
-            f"needs about {guess} segments, and the limit is {limits.SEGMENTS}; widen the gap "
+            f"needs about {given.segments or guess} segments, and the limit is {limit}; widen the gap "
             "between passband and stopband, or filter in a stage of its own",
             key="response.stopband",
         )
     if given.segments and given.degree is not None:
         return given.segments, given.degree
-    most, lowest = min(math.ceil(1.4 * guess) + 4, limits.SEGMENTS), _lowest_degree(target)
+    most = min(math.ceil(1.4 * guess) + 4, limit)
     degrees = range(lowest, min(lowest + 4, limits.DEGREE) + 1)
     best: tuple[float, int, int] | None = None
     for degree in degrees if given.degree is None else [given.degree]:
@@ -109,7 +112,7 @@ def _size(
 
         if best:  # A higher degree has to pay for itself in segments.
             most = max((n for n in range(1, best[1]) if cost(n) < best[0]), default=0)
-            if given.segments or most < 0.7 * guess - 1:
+            if given.segments or most < max(0.7 * guess - 1, 1):
                 break
         if works(given.segments or most):
             segments = given.segments or _fewest(works, guess, most) or most

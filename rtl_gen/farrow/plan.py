@@ -21,6 +21,8 @@ from .timing import STEP_BITS, Timing
 # Rough areas in LUTs: a multiplier with its share of memories, and one adder.
 _LANE, _ADDER = 950, 28
 _CHECK_DENSITY = 24
+# A stopband that starts further out than this is no cheaper to meet.
+_FURTHEST_STOPBAND = 8
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -54,7 +56,7 @@ def _target(spec: ResamplerSpec, timing: Timing) -> Target:
     return Target(
         tuple(abs(center) / slow for center in spec.center),
         float(edges.passband / slow),
-        float(edges.stopband / slow),
+        min(float(edges.stopband / slow), _FURTHEST_STOPBAND),
         edges.ripple,
         edges.attenuation,
         timing.phases,

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
-from ..numeric.integers import width
 from .table import read_table
 
 _KEY = re.compile(r"\b([a-z_]+)[ \t]*=", re.I)
@@ -77,7 +76,7 @@ def _signed(word: str, radix: int, bits: int, path: Path) -> int:
     return value - (1 << value.bit_length()) if upper else value
 
 
-def coe_text(values: np.ndarray, comments: list[str]) -> str:
+def coe_text(values: np.ndarray, bits: int, comments: list[str]) -> str:
     heading = "".join(f"; {comment}\n" for comment in comments)
     data = ",\n".join(map(str, values.ravel().tolist()))
-    return f"{heading}radix = 10;\ncoefficient_width = {width(values)};\ncoefdata =\n{data};\n"
+    return f"{heading}radix = 10;\ncoefficient_width = {bits};\ncoefdata =\n{data};\n"

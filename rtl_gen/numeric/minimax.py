@@ -18,15 +18,16 @@ def minimax(
     Rows should be in order of frequency, so that the error's peaks can be told.
     """
     # In an orthonormal basis the problem is well scaled, however alike the columns are.
-    left, values, right = linalg.svd(rows, full_matrices=False, lapack_driver="gesvd")
-    kept = values > values[0] * 1e-12
-    fit = _Fit(left[:, kept], wanted, give_up, enough)
+    _, values, right = linalg.svd(np.linalg.qr(rows, mode="r"), full_matrices=False)
+    kept = values > values[0] * 1e-11
+    back = right[kept].T / values[kept]
+    fit = _Fit(rows @ back, wanted, give_up, enough)
     if len(fit.best) <= _LARGEST_PROGRAM:
         fit.reweight(_REWEIGHTINGS)
         fit.program()
     else:
         fit.reweight(_REWEIGHTINGS * (1 if enough else 3))
-    return right[kept].T @ (fit.best / values[kept]), fit.upper
+    return back @ fit.best, fit.upper
 
 
 class _Fit:
@@ -51,11 +52,15 @@ class _Fit:
 
     def reweight(self, rounds: int) -> None:
         """Lawson's weighted least squares: a quick verdict, and a start for the program."""
-        weights = np.ones(len(self._wanted))
+        weights, x = np.ones(len(self._wanted)), self.best
         for _ in range(rounds):
             weights = weights / weights.sum() + 1e-9 / len(weights)
-            scaled = self._basis * np.sqrt(weights)[:, None]
-            x = np.linalg.solve(scaled.T @ scaled, self._basis.T @ (weights * self._wanted))
+            live = weights > 1e-7 / len(weights)  # Most rows soon cease to matter.
+            root = np.sqrt(weights[live])
+            scaled = self._basis[live] * root[:, None]
+            gram = scaled.T @ scaled + np.eye(len(self.best)) * 1e-9 / len(weights)
+            pull = scaled.T @ (root * (self._wanted - self._basis @ x)[live])
+            x = x + np.linalg.solve(gram, pull)
             error = np.abs(self._error(x))
             self.lower = max(self.lower, float(np.sqrt(weights @ error**2)))
             if self._settled:

@@ -154,15 +154,19 @@ class DownconverterSpec(DecimatingSpec):
         """Each centre in cycles a sample, from 0 up to 1."""
         return tuple(center / self.sample_rate % 1 for center in self.center)
 
+    @property
+    def bands(self) -> Bands | None:
+        if (bands := super().bands) and bands.passband[0] > 0:
+            raise InputError(
+                "the edges are in the wrong order, or too many; they are distances from center, "
+                "so give one passband edge, and one stopband edge above it",
+                key="response.stopband",
+            )
+        return bands
+
     @model_validator(mode="after")
     def _tuning(self) -> Self:
         check_centers(self.center, self.tunable, limits.CENTERS)
-        if self.bands and self.bands.passband[0] > 0:
-            raise InputError(
-                "a downconverter's edges are distances from its center; give one passband edge, "
-                "and one stopband edge above it",
-                key="response.passband",
-            )
         return self
 
 

@@ -6,6 +6,8 @@ CENTERS = 256
 RATIO = 65_536
 SEGMENTS = 192
 DEGREE = 12
+#: Segments times one more than the degree.
+KERNEL = 1152
 MODULATOR_DEGREE = 40
 RESAMPLER_CENTERS = 16
 #: A resampler's centre, as a multiple of the lower rate.

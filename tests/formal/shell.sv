@@ -1,5 +1,6 @@
 // The stream shell around a datapath that only delays. The solver may pick any one input to follow;
-// since that one comes out once, unchanged and in its place, they all do.
+// since that one comes out once, unchanged and in its place, they all do. The shell treats all
+// bits of a sample alike, so one stands for them.
 module shell_properties (
   input clk, rst, s_axis_tvalid, m_axis_tready, follow,
   input [7:0] s_axis_tdata
@@ -9,10 +10,9 @@ module shell_properties (
   core core (.*);
 
   wire taken = s_axis_tvalid && s_axis_tready, given = m_axis_tvalid && m_axis_tready;
-  reg [4:0] inside_core = 0, ahead = 0, waited = 0;
+  reg [3:0] inside_core = 0, ahead = 0, waited = 0;
   reg following = 0, stalled = 0;
-  reg [1:0] followed = 0;
-  reg [7:0] offered = 0;
+  reg followed = 0, offered = 0;
 
   always @(posedge clk) begin
     inside_core <= inside_core + taken - given;
@@ -32,8 +32,8 @@ module shell_properties (
 
   always @* begin
     nothing_invented: assert (!m_axis_tvalid || inside_core != 0);
-    nothing_lost: assert (waited < `LATENCY && inside_core < 31);
-    in_order: assert (!(following && ahead == 0 && m_axis_tvalid) || m_axis_tdata[1:0] == followed);
-    holds_still: assert (!stalled || m_axis_tvalid && m_axis_tdata == offered);
+    nothing_lost: assert (waited < `LATENCY && inside_core < 15);
+    in_order: assert (!(following && ahead == 0 && m_axis_tvalid) || m_axis_tdata[0] == followed);
+    holds_still: assert (!stalled || m_axis_tvalid && m_axis_tdata[0] == offered);
   end
 endmodule
