@@ -1,9 +1,15 @@
-"""Cost against filter length and against centre frequency, as the plan counts it."""
+"""Cost against filter length and against centre frequency, as the plan counts it; and the
+README's picture."""
 
-from rtl_gen import InputError
+import re
+import tomllib
+
+from rtl_gen import Downconverter, InputError
+from rtl_gen.datasheet.figures import response
+from rtl_gen.datasheet.sweep import sweep
 
 from .jobs import bandpass_resampler, narrow
-from .report import figure
+from .report import DOCS, ROOT, figure
 
 LENGTHS = [2**bits - 1 for bits in range(7, 15)]
 CENTERS = [0.7, 1.2, 1.7, 2.7, 3.7, 5.7, 7.7, 10.7, 15.7]
@@ -35,7 +41,14 @@ def _centers():
         axes.legend()
 
 
+def _readme():
+    shown = re.search(r"```toml\n(.*?)```", (ROOT / "README.md").read_text(), re.S)
+    spec = Downconverter(**tomllib.loads(shown[1]))
+    response(sweep(spec.plan())).savefig(DOCS / "images/response.png", dpi=90)
+
+
 def sections():
+    _readme()
     _lengths()
     _centers()
     return {}

@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError
 
 if TYPE_CHECKING:
-    from .jobs import Downconverter, Filter, Resampler, load
+    from .jobs import Chain, Downconverter, Filter, Resampler, load
     from .plan import Plan
 
-__all__ = ["Downconverter", "Filter", "InputError", "Plan", "Resampler", "load"]
+__all__ = ["Chain", "Downconverter", "Filter", "InputError", "Plan", "Resampler", "load"]
 
 
 def __getattr__(name: str) -> Any:

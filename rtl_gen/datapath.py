@@ -28,6 +28,15 @@ class Control:
         return cls("channel", (count - 1).bit_length(), 0, 0, count - 1, meaning)
 
 
+@dataclass(frozen=True)
+class Block:
+    """One box of the block diagram, and the width of what leaves it."""
+
+    name: str
+    detail: str
+    bits: int
+
+
 @dataclass(frozen=True, eq=False)
 class Coefficients:
     """Quantised taps, for export: rows of equal length, by name."""
@@ -52,6 +61,7 @@ class Datapath:
     #: Real multiplications in each clock, roughly: enough to spot a hopeless candidate unbuilt.
     load: float
     word_lengths: Mapping[str, int]
+    blocks: tuple[Block, ...]
     taps: np.ndarray | None = None
     #: Where the hardware stores coefficient sets.
     coefficients: Coefficients | None = None

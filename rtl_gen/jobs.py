@@ -10,9 +10,9 @@ from pydantic import PrivateAttr, ValidationError
 
 from .errors import InputError
 from .spec import DownconverterSpec, FilterSpec, ResamplerSpec, Spec
-from .spec.messages import explain, suggestion
+from .spec.chain import ChainSpec
+from .spec.messages import explain, kind_of
 from .spec.reader import read_keys
-from .spec.units import choice
 
 if TYPE_CHECKING:
     from .plan import Plan
@@ -44,11 +44,11 @@ class Job(Spec):
     def plan(self) -> "Plan":
         """Designs the filter, and picks the structure and the word lengths."""
         # Imported here, so that a bad spec is refused before SciPy and Amaranth have loaded.
-        from .plan import Plan
+        from .notebook import ShownPlan
         from .planner import choose
 
         with _blaming(self._file):
-            return Plan(self, choose(self))
+            return ShownPlan(self, choose(self))
 
 
 class Downconverter(DownconverterSpec, Job):
@@ -63,10 +63,15 @@ class Resampler(ResamplerSpec, Job):
     """Changes the sample rate by any ratio."""
 
 
+class Chain(ChainSpec, Job):
+    """Several stages as one core; `stage` is a list of dicts."""
+
+
 KINDS: dict[str, type[Job]] = {
     "downconverter": Downconverter,
     "filter": Filter,
     "resampler": Resampler,
+    "chain": Chain,
 }
 
 
@@ -74,10 +79,6 @@ def load(path: str | os.PathLike[str]) -> Job:
     """Reads a TOML spec. Raises `InputError` with the key at fault and the fix."""
     with _blaming(path):
         keys = read_keys(Path(path))
-        kind = choice(keys.get("kind"))
-        if not isinstance(kind, str) or kind not in KINDS:
-            problem = "is missing" if kind is None else f"{kind!r} is unknown"
-            raise InputError(f"{problem}; {suggestion(kind, KINDS)}", key="kind")
-        job = KINDS[kind](**keys)
+        job = KINDS[kind_of(keys, KINDS)](**keys)
     job._file = str(path)
     return job

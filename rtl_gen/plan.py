@@ -64,8 +64,12 @@ class GoldenModel:
     def __init__(self, plan: Plan) -> None:
         self._spec, self._datapath = plan._spec, plan._datapath
         self._inner = plan._structure.model(plan._datapath)
-        #: How many output values have saturated so far.
-        self.clipped = 0
+        self._clipped = 0
+
+    @property
+    def clipped(self) -> int:
+        """How many values have saturated so far, at the output or between stages."""
+        return self._clipped + getattr(self._inner, "clipped", 0)
 
     def process(self, x: ArrayLike, **controls: ArrayLike) -> np.ndarray:
         """The outputs that these further inputs bring. Arguments are as for `Plan.compute`."""
@@ -84,7 +88,7 @@ class GoldenModel:
             rounded = [round_off(part, self._datapath.shift, output.rounding) for part in parts]
             y, clipped = saturate(np.stack(rounded, axis=1), output.bits)
             results.append(y)
-            self.clipped += clipped
+            self._clipped += clipped
         y = np.concatenate(results)
         return y if self._spec.out_complex else y[:, 0]
 

@@ -1,11 +1,20 @@
+# amaranth: UnusedElaboratable=no
 """A job's candidate structures, and the choice among them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from .blocks.circuit import Cost
+from .chain.model import ChainModel
+from .chain.plan import Stage, joined
+from .chain.rtl import ChainCore
+from .chain.split import multistage
 from .datapath import Datapath
 from .errors import InputError, Unsuitable
 from .spec import Spec
+from .spec.chain import ChainSpec, in_stage
+from .spec.kinds import DecimatingSpec
 from .structures import STRUCTURES, Structure, check_load
 
 # What one of each is worth in LUTs: about the ratio in which an ECP5 or an iCE40 UP5K has them.
@@ -51,15 +60,46 @@ def costed(spec: Spec, candidates: list[Candidate], target: str = "generic") -> 
     return sorted(candidates, key=lambda candidate: candidate.area)
 
 
+def _stage(spec: Spec, whole: bool = False) -> Stage:
+    chosen = choose(spec, STRUCTURES[spec.kind] if whole else ())
+    assert chosen.datapath
+    return Stage(spec, chosen.structure, chosen.datapath)
+
+
+def _chain(spec: ChainSpec) -> Datapath:
+    stages = []
+    for number, stage in enumerate(spec.stages, 1):
+        try:
+            stages.append(_stage(stage))
+        except InputError as error:
+            raise in_stage(error, number) from None
+    return joined(spec, stages)
+
+
+_CHAIN = Structure("chain", _chain, ChainModel, ChainCore)
+_MULTISTAGE = Structure(
+    "multistage", partial(multistage, planned=partial(_stage, whole=True)), ChainModel, ChainCore
+)
+
+
+def _offered(spec: Spec) -> Sequence[Structure]:
+    if isinstance(spec, ChainSpec):
+        return [_CHAIN]
+    splits = isinstance(spec, DecimatingSpec) and (
+        spec.decimation > 3 or spec.structure == "multistage"
+    )
+    return [*STRUCTURES[spec.kind], *[_MULTISTAGE] * splits]
+
+
 def survey(spec: Spec, target: str = "generic") -> list[Candidate]:
     """Every structure of the spec's kind, cheapest first, whichever the spec names."""
-    return costed(spec, [planned(spec, structure) for structure in STRUCTURES[spec.kind]], target)
+    return costed(spec, [planned(spec, structure) for structure in _offered(spec)], target)
 
 
-def choose(spec: Spec) -> Candidate:
+def choose(spec: Spec, among: Sequence[Structure] = ()) -> Candidate:
     """The structure that the spec names, or else the cheapest. No target changes the choice, so
     one golden model serves them all."""
-    wanted = [s for s in STRUCTURES[spec.kind] if spec.structure in ("auto", s.name)]
+    wanted = [s for s in among or _offered(spec) if spec.structure in ("auto", s.name)]
     candidates = [planned(spec, structure) for structure in wanted]
     if not (viable := [candidate for candidate in candidates if candidate.datapath]):
         refusals = [candidate.refusal for candidate in candidates if candidate.refusal]

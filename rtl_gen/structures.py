@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .blocks.core import Core
+from .blocks.core import Core, Shell
 from .blocks.intake import Intake
 from .blocks.wire import Wire
 from .datapath import Datapath, Model
@@ -41,10 +41,18 @@ class Structure:
     name: str
     plan: Callable[[Any], Datapath]
     model: Callable[[Any], Model]
-    rtl: Callable[[Any, Intake], list[Wire]]
+    #: From the spec, the plan, the target and how many bits to carry along, to the hardware.
+    hardware: Callable[[Spec, Any, str, int], Core]
 
-    def core(self, spec: Spec, datapath: Datapath, target: str) -> Core:
-        return Core(spec, partial(self.rtl, datapath), datapath.shift, datapath.controls, target)
+    def core(self, spec: Spec, datapath: Datapath, target: str, carried: int = 0) -> Core:
+        return self.hardware(spec, datapath, target, carried)
+
+
+def _in_shell(build: Callable[[Any, Intake], list[Wire]]) -> Callable[[Spec, Any, str, int], Core]:
+    def hardware(spec: Spec, plan: Datapath, target: str, carried: int) -> Core:
+        return Shell(spec, partial(build, plan), plan.shift, plan.controls, target, carried)
+
+    return hardware
 
 
 def check_load(multipliers: float) -> None:
@@ -74,14 +82,16 @@ def _prototype(spec: DecimatingSpec) -> fir_design.Prototype:
 
 
 def _fir(name: str, plan: Callable[[Any, fir_design.Prototype], Datapath]) -> Structure:
-    return Structure(name, lambda s: plan(s, _prototype(s)), fir_model.FirModel, fir_rtl.build)
+    return Structure(
+        name, lambda s: plan(s, _prototype(s)), fir_model.FirModel, _in_shell(fir_rtl.build)
+    )
 
 
 def _recursive(name: str, coupled: bool) -> Structure:
     def plan(spec: FilterSpec) -> Datapath:
         return recursive_plan.recursive(spec, frequency_samples(spec), coupled)
 
-    return Structure(name, plan, recursive_model.RecursiveModel, recursive_rtl.build)
+    return Structure(name, plan, recursive_model.RecursiveModel, _in_shell(recursive_rtl.build))
 
 
 STRUCTURES = {
@@ -96,13 +106,13 @@ STRUCTURES = {
             "fsf-rotating",
             lambda spec: rotating_plan.rotating(spec, frequency_samples(spec)),
             rotating_model.RotatingModel,
-            rotating_rtl.build,
+            _in_shell(rotating_rtl.build),
         ),
         _recursive("fsf-coupled", coupled=True),
         _recursive("fsf-direct", coupled=False),
     ),
     "resampler": tuple(
-        Structure(name, partial(farrow, structure=name), farrow_model, farrow_rtl.build)
+        Structure(name, partial(farrow, structure=name), farrow_model, _in_shell(farrow_rtl.build))
         for name in (
             "farrow",
             "farrow-integer",

@@ -1,6 +1,5 @@
 """The one bench for every core, and the defining equation in floating point."""
 
-import math
 import os
 import shutil
 from fractions import Fraction
@@ -11,7 +10,7 @@ import pytest
 from scipy import signal
 
 from rtl_gen.emit.stimulus import self_test, vectors
-from rtl_gen.farrow.modulator import Modulator
+from rtl_gen.farrow import ideal
 from rtl_gen.simulate.compare import ENGINES, checked
 from rtl_gen.simulate.engine import Subject
 from rtl_gen.tools import IVERILOG
@@ -64,9 +63,9 @@ def saturated(spec, y):
     return y.real.clip(-top, top - 1) + 1j * y.imag.clip(-top, top - 1) * spec.out_complex
 
 
-def rms_error(spec, y, ideal):
+def rms_error(spec, y, wanted):
     """In LSB, for each part."""
-    return np.sqrt(np.mean(np.abs(as_complex(y) - ideal) ** 2) / (1 + spec.out_complex))
+    return np.sqrt(np.mean(np.abs(as_complex(y) - wanted) ** 2) / (1 + spec.out_complex))
 
 
 def model_error(spec, plan, outputs=1500):
@@ -75,39 +74,7 @@ def model_error(spec, plan, outputs=1500):
 
 
 def resampled(spec, plan, x, channel=0):
-    """A resampler's defining equation with the plan's kernel, at exact times."""
-    datapath, x = plan._datapath, as_complex(x)
-    kernel, decimates = datapath.ideal[channel], datapath.timing.decimates
-    slow = spec.out_rate if decimates else spec.sample_rate
-    segments, count = kernel.shape[2], math.ceil(len(x) * spec.ratio)
-    step = spec.ratio if decimates else 1 / spec.ratio
-    if datapath.timing.is_tuned:
-        step = Fraction(datapath.timing.port.default, 2**datapath.timing.step_point)
-        count = math.ceil(len(x) * step if decimates else len(x) / step)
-    # The kernel's centre has to lie at the stated delay.
-    lead = segments / 2 - plan.delay * float(spec.ratio if decimates else 1)
-    times = [n * step for n in range(len(x) if decimates else count)]
-    if decimates:
-        whole = np.array([math.ceil(t) for t in times])
-        mu = np.array([float(math.ceil(t) - t) for t in times]) + lead
-    else:
-        whole = np.array([math.floor(t) for t in times])
-        mu = np.array([float(t % 1) for t in times]) + lead
-    u, waves = 2 * mu - 1, np.array([[1], [0]])
-    if name := datapath.details.get("modulator"):
-        modulator = Modulator(name, datapath.details["modulator_degree"])
-        waves = modulator.values(abs(spec.center[channel]) / slow, u)
-    taps = np.einsum(
-        "wl,lm,wmn->ln", waves + 0 * u, u[:, None] ** np.arange(kernel.shape[1]), kernel
-    )
-    if decimates:
-        y = np.zeros(count + segments + 1, complex)
-        np.add.at(y, whole[:, None] + np.arange(segments), taps * x[:, None] * float(step))
-    else:
-        y = np.sum(
-            taps * np.r_[x, np.zeros(segments)][whole[:, None] - np.arange(segments)], axis=1
-        )
-    return saturated(spec, spec.scale * y[:count])
+    return saturated(spec, ideal.resampled(spec, plan._datapath, as_complex(x), channel))
 
 
 def defined_taps(table):

@@ -37,7 +37,7 @@ def prove(folder, spacing, stages):
         (x,), _ = intake.samples(spacing)
         return [x.at(x.time + stages)]
 
-    shell = core.Core(spec, delay, 0, (), "generic")
+    shell = core.Shell(spec, delay, 0, (), "generic")
     (folder / "core.v").write_text(verilog(spec.plan(), shell, "generic"))
     (folder / "shell.sby").write_text(SCRIPT.format(latency=shell.latency))
     shutil.copy(Path(__file__).parent / "formal/shell.sv", folder)

@@ -36,10 +36,13 @@ class Intake:
         self.circuit, self._i, self._parts, self._controls = circuit, i, parts, controls
         #: High while the output queue can take all that one more sample would bring.
         self.room = circuit.signal("room", 1)
+        #: The control ports on the input's timeline, once the datapath has made one.
+        self.controls: dict[str, Wire] = {}
 
     def samples(self, spacing: int) -> tuple[list[Wire], dict[str, Wire]]:
         """The input's parts and the control ports, at least `spacing` clocks apart."""
-        return self._taken(self.room, spacing)
+        x, self.controls = self._taken(self.room, spacing)
+        return x, self.controls
 
     def queued(self) -> Queue:
         """For a datapath that takes inputs when it is ready for them, and watches `room` itself."""

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-KINDS = ("downconverter", "filter", "resampler")
+KINDS = ("downconverter", "filter", "resampler", "chain")
 TARGETS = ("generic", "ecp5", "ice40", "gowin")
 ENGINES = ("amaranth", "icarus", "verilator", "netlist")
 
@@ -73,6 +73,11 @@ def parser() -> ArgumentParser:
     routing(synth)
     target(synth, default=None)
 
+    report = command("report", "write the datasheet, as one HTML page")
+    report.add_argument("-o", "--output", type=Path, metavar="FILE.html", required=True)
+    report.add_argument("--device", help="also place and route on this device")
+    target(report, default=None)
+
     build = command("build", "make a bitstream with the core, a self-test and a serial link")
     flash = command("flash", "load the bitstream onto the board")
     for sub, flags in ((build, ("-o", "--output")), (flash, ("-i", "--input"))):
@@ -94,6 +99,7 @@ def parser() -> ArgumentParser:
     for sub in (build, stream):
         sub.add_argument("--baud", type=int, default=115200, help="default: 115200")
 
+    command("schema", "print the spec's JSON Schema, for editors", spec=False)
     command("boards", "list the supported boards", spec=False)
     command("doctor", "show which tools are found, and how to get the rest", spec=False)
     return top

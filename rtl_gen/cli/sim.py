@@ -38,7 +38,7 @@ def run(args: Namespace) -> None:
     if (args.engine == "netlist") != bool(args.device):
         raise InputError("goes with --engine netlist; give both or neither", key="--device")
     device = device_named(args.device) if args.device else None
-    target = target_for(device, args.target) if device else args.target or "generic"
+    target = target_for(device, args.target)
     if args.engine == "amaranth" and target != "generic":
         raise InputError(
             f"Amaranth cannot simulate {target} primitives; use icarus or verilator",

@@ -2,6 +2,7 @@
 
 from ..plan import Plan
 from .bench import bench, hex_lines
+from .fusesoc import core_file
 from .manifest import manifest_text
 from .stimulus import self_test, vectors
 from .taps import taps_files
@@ -16,6 +17,7 @@ def bundle(plan: Plan, target: str = "generic") -> dict[str, str]:
     return {
         **hardware,
         f"{name}.json": manifest_text(plan, core, target),
+        f"{name}.core": core_file(name, hardware),
         **taps_files(plan),
         f"{name}_tb.v": bench(plan, core, hardware),
         f"{name}_in.hex": "".join(hex_lines(test.rows) for test in tests),

@@ -59,7 +59,7 @@ class Timing:
         spec = plan._spec
         between = spec.clocks_per_sample * spec.inputs_per_output
         rest = 2 * core.latency + min(8 * between, 4096)
-        drain = rest + core.latency + 2 * spec.clocks_per_sample + 64
+        drain = rest + core.latency + 2 * between + 64
         return cls(rest, drain, drain + core.clearing_time)
 
 

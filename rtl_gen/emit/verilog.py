@@ -57,7 +57,9 @@ def to_verilog(top: Elaboratable, name: str, signals: list[Signal]) -> str:
     """Amaranth's own Verilog has `always @*` blocks, which stay X in Icarus until an input changes.
     Turning every process into multiplexers first leaves only assignments and clocked registers."""
     design = rtlil.convert(top, name=name, ports=signals, emit_src=False)
-    design = design.replace(f"\\{name}.core", f"\\{name}__core")
+    # Inner modules get plain identifiers in place of dotted ones.
+    inner = re.compile(rf"^( *(?:module|cell) \\{name})(\.\S+)", re.M)
+    design = inner.sub(lambda match: match[1] + match[2].replace(".", "__"), design)
     unwanted = "-remove generator -remove top -remove src -remove amaranth.hierarchy"
     script = (
         f"read_rtlil <<rtlil\n{design}\nrtlil\nproc -norom -noopt\nmemory_collect\n"

@@ -92,8 +92,8 @@ def _size(
     limit = round(limit / len(target.centers) ** 0.5)
     if max(guess, given.segments or 0) > limit:
         raise InputError(
-            f"needs about {given.segments or guess} segments, and the limit is {limit}; widen the gap "
-            "between passband and stopband, or filter in a stage of its own",
+            f"needs about {given.segments or guess} segments, and the limit is {limit}; widen the "
+            "gap between passband and stopband, or filter in a stage of its own",
             key="response.stopband",
         )
     if given.segments and given.degree is not None:

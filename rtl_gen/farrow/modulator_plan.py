@@ -29,6 +29,7 @@ class Series:
 class ModulatorPlan:
     """η[b] = Σ mix[centre, b, w]·wave[w] / 2^mix_bits, where 1.0 is 2^fraction_bits."""
 
+    ideal: Modulator
     #: For the cosine and the sine; None for one that no bank uses.
     series: tuple[Series | None, ...]
     fraction_bits: int
@@ -81,6 +82,7 @@ def plan_modulator(
     # The angle is f₀·z/2 turns. Its constant needs two bits more than the angle itself.
     turns = quantise(np.array([float(c) for c in centers]), argument_bits + 3) if wrapped else None
     return ModulatorPlan(
+        ideal=modulator,
         series=plans,
         fraction_bits=bits,
         argument_bits=argument_bits,

@@ -70,8 +70,8 @@ def interpolating(timing: Timing, bits: int, clocks: int, intake: Intake) -> Sid
     circuit.drive(passed, Mux(skips, 1, following[point:]), tick, circuit.clearing)
     circuit.cost.luts += point * (1 + 2 * timing.is_tuned) + 12
     used = _unsigned(circuit.register("phase", phase), outputs, outputs.origin)
-    controls = {name: taken(wire) for name, wire in queue.controls.items()}
-    return Sides(list(map(taken, queue.x)), controls, used.rescaled(point - bits), outputs)
+    intake.controls = {name: taken(wire) for name, wire in queue.controls.items()}
+    return Sides(list(map(taken, queue.x)), intake.controls, used.rescaled(point - bits), outputs)
 
 
 def decimating(timing: Timing, bits: int, clocks: int, intake: Intake) -> Sides:

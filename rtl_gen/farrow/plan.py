@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..datapath import Coefficients, Control, Datapath
+from ..datapath import Block, Coefficients, Control, Datapath
 from ..errors import InputError
 from ..numeric.budget import ROUNDING, TRUNCATION, Budget, fraction_bits
 from ..numeric.horner import Horner
@@ -90,6 +90,18 @@ def _quantised(
     )
 
 
+def _blocks(timing: Timing, kernel: np.ndarray, words: dict[str, int]) -> tuple[Block, ...]:
+    (_, count, degrees, segments), data = kernel.shape, words["data"] + 1
+    name, taps = f"{count * degrees} subfilters", f"{segments} taps of {words['coefficient']} bits"
+    phase, wave = f"u of {words['phase']} bits", words.get("modulator", 0)
+    modulators = [Block(f"× {count} modulators", f"{wave} bits", data + wave)] * bool(wave)
+    if not timing.decimates:
+        return Block(name, taps, data), Block("Horner's rule", phase, data), *modulators
+    total = data + timing.fewest_between.bit_length()
+    powers = Block("× powers of u", phase, data), Block("sum and dump", "", total)
+    return *modulators, *powers, Block(name, taps, total + words["coefficient"])
+
+
 def farrow(spec: ResamplerSpec, structure: str) -> FarrowPlan:
     timing, clocks, parts = Timing.of(spec), spec.clocks_per_sample, 1 + spec.input.complex
     target, slow_clocks = _target(spec, timing), clocks * timing.fewest_between
@@ -165,6 +177,7 @@ def farrow(spec: ResamplerSpec, structure: str) -> FarrowPlan:
         error=budget.total(share * math.sqrt(sources) * 0.75),
         load=parts * kernel.shape[1] * (degrees - 1 + bool(modulator)) / clocks,
         word_lengths=words,
+        blocks=_blocks(timing, kernel, words),
         coefficients=Coefficients(rows, 2.0**-kernel_bits / scale),
         levels=levels,
         details=details,

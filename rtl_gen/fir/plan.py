@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..datapath import Coefficients, Control, Datapath
+from ..datapath import Block, Coefficients, Control, Datapath
 from ..errors import Unsuitable
 from ..numeric.budget import ROUNDING, Budget, fraction_bits
 from ..numeric.integers import quantise, real_matrix, signed_bits, width
@@ -113,6 +113,18 @@ def _controls(spec: DecimatingSpec) -> tuple[Control, ...]:
     return (Control.channel(len(spec.center)),) if len(spec.center) > 1 else ()
 
 
+def _blocks(decimation: int, kernel: np.ndarray, words: dict[str, int]) -> tuple[Block, ...]:
+    sets = f"{len(kernel)} × {kernel.shape[3]} taps of {words['coefficient']} bits"
+    blocks = [Block(f"polyphase FIR, ↓{decimation}", sets, words["accumulator"])]
+    oscillator = f"oscillator of {words.get('oscillator')} bits"
+    if "mixed" in words:
+        blocks.insert(0, Block("mixer", oscillator, words["mixed"]))
+    if "filtered" in words:
+        product = words["filtered"] + words["oscillator"] - 1
+        blocks += [Block("round", "", words["filtered"]), Block("rotation", oscillator, product)]
+    return tuple(blocks)
+
+
 def _plan(
     spec: DecimatingSpec,
     prototype: Prototype,
@@ -150,6 +162,7 @@ def _plan(
         error=Budget.of(spec).total(sets.error, *errors),
         load=float(products / folds / spec.decimation / spec.clocks_per_sample),
         word_lengths=words,
+        blocks=_blocks(spec.decimation, kernel, words),
         taps=prototype.taps,
         coefficients=Coefficients(rows, 2.0**-sets.fraction_bits / spec.scale),
         levels=sets.levels,

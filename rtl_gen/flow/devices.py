@@ -143,7 +143,9 @@ def device_named(name: str) -> Device:
     raise InputError(f"{name!r} is unknown; {known}", key="--device")
 
 
-def target_for(device: Device, asked: str | None) -> str:
+def target_for(device: Device | None, asked: str | None) -> str:
+    if device is None:
+        return asked or "generic"
     if asked not in (None, "generic", device.family.target):
         raise InputError(
             f"the {device.name} takes {device.family.target} or generic", key="--target"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import fft
 
-from ..datapath import Datapath
+from ..datapath import Block, Datapath
 from ..errors import Unsuitable
 from ..numeric.budget import ROUNDING, Budget, fraction_bits
 from ..numeric.integers import quantise, real_matrix, signed_bits, width
@@ -218,18 +218,28 @@ def _integers(
     products = sum(counts + [np.count_nonzero(loop.feedback) for loop in loops])
     multiplies = int(products * spec.decimation // inner + in_parts * spec.decimation)
     state = max(loop.reach for loop in loops)
+    words = {
+        "comb": spec.input.bits + 1 + comb_guard,
+        "numerator": width(numerators),
+        "feedback": max(width(loop.feedback) for loop in loops),
+        "state": signed_bits(-state, state),
+    }
+    poles = f"coefficients of {words['feedback']} bits"
     return RecursivePlan(
         clocks=spec.clocks_per_sample,
         shift=guard,
         delay=0,
         error=Budget.of(spec).total(error, comb_gain / 2**comb_guard, state_gain / 2**guard),
         load=multiplies / spec.decimation / spec.clocks_per_sample,
-        word_lengths={
-            "comb": spec.input.bits + 1 + comb_guard,
-            "numerator": width(numerators),
-            "feedback": max(width(loop.feedback) for loop in loops),
-            "state": signed_bits(-state, state),
-        },
+        word_lengths=words,
+        blocks=(
+            Block("comb", f"{samples.length} samples", words["comb"]),
+            Block(f"numerators, ↓{inner}", f"taps of {words['numerator']} bits", words["state"]),
+            Block(f"{len(sections)} loops of delay {lag}", poles, words["state"]),
+            Block(
+                f"sum, ↓{spec.decimation // inner}", "", words["state"] + len(loops).bit_length()
+            ),
+        ),
         details={
             "multiplies_per_output": multiplies,
             "largest_pole": max(abs(each.pole) for each in sections) ** (1 / lag),

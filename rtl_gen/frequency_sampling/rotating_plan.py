@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..datapath import Datapath
+from ..datapath import Block, Datapath
 from ..errors import Unsuitable
 from ..numeric.budget import ROUNDING, Budget, fraction_bits
 from ..numeric.cosine import Cosine, plan_cosine
@@ -155,18 +155,20 @@ def rotating(spec: FilterSpec, samples: Samples) -> RotatingPlan:
     widest, copies = max(each.reach for each in accumulators), (1 + spec.input.complex) // in_parts
     turning = sum(inputs[0].turn.denominator > 2 for inputs, _ in waves)
     multiplies = copies * (turning * in_parts * spec.decimation + len(waves) * len(waves[0][1]))
+    words = {
+        "input table": in_bits + 2,
+        "accumulator": signed_bits(-widest, widest),
+        "state": signed_bits(-widest, widest) - (in_bits - guard),
+        "output table": out_bits + 2,
+    }
     return RotatingPlan(
         clocks=clocks,
         shift=guard + out_bits + exponent,
         delay=energy_center(samples.taps),
         error=budget.total(in_gain * in_error, out_gain * out_error, state_gain / 2.0**guard),
         load=multiplies / spec.decimation / clocks,
-        word_lengths={
-            "input table": in_bits + 2,
-            "accumulator": signed_bits(-widest, widest),
-            "state": signed_bits(-widest, widest) - (in_bits - guard),
-            "output table": out_bits + 2,
-        },
+        word_lengths=words,
+        blocks=_blocks(spec, length, len(waves), words),
         taps=samples.taps,
         levels=measure(samples.taps, samples.bands) if samples.bands else None,
         details=samples.details | {"damping": 1.0, "multiplies_per_output": multiplies},
@@ -178,6 +180,16 @@ def rotating(spec: FilterSpec, samples: Samples) -> RotatingPlan:
         slots=slots,
         cosine=cosine,
         extra_bits=extra_bits,
+    )
+
+
+def _blocks(spec: FilterSpec, length: int, count: int, words: dict[str, int]) -> tuple[Block, ...]:
+    first, state, second = words["input table"], words["state"], words["output table"]
+    return (
+        Block("comb", f"{length} samples", spec.input.bits + 1),
+        Block("× exp(−jωn)", f"tables of {first} bits", spec.input.bits + first),
+        Block(f"{count} accumulators, ↓{spec.decimation}", f"{words['accumulator']} bits", state),
+        Block("× H·exp(jωn), sum", f"tables of {second} bits", state + second),
     )
 
 

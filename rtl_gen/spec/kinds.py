@@ -140,7 +140,9 @@ class DecimatingSpec(Spec):
 
 class DownconverterSpec(DecimatingSpec):
     kind: Annotated[Literal["downconverter"], Choice] = "downconverter"
-    structure: Annotated[Literal["auto", "translating", "derotating", "mixer"], Choice] = "auto"
+    structure: Annotated[
+        Literal["auto", "translating", "derotating", "mixer", "multistage"], Choice
+    ] = "auto"
     center: Frequencies
     response: Response
     tunable: bool = False
@@ -173,7 +175,7 @@ class DownconverterSpec(DecimatingSpec):
 class FilterSpec(DecimatingSpec):
     kind: Annotated[Literal["filter"], Choice] = "filter"
     structure: Annotated[
-        Literal["auto", "fir", "fsf-direct", "fsf-coupled", "fsf-rotating"], Choice
+        Literal["auto", "fir", "fsf-direct", "fsf-coupled", "fsf-rotating", "multistage"], Choice
     ] = "auto"
     frequency_sampling: FrequencySampling | None = None
 

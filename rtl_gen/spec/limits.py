@@ -4,6 +4,8 @@ TAPS = 65_536
 DECIMATION = 65_536
 CENTERS = 256
 RATIO = 65_536
+STAGES = 16
+CHAIN_DECIMATION = 1 << 20
 SEGMENTS = 192
 DEGREE = 12
 #: Segments times one more than the degree.

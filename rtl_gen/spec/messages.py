@@ -1,12 +1,13 @@
 """Turns pydantic's findings into one message that names the key and the fix."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
 from ..errors import InputError
+from .units import choice
 
 _EXPECTED = {
     "int": "a whole number",
@@ -15,6 +16,7 @@ _EXPECTED = {
     "bool": "true or false",
     "string": "text in quotes",
     "tuple": "a list in square brackets",
+    "dict": "a table, with its keys under a [[heading]]",
     "model": "a table, with its keys under a [heading]",
 }
 _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
@@ -26,6 +28,14 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     if close := difflib.get_close_matches(str(word).lower(), known, n=1, cutoff=0.7):
         return f"did you mean {close[0]!r}?"
     return f"use one of {', '.join(known)}"
+
+
+def kind_of(keys: dict[str, Any], kinds: Collection[str]) -> str:
+    kind = choice(keys.get("kind"))
+    if not isinstance(kind, str) or kind not in kinds:
+        problem = "is missing" if kind is None else f"{kind!r} is unknown"
+        raise InputError(f"{problem}; {suggestion(kind, kinds)}", key="kind")
+    return kind
 
 
 def _keys(model: type[BaseModel], prefix: str = "") -> Iterator[str]:

@@ -18,9 +18,11 @@ def read_keys(path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise InputError(_syntax(str(error), text), file=path) from None
     keys.setdefault("name", names.identifier(path.stem))
-    response = keys.get("response")
-    if isinstance(response, dict) and isinstance(response.get("taps"), str):
-        response["taps"] = path.parent / response["taps"]
+    stages = keys.get("stage")
+    for table in [keys, *(stages if isinstance(stages, list) else [])]:
+        response = isinstance(table, dict) and table.get("response")
+        if isinstance(response, dict) and isinstance(response.get("taps"), str):
+            response["taps"] = path.parent / response["taps"]
     return keys
 
 

@@ -1,0 +1,23 @@
+"""rtl-gen report"""
+
+from argparse import Namespace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from ..datasheet.page import datasheet
+from ..files.atomic import replacing
+from ..flow.devices import device_named, target_for
+from ..flow.synth import synth
+from ..jobs import load
+from .console import activity
+
+
+def run(args: Namespace) -> None:
+    spec, device = load(args.spec), device_named(args.device) if args.device else None
+    target, plan, result = target_for(device, args.target), spec.plan(), None
+    with replacing(args.output) as page, TemporaryDirectory() as scratch, activity() as progress:
+        if device:
+            result = device, synth(plan, device, target, Path(scratch), 1, progress.status)
+        progress.status("Sweeping tones through the model")
+        page.write_bytes(datasheet(plan, target, result).encode())
+    print(f"Wrote {args.output}.")

@@ -1,0 +1,1 @@
+"""The datasheet: measurements on the bit-true model, their figures, and the HTML page."""

@@ -1,0 +1,105 @@
+"""The datasheet's plots."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter, MaxNLocator
+
+from ..numeric.mask import decibels
+from .sweep import Sweep
+
+_FORBIDDEN: dict[str, Any] = {"color": "tab:red", "alpha": 0.12, "linewidth": 0}
+
+
+def _panels(*titles: str) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(10, 3.2), layout="constrained")
+    panels = list(figure.subplots(1, len(titles), squeeze=False)[0])
+    for axes, title in zip(panels, titles):
+        axes.set_title(title, loc="left", fontsize=10)
+        axes.grid(alpha=0.3)
+    return figure, panels
+
+
+def _in_hertz(axes: Axes, label: str, ylabel: str) -> None:
+    axes.xaxis.set_major_formatter(EngFormatter("Hz"))
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+    axes.set(xlabel=label, ylabel=ylabel)
+
+
+def _floor(found: Sweep) -> float:
+    return -(found.mask.attenuation + 40 if found.mask else 110)
+
+
+def response(found: Sweep) -> Figure:
+    figure, panels = _panels("Response to swept tones", "Around the passband")
+    f, level, mask = found.frequency, decibels(np.abs(found.gain)), found.mask
+    passed = f[found.passed]
+    loud = f[level > level.max() - (mask.attenuation if mask else 50) + 3]
+    reach = max(np.ptp(loud), np.ptp(passed)) * 0.6 + 1e-9 * np.ptp(f)
+    close = max(loud[0] - reach, f[0]), min(loud[-1] + reach, f[-1])
+    for axes, (low, high) in zip(panels, ((f[0], f[-1]), close)):
+        axes.plot(f, level, ".-", markersize=3, linewidth=0.8)
+        top = max(level.max(), 0) + 8
+        if mask:
+            for edges in ((f[0], mask.stop_below), (mask.stop_above, f[-1])):
+                if edges[0] < edges[1]:
+                    axes.fill_between(edges, -mask.attenuation, top, **_FORBIDDEN)
+            axes.fill_between(mask.passband, _floor(found), -mask.ripple, **_FORBIDDEN)
+        axes.set(xlim=(low, high), ylim=(_floor(found), top))
+        _in_hertz(axes, "frequency", "dB")
+    return figure
+
+
+def passband(found: Sweep, delay: float, rate: float) -> Figure:
+    figure, (left, right) = _panels("Passband", "Group delay")
+    f, gain = found.frequency[found.passed], found.gain[found.passed]
+    level = decibels(np.abs(gain))
+    left.plot(f, level, ".-", markersize=3, linewidth=0.8)
+    if mask := found.mask:
+        for sign in (1, -1):
+            limit = (level.max() + level.min() + sign * mask.ripple) / 2
+            left.axhline(limit, color="tab:red", linewidth=0.8)
+    # Neighbouring tones can be too close for their phases to tell apart.
+    lag = max(1, len(f) // 12)
+    slope = np.angle(gain[lag:] / gain[:-lag]) / (f[lag:] - f[:-lag])
+    delays = delay - slope * rate / (2 * np.pi)
+    right.plot((f[lag:] + f[:-lag]) / 2, delays, ".-", markersize=3, linewidth=0.8)
+    right.set_ylim(delays.min(initial=delay) - 0.5, delays.max(initial=delay) + 0.5)
+    right.ticklabel_format(axis="y", useOffset=False)
+    _in_hertz(left, "frequency", "dB")
+    _in_hertz(right, "frequency", "input samples")
+    return figure
+
+
+def purity(found: Sweep, errors: np.ndarray | None) -> Figure:
+    titles = ["Aliases and images", "Error against the ideal"][: 1 + (errors is not None)]
+    figure, (left, *right) = _panels(*titles)
+    stopped, passed = found.stopped & (found.mask is not None), found.passed
+    if stopped.any():
+        level = decibels(np.abs(found.gain[stopped]))
+        left.plot(found.landing[stopped], level, ".", label="a stopband tone, where it lands")
+    label = "strongest line beside a passband tone"
+    left.plot(found.spur_frequency[passed], found.spur[passed], "x", markersize=4, label=label)
+    if found.mask:
+        left.axhline(-found.mask.attenuation, color="tab:red", linewidth=0.8)
+    left.set_ylim(min(_floor(found), found.spur[passed].max() - 10), 0)
+    left.legend(loc="upper right", fontsize=8)
+    _in_hertz(left, "frequency at the output", "dB")
+    if errors is not None:
+        right[0].hist(errors, bins=41)
+        right[0].set(xlabel="output LSB, for half-scale white noise", ylabel="values")
+    return figure
+
+
+def poles(places: np.ndarray) -> Figure:
+    figure, (plane, margin) = _panels("Quantised poles in z^D", "Distance inside the unit circle")
+    circle, both = np.exp(2j * np.pi * np.linspace(0, 1, 361)), np.r_[places, places.conj()]
+    plane.plot(circle.real, circle.imag, color="grey", linewidth=0.8)
+    plane.plot(both.real, both.imag, "x")
+    plane.set_aspect("equal")
+    margin.bar(range(len(places)), 1 - np.abs(places))
+    margin.xaxis.set_major_locator(MaxNLocator(integer=True))
+    margin.set(xlabel="resonator", ylabel="1 - |pole|")
+    return figure

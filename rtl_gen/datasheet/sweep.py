@@ -1,0 +1,167 @@
+"""Measures a response by sending tones through the bit-true model.
+
+Coefficient sets and resamplers vary with time, so an impulse would not show their response.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import signal
+
+from ..numeric.mask import Levels, decibels, peak_gain
+from ..plan import Plan
+from ..spec import DownconverterSpec, ResamplerSpec, Spec
+from ..spec.chain import ChainSpec
+from ..spec.kinds import DecimatingSpec
+
+_SAMPLES, _TONES, _OUTPUTS = 40_000_000, 320, 128
+
+
+@dataclass(frozen=True)
+class Mask:
+    """Frequencies at the input, in Hz."""
+
+    passband: tuple[float, float]
+    stop_below: float
+    stop_above: float
+    ripple: float
+    attenuation: float
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    frequency: np.ndarray
+    #: With `output.gain` and the stated delay taken out.
+    gain: np.ndarray
+    #: Where each tone lands at the output, in Hz; and the strongest other line, there and in dB.
+    landing: np.ndarray
+    spur_frequency: np.ndarray
+    spur: np.ndarray
+    passed: np.ndarray
+    mask: Mask | None
+
+    @property
+    def stopped(self) -> np.ndarray:
+        if self.mask is None:
+            return ~self.passed
+        return (self.frequency <= self.mask.stop_below) | (self.frequency >= self.mask.stop_above)
+
+    @property
+    def levels(self) -> Levels:
+        return Levels.of(np.abs(self.gain[self.passed]), np.abs(self.gain[self.stopped]))
+
+
+def _stages(spec: Spec) -> tuple[Spec, ...]:
+    return spec.stages if isinstance(spec, ChainSpec) else (spec,)
+
+
+def _mask(spec: Spec) -> Mask | None:
+    if isinstance(spec, ResamplerSpec):
+        edges, center = spec.response, abs(float(spec.center[0]))
+        passband, stopband = float(edges.passband), float(edges.stopband)
+        below = center - stopband if center else -math.inf
+        band = max(center - passband, 0), center + passband
+        return Mask(band, below, center + stopband, edges.ripple, edges.attenuation)
+    if not isinstance(spec, DecimatingSpec) or not (bands := spec.bands):
+        return None
+    rate, levels = float(spec.sample_rate), (bands.ripple, bands.attenuation)
+    low, high = (float(edge) * rate for edge in bands.passband)
+    above = float(bands.stop_above or math.inf) * rate
+    if isinstance(spec, DownconverterSpec):
+        center = float(spec.center[0])
+        return Mask((center - high, center + high), center - above, center + above, *levels)
+    return Mask((low, high), float(bands.stop_below or -math.inf) * rate, above, *levels)
+
+
+def _band(plan: Plan, span: tuple[float, float]) -> tuple[float, float]:
+    """Where to look closely: the passband, or failing that the main lobe."""
+    masks = [_mask(stage) for stage in _stages(plan._spec)]
+    if first := masks[0]:
+        middle = sum(first.passband) / 2
+        reach = min(mask.passband[1] - mask.passband[0] * (mask is first) for mask in masks if mask)
+        if len(masks) == 1 or not first.passband[0]:
+            return first.passband[0], first.passband[0] + reach
+        half = min(reach, first.passband[1] - middle)
+        return middle - half, middle + half
+    taps, rate = plan.taps, float(plan._spec.sample_rate)
+    if taps is None:
+        return span
+    f = np.linspace(*span, 16 * len(taps) + 256)
+    offset = float(plan._spec.center[0]) if isinstance(plan._spec, DownconverterSpec) else 0
+    level = np.abs(
+        signal.zoom_fft(taps, [f[0] - offset, f[-1] - offset], len(f), fs=rate, endpoint=True)
+    )
+    return float(f[level > 0.7 * level.max()].min()), float(f[level > 0.7 * level.max()].max())
+
+
+def _shift(spec: Spec, middle: float) -> float:
+    """How far the stages move the band whose middle is at this input frequency."""
+    place = middle
+    for stage in _stages(spec):
+        rate = float(stage.sample_rate)
+        if isinstance(stage, DownconverterSpec):
+            place -= float(stage.center[0])
+        elif isinstance(stage, ResamplerSpec) and stage.center[0]:
+            place += rate * round((abs(float(stage.center[0])) - place) / rate)
+        if stage is not _stages(spec)[-1]:
+            place = math.remainder(place, float(stage.out_rate))
+    return place - middle
+
+
+def _frequencies(plan: Plan, tones: int) -> tuple[np.ndarray, tuple[float, float]]:
+    first = _stages(plan._spec)[0]
+    top = float(max(first.sample_rate, first.out_rate)) / 2
+    span = (-top if first.out_complex and not first.input.complex else 0.0), top
+    if isinstance(first, DownconverterSpec):
+        span = float(first.center[0]) - top, float(first.center[0]) + top
+    (low, high), mask = _band(plan, span), _mask(first)
+    # The first lobes of the stopband are the highest, so they are sampled most finely.
+    near = max(high - low, 5 * float(first.sample_rate) / (2 * plan.delay + 1)) * 2
+    edges = [mask.stop_below, mask.stop_above] if mask else []
+    f = np.r_[
+        np.linspace(low, high, tones // 5),
+        np.linspace(max(low - near, span[0]), min(high + near, span[1]), tones // 2),
+        np.linspace(*span, tones // 3),
+        edges,
+    ]
+    return np.unique(f[(f >= span[0]) & (f <= span[1])]), (low, high)
+
+
+def sweep(plan: Plan) -> Sweep:
+    spec, rate, ratio = plan._spec, float(plan._spec.sample_rate), float(plan._spec.ratio)
+    settle = math.ceil(2 * plan.delay) + 2 if plan.taps is None else len(plan.taps)
+    outputs = _OUTPUTS * min(spec.outputs_per_input, 32)
+    count = settle + math.ceil(outputs / ratio) + 2
+    f, band = _frequencies(plan, int(np.clip(_SAMPLES / count / max(ratio, 1) / 2, 30, _TONES)))
+    shift, window = _shift(spec, sum(band) / 2), signal.get_window("flattop", outputs)
+    scale = math.prod(stage.scale for stage in _stages(spec))
+    # Cosine mixing shares a tone between two frequencies.
+    scale /= 2 ** sum(isinstance(s, DownconverterSpec) and not s.out_complex for s in _stages(spec))
+    loudest = abs(scale) * (1 if plan.taps is None else peak_gain(plan.taps))
+    level = min(0.7 * 2 ** (spec.input.bits - 1), 0.45 * 2 ** (spec.output.bits - 1) / loudest)
+    first = math.ceil(settle * ratio)
+    when = (first + np.arange(outputs)) / ratio
+    gains, spurs = [], []
+    for tone in f:
+        y = _response(plan, level * np.exp(2j * np.pi * tone / rate * np.arange(count)))
+        y = y[first : first + outputs] / (level * scale)
+        center = -shift if isinstance(spec, DownconverterSpec) else 0
+        wanted = np.exp(2j * np.pi * ((tone + shift) * when - (tone - center) * plan.delay) / rate)
+        gains.append(np.sum(y * wanted.conj() * window) / window.sum())
+        rest = np.abs(np.fft.fft((y - gains[-1] * wanted) * window)) / window.sum()
+        spurs.append((np.fft.fftfreq(outputs, 1 / rate / ratio)[rest.argmax()], rest.max()))
+    landing = (f + shift + rate * ratio / 2) % (rate * ratio) - rate * ratio / 2
+    places, strengths = np.transpose(spurs)
+    passed = (f >= band[0]) & (f <= band[1])
+    return Sweep(f, np.array(gains), landing, places, decibels(strengths), passed, _mask(spec))
+
+
+def _response(plan: Plan, tone: np.ndarray) -> np.ndarray:
+    """To a complex tone. A real input takes its cosine and its sine in turn."""
+
+    def run(x: np.ndarray) -> np.ndarray:
+        y = plan.compute(np.rint(x))
+        return y @ [1, 1j] if y.ndim == 2 else y
+
+    return run(tone) if plan._spec.input.complex else run(tone.real) + 1j * run(tone.imag)

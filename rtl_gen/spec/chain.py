@@ -1,0 +1,94 @@
+"""The chain's spec: stages that take their rate, width and clock from what comes before."""
+
+from fractions import Fraction
+from functools import cached_property
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import Field, ValidationError, model_validator
+
+from ..errors import InputError
+from . import limits
+from .kinds import Choice, DownconverterSpec, FilterSpec, Spec
+from .messages import explain, kind_of
+from .resampler import ResamplerSpec
+
+STAGE_KINDS: dict[str, type[Spec]] = {
+    "downconverter": DownconverterSpec,
+    "filter": FilterSpec,
+    "resampler": ResamplerSpec,
+}
+
+
+class ChainSpec(Spec):
+    kind: Annotated[Literal["chain"], Choice] = "chain"
+    structure: Annotated[Literal["auto", "chain"], Choice] = "auto"
+    stage: Annotated[tuple[dict[str, Any], ...], Field(min_length=1, max_length=limits.STAGES)]
+
+    #: The keys that a stage gets from the chain.
+    carried: ClassVar = ("name", "sample_rate", "clock", "input")
+
+    @cached_property
+    def stages(self) -> tuple[Spec, ...]:
+        if self.clock:
+            return self._stages(self.clock)
+        return self._stages(max(stage.clock_rate for stage in self._stages(None)))
+
+    @property
+    def ratio(self) -> Fraction:
+        return self.stages[-1].out_rate / self.sample_rate
+
+    @property
+    def out_complex(self) -> bool:
+        return self.stages[-1].out_complex
+
+    @property
+    def clock_rate(self) -> Fraction:
+        return self.stages[0].clock_rate
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        if (
+            self.outputs_per_input > limits.RATIO
+            or self.inputs_per_output > limits.CHAIN_DECIMATION
+        ):
+            raise InputError(
+                f"the limits are {limits.RATIO} times up and {limits.CHAIN_DECIMATION} times down; "
+                "change the rate by less",
+                key="stage",
+            )
+        return self
+
+    def _stages(self, clock: Fraction | None) -> tuple[Spec, ...]:
+        stages: list[Spec] = []
+        rate, source = self.sample_rate, dict(self.input)
+        for number, keys in enumerate(self.stage, 1):
+            carried = dict(zip(self.carried, (self.name, rate, clock, source)))
+            try:
+                stage = self._stage(keys, carried, is_last=number == len(self.stage))
+            except InputError as error:
+                raise in_stage(error, number) from None
+            stages.append(stage)
+            rate, source = stage.out_rate, {"bits": stage.output.bits, "complex": stage.out_complex}
+        return tuple(stages)
+
+    def _stage(self, keys: dict[str, Any], carried: dict[str, Any], is_last: bool) -> Spec:
+        for key in sorted(keys.keys() & carried.keys()):
+            raise InputError("carries from stage to stage; give it once, above the stages", key=key)
+        output = keys.get("output", {})
+        if isinstance(output, dict):
+            shared = {key: getattr(self.output, key) for key in self.output.model_fields_set}
+            for key in sorted(output.keys() & (shared.keys() | {"bits"})) * is_last:
+                raise InputError(
+                    "belongs in the chain's own [output]; move it", key=f"output.{key}"
+                )
+            between = {"bits": max(self.input.bits, self.output.bits)}
+            output = (shared if is_last else between) | output
+        model = STAGE_KINDS[kind_of(keys, STAGE_KINDS)]
+        try:
+            return model(**keys | carried | {"output": output})
+        except ValidationError as error:
+            raise explain(error, model, STAGE_KINDS.values()) from None
+
+
+def in_stage(error: InputError, number: int) -> InputError:
+    return InputError(error.problem, key=f"stage {number}: {error.key}".removesuffix(": "))
