@@ -1,10 +1,12 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# Two workers already fill two cores; threads inside them would only fight.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2
 SPECS_EACH ?= 45
 DESIGN ?= designs/if_downconverter.toml
 
-.PHONY: demo test soak lint bench clean
+.PHONY: demo test soak wheel-test lint bench clean
 
 demo: $(VENV)/.base
 	$(BIN)/rtl-gen plan "$(DESIGN)"
@@ -12,10 +14,19 @@ demo: $(VENV)/.base
 	$(BIN)/rtl-gen sim "$(DESIGN)"
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	$(PYTEST) --dist worksteal
 
 soak: $(VENV)/.dev
-	SPECS_EACH=$(SPECS_EACH) $(BIN)/pytest -q -n 2 --hypothesis-show-statistics tests/test_properties.py
+	SPECS_EACH=$(SPECS_EACH) $(PYTEST) --hypothesis-show-statistics tests/test_properties.py
+
+# Installs a wheel in a new environment, and uses it away from the checkout.
+wheel-test: | $(BIN)/pip
+	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
+	$(BIN)/pip wheel -q --no-deps -w "$$scratch" .; cd "$$scratch"; \
+	$(PYTHON) -m venv env; env/bin/pip install -q *.whl; \
+	test -f env/lib/*/site-packages/rtl_gen/py.typed; \
+	env/bin/rtl-gen new filter > job.toml; env/bin/rtl-gen generate job.toml -o job --target ecp5; \
+	env/bin/rtl-gen sim job.toml; env/bin/rtl-gen report job.toml -o job.html
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -13,17 +13,18 @@ from .report import ROOT, table
 
 
 def _row(pair):
-    plan, board = rtl_gen.load(ROOT / "boards" / pair[0] / "demo.toml").plan(), board_named(pair[1])
+    plan, board = rtl_gen.load(ROOT / pair[0]).plan(), board_named(pair[1])
     with TemporaryDirectory() as folder:
         built = build(plan, board, Path(folder), Path(folder), 115200)
     used = [f"{used} of {there}" for used, there in built.routed.resources.values()]
     clocks = f"{float(built.clock) / 1e6:.4g}", f"{built.routed.mhz:.0f}"
-    return [f"`{pair[0]}` ({plan.structure})", board.title, *clocks, *used[:3]]
+    return [f"`{plan._spec.name}` ({plan.structure})", board.title, *clocks, *used[:3]]
 
 
 def sections():
-    demos = "icebreaker", "icesugar", "tang-nano-9k"
+    demos = (f"boards/{name}/demo.toml" for name in ("icebreaker", "icesugar", "tang-nano-9k"))
+    pairs = product(demos, ("icebreaker", "ulx3s-25f", "tang-nano-9k"))
     with ProcessPoolExecutor() as pool:
-        rows = pool.map(_row, product(demos, ("icebreaker", "ulx3s-25f", "tang-nano-9k")))
-        headings = ["demo", "board", "clock, MHz", "highest, MHz", "multipliers", "RAMs", "logic"]
+        rows = pool.map(_row, [*pairs, ("designs/fm_receiver.toml", "ulx3s-25f")])
+        headings = ["design", "board", "clock, MHz", "highest, MHz", "multipliers", "RAMs", "logic"]
         return {"boards": table(headings, rows)}

@@ -76,10 +76,10 @@ def passband(found: Sweep, delay: float, rate: float) -> Figure:
 def purity(found: Sweep, errors: np.ndarray | None) -> Figure:
     titles = ["Aliases and images", "Error against the ideal"][: 1 + (errors is not None)]
     figure, (left, *right) = _panels(*titles)
-    stopped, passed = found.stopped & (found.mask is not None), found.passed
+    stopped, passed = found.stopped, found.passed
     if stopped.any():
         level = decibels(np.abs(found.gain[stopped]))
-        left.plot(found.landing[stopped], level, ".", label="a stopband tone, where it lands")
+        left.plot(found.landing[stopped], level, ".", label="a rejected tone, where it lands")
     label = "strongest line beside a passband tone"
     left.plot(found.spur_frequency[passed], found.spur[passed], "x", markersize=4, label=label)
     if found.mask:

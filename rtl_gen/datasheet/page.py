@@ -73,7 +73,8 @@ def _measurements(plan: Plan, heading: str) -> Iterator[str]:
     yield _tag(
         "p",
         f"{len(found.frequency)} tones, with control ports at their defaults. Gain is relative to "
-        "output.gain, and red marks the spec. The output's own rounding sets the floor.",
+        "output.gain, and red marks the spec. Rounding at the ports sets the floor, and "
+        "blurs levels near it by some tenths of a dB.",
     )
     yield _image(figures.response(found))
     yield _image(figures.passband(found, plan.delay, float(plan._spec.sample_rate)))

@@ -39,13 +39,9 @@ class Sweep:
     spur_frequency: np.ndarray
     spur: np.ndarray
     passed: np.ndarray
+    #: In the stopband or, where there is no mask, beyond the output's Nyquist frequency.
+    stopped: np.ndarray
     mask: Mask | None
-
-    @property
-    def stopped(self) -> np.ndarray:
-        if self.mask is None:
-            return ~self.passed
-        return (self.frequency <= self.mask.stop_below) | (self.frequency >= self.mask.stop_above)
 
     @property
     def levels(self) -> Levels:
@@ -131,7 +127,9 @@ def _frequencies(plan: Plan, tones: int) -> tuple[np.ndarray, tuple[float, float
 def sweep(plan: Plan) -> Sweep:
     spec, rate, ratio = plan._spec, float(plan._spec.sample_rate), float(plan._spec.ratio)
     settle = math.ceil(2 * plan.delay) + 2 if plan.taps is None else len(plan.taps)
-    outputs = _OUTPUTS * min(spec.outputs_per_input, 32)
+    # Short words are noisy, and take longer to measure.
+    longer = 2 ** np.clip(15 - min(spec.input.bits, spec.output.bits), 0, 4)
+    outputs = _OUTPUTS * max(min(spec.outputs_per_input, 32), int(longer))
     count = settle + math.ceil(outputs / ratio) + 2
     f, band = _frequencies(plan, int(np.clip(_SAMPLES / count / max(ratio, 1) / 2, 30, _TONES)))
     shift, window = _shift(spec, sum(band) / 2), signal.get_window("flattop", outputs)
@@ -139,12 +137,19 @@ def sweep(plan: Plan) -> Sweep:
     # Cosine mixing shares a tone between two frequencies.
     scale /= 2 ** sum(isinstance(s, DownconverterSpec) and not s.out_complex for s in _stages(spec))
     loudest = abs(scale) * (1 if plan.taps is None else peak_gain(plan.taps))
-    level = min(0.7 * 2 ** (spec.input.bits - 1), 0.45 * 2 ** (spec.output.bits - 1) / loudest)
+    passed, mask = (f >= band[0]) & (f <= band[1]), _mask(spec)
+    stopped = (np.abs(f + shift) > rate * ratio / 2) & ~passed
+    if mask:
+        stopped = (f <= mask.stop_below) | (f >= mask.stop_above)
+    # A tone that is known to be stopped can be louder, which lifts what is left out of the noise.
+    louder = np.where(stopped & bool(mask and spec.ratio <= 1), 8, 1)
+    most = 0.45 * 2 ** (spec.output.bits - 1) / loudest * louder
+    levels = np.minimum(0.9 * (2 ** (spec.input.bits - 1) - 1), most)
     first = math.ceil(settle * ratio)
     when = (first + np.arange(outputs)) / ratio
-    gains, spurs = [], []
-    for tone in f:
-        y = _response(plan, level * np.exp(2j * np.pi * tone / rate * np.arange(count)))
+    gains, spurs, random = [], [], np.random.default_rng(1)
+    for tone, level in zip(f, levels):
+        y = _response(plan, level * np.exp(2j * np.pi * tone / rate * np.arange(count)), random)
         y = y[first : first + outputs] / (level * scale)
         center = -shift if isinstance(spec, DownconverterSpec) else 0
         wanted = np.exp(2j * np.pi * ((tone + shift) * when - (tone - center) * plan.delay) / rate)
@@ -153,15 +158,13 @@ def sweep(plan: Plan) -> Sweep:
         spurs.append((np.fft.fftfreq(outputs, 1 / rate / ratio)[rest.argmax()], rest.max()))
     landing = (f + shift + rate * ratio / 2) % (rate * ratio) - rate * ratio / 2
     places, strengths = np.transpose(spurs)
-    passed = (f >= band[0]) & (f <= band[1])
-    return Sweep(f, np.array(gains), landing, places, decibels(strengths), passed, _mask(spec))
+    return Sweep(f, np.array(gains), landing, places, decibels(strengths), passed, stopped, mask)
 
 
-def _response(plan: Plan, tone: np.ndarray) -> np.ndarray:
+def _response(plan: Plan, tone: np.ndarray, random: np.random.Generator) -> np.ndarray:
     """To a complex tone. A real input takes its cosine and its sine in turn."""
-
-    def run(x: np.ndarray) -> np.ndarray:
-        y = plan.compute(np.rint(x))
-        return y @ [1, 1j] if y.ndim == 2 else y
-
-    return run(tone) if plan._spec.input.complex else run(tone.real) + 1j * run(tone.imag)
+    # Dither turns the input's rounding from lines into noise, which averages out.
+    x = np.floor(np.c_[tone.real, tone.imag] + random.random((len(tone), 2)))
+    runs = map(plan.compute, [x] if plan._spec.input.complex else x.T)
+    first, *second = (y @ [1, 1j] if y.ndim == 2 else y for y in runs)
+    return first + 1j * second[0] if second else first

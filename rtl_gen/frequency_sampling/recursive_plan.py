@@ -242,7 +242,7 @@ def _integers(
         ),
         details={
             "multiplies_per_output": multiplies,
-            "largest_pole": max(abs(each.pole) for each in sections) ** (1 / lag),
+            "largest_pole": round(max(abs(each.pole) for each in sections) ** (1 / lag), 13),
         },
         poles=np.array([each.pole for each in sections]),
         length=samples.length,
