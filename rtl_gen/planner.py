@@ -19,8 +19,9 @@ from .structures import STRUCTURES, Structure, check_load
 
 # What one of each is worth in LUTs: about the ratio in which an ECP5 or an iCE40 UP5K has them.
 _MULTIPLIER, _BLOCK_RAM, _REGISTER = 800, 300, 0.25
-# A candidate with this many multiplies a clock and no hope of winning is not built to be costed.
-_TOO_BIG_TO_BUILD = 128
+# A candidate with no hope of winning is built, to be costed, only below so many multiplies a clock:
+# fewer when only the choice is wanted than when the candidates are to be shown.
+_WORTH_BUILDING, _WORTH_SHOWING = 64, 640
 
 
 @dataclass
@@ -49,12 +50,12 @@ def planned(spec: Spec, structure: Structure) -> Candidate:
     return Candidate(structure, datapath)
 
 
-def costed(spec: Spec, candidates: list[Candidate], target: str = "generic") -> list[Candidate]:
+def costed(spec: Spec, candidates: list[Candidate], target: str, most: int) -> list[Candidate]:
     """Builds each candidate's hardware to count its cost, and returns them cheapest first."""
     best = float("inf")
     for candidate in sorted(candidates, key=lambda candidate: candidate.area):
         datapath = candidate.datapath
-        if datapath and (datapath.load < _TOO_BIG_TO_BUILD or candidate.area < 2 * best):
+        if datapath and (datapath.load < most or candidate.area < 2 * best):
             candidate.cost = candidate.structure.core(spec, datapath, target).cost
             best = min(best, candidate.area)
     return sorted(candidates, key=lambda candidate: candidate.area)
@@ -93,7 +94,9 @@ def _offered(spec: Spec) -> Sequence[Structure]:
 
 def survey(spec: Spec, target: str = "generic") -> list[Candidate]:
     """Every structure of the spec's kind, cheapest first, whichever the spec names."""
-    return costed(spec, [planned(spec, structure) for structure in _offered(spec)], target)
+    return costed(
+        spec, [planned(spec, structure) for structure in _offered(spec)], target, _WORTH_SHOWING
+    )
 
 
 def choose(spec: Spec, among: Sequence[Structure] = ()) -> Candidate:
@@ -105,7 +108,7 @@ def choose(spec: Spec, among: Sequence[Structure] = ()) -> Candidate:
         refusals = [candidate.refusal for candidate in candidates if candidate.refusal]
         # A refusal that blames the choice of structure helps least where there was none.
         raise min(refusals, key=lambda refusal: refusal.key in ("", "structure", "tunable"))
-    return viable[0] if len(viable) == 1 else costed(spec, viable)[0]
+    return viable[0] if len(viable) == 1 else costed(spec, viable, "generic", _WORTH_BUILDING)[0]
 
 
 def reason(spec: Spec, chosen: str, candidates: list[Candidate]) -> str:

@@ -11,7 +11,7 @@ from scipy import signal
 
 from rtl_gen.emit.stimulus import self_test, vectors
 from rtl_gen.farrow import ideal
-from rtl_gen.simulate.compare import ENGINES, checked
+from rtl_gen.simulate.compare import ENGINES, checked, default_engine
 from rtl_gen.simulate.engine import Subject
 from rtl_gen.tools import IVERILOG
 
@@ -30,10 +30,12 @@ needs_icarus = needs("iverilog")
 
 def simulate(plan, segments=None, *, engine=None, target="generic"):
     """The hardware's outputs. Raises CheckFailed unless every one equals the model's."""
+    core, segments = plan.create(target=target), segments or self_test(plan)
     if engine is None:
-        engine = "icarus" if IVERILOG.find() else "amaranth" if target == "generic" else "verilator"
-    subject = Subject(plan, plan.create(target=target), target, None, lambda _: None)
-    tests = vectors(plan, plan.model(), segments or self_test(plan))
+        inputs = sum(len(segment.samples) for segment in segments)
+        engine = "icarus" if IVERILOG.find() else default_engine(plan, core, target, inputs, False)
+    subject = Subject(plan, core, target, None, lambda _: None)
+    tests = vectors(plan, plan.model(), segments)
     y = np.concatenate(list(checked(ENGINES[engine], subject, tests)))
     assert len(y)
     return y

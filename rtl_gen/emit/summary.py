@@ -59,7 +59,8 @@ def _entry(candidate: Candidate) -> dict[str, object]:
         return entry | resources(candidate.cost)
     if candidate.datapath:
         load = round(candidate.datapath.load)
-        return entry | {"skipped": f"needs about {load} multipliers, so it was not costed"}
+        why = f"needs about {load} multipliers, so it was not costed"
+        return entry | {"multipliers": load, "skipped": why}
     return entry | {"skipped": candidate.refusal and candidate.refusal.problem}
 
 
