@@ -9,6 +9,9 @@ import numpy as np
 from .numeric.integers import Parts
 from .numeric.mask import Levels
 
+#: What one of each is worth in LUTs: about the ratio in which an ECP5 or an iCE40 UP5K has them.
+MULTIPLIER_AREA, RAM_AREA, REGISTER_AREA = 800, 300, 0.25
+
 
 @dataclass(frozen=True)
 class Control:

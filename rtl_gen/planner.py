@@ -10,15 +10,13 @@ from .chain.model import ChainModel
 from .chain.plan import Stage, joined
 from .chain.rtl import ChainCore
 from .chain.split import multistage
-from .datapath import Datapath
+from .datapath import MULTIPLIER_AREA, RAM_AREA, REGISTER_AREA, Datapath
 from .errors import InputError, Unsuitable
 from .spec import Spec
 from .spec.chain import ChainSpec, in_stage
 from .spec.kinds import DecimatingSpec
 from .structures import STRUCTURES, Structure, check_load
 
-# What one of each is worth in LUTs: about the ratio in which an ECP5 or an iCE40 UP5K has them.
-_MULTIPLIER, _BLOCK_RAM, _REGISTER = 800, 300, 0.25
 # A candidate with no hope of winning is built, to be costed, only below so many multiplies a clock:
 # fewer when only the choice is wanted than when the candidates are to be shown.
 _WORTH_BUILDING, _WORTH_SHOWING = 64, 640
@@ -36,9 +34,9 @@ class Candidate:
     def area(self) -> float:
         """In LUTs, with multipliers and block RAMs at their worth."""
         if self.cost is None:
-            return self.datapath.load * _MULTIPLIER if self.datapath else float("inf")
-        blocks = self.cost.multipliers * _MULTIPLIER + self.cost.block_rams * _BLOCK_RAM
-        return blocks + self.cost.luts + self.cost.registers * _REGISTER
+            return self.datapath.load * MULTIPLIER_AREA if self.datapath else float("inf")
+        blocks = self.cost.multipliers * MULTIPLIER_AREA + self.cost.block_rams * RAM_AREA
+        return blocks + self.cost.luts + self.cost.registers * REGISTER_AREA
 
 
 def planned(spec: Spec, structure: Structure) -> Candidate:
@@ -130,10 +128,10 @@ def _advantage(winner: Candidate, loser: Candidate) -> str:
     assert winner.cost and loser.datapath
     ours, theirs = winner.cost, loser.cost or Cost(multipliers=round(loser.datapath.load))
     savings = (
-        (_MULTIPLIER, "multipliers", ours.multipliers, theirs.multipliers),
-        (_BLOCK_RAM, "block RAMs", ours.block_rams, theirs.block_rams),
+        (MULTIPLIER_AREA, "multipliers", ours.multipliers, theirs.multipliers),
+        (RAM_AREA, "block RAMs", ours.block_rams, theirs.block_rams),
         (1, "LUTs", round(ours.luts), round(theirs.luts)),
-        (_REGISTER, "registers", ours.registers, theirs.registers),
+        (REGISTER_AREA, "registers", ours.registers, theirs.registers),
     )
     _, what, few, many = max(savings, key=lambda row: row[0] * (row[3] - row[2]))
     names = winner.structure.name, loser.structure.name

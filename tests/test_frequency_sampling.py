@@ -72,12 +72,12 @@ def test_hardware_equals_model_equals_the_definition(form, variant):
 CUTS = [(0, 1), (1, 1), (1, 6), (6, 1001), (1001, 6000)]
 
 
-@pytest.mark.parametrize("clock, length", [(1000, 4099), (3000, 1100), (30000, 700)])
+@pytest.mark.parametrize("clock, length", [(1000, 5200), (4000, 4200), (30000, 1100)])
 def test_long_filters_compute_their_tables(clock, length):
     table = {"length": length, "type": 2, "first": 40, "gains": [1, 0.5], "phases": [1, 2]}
     spec = job("fsf-rotating", table, clock=clock)
-    plan, x = spec.plan(), noise(spec, 2 * length + 50)
-    y = simulate(plan, [Segment(x)], target="ecp5" if clock == 1000 else "generic")
+    plan, x = spec.plan(), noise(spec, length + 500)
+    y = simulate(plan, [Segment(x)], target="ecp5" if clock == 4000 else "generic")
     assert plan._datapath.cosine
     assert rms_error(spec, y, mix_then_filter(spec, defined_taps(spec.frequency_sampling), x)) <= 1
 

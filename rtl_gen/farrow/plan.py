@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..datapath import Block, Coefficients, Control, Datapath
+from ..datapath import MULTIPLIER_AREA, Block, Coefficients, Control, Datapath
 from ..errors import InputError
 from ..numeric.budget import ROUNDING, TRUNCATION, Budget, fraction_bits
 from ..numeric.horner import Horner
@@ -19,7 +19,7 @@ from .response import Response, Target
 from .timing import STEP_BITS, Timing
 
 # Rough areas in LUTs: a multiplier with its share of memories, and one adder.
-_LANE, _ADDER = 950, 28
+_LANE, _ADDER = MULTIPLIER_AREA + 150, 28
 _CHECK_DENSITY = 24
 # A stopband that starts further out than this is no cheaper to meet.
 _FURTHEST_STOPBAND = 8

@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..datapath import Block, Datapath
+from ..datapath import MULTIPLIER_AREA, RAM_AREA, Block, Datapath
 from ..errors import Unsuitable
 from ..numeric.budget import ROUNDING, Budget, fraction_bits
 from ..numeric.cosine import Cosine, plan_cosine
@@ -20,9 +20,6 @@ from ..numeric.mask import energy_center, measure, tolerances
 from ..numeric.oscillator import phasors
 from ..spec import FilterSpec
 from .design import DESIGN_EXCESS, Samples
-
-# The most words that a multiplier's table may have before its values are computed instead.
-_LONGEST_TABLE, _LONGEST_SHARED_TABLE = 4096, 2048
 
 
 @dataclass(frozen=True)
@@ -91,6 +88,14 @@ def _waves(samples: Samples, in_parts: int, scale: float) -> list[tuple[list[_Wa
     return found
 
 
+def _storing_is_cheaper(length: int, ports: int, slots: int, turns: int) -> bool:
+    """Than computing the waves, where each of `ports` needs a value every `turns` clocks."""
+    stored = MULTIPLIER_AREA * -(-ports // turns) + RAM_AREA * ports * -(-length * slots // 1024)
+    # Beside its product, a computed wave needs a polynomial and, if it has slots, its phase.
+    multipliers = -(-ports * (2 if slots == 1 else 5) // turns) + (turns > 1)
+    return stored <= MULTIPLIER_AREA * multipliers + RAM_AREA * 2 * -(-ports // turns)
+
+
 def rotating(spec: FilterSpec, samples: Samples) -> RotatingPlan:
     if (table := spec.frequency_sampling) and (table.damping < 1 or table.pipeline):
         key = "damping" if table.damping < 1 else "pipeline"
@@ -119,7 +124,8 @@ def rotating(spec: FilterSpec, samples: Samples) -> RotatingPlan:
     idle = waves[-1][0], [replace(each, amplitude=0) for each in waves[-1][1]]
     padded = waves + [idle] * (-len(waves) % slots)
     cosine, extra_bits = None, length.bit_length() + 1
-    if length * slots <= (_LONGEST_TABLE if slots == 1 else _LONGEST_SHARED_TABLE):
+    ports = len(padded) // slots * (in_parts + len(waves[0][1]))
+    if _storing_is_cheaper(length, ports, slots, clocks // slots):
         in_bits, out_bits = (max(fraction_bits(ROUNDING, e), 4) for e in (in_error, out_error))
         in_error, out_error = ROUNDING / 2**in_bits, ROUNDING / 2**out_bits
 
@@ -127,7 +133,7 @@ def rotating(spec: FilterSpec, samples: Samples) -> RotatingPlan:
             return quantise(ideal.values(length), out_bits + exponent if is_output else in_bits)
     else:
         amplitudes = sorted({1.0, *(round(o[0].amplitude * 2.0**exponent, 14) for _, o in padded)})
-        cosine = plan_cosine(min(in_error, out_error), amplitudes, 6 if clocks > 4 * slots else 10)
+        cosine = plan_cosine(min(in_error, out_error), amplitudes, 6 if slots > 1 else 10)
         in_bits = out_bits = cosine.fraction_bits
         in_error, out_error, whole = cosine.error, cosine.error, 1 << cosine.phase_bits
 
