@@ -1,22 +1,20 @@
-"""Damping, integers and word lengths for `fsf-direct` and `fsf-coupled`."""
+"""Loop delay, integers and word lengths for `fsf-direct` and `fsf-coupled`."""
 
 import math
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import fft
 
 from ..datapath import Block, Datapath
 from ..errors import Unsuitable
 from ..numeric.budget import ROUNDING, Budget, fraction_bits
 from ..numeric.integers import quantise, real_matrix, signed_bits, width
-from ..numeric.mask import decibels, energy_center, measure, tolerances
+from ..numeric.mask import energy_center, measure
 from ..spec import FilterSpec, limits
-from .design import DESIGN_EXCESS, Samples
-from .resonators import Resonator, on_grid, resonator
+from .design import Samples
+from .precision import Precision, precision
+from .resonators import Resonator
 
-_MOST_BITS = 52
 # About what a fully pipelined loop reaches on an ECP5.
 _FULL_SPEED = 180e6
 
@@ -57,49 +55,6 @@ class RecursivePlan(Datapath):
     out_parts: int
 
 
-@dataclass(frozen=True, eq=False)
-class _Filter:
-    """A comb and its resonators, in floating point."""
-
-    samples: Samples
-    comb: float
-    resonators: Sequence[Resonator]
-    lag: int
-
-    def quantised(self, comb: int | None, numerator: int | None, feedback: int | None) -> "_Filter":
-        resonators = [each.quantised(numerator, feedback) for each in self.resonators]
-        return replace(self, comb=float(on_grid(np.array(self.comb), comb)), resonators=resonators)
-
-    def responses(self) -> list[tuple[Resonator, np.ndarray, np.ndarray]]:
-        comb = np.r_[1, np.zeros(self.samples.length - 1), self.comb]
-        return [(each, *each.response(comb, self.lag)) for each in self.resonators]
-
-    def errors(self, ideal: np.ndarray) -> tuple[float, float, float]:
-        """The gain of the error against the ideal taps: for white noise, for the worst tone over
-        one filter length, and for the worst tone once the uncancelled poles have built up."""
-        if not all(each.is_stable for each in self.resonators):
-            return math.inf, math.inf, math.inf
-        miss = np.r_[-ideal, np.zeros(5 * self.lag + 1)].astype(complex)
-        power, peak = 0.0, 0.0
-        for each, head, ringing in self.responses():
-            miss[: len(head)] += head if self.samples.one_sided else head.real
-            power += np.sum(ringing**2) / (1 - abs(each.pole) ** 2) / (1 + bool(each.pole.imag))
-            peak = max(peak, np.sum(ringing) / (1 - abs(each.pole)))
-        at_once = float(np.abs(fft.fft(miss, fft.next_fast_len(2 * len(miss)))).max())
-        return math.sqrt(np.sum(np.abs(miss) ** 2) + power), at_once, at_once + peak
-
-
-def _fewest_bits(meets: Callable[[int], bool], first: int) -> int:
-    for bits in range(first, first + _MOST_BITS):
-        if meets(bits):
-            return bits
-    raise Unsuitable(
-        f"cannot be met with coefficients of {_MOST_BITS} bits; allow more error, set a lower "
-        'frequency_sampling.damping, or use structure = "fsf-rotating"',
-        key="output.max_error",
-    )
-
-
 def recursive(spec: FilterSpec, samples: Samples, coupled: bool) -> RecursivePlan:
     table = spec.frequency_sampling
     if spec.structure == "auto" and not (table and (table.damping < 1 or table.pipeline)):
@@ -133,58 +88,23 @@ def _with_lag(spec: FilterSpec, samples: Samples, coupled: bool, lag: int) -> Re
             '"fsf-rotating", or a smaller frequency_sampling.pipeline',
             key="structure",
         )
-    budget, n = Budget.of(spec), np.arange(samples.length)
-    given = spec.frequency_sampling.damping if spec.frequency_sampling else 1.0
-    taps, sources = samples.taps * given**n, 4 + (given == 1)
-    noise = budget.noise * math.sqrt(1 + (samples.one_sided and spec.input.complex))
-    share = budget.share(sources) / noise
-    tone = (1 - DESIGN_EXCESS) * min(tolerances(samples.bands)) / 4 if samples.bands else math.inf
-    r, notes = given, []
-    if given == 1:  # Close enough to 1 that the damped taps count as the undamped ones.
-        ramp = n * taps
-        r -= min(1e-3, share / np.linalg.norm(ramp * spec.scale), tone / np.abs(ramp).sum())
-        notes.append(f"The damping was chosen as r = {r:.12g}, which counts towards max_error.")
-    sections = [resonator(samples, bin, r, lag, coupled) for bin in samples.bins]
-    sections = [replace(each, numerator=each.numerator * spec.scale) for each in sections]
-    exact = _Filter(samples, (-1) ** samples.type * r**samples.length, sections, lag)
-    damped = samples.taps * r**n * spec.scale
-
-    def within(candidate: _Filter, part: float = 1) -> bool:
-        # A narrow filter's errors lie in its passband, where a tone meets far more than noise does.
-        most = np.array([share, 1.5 * share, tone * abs(spec.scale)]) * part
-        return bool(np.all(np.array(candidate.errors(damped)) <= most))
-
-    if samples.linear_phase and not coupled:
-        even = [each.symmetrised((-1) ** samples.type) for each in sections]
-        if not samples.one_sided and within(replace(exact, resonators=even), 0.8):
-            exact = replace(exact, resonators=even)
-    top = -math.floor(math.log2(max(np.abs(each.numerator).max() for each in sections)))
-    numerator_bits = _fewest_bits(lambda b: within(exact.quantised(None, b, None)), top)
-    plain = replace(exact, resonators=sections)
-    comb_bits = _fewest_bits(lambda b: within(plain.quantised(b, None, None)), 0)
-    feedback_bits = _fewest_bits(lambda b: within(plain.quantised(None, None, b)), 1)
-    # The three errors are not independent, so the whole is checked too.
-    bits = np.array([comb_bits, numerator_bits, feedback_bits])
-    bits += _fewest_bits(lambda more: within(exact.quantised(*bits + more), math.sqrt(3)), 0)
-    actual = exact.quantised(*bits)
-    for_noise, _, for_tone = actual.errors(taps * spec.scale)
-    plan = _integers(spec, actual, bits.tolist(), budget.share(sources), noise * for_noise)
-    details = samples.details | {"damping": float(r), "pipeline": lag} | dict(plan.details)
-    details["worst_tone_error_db"] = round(float(decibels(for_tone / abs(spec.scale))), 1)
-    levels = measure(taps, samples.bands) if samples.bands else None
+    found = precision(spec, samples, coupled, lag)
+    plan, r = _integers(spec, found), found.damping
+    details = samples.details | {"damping": r, "pipeline": lag} | dict(plan.details)
+    chosen = not spec.frequency_sampling or spec.frequency_sampling.damping == 1
+    note = f"The damping was chosen as r = {r:.12g}, which counts towards max_error."
     return replace(
         plan,
-        taps=taps,
+        taps=found.taps,
         delay=energy_center(samples.taps),
-        levels=levels,
-        details=details,
-        notes=tuple(notes),
+        levels=measure(found.taps, samples.bands) if samples.bands else None,
+        details=details | {"worst_tone_error_db": round(found.worst_tone_db, 1)},
+        notes=(note,) if chosen else (),
     )
 
 
-def _integers(
-    spec: FilterSpec, actual: _Filter, bits: list[int], allowed: float, error: float
-) -> RecursivePlan:
+def _integers(spec: FilterSpec, found: Precision) -> RecursivePlan:
+    actual, bits, allowed, error = found.actual, found.bits, found.share, found.error
     (comb_bits, numerator_bits, feedback_bits), samples, lag = bits, actual.samples, actual.lag
     sections, in_parts = actual.resonators, 1 + spec.input.complex
     # The comb's rounding errors meet the resonators with no comb to cancel their poles.

@@ -98,7 +98,6 @@ def hertz_text(hertz: Fraction | float) -> str:
 
 
 _Written = float | str
-Frequency = Annotated[Fraction, PlainValidator(frequency, json_schema_input_type=_Written)]
 Rate = Annotated[Fraction, PlainValidator(_rate, json_schema_input_type=_Written)]
 Frequencies = Annotated[
     tuple[Fraction, ...],
