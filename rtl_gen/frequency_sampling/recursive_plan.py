@@ -74,11 +74,13 @@ def recursive(spec: FilterSpec, samples: Samples, coupled: bool) -> RecursivePla
 
 
 def _loop_depth(plan: RecursivePlan) -> int:
-    """The registers of a fully pipelined loop, with 18-bit multipliers and 42-bit carry chains."""
+    """The registers of a fully pipelined loop, with three in each 18-bit multiplier. The last
+    sums of a wide product pass the 42 bits of one clock's carry chain, and take two each."""
     state, coefficient = plan.word_lengths["state"], plan.word_lengths["feedback"]
     products = max(loop.feedback[:, 0].size for loop in plan.loops)
     products *= math.ceil((state - 1) / 17) * math.ceil((coefficient - 1) / 17)
-    return 3 + (products - 1).bit_length() + (state + coefficient > 42) + 1
+    wide_sums = sum(state + coefficient > bits for bits in (42, 50))
+    return 3 + (products - 1).bit_length() + wide_sums + 1
 
 
 def _with_lag(spec: FilterSpec, samples: Samples, coupled: bool, lag: int) -> RecursivePlan:
