@@ -40,7 +40,11 @@ class Core(wiring.Component):
             }
         )
         #: In a chain, later stages' controls: each output has those of the input that caused it.
-        self.carried_in, self.carried_out = Signal(carried), Signal(carried)
+        self.carried_in, self.carried_out = (
+            # A signal of no bits would be declared as [-1:0] in the Verilog.
+            Signal(carried, name=f"carried_{side}") if carried else Cat()
+            for side in ("in", "out")
+        )
 
     def _finish(self, circuit: Circuit, latency: int) -> None:
         for finish in circuit.deferred:
