@@ -1,4 +1,4 @@
-"""Integers and word lengths for every Farrow structure, as an interpolator or as a decimator."""
+"""The integer plan of every Farrow structure, as an interpolator or as a decimator."""
 
 import math
 from dataclasses import dataclass
@@ -7,16 +7,17 @@ import numpy as np
 
 from ..datapath import MULTIPLIER_AREA, Block, Coefficients, Control, Datapath
 from ..errors import InputError
-from ..numeric.budget import ROUNDING, TRUNCATION, Budget, fraction_bits
+from ..numeric.budget import Budget
 from ..numeric.horner import Horner
 from ..numeric.integers import quantise, signed_digits, width
 from ..numeric.mask import Levels
 from ..spec import ResamplerSpec
 from .banks import Banks, banks, check_applies
 from .design import Prototype, prototype
-from .modulator_plan import ModulatorPlan, plan_modulator
+from .modulator_plan import ModulatorPlan
 from .response import Response, Target
 from .timing import STEP_BITS, Timing
+from .word_lengths import word_lengths
 
 # Rough areas in LUTs: a multiplier with its share of memories, and one adder.
 _LANE, _ADDER = MULTIPLIER_AREA + 150, 28
@@ -120,40 +121,8 @@ def farrow(spec: ResamplerSpec, structure: str) -> FarrowPlan:
     level = budget.noise * abs(spec.scale)
     spare = max(0.03, 1 - levels.excess(target.ripple, target.attenuation)) * target.tolerances[1]
     share = min(budget.share(sources), spare * level * 2)
-    u = np.linspace(-1, 1, 129)[:, None] ** np.arange(degrees)
-    floats = kernel / 2.0**kernel_bits
-    shapes = np.einsum("um,sbmn->sbun", u, floats / scale)
-    mix_power = float(np.sum(split.mix**2, axis=2).max()) / 2 if design.modulator else 1.0
-
-    def norm(values: np.ndarray) -> float:
-        return math.sqrt(np.sum(values**2, axis=(1, 3)).mean(axis=1).max())
-
-    z_gain = TRUNCATION * level * norm(np.diff(shapes, axis=2) * 64) * math.sqrt(mix_power)
-    z_bits = max(2, fraction_bits(z_gain, share) + 1)
-    modulator = None
-    if design.modulator:
-        mix = split.mix * [1, timing.sense]
-        allowed = share / level / norm(shapes) / math.sqrt(2 * mix_power)
-        modulator = plan_modulator(design.modulator, target.centers, mix, allowed)
-    wave_bits, weight_bits = modulator.fraction_bits if modulator else 0, 0
-    if timing.decimates:
-        gain = ROUNDING * math.sqrt(np.sum(floats**2, axis=(1, 2, 3)).max())
-        guard = fraction_bits(gain * math.sqrt(2 / density), share)
-        guard = max(guard, min(0, spec.output.bits - spec.input.bits))
-        sum_guard = min(fraction_bits(gain, share), guard)
-        weight_bits = weighted * min(max(8, fraction_bits(level, share) + 2), STEP_BITS)
-        input_shift, bank_shift = wave_bits - guard, guard - sum_guard
-        shift, data_bits = kernel_bits + sum_guard, spec.input.bits + guard
-    else:
-        gain = 1.5 * ROUNDING * math.sqrt(kernel.shape[1] * mix_power * (1 + math.log(degrees)))
-        guard = max(fraction_bits(gain, share), 0)
-        input_shift, bank_shift = 0, kernel_bits - guard
-        shift, data_bits = guard + wave_bits, spec.output.bits + guard
-    partials = (
-        np.einsum("um,sbmn->sbun", u[:, : degrees - m], floats[:, :, m:]) for m in range(degrees)
-    )
-    top = 2.0 ** (spec.input.bits - 1 + guard)
-    reaches = tuple(int(1.02 * top * np.abs(p).sum(axis=3).max()) + 2 * degrees for p in partials)
+    bits = word_lengths(spec, design, target.centers, split.mix, kernel, kernel_bits, scale, share)
+    modulator = bits.modulator
 
     sizes = np.abs(kernel)
     folded = 1 + np.array_equal(sizes, sizes[..., ::-1])
@@ -163,16 +132,16 @@ def farrow(spec: ResamplerSpec, structure: str) -> FarrowPlan:
     details: dict[str, object] = {"segments": segments, "degree": degrees - 1}
     details["form"] = "transposed" if timing.decimates else "interpolating"
     details["subfilters"] = "shifts and adds" if multiplierless else "shared multipliers"
-    words = {"coefficient": width(kernel), "phase": z_bits, "data": data_bits}
-    if design.modulator:
+    words = {"coefficient": width(kernel), "phase": bits.z_bits, "data": bits.data_bits}
+    if design.modulator and modulator:
         details |= {"modulator": design.modulator.kind, "modulator_degree": design.modulator.degree}
-        words["modulator"] = wave_bits + 2
+        words["modulator"] = modulator.fraction_bits + 2
     controls = [Control.channel(len(spec.center))] if len(spec.center) > 1 else []
     signs = (timing.sense if timing.decimates else -timing.sense) ** np.arange(degrees)[:, None]
     rows = {f"set{s}_bank{b}_u{m}": kernel[s, b, m] for s, b, m in np.ndindex(kernel.shape[:3])}
     return FarrowPlan(
         clocks=clocks,
-        shift=shift,
+        shift=bits.shift,
         delay=timing.delay(segments),
         error=budget.total(share * math.sqrt(sources) * 0.75),
         load=parts * kernel.shape[1] * (degrees - 1 + bool(modulator)) / clocks,
@@ -185,12 +154,12 @@ def farrow(spec: ResamplerSpec, structure: str) -> FarrowPlan:
         timing=timing,
         kernel=kernel * signs,
         modulator=modulator,
-        phase_bits=max(z_bits, modulator.phase_bits if modulator else 0),
-        z_bits=z_bits,
-        bank_shift=bank_shift,
-        input_shift=input_shift,
-        weight_bits=weight_bits,
+        phase_bits=max(bits.z_bits, modulator.phase_bits if modulator else 0),
+        z_bits=bits.z_bits,
+        bank_shift=bits.bank_shift,
+        input_shift=bits.input_shift,
+        weight_bits=bits.weight_bits,
         multiplierless=multiplierless,
-        horner=Horner(z_bits - 1, reaches),
+        horner=bits.horner,
         ideal=ideal,
     )

@@ -8,7 +8,8 @@ import numpy as np
 from ..numeric.convolution import Decimator, Delay
 from ..numeric.integers import Parts, holding, peak, ramp, round_off
 from ..numeric.oscillator_model import cosine
-from .rotating_plan import ComputedWave, RotatingPlan, Wave
+from .rotating_plan import RotatingPlan
+from .waves import ComputedWave, Wave
 
 
 class RotatingModel:

@@ -1,4 +1,4 @@
-"""Tables and word lengths for `fsf-rotating`.
+"""Accumulators and word lengths for `fsf-rotating`.
 
 Each bin is s[n] = s[n − 1] + c[n]·exp(−jωn), with output H·exp(jωn)·s[n]. The tables repeat every
 N samples, so each product leaves an accumulator exactly as it entered: there is no pole to cancel.
@@ -7,45 +7,18 @@ For Type 2 they repeat negated; instead of storing that, x and y change sign eve
 
 import math
 from dataclasses import dataclass, replace
-from fractions import Fraction
 
 import numpy as np
 
-from ..datapath import MULTIPLIER_AREA, RAM_AREA, Block, Datapath
+from ..datapath import Block, Datapath
 from ..errors import Unsuitable
 from ..numeric.budget import ROUNDING, Budget, fraction_bits
 from ..numeric.cosine import Cosine, plan_cosine
-from ..numeric.integers import quantise, signed_bits
+from ..numeric.integers import signed_bits
 from ..numeric.mask import energy_center, measure, tolerances
-from ..numeric.oscillator import phasors
 from ..spec import FilterSpec
 from .design import DESIGN_EXCESS, Samples
-
-
-@dataclass(frozen=True)
-class _Wave:
-    """amplitude·cos(2π(turn·n + phase))"""
-
-    turn: Fraction
-    phase: float
-    amplitude: float = 1
-
-    def values(self, length: int) -> np.ndarray:
-        ahead = np.exp(2j * np.pi * self.phase)
-        return self.amplitude * (ahead * phasors(Fraction(0), self.turn, length)).real
-
-
-@dataclass(frozen=True)
-class ComputedWave:
-    """cosine((step·(n mod N) >> extra_bits) + offset) at one of the cosine's amplitudes."""
-
-    step: int
-    offset: int
-    amplitude: int
-
-
-#: Stored as its N values, or computed.
-Wave = np.ndarray | ComputedWave
+from .waves import IdealWave, Wave, computed, ideal_waves, stored, storing_is_cheaper
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,30 +45,6 @@ class RotatingPlan(Datapath):
     extra_bits: int
 
 
-def _waves(samples: Samples, in_parts: int, scale: float) -> list[tuple[list[_Wave], list[_Wave]]]:
-    """The input and output waves of each real accumulator."""
-    found = []
-    for bin in samples.bins:
-        weight = samples.weight(bin) * scale
-        size, phase = abs(weight), float(np.angle(weight)) / math.tau
-        for quarter in range(1 if bin.is_real and in_parts == 1 else 2):
-            inputs = [_Wave(bin.turn, quarter / 4 - part / 4) for part in range(in_parts)]
-            outputs = [
-                _Wave(bin.turn, phase + quarter / 4 - part / 4, size)
-                for part in range(1 + samples.one_sided)
-            ]
-            found.append((inputs, outputs))
-    return found
-
-
-def _storing_is_cheaper(length: int, ports: int, slots: int, turns: int) -> bool:
-    """Than computing the waves, where each of `ports` needs a value every `turns` clocks."""
-    stored = MULTIPLIER_AREA * -(-ports // turns) + RAM_AREA * ports * -(-length * slots // 1024)
-    # Beside its product, a computed wave needs a polynomial and, if it has slots, its phase.
-    multipliers = -(-ports * (2 if slots == 1 else 5) // turns) + (turns > 1)
-    return stored <= MULTIPLIER_AREA * multipliers + RAM_AREA * 2 * -(-ports // turns)
-
-
 def rotating(spec: FilterSpec, samples: Samples) -> RotatingPlan:
     if (table := spec.frequency_sampling) and (table.damping < 1 or table.pipeline):
         key = "damping" if table.damping < 1 else "pipeline"
@@ -104,7 +53,7 @@ def rotating(spec: FilterSpec, samples: Samples) -> RotatingPlan:
         )
     length, clocks, budget = samples.length, spec.clocks_per_sample, Budget.of(spec)
     in_parts = 1 + (samples.one_sided and spec.input.complex)
-    waves = _waves(samples, in_parts, spec.scale)
+    waves = ideal_waves(samples, in_parts, spec.scale)
     sizes = np.array([outputs[0].amplitude for _, outputs in waves])
     # Output waves are stored with the largest near 1.0; `exponent` makes up for that.
     exponent = -math.ceil(math.log2(sizes.max()))
@@ -125,53 +74,36 @@ def rotating(spec: FilterSpec, samples: Samples) -> RotatingPlan:
     padded = waves + [idle] * (-len(waves) % slots)
     cosine, extra_bits = None, length.bit_length() + 1
     ports = len(padded) // slots * (in_parts + len(waves[0][1]))
-    if _storing_is_cheaper(length, ports, slots, clocks // slots):
-        in_bits, out_bits = (max(fraction_bits(ROUNDING, e), 4) for e in (in_error, out_error))
-        in_error, out_error = ROUNDING / 2**in_bits, ROUNDING / 2**out_bits
-
-        def wave(ideal: _Wave, is_output: bool) -> Wave:
-            return quantise(ideal.values(length), out_bits + exponent if is_output else in_bits)
+    if storing_is_cheaper(length, ports, slots, clocks // slots):
+        before, after = stored(length, in_error, 0), stored(length, out_error, exponent)
     else:
         amplitudes = sorted({1.0, *(round(o[0].amplitude * 2.0**exponent, 14) for _, o in padded)})
         cosine = plan_cosine(min(in_error, out_error), amplitudes, 6 if slots > 1 else 10)
-        in_bits = out_bits = cosine.fraction_bits
-        in_error, out_error, whole = cosine.error, cosine.error, 1 << cosine.phase_bits
-
-        def wave(ideal: _Wave, is_output: bool) -> Wave:
-            step = round(ideal.turn % 1 * (whole << extra_bits))
-            size = ideal.amplitude * 2.0 ** (exponent * is_output)
-            nearest = int(np.argmin(np.abs(np.array(amplitudes) - size)))
-            return ComputedWave(step, round(ideal.phase * whole) % whole, nearest)
-
-    def reach(inputs: list[_Wave]) -> int:
-        # Each value of a wave is within 2 of the ideal.
-        most = sum(np.abs(each.values(length)).sum() * 2**in_bits + 2 * length for each in inputs)
-        return math.ceil(most) << spec.input.bits - 1
-
+        before, after = (computed(cosine, amplitudes, extra_bits, up) for up in (0, exponent))
     accumulators = tuple(
         Accumulator(
-            tuple(wave(each, False) for each in inputs),
-            tuple(wave(each, True) for each in outputs),
-            reach(inputs),
+            tuple(map(before.wave, inputs)),
+            tuple(map(after.wave, outputs)),
+            _reach(inputs, length, before.bits) << spec.input.bits - 1,
         )
         for inputs, outputs in padded
     )
     state_gain = ROUNDING * math.sqrt(np.sum(sizes**2) / 2 + np.max(sizes) ** 2 / 2)
-    guard = min(fraction_bits(state_gain, min(share, _unseen(spec, samples))), in_bits)
+    guard = min(fraction_bits(state_gain, min(share, _unseen(spec, samples))), before.bits)
     widest, copies = max(each.reach for each in accumulators), (1 + spec.input.complex) // in_parts
     turning = sum(inputs[0].turn.denominator > 2 for inputs, _ in waves)
     multiplies = copies * (turning * in_parts * spec.decimation + len(waves) * len(waves[0][1]))
     words = {
-        "input table": in_bits + 2,
+        "input table": before.bits + 2,
         "accumulator": signed_bits(-widest, widest),
-        "state": signed_bits(-widest, widest) - (in_bits - guard),
-        "output table": out_bits + 2,
+        "state": signed_bits(-widest, widest) - (before.bits - guard),
+        "output table": after.bits + 2,
     }
     return RotatingPlan(
         clocks=clocks,
-        shift=guard + out_bits + exponent,
+        shift=guard + after.bits + exponent,
         delay=energy_center(samples.taps),
-        error=budget.total(in_gain * in_error, out_gain * out_error, state_gain / 2.0**guard),
+        error=budget.total(in_gain * before.error, out_gain * after.error, state_gain / 2.0**guard),
         load=multiplies / spec.decimation / clocks,
         word_lengths=words,
         blocks=_blocks(spec, length, len(waves), words),
@@ -182,11 +114,16 @@ def rotating(spec: FilterSpec, samples: Samples) -> RotatingPlan:
         alternating=samples.type == 2,
         decimation=spec.decimation,
         accumulators=accumulators,
-        state_shift=in_bits - guard,
+        state_shift=before.bits - guard,
         slots=slots,
         cosine=cosine,
         extra_bits=extra_bits,
     )
+
+
+def _reach(inputs: list[IdealWave], length: int, bits: int) -> int:
+    """For an input of size 1. Each value of a wave is within 2 of the ideal."""
+    return math.ceil(sum(np.abs(w.values(length)).sum() * 2**bits + 2 * length for w in inputs))
 
 
 def _blocks(spec: FilterSpec, length: int, count: int, words: dict[str, int]) -> tuple[Block, ...]:

@@ -14,7 +14,8 @@ from ..blocks.multiplier import multiply, scale
 from ..blocks.oscillator import cosine
 from ..blocks.timeline import Timeline
 from ..blocks.wire import Wire, latest, stage
-from .rotating_plan import Accumulator, ComputedWave, RotatingPlan, Wave
+from .rotating_plan import Accumulator, RotatingPlan
+from .waves import ComputedWave, Wave
 
 
 def build(plan: RotatingPlan, intake: Intake) -> list[Wire]:
