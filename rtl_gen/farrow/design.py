@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..errors import InputError
+from ..numeric.mask import equiripple_length
 from ..numeric.minimax import minimax
 from ..spec import limits
 from ..spec.resampler import Farrow
@@ -52,9 +53,8 @@ def _solved(
 
 
 def _estimated_segments(target: Target) -> int:
-    passed, stopped = target.tolerances
-    decibels = -10 * math.log10(passed * stopped)
-    return max(1, math.ceil((decibels - 13) / (14.6 * (target.stopband - target.passband))))
+    gap = target.stopband - target.passband
+    return max(1, math.ceil(equiripple_length(*target.tolerances, gap)))
 
 
 def _fewest(works: Callable[[int], bool], guess: int, most: int) -> int | None:

@@ -133,8 +133,8 @@ def farrow(spec: ResamplerSpec, structure: str) -> FarrowPlan:
     details["form"] = "transposed" if timing.decimates else "interpolating"
     details["subfilters"] = "shifts and adds" if multiplierless else "shared multipliers"
     words = {"coefficient": width(kernel), "phase": bits.z_bits, "data": bits.data_bits}
-    if design.modulator and modulator:
-        details |= {"modulator": design.modulator.kind, "modulator_degree": design.modulator.degree}
+    if modulator:
+        details |= {"modulator": modulator.ideal.kind, "modulator_degree": modulator.ideal.degree}
         words["modulator"] = modulator.fraction_bits + 2
     controls = [Control.channel(len(spec.center))] if len(spec.center) > 1 else []
     signs = (timing.sense if timing.decimates else -timing.sense) ** np.arange(degrees)[:, None]

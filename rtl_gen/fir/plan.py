@@ -13,7 +13,7 @@ from ..datapath import Block, Coefficients, Control, Datapath
 from ..errors import Unsuitable
 from ..numeric.budget import ROUNDING, Budget, fraction_bits
 from ..numeric.integers import quantise, real_matrix, signed_bits, width
-from ..numeric.mask import Levels, energy_center, measure, peak_gain
+from ..numeric.mask import Levels, energy_center, measure, peak_gain, spur_limit
 from ..numeric.oscillator import FREQUENCY_BITS, Oscillator, Tone, phasors, plan_oscillator
 from ..spec import DownconverterSpec, limits
 from ..spec.kinds import DecimatingSpec
@@ -87,18 +87,13 @@ def _quantised(
     )
 
 
-def _spur_limit(prototype: Prototype) -> float:
-    """The error, as a fraction of full scale, that stays well below the stopband."""
-    return 10 ** (-prototype.bands.attenuation / 20) / 32 if prototype.bands else 1.0
-
-
 def _oscillator(
     spec: DownconverterSpec, prototype: Prototype, tones: list[Tone], allowed: float
 ) -> tuple[Oscillator, float]:
     """An oscillator and its error at the output, sized as if all the input lay in the passband."""
     level = Budget.of(spec).noise * abs(spec.scale) * peak_gain(prototype.taps)
     level *= math.sqrt(1 + spec.input.complex)
-    oscillator = plan_oscillator(tones, min(allowed / level, _spur_limit(prototype)))
+    oscillator = plan_oscillator(tones, min(allowed / level, spur_limit(prototype.bands)))
     return oscillator, oscillator.error * level
 
 
@@ -229,7 +224,7 @@ def derotating(spec: DownconverterSpec, prototype: Prototype) -> FirPlan:
     sets = _quantised(spec, prototype, carriers, 2, 1 + spec.input.complex, share)
     tones = [Tone(turn * middle % 1, -turn * spec.decimation % 1) for turn in turns]
     oscillator, error = _oscillator(spec, prototype, tones, share)
-    unseen = max(ROUNDING, _spur_limit(prototype) * 2.0 ** (spec.output.bits - 1))
+    unseen = max(ROUNDING, spur_limit(prototype.bands) * 2.0 ** (spec.output.bits - 1))
     guard = min(fraction_bits(ROUNDING, min(share, unseen)), sets.fraction_bits)
     return _plan(
         spec,

@@ -73,11 +73,12 @@ class RecursiveModel:
             high = high / 2**bits
             for window, new in steps_in_turn:
                 np.floor(window.dot(high), new)
-        for window, new in steps_in_turn:  # Nothing is left if floats have done it.
-            total = window.dot(high)
-            if cut:
-                total += window.dot(low) >> cut
-            np.right_shift(total, bits - cut, new)
+        else:
+            for window, new in steps_in_turn:
+                total = window.dot(high)
+                if cut:
+                    total += window.dot(low) >> cut
+                np.right_shift(total, bits - cut, new)
         s = by_time[:, :, 1].reshape(-1, size).astype(integer)
         self._past = s[len(u) :][: order * lag].copy()
         return s[order * lag :][: len(u)]

@@ -15,7 +15,7 @@ from ..errors import Unsuitable
 from ..numeric.budget import ROUNDING, Budget, fraction_bits
 from ..numeric.cosine import Cosine, plan_cosine
 from ..numeric.integers import signed_bits
-from ..numeric.mask import energy_center, measure, tolerances
+from ..numeric.mask import energy_center, measure, spur_limit, tolerances
 from ..spec import FilterSpec
 from .design import DESIGN_EXCESS, Samples
 from .waves import IdealWave, Wave, computed, ideal_waves, stored, storing_is_cheaper
@@ -140,4 +140,4 @@ def _unseen(spec: FilterSpec, samples: Samples) -> float:
     """Rounding noise, in output LSB, that stays well below the stopband."""
     if samples.bands is None:
         return math.inf
-    return max(ROUNDING, tolerances(samples.bands)[1] * 2.0 ** (spec.output.bits - 1) / 32)
+    return max(ROUNDING, spur_limit(samples.bands) * 2.0 ** (spec.output.bits - 1))

@@ -31,10 +31,20 @@ def transition(bands: Bands) -> float:
     return float(min(gaps + ([bands.stop_above - high] if bands.stop_above else [])))
 
 
+def equiripple_length(passed: float, stopped: float, gap: float) -> float:
+    """Kaiser's formula, from the two tolerances and the transition's width."""
+    return (-10 * math.log10(passed * stopped) - 13) / (14.6 * gap)
+
+
+def spur_limit(bands: Bands | None) -> float:
+    """The error, as a fraction of full scale, that stays well below the stopband."""
+    return tolerances(bands)[1] / 32 if bands else 1.0
+
+
 def estimated_length(bands: Bands, windowed: bool = False) -> int:
-    """Kaiser's formula for an equiripple filter; or a window's, if allowed and needed."""
+    """Of an equiripple filter; or of a windowed one, if allowed and needed."""
     passed, stopped = tolerances(bands)
-    length = (-10 * math.log10(passed * stopped) - 13) / (14.6 * transition(bands))
+    length = equiripple_length(passed, stopped, transition(bands))
     if windowed and length > LONGEST_REMEZ:
         length = (-20 * math.log10(min(passed, stopped)) - 7.95) / (14.36 * transition(bands))
     return max(3, math.ceil(length))

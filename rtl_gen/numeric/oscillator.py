@@ -57,9 +57,15 @@ class PolynomialOscillator:
     """With no tones, the phase falls by the `frequency` port at each step."""
 
     tones: tuple[Tone, ...]
-    fraction_bits: int
-    error: float
     cosine: Cosine
+
+    @property
+    def fraction_bits(self) -> int:
+        return self.cosine.fraction_bits
+
+    @property
+    def error(self) -> float:
+        return self.cosine.error
 
     @property
     def phase_bits(self) -> int:
@@ -76,8 +82,7 @@ def plan_oscillator(tones: Sequence[Tone], allowed: float) -> Oscillator:
     """The narrowest oscillator whose rms error is within `allowed`. No tones means tunable."""
     allowed = min(max(allowed, 2.0**-46), 2.0**-6)
     if not tones or sum(tone.period for tone in tones) > _LONGEST_TABLE:
-        cosine = plan_cosine(allowed)
-        return PolynomialOscillator(tuple(tones), cosine.fraction_bits, cosine.error, cosine)
+        return PolynomialOscillator(tuple(tones), plan_cosine(allowed))
     ideal = np.concatenate([phasors(tone.start, tone.step, tone.period) for tone in tones])
     parts = np.stack([ideal.real, ideal.imag])
     for bits in count():
