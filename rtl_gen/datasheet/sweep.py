@@ -10,9 +10,8 @@ import numpy as np
 from scipy import signal
 
 from ..numeric.mask import Levels, decibels, peak_gain
-from ..spec import DownconverterSpec, ResamplerSpec, Spec
+from ..spec import DownconverterSpec, MultirateSpec, ResamplerSpec, Spec
 from ..spec.chain import ChainSpec
-from ..spec.kinds import DecimatingSpec
 from ..structures.design import Design
 
 _SAMPLES, _TONES, _OUTPUTS = 40_000_000, 320, 128
@@ -59,7 +58,7 @@ def _mask(spec: Spec) -> Mask | None:
         below = center - stopband if center else -math.inf
         band = max(center - passband, 0), center + passband
         return Mask(band, below, center + stopband, edges.ripple, edges.attenuation)
-    if not isinstance(spec, DecimatingSpec) or not (bands := spec.bands):
+    if not isinstance(spec, MultirateSpec) or not (bands := spec.bands):
         return None
     rate, levels = float(spec.sample_rate), (bands.ripple, bands.attenuation)
     low, high = (float(edge) * rate for edge in bands.passband)

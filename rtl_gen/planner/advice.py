@@ -7,10 +7,9 @@ from itertools import islice
 
 from ..base.errors import InputError, Unsuitable
 from ..pipeline.circuit import Cost
-from ..spec import ResamplerSpec, Spec
+from ..spec import MultirateSpec, ResamplerSpec, Spec
 from ..spec.chain import ChainSpec
 from ..spec.chips import CHIPS
-from ..spec.kinds import DecimatingSpec
 from ..spec.tables import Budget
 from ..spec.units import hertz_text
 from .room import RESOURCES, Room, needs
@@ -69,7 +68,7 @@ def _changes(spec: Spec) -> Iterator[Iterator[tuple[str, Spec]]]:
     yield _faster_clocks(spec)
     if not isinstance(spec, ChainSpec):
         yield _more_error(spec)
-    if isinstance(spec, DecimatingSpec | ResamplerSpec):
+    if isinstance(spec, MultirateSpec | ResamplerSpec):
         yield _wider_gaps(spec)
         yield _less_attenuation(spec)
 
@@ -88,7 +87,7 @@ def _more_error(spec: Spec) -> Iterator[tuple[str, Spec]]:
         yield "output.noise_figure = 0.5", spec.changed(output=output)
 
 
-def _wider_gaps(spec: DecimatingSpec | ResamplerSpec) -> Iterator[tuple[str, Spec]]:
+def _wider_gaps(spec: MultirateSpec | ResamplerSpec) -> Iterator[tuple[str, Spec]]:
     """Of a lowpass, by giving up some of its passband."""
     response = spec.response
     if not response or getattr(response, "taps", None) or getattr(response, "length", None):
@@ -106,7 +105,7 @@ def _wider_gaps(spec: DecimatingSpec | ResamplerSpec) -> Iterator[tuple[str, Spe
             yield f'response.passband = "{hertz_text(edge)}"', changed
 
 
-def _less_attenuation(spec: DecimatingSpec | ResamplerSpec) -> Iterator[tuple[str, Spec]]:
+def _less_attenuation(spec: MultirateSpec | ResamplerSpec) -> Iterator[tuple[str, Spec]]:
     response = spec.response
     for less in (10, 20) if response and response.passband else ():
         assert response

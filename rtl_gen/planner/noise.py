@@ -8,9 +8,8 @@ import numpy as np
 
 from ..numeric.error_budget import allowed_error, input_noise
 from ..numeric.mask import deviation
-from ..spec import FilterSpec, ResamplerSpec, Spec
+from ..spec import FilterSpec, MultirateSpec, ResamplerSpec, Spec
 from ..spec.chain import ChainSpec
-from ..spec.kinds import DecimatingSpec
 from ..structures.fir.given import prototype_of
 from ..structures.frequency_sampling.samples import frequency_samples
 
@@ -22,7 +21,7 @@ def _noise_gain(spec: Spec) -> float:
     if isinstance(spec, ResamplerSpec):
         width, ripple = spec.response.passband / spec.sample_rate, spec.response.ripple
     else:
-        assert isinstance(spec, DecimatingSpec)
+        assert isinstance(spec, MultirateSpec)
         if spec.response is None or spec.response.taps:
             return float(np.sum(np.abs(_given_taps(spec)) ** 2))
         assert spec.bands
@@ -30,7 +29,7 @@ def _noise_gain(spec: Spec) -> float:
     return 2 * float(width) * (1 - deviation(ripple)) ** 2
 
 
-def _given_taps(spec: DecimatingSpec) -> np.ndarray:
+def _given_taps(spec: MultirateSpec) -> np.ndarray:
     if isinstance(spec, FilterSpec) and (table := spec.frequency_sampling):
         return frequency_samples(spec).taps * table.damping ** np.arange(table.length)
     return prototype_of(spec).taps

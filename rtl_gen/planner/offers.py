@@ -6,8 +6,7 @@ from functools import partial
 
 from ..base.errors import Inapplicable, Unsuitable
 from ..numeric.mask import estimated_length
-from ..spec import DownconverterSpec, FilterSpec, ResamplerSpec, Spec
-from ..spec.kinds import DecimatingSpec
+from ..spec import DownconverterSpec, FilterSpec, MultirateSpec, ResamplerSpec, Spec
 from ..structures import DOWNCONVERTERS, FILTERS, RESAMPLERS, cascade, fir
 from ..structures.cascade.single import SingleFilter
 from ..structures.design import Design
@@ -48,11 +47,11 @@ def _has_one_rate() -> Iterator[Design]:
     raise Inapplicable("cannot change its rate; remove the key", key="structure")
 
 
-def _single(spec: DecimatingSpec, structure: str) -> Iterator[Design]:
+def _single(spec: MultirateSpec, structure: str) -> Iterator[Design]:
     return cascade.designs(structure, spec, SingleFilter(spec))
 
 
-def _with_cordic(spec: DecimatingSpec, usual: Callable[[], Iterable[Design]]) -> list[Design]:
+def _with_cordic(spec: MultirateSpec, usual: Callable[[], Iterable[Design]]) -> list[Design]:
     """Where multipliers are counted, a single filter may have a cascade's leaner mixers too."""
     return [*usual(), *_single(spec, "mixer")]
 
@@ -81,7 +80,7 @@ def _outdone(spec: Spec, rivals: Sequence[Candidate]) -> Unsuitable | None:
     loads = [
         each.design.datapath.load for each in rivals if each.structure in _CASCADES and each.design
     ]
-    if not (loads and isinstance(spec, DecimatingSpec) and spec.bands):
+    if not (loads and isinstance(spec, MultirateSpec) and spec.bands):
         return None
     length = estimated_length(spec.bands) * max(spec.factors) // spec.factor
     load = length * spec.sink.parts / 2 / min(spec.factors) / spec.clocks_per_sample

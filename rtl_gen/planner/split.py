@@ -12,8 +12,7 @@ from ..base.errors import Inapplicable, Unsuitable
 from ..numeric.area import MULTIPLIER_AREA, RAM_AREA
 from ..numeric.error_budget import allowed_error
 from ..numeric.mask import equiripple_length, estimated_length, transition
-from ..spec import DownconverterSpec, limits
-from ..spec.kinds import DecimatingSpec
+from ..spec import DownconverterSpec, MultirateSpec, limits
 from ..structures import cascade
 from ..structures.cascade.designed import DesignedFilters, Split, last_length
 from ..structures.cascade.early import cic_order, early_bands
@@ -30,7 +29,7 @@ _LONGEST_EARLY, _SLOW_TO_DESIGN = 3000, 600
 _BLOCK_BITS = 18 * 1024
 
 
-def cascades(spec: DecimatingSpec, structure: str) -> Iterator[Design]:
+def cascades(spec: MultirateSpec, structure: str) -> Iterator[Design]:
     """Designs with a CIC for the structure `cic`, and without one for `multistage`."""
     _check_applies(spec, structure)
     search = _Search(spec, spec.factors)
@@ -57,7 +56,7 @@ def cascades(spec: DecimatingSpec, structure: str) -> Iterator[Design]:
         raise refusal
 
 
-def _check_applies(spec: DecimatingSpec, structure: str) -> None:
+def _check_applies(spec: MultirateSpec, structure: str) -> None:
     bands, response = spec.bands, spec.response
     if not (bands and response) or bands.stop_below or response.length or response.taps:
         raise Inapplicable("is for a lowpass given by its edges alone", key="structure")
@@ -68,7 +67,7 @@ def _check_applies(spec: DecimatingSpec, structure: str) -> None:
         raise Inapplicable('cannot change its rate; use "cic"', key="structure")
 
 
-def _unsplit(spec: DecimatingSpec, structure: str, search: "_Search") -> Unsuitable:
+def _unsplit(spec: MultirateSpec, structure: str, search: "_Search") -> Unsuitable:
     if search.splits(structure != "cic"):
         other = "multistage" if structure == "cic" else "cic"
         return Inapplicable(f'has no split that meets these edges; use "{other}"', key="structure")
@@ -102,7 +101,7 @@ def _divisors(number: int) -> list[int]:
 class _Search:
     """Rates are multiples of the output's, and areas are in LUTs."""
 
-    def __init__(self, spec: DecimatingSpec, factors: tuple[int, ...]) -> None:
+    def __init__(self, spec: MultirateSpec, factors: tuple[int, ...]) -> None:
         assert spec.bands
         self.goal, self._factors = Goal.of(spec.bands, spec.factor), factors
         self._parts, self._clocks = spec.sink.parts, spec.clocks_per_sample * min(factors)

@@ -10,8 +10,9 @@ from pydantic import Field, ValidationError, model_validator
 
 from ..base.errors import InputError
 from . import limits
-from .kinds import Choice, DecimatingSpec, DownconverterSpec, FilterSpec, Spec
+from .kinds import Choice, Spec
 from .messages import explain, kind_of
+from .multirate import DownconverterSpec, FilterSpec, MultirateSpec
 from .resampler import ResamplerSpec
 
 STAGE_KINDS: dict[str, type[Spec]] = {
@@ -130,7 +131,7 @@ class ChainSpec(Spec):
 
 
 def _listed(stage: Spec) -> tuple[int, ...]:
-    return stage.factors if isinstance(stage, DecimatingSpec) else (1,)
+    return stage.factors if isinstance(stage, MultirateSpec) else (1,)
 
 
 def _faster(stage: Spec) -> Fraction:

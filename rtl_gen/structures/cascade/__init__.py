@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from ...pipeline.cells import Style
-from ...spec.kinds import DecimatingSpec
+from ...spec import MultirateSpec
 from ..design import Design
 from ..structure import check_load, in_shell
 from .datapath import cascade
@@ -20,7 +20,7 @@ from .stages import Filters
 _STYLE = Style(small_product=130)
 
 
-def designs(structure: str, spec: DecimatingSpec, filters: Filters) -> Iterator[Design]:
+def designs(structure: str, spec: MultirateSpec, filters: Filters) -> Iterator[Design]:
     """One for each kind of mixer."""
     for mixer in mixers_for(spec):
         path = cascade(spec, filters, mixer)

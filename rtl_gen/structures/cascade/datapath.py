@@ -12,7 +12,7 @@ from ...numeric.cordic import Cordic
 from ...numeric.error_budget import ROUNDING, ErrorBudget, allowed_error, fraction_bits
 from ...numeric.integers import diagonal, signed_bits, width
 from ...numeric.mask import energy_center, peak_gain
-from ...spec.kinds import DecimatingSpec
+from ...spec import MultirateSpec
 from ..datapath import Datapath, Setting, StatedStage
 from ..fir.datapath import Rotation, tuning_controls
 from .mixer import Allowed, Mixer, sized_mixer
@@ -38,7 +38,7 @@ class CascadeDatapath(Datapath):
 class _Setting:
     """How an error at each place reaches the output at one rate, and how much may."""
 
-    def __init__(self, spec: DecimatingSpec, filters: Filters, number: int, shares: int) -> None:
+    def __init__(self, spec: MultirateSpec, filters: Filters, number: int, shares: int) -> None:
         last = filters.shapes[number], filters.last_factors[number % len(filters.last_factors)]
         firs = [*((stage.taps, stage.factor) for stage in filters.early), last]
         #: From each FIR stage on, as one filter.
@@ -62,7 +62,7 @@ class _Setting:
         self.errors: list[float] = []
 
 
-def cascade(spec: DecimatingSpec, filters: Filters, mixer_kind: str) -> CascadeDatapath:
+def cascade(spec: MultirateSpec, filters: Filters, mixer_kind: str) -> CascadeDatapath:
     shares = 2 * (mixer_kind != "none") + 2 * bool(filters.order) + max(len(filters.early), 1)
     settings = [_Setting(spec, filters, number, shares) for number in range(len(spec.factors))]
     mixer = _mixer(spec, mixer_kind, filters, settings)
@@ -113,13 +113,11 @@ def cascade(spec: DecimatingSpec, filters: Filters, mixer_kind: str) -> CascadeD
     )
 
 
-def _rate_control(spec: DecimatingSpec) -> list[Control]:
+def _rate_control(spec: MultirateSpec) -> list[Control]:
     return [Control.rate(spec.factors)] if len(spec.factors) > 1 else []
 
 
-def _mixer(
-    spec: DecimatingSpec, kind: str, filters: Filters, settings: Sequence[_Setting]
-) -> Mixer:
+def _mixer(spec: MultirateSpec, kind: str, filters: Filters, settings: Sequence[_Setting]) -> Mixer:
     noise = min(each.share / each.noise for each in settings)
     bias = min(min(each.share, each.allowed / 5) / max(each.constant, 1e-9) for each in settings)
     mixer = sized_mixer(
@@ -130,7 +128,7 @@ def _mixer(
     return mixer
 
 
-def _mixed_reach(spec: DecimatingSpec, mixer: Mixer) -> int:
+def _mixed_reach(spec: MultirateSpec, mixer: Mixer) -> int:
     if mixer.rotation is None:
         return spec.source.full_scale
     magnitude = spec.source.full_scale * math.sqrt(spec.source.parts)
@@ -181,7 +179,7 @@ def _stated(filters: Filters, cic: Cic | None, last: Last, number: int) -> Setti
     return Setting(round(float(sum(delays)), 4), tuple(stages))
 
 
-def _load(spec: DecimatingSpec, cic: Cic | None, stages: Sequence[Stage]) -> float:
+def _load(spec: MultirateSpec, cic: Cic | None, stages: Sequence[Stage]) -> float:
     clocks, load = spec.clocks_per_sample * (min(cic.factors) if cic else 1), 0.0
     for stage in stages:
         clocks *= min(stage.factors)

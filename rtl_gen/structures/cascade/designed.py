@@ -11,7 +11,7 @@ from ...numeric.equiripple import shortest
 from ...numeric.integers import diagonal
 from ...numeric.mask import Levels, equiripple_length
 from ...numeric.shaped import shaped_lowpass
-from ...spec.kinds import DecimatingSpec
+from ...spec import MultirateSpec
 from .early import early_stage, even_middle
 from .response import Goal, Response
 from .stages import Early, Last, Stage
@@ -31,7 +31,7 @@ class Split:
 
 
 class DesignedFilters:
-    def __init__(self, spec: DecimatingSpec, split: Split) -> None:
+    def __init__(self, spec: MultirateSpec, split: Split) -> None:
         assert spec.bands
         goal, rate = Goal.of(spec.bands, spec.factor), math.prod(split.factors)
         self._spec, self._goal, self._bands = spec, goal, spec.bands

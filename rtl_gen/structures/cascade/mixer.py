@@ -8,8 +8,7 @@ from ...numeric.cordic import sized_cordic
 from ...numeric.error_budget import ROUNDING, fraction_bits
 from ...numeric.oscillator import Oscillator, sized_oscillator
 from ...numeric.phase import Tone
-from ...spec import DownconverterSpec
-from ...spec.kinds import DecimatingSpec
+from ...spec import DownconverterSpec, MultirateSpec
 from ..fir.datapath import Rotation
 
 # Where all of a table's error gathers in one line, as it can for some tuning words, that line is
@@ -39,14 +38,14 @@ class Mixer:
     bias: float = 0
 
 
-def mixers_for(spec: DecimatingSpec) -> tuple[str, ...]:
+def mixers_for(spec: MultirateSpec) -> tuple[str, ...]:
     if not isinstance(spec, DownconverterSpec):
         return ("none",)
     is_trivial = not spec.tunable and all(4 % turn.denominator == 0 for turn in spec.turns)
     return ("table",) if is_trivial else ("table", "cordic")
 
 
-def sized_mixer(spec: DecimatingSpec, kind: str, signal: float, allowed: Allowed) -> Mixer:
+def sized_mixer(spec: MultirateSpec, kind: str, signal: float, allowed: Allowed) -> Mixer:
     """`signal` is the rms of each part of the input for which the errors are stated."""
     if not isinstance(spec, DownconverterSpec):
         return Mixer(None)

@@ -8,8 +8,7 @@ import numpy as np
 
 from ...base.errors import Unsuitable
 from ...numeric.mask import Levels
-from ...spec import limits
-from ...spec.kinds import DecimatingSpec
+from ...spec import MultirateSpec, limits
 from ..fir.given import prototype_of
 from ..fir.prototype import Prototype, designed
 from ..fir.sets import quantised_sets
@@ -17,7 +16,7 @@ from .stages import Early, Last, Stage
 
 
 class SingleFilter:
-    def __init__(self, spec: DecimatingSpec) -> None:
+    def __init__(self, spec: MultirateSpec) -> None:
         self._settings = spec.settings
         self.order, self.cic_factors, self.last_factors = 0, (1,) * len(spec.factors), spec.factors
         self.early: Sequence[Early] = ()
@@ -51,7 +50,7 @@ class SingleFilter:
         return Last(stage, self.shapes, errors, Levels.worst(sets.levels for sets in each))
 
 
-def _prototype(spec: DecimatingSpec, is_one_of_several: bool) -> Prototype:
+def _prototype(spec: MultirateSpec, is_one_of_several: bool) -> Prototype:
     prototype, response = replace(prototype_of(spec), whole=None), spec.response
     is_free = response and not (response.taps or response.length)
     if is_one_of_several and is_free and len(prototype.taps) % 2 == 0:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from ...spec.kinds import DecimatingSpec
+from ...spec import MultirateSpec
 from ..structure import Structure, in_shell
 from .datapath import FirDatapath, derotating, fir, mixer, translating
 from .given import prototype_of
@@ -11,7 +11,7 @@ from .model import FirModel
 from .prototype import Prototype
 from .rtl import build
 
-S = TypeVar("S", bound=DecimatingSpec)
+S = TypeVar("S", bound=MultirateSpec)
 
 
 def _structure(

@@ -17,8 +17,7 @@ from ...numeric.integers import signed_bits, width
 from ...numeric.mask import energy_center, peak_gain, spur_limit
 from ...numeric.oscillator import Oscillator, phasors, sized_oscillator
 from ...numeric.phase import FREQUENCY_BITS, Tone
-from ...spec import DownconverterSpec, limits
-from ...spec.kinds import DecimatingSpec
+from ...spec import DownconverterSpec, MultirateSpec, limits
 from ..datapath import Coefficients, Datapath
 from .prototype import Prototype
 from .sets import Sets, Trim, quantised_sets
@@ -62,7 +61,7 @@ def _oscillator(
     return oscillator, oscillator.error * level
 
 
-def tuning_controls(spec: DecimatingSpec) -> tuple[Control, ...]:
+def tuning_controls(spec: MultirateSpec) -> tuple[Control, ...]:
     if not isinstance(spec, DownconverterSpec):
         return ()
     if spec.tunable:
@@ -74,7 +73,7 @@ def tuning_controls(spec: DecimatingSpec) -> tuple[Control, ...]:
 
 
 def _datapath(
-    spec: DecimatingSpec,
+    spec: MultirateSpec,
     prototype: Prototype,
     sets: Sets,
     *,
@@ -155,7 +154,7 @@ def _check_storage(spec: DownconverterSpec, sets: int, length: int) -> None:
         )
 
 
-def fir(spec: DecimatingSpec, prototype: Prototype) -> FirDatapath:
+def fir(spec: MultirateSpec, prototype: Prototype) -> FirDatapath:
     """y[m] = Σ h[k]·x[mD − k]"""
     carriers = np.ones((1, len(prototype.taps)))
     parts = spec.sink.parts, spec.source.parts

@@ -5,9 +5,8 @@ import numpy as np
 from ...base.errors import InputError, Unsuitable
 from ...numeric.given_mask import GivenMask
 from ...numeric.mask import energy_center, estimated_length, measure, peak_gain
-from ...spec import FilterSpec, limits
+from ...spec import FilterSpec, MultirateSpec, limits
 from ...spec.bands import Bands
-from ...spec.kinds import DecimatingSpec
 from ..frequency_sampling.samples import frequency_samples
 from ..structure import check_load
 from .prototype import Prototype, designed
@@ -16,7 +15,7 @@ from .prototype import Prototype, designed
 _MULTIPLIER_BITS = 18
 
 
-def prototype_of(spec: DecimatingSpec) -> Prototype:
+def prototype_of(spec: MultirateSpec) -> Prototype:
     if spec.response is None:
         assert isinstance(spec, FilterSpec)
         return _from_samples(spec)
@@ -40,7 +39,7 @@ def _from_samples(spec: FilterSpec) -> Prototype:
     return Prototype(damped, given=samples.mask, delay=energy_center(samples.taps))
 
 
-def _from_taps(spec: DecimatingSpec) -> Prototype:
+def _from_taps(spec: MultirateSpec) -> Prototype:
     assert spec.response and spec.response.taps
     values, unit = np.array(spec.response.taps), spec.response.taps_scale
     if not 1e-30 < np.abs(values).max() * abs(unit or 1) < 1e30:

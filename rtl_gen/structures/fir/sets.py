@@ -10,7 +10,7 @@ from ...base.errors import Unsuitable
 from ...numeric.error_budget import ROUNDING, ErrorBudget, fraction_bits
 from ...numeric.integers import quantise, real_matrix
 from ...numeric.mask import Levels, peak_gain
-from ...spec.kinds import DecimatingSpec
+from ...spec import MultirateSpec
 from .prototype import Prototype
 
 
@@ -43,7 +43,7 @@ class Sets:
 
 
 def quantised_sets(
-    spec: DecimatingSpec,
+    spec: MultirateSpec,
     prototype: Prototype,
     carriers: np.ndarray,
     parts: tuple[int, int],
@@ -80,7 +80,7 @@ def _matrix(real: np.ndarray, imag: np.ndarray, parts: tuple[int, int]) -> np.nd
 
 
 def _exact(
-    spec: DecimatingSpec,
+    spec: MultirateSpec,
     prototype: Prototype,
     whole: np.ndarray,
     parts: tuple[int, int],
