@@ -62,11 +62,12 @@ def _mask(spec: Spec) -> Mask | None:
         return None
     rate, levels = float(spec.sample_rate), (bands.ripple, bands.attenuation)
     low, high = (float(edge) * rate for edge in bands.passband)
+    below = -math.inf if bands.stop_below is None else float(bands.stop_below) * rate
     above = float(bands.stop_above or math.inf) * rate
     if isinstance(spec, DownconverterSpec):
         center = float(spec.center[0])
         return Mask((center - high, center + high), center - above, center + above, *levels)
-    return Mask((low, high), float(bands.stop_below or -math.inf) * rate, above, *levels)
+    return Mask((low, high), below, above, *levels)
 
 
 def _band(design: Design, span: tuple[float, float]) -> tuple[float, float]:
@@ -107,7 +108,9 @@ def _shift(spec: Spec, middle: float) -> float:
 def _frequencies(design: Design, tones: int) -> tuple[np.ndarray, tuple[float, float]]:
     first = _stages(design.spec)[0]
     top = float(max(first.sample_rate, first.out_rate)) / 2
-    span = (-top if first.out_complex and not first.input.complex else 0.0), top
+    has_complex_taps = design.taps is not None and np.iscomplexobj(design.taps)
+    is_lopsided = has_complex_taps or first.out_complex and not first.input.complex
+    span = (-top if is_lopsided else 0.0), top
     if isinstance(first, DownconverterSpec):
         span = float(first.center[0]) - top, float(first.center[0]) + top
     (low, high), mask = _band(design, span), _mask(first)

@@ -25,7 +25,7 @@ def tolerances(bands: Bands) -> tuple[float, float]:
 def transition(bands: Bands) -> float:
     """The narrower of the gaps between passband and stopband."""
     low, high = bands.passband
-    gaps = [low - bands.stop_below] if bands.stop_below else []
+    gaps = [low - bands.stop_below] if bands.stop_below is not None else []
     return float(min(gaps + ([bands.stop_above - high] if bands.stop_above else [])))
 
 
@@ -114,9 +114,10 @@ def measure(taps: np.ndarray, bands: Bands) -> Levels:
     at_edges = np.abs(taps @ np.exp(-2j * np.pi * np.outer(np.arange(taps.shape[1]), exact)))
     low, high = extremes(taps, size)
     low, high = np.r_[low, at_edges.min(axis=0)], np.r_[high, at_edges.max(axis=0)]
-    f = np.abs(np.r_[fft.fftfreq(size), exact])
+    f = np.r_[fft.fftfreq(size), exact]
+    f = f if bands.one_sided else np.abs(f)
     passed = (f >= float(bands.passband[0])) & (f <= float(bands.passband[1]))
-    stopped = (f <= float(bands.stop_below or -1)) | (f >= float(bands.stop_above or 1))
+    stopped = (f <= bands.stops[0]) | (f >= bands.stops[1])
     return Levels.of(np.r_[low[passed], high[passed]], high[stopped])
 
 

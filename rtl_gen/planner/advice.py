@@ -90,7 +90,7 @@ def _more_error(spec: Spec) -> Iterator[tuple[str, Spec]]:
 def _wider_gaps(spec: MultirateSpec | ResamplerSpec) -> Iterator[tuple[str, Spec]]:
     """Of a lowpass, by giving up some of its passband."""
     response = spec.response
-    if not response or getattr(response, "taps", None) or getattr(response, "length", None):
+    if not response or getattr(response, "is_given", False) or getattr(response, "length", None):
         return
     passband, stopband = (
         edge[0] if isinstance(edge, tuple) and len(edge) == 1 else edge

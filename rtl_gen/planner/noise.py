@@ -22,10 +22,11 @@ def _noise_gain(spec: Spec) -> float:
         width, ripple = spec.response.passband / spec.sample_rate, spec.response.ripple
     else:
         assert isinstance(spec, MultirateSpec)
-        if spec.response is None or spec.response.taps:
+        if spec.response is None or spec.response.is_given:
             return float(np.sum(np.abs(_given_taps(spec)) ** 2))
         assert spec.bands
         width, ripple = spec.bands.passband[1] - spec.bands.passband[0], spec.bands.ripple
+        width /= 1 + spec.bands.one_sided
     return 2 * float(width) * (1 - deviation(ripple)) ** 2
 
 

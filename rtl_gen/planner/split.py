@@ -58,7 +58,7 @@ def cascades(spec: MultirateSpec, structure: str) -> Iterator[Design]:
 
 def _check_applies(spec: MultirateSpec, structure: str) -> None:
     bands, response = spec.bands, spec.response
-    if not (bands and response) or bands.stop_below or response.length or response.taps:
+    if not (bands and response) or not bands.is_lowpass or response.length or response.is_given:
         raise Inapplicable("is for a lowpass given by its edges alone", key="structure")
     has_channels = isinstance(spec, DownconverterSpec) and len(spec.center) > 1
     if has_channels and spec.structure == "auto" and len(spec.factors) == 1:

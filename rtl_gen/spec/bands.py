@@ -20,6 +20,19 @@ class Bands:
     stop_above: Fraction | None
     ripple: float
     attenuation: float
+    #: Whether the lower stopband goes on through all negative frequencies.
+    one_sided: bool = False
+
+    @property
+    def is_lowpass(self) -> bool:
+        return self.stop_below is None
+
+    @property
+    def stops(self) -> tuple[float, float]:
+        """Where the two stopbands begin; out of reach for one that is not there."""
+        return float(-1 if self.stop_below is None else self.stop_below), float(
+            self.stop_above or 1
+        )
 
 
 def bands_of(response: Response, rate: Fraction) -> Bands | None:
@@ -32,7 +45,7 @@ def bands_of(response: Response, rate: Fraction) -> Bands | None:
                 key=f"response.{key}",
             )
         for edge in edges:
-            if not 0 < edge <= rate / 2:
+            if not (0 < edge <= rate / 2 or edge == 0 and response.one_sided):
                 raise InputError(
                     f"{hertz_text(edge)} is out of range; an edge lies above 0 Hz and at most at "
                     f"half the sample rate, {hertz_text(rate / 2)}",
@@ -47,7 +60,7 @@ def bands_of(response: Response, rate: Fraction) -> Bands | None:
                 "high passband, high stopband",
                 key="response.stopband",
             )
-        return Bands((passed[0], passed[1]), stopped[0], stopped[1], *levels)
+        return Bands((passed[0], passed[1]), stopped[0], stopped[1], *levels, response.one_sided)
     if passed == stopped:
         raise InputError("equals the passband; leave a gap between them", key="response.stopband")
     if passed < stopped:
@@ -58,6 +71,14 @@ def bands_of(response: Response, rate: Fraction) -> Bands | None:
 def check_aliasing(bands: Bands, decimation: int, rate: Fraction) -> None:
     """The passband must lie within one Nyquist zone of the output, or it folds onto itself."""
     low, high = bands.passband
+    if bands.one_sided:
+        if high - low > Fraction(1, decimation):
+            raise InputError(
+                f"is wider than the {hertz_text(rate / decimation)} that decimation by "
+                f"{decimation} leaves; narrow it, or lower the decimation",
+                key="response.passband",
+            )
+        return
     zone = NYQUIST / decimation
     fold = (math.floor(low / zone) + 1) * zone
     if high > fold:

@@ -13,7 +13,7 @@ from .bands import Bands, bands_of, check_aliasing
 from .kinds import Choice, Spec, check_centers
 from .sampling import FrequencySampling
 from .tables import Response
-from .units import Frequencies, Whole
+from .units import Frequencies, Whole, hertz_text
 
 _Factor = Annotated[Whole, Field(ge=1, le=limits.DECIMATION)]
 
@@ -55,7 +55,7 @@ class MultirateSpec(Spec):
         return tuple(map(self._at, self.factors))
 
     def _at(self, factor: int) -> Self:
-        if not (response := self.response) or response.taps:
+        if not (response := self.response) or response.is_given:
             return self.changed(decimation=factor)
         edges = {
             key: tuple(edge * self.factor / factor for edge in getattr(response, key))
@@ -89,10 +89,29 @@ class MultirateSpec(Spec):
         """The edges in cycles a sample, where the response has them."""
         return bands_of(self.response, self.sample_rate) if self.response else None
 
+    def _check_response(self, response: Response) -> None:
+        if response.one_sided and self.kind != "filter":
+            raise InputError("applies only to a filter; remove it", key="response.one_sided")
+        if self.bands:
+            self._check_attenuation(response)
+        if not response.symbol_rate:
+            return
+        if response.symbol_rate > self.sample_rate:
+            raise InputError(
+                f"leaves less than one sample a symbol; use {hertz_text(self.sample_rate)} or less",
+                key="response.symbol_rate",
+            )
+        if (length := response.shape_length(self.sample_rate)) > limits.TAPS:
+            raise InputError(
+                f"makes {length} taps, and the limit is {limits.TAPS}; lower it, or change the "
+                "rate in a later stage of a chain",
+                key="response.symbols",
+            )
+
     @model_validator(mode="after")
     def _feasible(self) -> Self:
-        if self.response and self.bands:
-            self._check_attenuation(self.response)
+        if self.response:
+            self._check_response(self.response)
         for number, setting in enumerate(self.settings):
             try:
                 if bands := setting.bands:
@@ -132,7 +151,7 @@ class DownconverterSpec(MultirateSpec):
 
     @property
     def bands(self) -> Bands | None:
-        if (bands := super().bands) and bands.passband[0] > 0:
+        if (bands := super().bands) and not bands.is_lowpass:
             raise InputError(
                 "the edges are in the wrong order, or too many; they are distances from center, "
                 "so give one passband edge, and one stopband edge above it",

@@ -1,6 +1,8 @@
 """The tables that several kinds of spec share: [input], [output], [budget] and [response]."""
 
 import cmath
+import math
+from fractions import Fraction
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -19,11 +21,12 @@ from pydantic import (
 from ..base.errors import InputError
 from ..files.coefficients import TapsFile, read_taps
 from . import limits
-from .units import Decibels, Frequencies, Number, Whole, choice, squeezed
+from .units import Decibels, Frequencies, Number, Rate, Whole, choice, squeezed
 
 Bits = Annotated[Whole, Field(ge=2, le=32)]
 
 
+_SHAPE_KEYS = ("symbol_rate", "rolloff", "symbols")
 FILE_KEYS = ("taps_name", "taps_radix", "taps_bits")
 _WrittenTap = float | tuple[float, float]
 
@@ -101,7 +104,7 @@ class Tolerances(Table):
 
 
 class Response(Tolerances):
-    """A filter given by its band edges, by its taps, or by taps and the edges they must meet."""
+    """A filter given by its band edges, by its taps or shape, or by those and edges to meet."""
 
     passband: Frequencies | None = None
     stopband: Frequencies | None = None
@@ -114,6 +117,11 @@ class Response(Tolerances):
     taps_bits: Annotated[Whole, Field(ge=2, le=64)] | None = None
     taps: tuple[Tap, ...] | None = None
     taps_scale: Number | None = None
+    shape: Annotated[Literal["root_raised_cosine"], BeforeValidator(choice)] | None = None
+    symbol_rate: Rate | None = None
+    rolloff: Annotated[Number, Field(ge=0, le=1)] | None = None
+    symbols: Annotated[Number, Field(gt=0, le=limits.TAPS)] | None = None
+    one_sided: bool = False
 
     @field_validator("taps", mode="before", json_schema_input_type=list[_WrittenTap] | str)
     @classmethod
@@ -147,26 +155,48 @@ class Response(Tolerances):
 
     @property
     def is_complex(self) -> bool:
-        return any(isinstance(tap, complex) for tap in self.taps or ())
+        return self.one_sided or any(isinstance(tap, complex) for tap in self.taps or ())
+
+    @property
+    def is_given(self) -> bool:
+        """Whether the taps are fixed by the spec, rather than designed."""
+        return bool(self.taps or self.shape)
+
+    def shape_length(self, rate: Fraction) -> int:
+        """Of a shape's taps at this sample rate."""
+        assert self.symbols and self.symbol_rate
+        return 2 * math.floor(Fraction(str(self.symbols)) * rate / self.symbol_rate / 2) + 1
+
+    @model_validator(mode="after")
+    def _whole_shape(self) -> Self:
+        for key in _SHAPE_KEYS:
+            if self.shape and getattr(self, key) is None:
+                raise InputError(f"is missing; a shape needs {', '.join(_SHAPE_KEYS)}", key=key)
+            if not self.shape and getattr(self, key) is not None:
+                raise InputError('applies only with shape = "root_raised_cosine"', key=key)
+        for key in ("taps", "length") * bool(self.shape):
+            if getattr(self, key) is not None:
+                raise InputError("cannot go with shape; remove one", key=key)
+        return self
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
         if self.taps is None:
             for key in self.given("taps_scale"):
                 raise InputError("applies only with taps; remove it", key=key)
-            for key in ("passband", "stopband"):
-                if getattr(self, key) is None:
-                    raise InputError("is missing; give passband and stopband, or taps", key=key)
-            return self
-        if self.given("passband", "stopband", "ripple", "attenuation"):
-            for key in ("passband", "stopband"):
-                if getattr(self, key) is None:
-                    raise InputError(
-                        "is missing; give both edges to have the taps checked, or only the taps",
-                        key=key,
-                    )
-        if self.length not in (None, len(self.taps)):
+        has_edges = self.given("passband", "stopband", "ripple", "attenuation")
+        remedy = "give passband and stopband, or taps"
+        if self.is_given:
+            remedy = "give both edges to have the taps checked, or only the taps"
+        for key in ("passband", "stopband") * bool(has_edges or not self.is_given):
+            if getattr(self, key) is None:
+                raise InputError(f"is missing; {remedy}", key=key)
+        if self.taps and self.length not in (None, len(self.taps)):
             raise InputError(f"{len(self.taps)} taps are given; remove it", key="length")
         if self.taps_scale == 0:
             raise InputError("0 would silence the filter; remove it", key="taps_scale")
+        if self.one_sided and len(self.passband or ()) != 2:
+            raise InputError(
+                "is for a bandpass; give [low, high] for passband and stopband", key="one_sided"
+            )
         return self

@@ -52,7 +52,7 @@ class SingleFilter:
 
 def _prototype(spec: MultirateSpec, is_one_of_several: bool) -> Prototype:
     prototype, response = replace(prototype_of(spec), whole=None), spec.response
-    is_free = response and not (response.taps or response.length)
+    is_free = response and not (response.is_given or response.length)
     if is_one_of_several and is_free and len(prototype.taps) % 2 == 0:
         # Sets fold only if all have the same middle.
         with suppress(Unsuitable):

@@ -1,10 +1,13 @@
-"""The prototype that a spec asks for: by its taps, its edges or its frequency samples."""
+"""The prototype that a spec asks for: by its taps, shape, edges or frequency samples."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from ...base.errors import InputError, Unsuitable
 from ...numeric.given_mask import GivenMask
 from ...numeric.mask import energy_center, estimated_length, measure, peak_gain
+from ...numeric.pulses import root_raised_cosine
 from ...spec import FilterSpec, MultirateSpec, limits
 from ...spec.bands import Bands
 from ..frequency_sampling.samples import frequency_samples
@@ -21,6 +24,8 @@ def prototype_of(spec: MultirateSpec) -> Prototype:
         return _from_samples(spec)
     if spec.response.taps:
         return _from_taps(spec)
+    if spec.response.shape:
+        return _from_shape(spec)
     assert spec.bands
     length = spec.response.length or estimated_length(spec.bands)
     check_load(min(length, limits.TAPS) / 4 / spec.factor / spec.clocks_per_sample)
@@ -53,15 +58,22 @@ def _from_taps(spec: MultirateSpec) -> Prototype:
         taps = _without_float_noise(values * (unit or 1))
     top, parts = 1 << _MULTIPLIER_BITS - 1, np.r_[values.real, values.imag]
     fits = is_whole and -top <= parts.min() and parts.max() < top
-    return Prototype(
-        taps,
-        bands=spec.bands,
-        passband_gain=_checked_gain(taps, spec.bands) if spec.bands else 1.0,
-        given=GivenMask.of(taps, spec.most_attenuation),
-        whole=values if fits else None,
-        unit=unit or 1,
-        notes=tuple(notes),
+    return replace(
+        _given(spec, taps), whole=values if fits else None, unit=unit or 1, notes=tuple(notes)
     )
+
+
+def _from_shape(spec: MultirateSpec) -> Prototype:
+    response, rate = spec.response, spec.sample_rate
+    assert response and response.symbol_rate and response.rolloff is not None
+    each = float(rate / response.symbol_rate)
+    taps = root_raised_cosine(response.shape_length(rate), each, response.rolloff)
+    return _given(spec, _without_float_noise(taps))
+
+
+def _given(spec: MultirateSpec, taps: np.ndarray) -> Prototype:
+    gain = _checked_gain(taps, spec.bands) if spec.bands else 1.0
+    return Prototype(taps, spec.bands, gain, GivenMask.of(taps, spec.most_attenuation))
 
 
 def _without_float_noise(taps: np.ndarray) -> np.ndarray:

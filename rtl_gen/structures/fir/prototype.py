@@ -21,6 +21,7 @@ from ...numeric.mask import (
     tolerances,
     transition,
 )
+from ...numeric.oscillator import phasors
 from ...spec import limits
 from ...spec.bands import Bands
 
@@ -71,7 +72,7 @@ class Prototype:
 
 @lru_cache(maxsize=16)
 def designed(bands: Bands, length: int | None, gain: float) -> Prototype:
-    taps = _of_length(bands, length) if length else _shortest(bands)
+    taps = _one_sided(bands, length) if bands.one_sided else _real(bands, length)
     # On the coarsest grid that will do, the prototype is itself exact in fixed point.
     allowed = max(_SNAPPED_EXCESS, (1 + excess(taps, bands)) / 2)
     for bits in count(14 - math.floor(math.log2(np.abs(taps * gain).max()))):
@@ -79,6 +80,22 @@ def designed(bands: Bands, length: int | None, gain: float) -> Prototype:
         if excess(snapped, bands) <= allowed:
             break
     return Prototype(snapped, bands)
+
+
+def _real(bands: Bands, length: int | None) -> np.ndarray:
+    return _of_length(bands, length) if length else _shortest(bands)
+
+
+def _one_sided(bands: Bands, length: int | None) -> np.ndarray:
+    """A lowpass, moved up to the passband about its middle tap."""
+    (low, high), below, above = bands.passband, bands.stop_below, bands.stop_above
+    assert below is not None and above
+    middle, half = (low + high) / 2, (high - low) / 2
+    stopband = min(middle - below, above - middle)
+    taps = _real(
+        Bands((Fraction(0), half), None, stopband, bands.ripple, bands.attenuation), length
+    )
+    return taps * phasors(-middle * Fraction(len(taps) - 1, 2), middle, len(taps))
 
 
 def _of_length(bands: Bands, length: int) -> np.ndarray:

@@ -101,7 +101,7 @@ def frequency_samples(spec: FilterSpec) -> Samples:
         damped = samples.taps * table.damping ** np.arange(table.length)
         return replace(samples, mask=GivenMask.of(damped, spec.most_attenuation))
     assert spec.response
-    if spec.bands is None or spec.response.taps:
+    if spec.bands is None or spec.response.is_given:
         raise Unsuitable("needs band edges or [frequency_sampling], not taps", key="structure")
     bands, fixed = spec.bands, spec.response.length
     taps = fixed or estimated_length(bands)
@@ -220,7 +220,7 @@ def _from_edges(bands: Bands, fixed: int | None) -> Samples | None:
                     math.ceil((bands.stop_above or 0.5) * length) + 1,
                 )
             ]
-            low, high = bands.stop_below or -1, bands.stop_above or 1
+            low, high = -1 if bands.stop_below is None else bands.stop_below, bands.stop_above or 1
             bins = [b for b in bins if low < b.turn < high and 0 <= b.turn <= 0.5]
             if bins and (best is None or len(bins) < len(best.bins)):
                 best = _fitted(bands, length, type, bins) or best
@@ -230,16 +230,16 @@ def _from_edges(bands: Bands, fixed: int | None) -> Samples | None:
 def _fitted(bands: Bands, length: int, type: int, bins: list[Bin]) -> Samples | None:
     low, high = map(float, bands.passband)
     passed = np.linspace(low, high, 3 + round(24 * length * (high - low)))
-    stops = [(0.0, float(bands.stop_below))] if bands.stop_below else []
+    stops = [] if bands.is_lowpass else [(-0.5 * bands.one_sided, bands.stops[0])]
     stops += [(float(bands.stop_above), 0.5)] if bands.stop_above else []
     grids = [_stop_grid(*stop, length, type) for stop in stops]
     f = np.concatenate([passed, *grids])
     in_band = np.arange(len(f)) < len(passed)
     weights = 1 / np.where(in_band, *tolerances(bands))
-    rows = _responses(length, bins, f, one_sided=False).real * weights[:, None]
+    rows = _responses(length, bins, f, bands.one_sided).real * weights[:, None]
     gains, worst = minimax(rows, in_band * weights, give_up=DESIGN_EXCESS)
     if worst > DESIGN_EXCESS:
         return None
     fitted = tuple(Bin(bin.turn, gain, bin.phase) for bin, gain in zip(bins, gains.tolist()))
-    samples = _pruned(Samples(length, type, fitted, mask=bands))
+    samples = _pruned(Samples(length, type, fitted, bands.one_sided, mask=bands))
     return samples if excess(samples.taps, bands) <= DESIGN_EXCESS * 1.01 else None
