@@ -69,14 +69,18 @@ class SpacedBurst(Burst):
     """Slots that have a valid bit and are spread over the spare clocks, so that they can keep
     state and share multipliers as samples do."""
 
-    def __init__(self, parent: Timeline, slots: int, time: int) -> None:
+    def __init__(
+        self, parent: Timeline, slots: int, time: int, longest: int = 64, name: str = "slot"
+    ) -> None:
+        """No stride is longer than `longest`."""
         super().__init__(parent, 1, time)
         if slots == 1:
             return
-        circuit, self.slots, self.stride = parent.circuit, slots, min(parent.spacing // slots, 64)
-        valid, last = circuit.signal("slot_valid", 1), circuit.signal("last_slot", 1)
+        circuit, self.slots = parent.circuit, slots
+        self.stride = min(parent.spacing // slots, longest)
+        valid, last = circuit.signal(f"{name}_valid", 1), circuit.signal("last_slot", 1)
         slot = circuit.signal("slot", shape_of(0, slots - 1))
-        self.line = Timeline(circuit, valid, self.time, self.stride, "slot")
+        self.line = Timeline(circuit, valid, self.time, self.stride, name)
         start = parent.strobe(self.time - 1)
         step = self.line.strobe(self.time + self.stride - 1)
         circuit.drive(valid, start | step & ~last, clear=circuit.clearing)
@@ -84,3 +88,14 @@ class SpacedBurst(Burst):
         circuit.drive(last, slot == slots - 2, step, start)
         circuit.cost.luts += 2 * len(slot) + 4
         self.slot = Wire(slot, self.line, self.time, 0, slots - 1, self.stride)
+
+
+def repeated(line: Timeline, factor: int, time: int, name: str = "raised") -> Timeline:
+    """So many samples for each of `line`'s, evenly spaced, from `time` or soon after."""
+    if factor == 1:
+        return line
+    with line.circuit.inside(line.circuit.timing):
+        line.circuit.remark(f"Each sample of {line.name} makes {factor} of {name}.")
+        faster = SpacedBurst(line, factor, time, line.spacing, name).line
+    faster.source, faster.run = line, line.run * factor
+    return faster

@@ -83,7 +83,8 @@ class _BurstUnit(_Unit):
 
     def free_time(self, ready: int, line: Timeline) -> int | None:
         last = max(self.turns)
-        fits = _end(line, ready) - min(self.turns) <= self._spacing
+        assert line.burst
+        fits = _end(line, ready) - min(self.turns) <= self._spacing <= line.burst[0].spacing
         is_free = ready >= _end(self.turns[last][0].line, last)
         return ready if fits and is_free and len(self.turns) < _MOST_BURSTS else None
 

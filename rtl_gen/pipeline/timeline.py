@@ -12,7 +12,8 @@ class Timeline:
     """A series of samples that are at least `spacing` clocks apart.
 
     Times count clocks from the handshake of the input that caused a sample, on every timeline.
-    `valid` marks each sample at time `origin`.
+    `valid` marks each sample at time `origin`. Where one sample is repeated, each repeat counts
+    from as much later as it comes.
     """
 
     def __init__(
@@ -24,6 +25,10 @@ class Timeline:
         self.patience = 32
         #: For slots that share units with other bursts: their samples' timeline, and how many.
         self.burst: tuple[Timeline, int] | None = None
+        #: The slower timeline whose samples this one repeats, if any.
+        self.source: Timeline | None = None
+        #: How many samples come, unstoppably, of one that was let in.
+        self.run = 1
 
     @classmethod
     def after(

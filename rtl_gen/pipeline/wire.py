@@ -104,8 +104,13 @@ class Wire:
         return replace(self, value=value, time=time + 1, hold=self.line.spacing, depth=0)
 
     def on(self, line: Timeline) -> "Wire":
-        """As seen by a timeline that keeps only some of this one's samples."""
-        return replace(self.at(max(self.time, line.origin)), line=line)
+        """As seen by a timeline that keeps only some of this one's samples, or repeats them."""
+        wire = self.at(max(self.time, line.origin))
+        if line.source is not self.line or self.is_constant:
+            return replace(wire, line=line)
+        if wire.hold < self.line.spacing:
+            return self.standing(line)
+        return replace(wire, line=line, hold=line.spacing)
 
     def standing(self, line: Timeline, needed: int = 0) -> "Wire":
         """As seen by a faster timeline, for which it stands until this one's next sample."""
@@ -113,7 +118,8 @@ class Wire:
             return self
         if self.is_constant:
             return Wire.constant(line, self.lo)
-        return replace(self.captured(max(self.time, needed - 1)), line=line, hold=line.spacing)
+        held = self.captured(max(self.time, needed - 1, line.origin - 1))
+        return replace(held, line=line, hold=line.spacing)
 
     def within(self, lo: int, hi: int) -> "Wire":
         """Narrowed to a range that analysis shows it never leaves."""

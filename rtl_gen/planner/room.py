@@ -64,10 +64,14 @@ def trades(design: Design, cost: Cost, room: Room) -> Iterator[tuple[Design, Cos
     if "block_rams" in over:
         styles = [replace(style, logic_memory=size) for size in (2, 4, 8, 16)]
     elif "logic" in over:
-        lean = replace(style, small_product=0, spare_bits=3)
+        lean = replace(style, small_product=0, spare_bits=3, multiplierless=False)
         styles += [replace(style, logic_memory=0.25), lean, replace(lean, logic_memory=0.25)]
+        styles += [replace(lean, multiplier_worth=0.1)] * (design.spec.ratio > 1)
     for each in styles:
-        yield _within_multipliers(design, each, room.most.get("multipliers"))
+        traded, cost = _within_multipliers(design, each, room.most.get("multipliers"))
+        yield traded, cost
+        if "logic" in over and list(room.over(cost)) == ["block_rams"] and each.logic_memory == 1:
+            yield from trades(traded, cost, room)
 
 
 def _within_multipliers(design: Design, style: Style, most: int | None) -> tuple[Design, Cost]:

@@ -31,6 +31,27 @@ class Queue:
     controls: dict[str, Wire]
 
 
+def in_flight(line: Timeline, clocks: int) -> int:
+    """How many samples can reach a queue after its `room` has fallen, `clocks` behind the gate."""
+    return -(-(clocks + ROOM_LATENCY) // line.spacing) + line.run - 1
+
+
+def queue_of(
+    x: Sequence[Wire], controls: Mapping[str, Wire], room: Signal, waiting: int = 0
+) -> Queue:
+    """Queues samples whose gate is at the core's input, and drives that gate's `room`."""
+    circuit, line = x[0].circuit, x[0].line
+    wires = aligned([*x, *controls.values()], line.origin)
+    word, time = Cat(wire.value for wire in wires), wires[0].time
+    head = head_stream(circuit, "queued", len(word))
+    spare, queueing = fifo(circuit, word, line.strobe(time), head, in_flight(line, time), waiting)
+    circuit.assign(room, spare)
+    ends = accumulate(len(wire.value) for wire in wires)
+    fields = (head.payload[end - len(wire.value) : end] for wire, end in zip(wires, ends))
+    wires = [replace(w, value=fitted(f, w.value.shape())) for w, f in zip(wires, fields)]
+    return Queue(head, time + queueing, wires[: len(x)], dict(zip(controls, wires[len(x) :])))
+
+
 class Intake:
     def __init__(
         self,
@@ -43,31 +64,33 @@ class Intake:
         circuit.box_named("intake", _EQUATION)  # It comes first, whoever asks for samples.
         #: High while the output queue can take all that one more sample would bring.
         self.room = circuit.signal("room", 1)
+        #: The time at which a sample is let through on the strength of `room`.
+        self.room_time = 0
         #: The control ports on the input's timeline, once the datapath has made one.
         self.controls: dict[str, Wire] = {}
 
-    def samples(self, spacing: int) -> tuple[list[Wire], dict[str, Wire]]:
-        """The input's parts and the control ports, at least `spacing` clocks apart."""
+    @property
+    def tuning(self) -> Wire | None:
+        """The port that sets the centre, if there is one."""
+        return self.controls.get("frequency") or self.controls.get("channel")
+
+    def samples(
+        self, spacing: int, room: Value | None = None
+    ) -> tuple[list[Wire], dict[str, Wire]]:
+        """The input's parts and the control ports, at least `spacing` clocks apart.
+
+        A datapath with a queue of its own gives that one's `room`, and watches the output's itself.
+        """
         with box("intake", _EQUATION, self.circuit) as results:
-            x, controls = self._taken(self.room, spacing)
+            x, controls = self._taken(self.room if room is None else room, spacing)
             self.controls = {n: results.gives(f"sampled_{n}", w) for n, w in controls.items()}
             return results.gives_parts("x", x), self.controls
 
     def queued(self) -> Queue:
         """For a datapath that takes inputs when it is ready for them, and watches `room` itself."""
-        circuit = self.circuit
-        with box("intake", _EQUATION, circuit):
-            room = circuit.signal("input_room", 1)
-            x, controls = self._taken(room, 1)
-            wires = aligned([*x, *controls.values()])
-            word, line, time = Cat(wire.value for wire in wires), x[0].line, wires[0].time
-            head = head_stream(circuit, "queued", len(word))
-            spare, queueing = fifo(circuit, word, line.strobe(time), head, time + ROOM_LATENCY)
-            circuit.assign(room, spare)
-        ends = accumulate(len(wire.value) for wire in wires)
-        fields = (head.payload[end - len(wire.value) : end] for wire, end in zip(wires, ends))
-        wires = [replace(w, value=fitted(f, w.value.shape())) for w, f in zip(wires, fields)]
-        return Queue(head, time + queueing, wires[: len(x)], dict(zip(controls, wires[len(x) :])))
+        with box("intake", _EQUATION, self.circuit):
+            room = self.circuit.signal("input_room", 1)
+            return queue_of(*self._taken(room, 1), room)
 
     def _taken(self, room: Value, spacing: int) -> tuple[list[Wire], dict[str, Wire]]:
         circuit = self.circuit

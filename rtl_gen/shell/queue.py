@@ -17,8 +17,10 @@ class _Ring:
     """Pointers and level. Amaranth's own FIFO compares its level in the path of `ready`; here the
     level is kept less one, so that its sign bit is the empty flag."""
 
-    def __init__(self, circuit: Circuit, data: Value, push: Value, take: Value, due: int) -> None:
-        bits, clear = address_bits(due + 2), circuit.clearing
+    def __init__(
+        self, circuit: Circuit, data: Value, push: Value, take: Value, depth: int, due: int
+    ) -> None:
+        bits, clear = address_bits(depth), circuit.clearing
         circuit.remark(
             f"A ring of {1 << bits} words. Its level is kept less one: the sign means empty."
         )
@@ -35,30 +37,29 @@ class _Ring:
 
 
 def fifo(
-    circuit: Circuit, data: Value, push: Value, o: stream.Interface, due: int
+    circuit: Circuit, data: Value, push: Value, o: stream.Interface, due: int, waiting: int = 0
 ) -> tuple[Signal, int]:
     """Queues `data` for `o`.
 
     Returns `room`, which is high while `due` more pushes are sure to fit; and the clocks from a
-    push until its word is on offer.
+    push until its word is on offer. So many words may be `waiting` before `room` falls.
     """
-    storage = Storage(1 << address_bits(due + 2), len(data))
+    storage = Storage(1 << address_bits(due + waiting + 2), len(data))
     if storage.depth > _DEEPEST_DIRECT and not circuit.cells.queue_is_block(storage):
         # A deep queue in a pipelined RAM empties into a shallow one.
         onward = circuit.signal("fifo_onward", 1)
-        ring = _Ring(circuit, data, push, onward, due)
+        ring = _Ring(circuit, data, push, onward, storage.depth, due)
         word, latency = ram(circuit, storage.depth, ring.write, ring.head, "stored")
         arrives = ring.pop
         for _ in range(latency):
             arrives = circuit.register("fifo_arrives", arrives, clear=circuit.clearing)
-        room, rest = fifo(circuit, word, arrives, o, latency + ROOM_LATENCY)
+        refill = latency + ROOM_LATENCY
+        room, rest = fifo(circuit, word, arrives, o, refill, refill + 2 if waiting else 0)
         circuit.assign(onward, room)
         return ring.room, 1 + latency + rest
     free = circuit.net("fifo_free", ~o.valid | o.ready)
-    ring, valid = (
-        _Ring(circuit, data, push, free, due),
-        Signal(name=circuit.box.unique("fifo_valid")),
-    )
+    ring = _Ring(circuit, data, push, free, storage.depth, due)
+    valid = Signal(name=circuit.box.unique("fifo_valid"))
     circuit.drive(valid, ring.filled, free, circuit.clearing)
     storage = Storage(storage.depth, storage.width, write=ring.write)
     circuit.assign(o.payload, queue_ram(circuit, storage, ring.head, free))

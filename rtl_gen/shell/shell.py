@@ -12,7 +12,7 @@ from ..pipeline.rounding import round_off, saturate
 from ..pipeline.wire import Wire, aligned, fitted
 from ..spec import Spec
 from .core import Core
-from .intake import Intake
+from .intake import Intake, in_flight
 from .queue import ROOM_LATENCY, fifo, head_stream
 
 _CARRIED = "carried"
@@ -35,7 +35,7 @@ class Shell(Core):
         circuit = Circuit(cells)
         intake = self._intake(circuit, spec, controls)
         y = _to_port_width(build(intake), shift, spec)
-        latency = self._queue(y, spec.sink.bits, intake)
+        latency = self._queue(y, spec, intake)
         self._finish(circuit, latency)
 
     def _intake(self, circuit: Circuit, spec: Spec, controls: Sequence[Control]) -> Intake:
@@ -45,9 +45,9 @@ class Shell(Core):
         x = self.i.payload
         return Intake(circuit, self.i, [x.i, x.q] if spec.source.complex else [x], ports)
 
-    def _queue(self, y: list[Wire], bits: int, intake: Intake) -> int:
+    def _queue(self, y: list[Wire], spec: Spec, intake: Intake) -> int:
         """Returns the core's latency."""
-        circuit, line, time = intake.circuit, y[0].line, y[0].time
+        circuit, line, time, bits = intake.circuit, y[0].line, y[0].time, spec.sink.bits
         equation = (
             "Holds the outputs until they are taken. `room` is high while it could hold all that "
             "is in flight and one input more, so nothing before it ever has to stall."
@@ -59,10 +59,12 @@ class Shell(Core):
                 time = max(time, beside[0].time)
             parts = (fitted(part.at(time).value, signed(bits)) for part in y)
             word = Cat(*parts, *(wire.at(time).value for wire in beside))
-            in_flight = -(-(time + ROOM_LATENCY) // line.spacing)
+            clocks = time - intake.room_time
+            # After a stall, an interpolator's sink has to be fed until the pipeline has refilled.
+            waiting = (clocks + 2 * ROOM_LATENCY) // line.spacing + 1 if spec.raises else 0
             head = head_stream(circuit, "head", len(word))
-            room, queueing = fifo(circuit, word, line.strobe(time), head, in_flight)
-
+            due = in_flight(line, clocks)
+            room, queueing = fifo(circuit, word, line.strobe(time), head, due, waiting)
             circuit.remark("The ports.")
             circuit.assign(intake.room, room)
             circuit.assign(self.o.payload, head.payload[: bits * len(y)])

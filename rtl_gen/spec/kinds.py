@@ -60,24 +60,42 @@ class Spec(Table):
         """Outputs for each input."""
         return Fraction(1)
 
+    @property
+    def ratios(self) -> tuple[Fraction, ...]:
+        """For each setting of the `rate` port, or the only one."""
+        return (self.ratio,)
+
     def ratio_at(self, controls: Mapping[str, int]) -> Fraction:
         """With the `rate` port held, if there is one."""
-        return self.ratio
+        return self.ratios[min(max(controls.get("rate", 0), 0), len(self.ratios) - 1)]
+
+    def sample_rate_at(self, controls: Mapping[str, int]) -> Fraction:
+        """Of a list of interpolations, it is the output that keeps its rate."""
+        return self.out_rate / self.ratio_at(controls) if self.raises else self.sample_rate
+
+    @property
+    def raises(self) -> bool:
+        """Whether it interpolates by a whole factor."""
+        return False
 
     @property
     def most_ratio(self) -> Fraction:
         """With any control port at its extreme."""
-        return self.ratio
+        return max(self.ratios)
 
     @property
     def inputs_per_output(self) -> int:
         """At most."""
-        return math.ceil(1 / self.ratio)
+        return math.ceil(1 / min(self.ratios))
 
     @property
     def outputs_per_input(self) -> int:
         """At most."""
-        return math.ceil(self.ratio)
+        return math.ceil(max(self.ratios))
+
+    @property
+    def fast_rate(self) -> Fraction:
+        return max(self.sample_rate, self.out_rate)
 
     @property
     def out_rate(self) -> Fraction:
@@ -101,13 +119,12 @@ class Spec(Table):
 
     @property
     def clock_rate(self) -> Fraction:
-        return self.clock or max(self.sample_rate, self.out_rate)
+        return self.clock or self.fast_rate
 
     @property
     def clocks_per_sample(self) -> int:
         """Whole clocks for each sample at the higher of the two rates."""
-        spare = self.clock_rate / max(self.sample_rate, self.out_rate)
-        return min(math.floor(spare), limits.CLOCKS_PER_SAMPLE)
+        return min(math.floor(self.clock_rate / self.fast_rate), limits.CLOCKS_PER_SAMPLE)
 
     @property
     def gain(self) -> float:
@@ -141,7 +158,7 @@ class Spec(Table):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.clocks_per_sample < 1:
-            fastest = hertz_text(max(self.sample_rate, self.out_rate))
+            fastest = hertz_text(self.fast_rate)
             raise InputError(
                 f"{hertz_text(self.clock_rate)} is slower than the samples; use {fastest} or more",
                 key="clock",
@@ -149,7 +166,7 @@ class Spec(Table):
         if self.output.complex not in (None, self.out_complex):
             raise InputError(
                 f"the output of this {self.kind} is {'I/Q' if self.out_complex else 'real'}; "
-                "only a downconverter has the choice, so remove the key",
+                "only a downconverter has the choice, and an upconverter, so remove the key",
                 key="output.complex",
             )
         return self

@@ -12,7 +12,7 @@ from helpers import needs
 import rtl_gen
 from rtl_gen.emit.verilog import verilog
 from rtl_gen.pipeline.cells import Cells
-from rtl_gen.shell import queue, shell
+from rtl_gen.shell import intake, queue, shell
 
 SCRIPT = """
 [options]
@@ -34,8 +34,8 @@ def prove(folder, spacing, stages):
     two_bits = {"input": {"bits": 2}, "output": {"bits": 2}}
     spec = rtl_gen.Filter(sample_rate=1, response={"taps": [1]}, **two_bits)
 
-    def delay(intake):
-        (x,), _ = intake.samples(spacing)
+    def delay(inlet):
+        (x,), _ = inlet.samples(spacing)
         return [x.at(x.time + stages)]
 
     core = shell.Shell(spec, delay, 0, (), Cells())
@@ -59,5 +59,5 @@ def test_no_sample_is_lost_repeated_or_reordered(spacing, stages, tmp_path):
 
 @needs("berkeley-abc")
 def test_a_queue_that_is_too_short_is_caught(tmp_path, monkeypatch):
-    monkeypatch.setattr(shell, "ROOM_LATENCY", queue.ROOM_LATENCY - 2)
+    monkeypatch.setattr(intake, "ROOM_LATENCY", queue.ROOM_LATENCY - 2)
     assert "DONE (FAIL" in prove(tmp_path, 1, 2)

@@ -1,0 +1,25 @@
+"""Chooses among ways to build one thing, by building each in a circuit that is thrown away."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from amaranth import Signal
+
+from ..numeric.area import MULTIPLIER_AREA, RAM_AREA, REGISTER_AREA
+from .circuit import Circuit
+from .timeline import Timeline
+from .wire import Wire
+
+
+def trial_area(build: Callable[[list[Wire]], object], wires: Sequence[Wire]) -> float:
+    """In LUTs, of what `build` makes from wires like these, which share one timeline."""
+    line, real = wires[0].line, wires[0].circuit
+    circuit, style = Circuit(real.cells), real.cells.style
+    circuit.cost.multipliers = real.cost.multipliers  # The style may allow only so many in all.
+    copy = Timeline(circuit, Signal(name="valid"), line.origin, line.spacing)
+    build([replace(wire, line=copy) for wire in wires])
+    circuit.finish()
+    cost = circuit.cost
+    multipliers = (cost.multipliers - real.cost.multipliers) * MULTIPLIER_AREA
+    blocks = multipliers * style.multiplier_worth + cost.block_rams * RAM_AREA * style.logic_memory
+    return blocks + real.cells.logic(cost.luts, cost.registers) + cost.registers * REGISTER_AREA
