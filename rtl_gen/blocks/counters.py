@@ -60,20 +60,52 @@ def decimated(line: Timeline, factor: int, name: str = "kept") -> Timeline:
     return Timeline.after(circuit, name, due, line.origin + 1, line.spacing * factor)
 
 
-def switched(rate: Wire, factors: Sequence[int]) -> tuple[Timeline, Timeline]:
-    """Sample 0, and then one in every factors[rate]; and the samples at which `rate` changes.
+def branch_number(outputs: Timeline, factor: int, time: int) -> Wire:
+    """Of each sample of a timeline that repeats its source's up to `factor` times: 0, 1, 2..."""
+    if factor == 1:
+        return Wire.constant(outputs, 0)
+    circuit, source, time = outputs.circuit, outputs.source, max(time, outputs.origin + 1)
+    assert source
+    most = factor - 1
+    number = circuit.signal("branch", shape_of(0, most))
+    circuit.drive(number, number + 1, outputs.strobe(time - 1), source.strobe(time - 1))
+    circuit.cost.luts += len(number) + 1
+    return Wire(number, outputs, time, 0, most, outputs.spacing)
 
-    The count starts afresh at a change, so the next sample kept is a whole factor after it.
-    """
+
+def rate_changes(rate: Wire) -> Timeline:
+    """The samples whose rate differs from the sample before's."""
     line, circuit = rate.line, rate.circuit
     with circuit.inside(circuit.timing):
         circuit.remark("The rate has changed if it differs from the sample before's.")
         strobe = line.strobe(rate.time)
         previous = circuit.register("previous_rate", rate.value, enable=strobe)
         started = circuit.register("started", Const(1), enable=strobe, clear=circuit.clearing)
-        differs = strobe & started & (rate.value != previous)
-        changes = Timeline.after(circuit, "change", differs, rate.time + 1, line.spacing)
+        circuit.cost.luts += len(previous)
+    differs = strobe & started & (rate.value != previous)
+    return Timeline.after(circuit, "change", differs, rate.time + 1, line.spacing)
 
+
+def repeats_of(marked: Timeline, outputs: Timeline) -> Timeline:
+    """Those of `outputs` that repeat a marked sample of their source."""
+    circuit, source = outputs.circuit, outputs.source
+    assert source
+    with circuit.inside(circuit.timing):
+        is_marked = Wire(marked.strobe(marked.origin), source, marked.origin, 0, 1).standing(
+            outputs
+        )
+        due = outputs.strobe(is_marked.time) & is_marked.value
+    name = f"{marked.name}_repeat"
+    return Timeline.after(circuit, name, due, is_marked.time + 1, outputs.spacing)
+
+
+def switched(rate: Wire, factors: Sequence[int]) -> tuple[Timeline, Timeline]:
+    """Sample 0, and then one in every factors[rate]; and the samples at which `rate` changes.
+
+    The count starts afresh at a change, so the next sample kept is a whole factor after it.
+    """
+    line, circuit, changes = rate.line, rate.circuit, rate_changes(rate)
+    with circuit.inside(circuit.timing):
         circuit.remark(
             "Counts down to the next sample that is kept: the sign means that it is due."
         )
@@ -84,7 +116,7 @@ def switched(rate: Wire, factors: Sequence[int]) -> tuple[Timeline, Timeline]:
         changed, strobe = changes.strobe(time), line.strobe(time)
         following = Mux(left[-1] | changed, start.at(time).value, left - 1)
         circuit.drive(left, following, strobe, circuit.clearing)
-        circuit.cost.luts += 2 * len(left) + len(previous) + 6
+        circuit.cost.luts += 2 * len(left) + 6
     due, spacing = strobe & left[-1] & ~changed, line.spacing * min(factors)
     return Timeline.after(circuit, "kept", due, time + 1, spacing), changes
 
@@ -108,9 +140,9 @@ def exact_increment(
     return Mux(slack[-1], whole, whole + 1)
 
 
-def exact_phase(line: Timeline, step: Fraction, bits: int, first: int) -> Wire:
+def exact_phase(line: Timeline, step: Fraction, bits: int, first: int, time: int = 0) -> Wire:
     """(first + ⌊n·step·2^bits⌋) modulo 2^bits, for sample n."""
-    circuit, time = line.circuit, line.origin + 1
+    circuit, time = line.circuit, max(time, line.origin + 1)
     phase = circuit.signal("phase", bits, init=first)
     increment = exact_increment(circuit, step, bits, Fraction(0), line.strobe(time))
     circuit.drive(phase, phase + increment, line.strobe(time), circuit.clearing)

@@ -1,21 +1,21 @@
 """One FIR stage of a cascade, built in whichever way suits its pace."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..numeric.area import MULTIPLIER_AREA, REGISTER_AREA
-from ..numeric.integers import diagonal, signed_digits
+from ..numeric.integers import signed_digits
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, latest
 from .filter_bank import filter_bank
 from .schedule import products
-from .serial_filter import Turns, serial_filter
+from .serial_filter import may_serialise, serial_filter, ways_to_serialise
 
-# A burst this short is not worth a RAM; and clocks between two bursts that share a multiplier.
-_FEWEST_SLOTS, _BETWEEN = 4, 16
+# Clocks between two bursts that share a multiplier.
+_BETWEEN = 16
 
 
 @dataclass
@@ -45,34 +45,14 @@ def decimator(
     is_plain = len(kernel) == 1 and _area_in_adders(kernel, x) < _area_on_multipliers(
         kernel, outputs
     )
-    turns = None if is_plain else next(_turns(kernel, x, outputs, pace), None)
+    turns = None
+    if not is_plain and may_serialise(kernel, x, outputs.spacing):
+        hoped = pace.share(latest(x), outputs)
+        turns = next(ways_to_serialise(kernel, x, outputs.spacing, hoped), None)
     pace.stages_left -= 1
     if turns is None:
         return list(map(finish, filter_bank(kernel, x, outputs, chosen_set, is_plain)))
-    groups = (x[first : first + turns.parts] for first in range(0, len(x), turns.parts))
-    return [y for group in groups for y in serial_filter(turns, group, outputs, chosen_set, finish)]
-
-
-def _turns(kernel: np.ndarray, x: Sequence[Wire], outputs: Timeline, pace: Pace) -> Iterator[Turns]:
-    """The ways to do it on one multiplier, or on one for each part; the smallest first."""
-    taps = kernel[:, 0, 0]
-    is_alike = np.array_equal(kernel, diagonal(taps, len(x)))
-    if not is_alike or outputs.spacing < _FEWEST_SLOTS or any(part.is_constant for part in x):
-        return
-    room, widest = outputs.circuit.cells.multiplier_bits, max(part.width for part in x)
-    share = pace.share(latest(x), outputs)
-    options = [
-        (share, len(x), True),
-        (outputs.spacing, len(x), True),
-        (outputs.spacing, len(x), False),
-        (outputs.spacing, 1, True),
-        (outputs.spacing, 1, False),
-    ]
-    for clocks, parts, may_halve in options:
-        for folds in (False, True):
-            turns = Turns(taps, parts, folds, 1 + (may_halve and widest + folds > room))
-            if turns.is_possible and turns.slots <= clocks and turns.words <= x[0].line.spacing:
-                yield turns
+    return serial_filter(turns, x, outputs, chosen_set, finish)
 
 
 def _area_in_adders(kernel: np.ndarray, x: Sequence[Wire]) -> float:

@@ -30,8 +30,10 @@ def filter_bank(
 ) -> list[Wire]:
     """y[o] = Σ kernel[set, o, part, lag] · x[part][n − lag], at full precision.
 
-    `outputs` is x's timeline or a decimated one. Each multiplier takes one product in each clock
-    between outputs; an adder tree joins the multipliers, and an accumulator joins the clocks.
+    `outputs` is x's timeline, or one that decimates or repeats it. Each multiplier takes one
+    product in each clock between outputs; an adder tree joins the multipliers, and an accumulator
+    joins the clocks.
+
     A `multiplierless` bank has one set, and makes every product at once from shifts and adds.
     """
     y = [Wire.constant(outputs, 0)] * kernel.shape[1]

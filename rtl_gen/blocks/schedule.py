@@ -1,7 +1,7 @@
 """Deals the products of a filter bank out to as few multipliers as the spare clocks allow."""
 
 from dataclasses import dataclass
-from itertools import accumulate, product
+from itertools import accumulate
 
 import numpy as np
 
@@ -39,16 +39,27 @@ class Bank:
 def products(kernel: np.ndarray) -> list[Product]:
     """The nonzero products of one output, from kernel[set, part, lag], mirrored taps folded."""
     found = []
-    for part, lag in product(range(kernel.shape[1]), range((kernel.shape[2] + 1) // 2)):
-        mirror = kernel.shape[2] - 1 - lag
-        near, far = kernel[:, part, lag], kernel[:, part, mirror]
+    for part in range(kernel.shape[1]):
+        if len(used := np.flatnonzero(kernel[:, part].any(axis=0))):
+            # The taps may mirror about the middle of the kernel, or of those that are not 0.
+            ends = dict.fromkeys([(0, kernel.shape[2] - 1), (int(used[0]), int(used[-1]))])
+            fewest = min((_folded(kernel[:, part], part, *each) for each in ends), key=len)
+            found += fewest
+    # Neighbouring lags in a duty keep its window short.
+    return sorted(found, key=lambda each: (each.part, each.lag))
+
+
+def _folded(taps: np.ndarray, part: int, first: int, last: int) -> list[Product]:
+    found = []
+    for lag in range(first, (first + last) // 2 + 1):
+        mirror = first + last - lag
+        near, far = taps[:, lag], taps[:, mirror]
         fold = 0 if lag == mirror else 1 if (near == far).all() else -int((near == -far).all())
         if near.any():
             found.append(Product(near, is_trivial(near), part, lag, mirror, fold))
         if far.any() and not fold and lag != mirror:
             found.append(Product(far, is_trivial(far), part, mirror, lag))
-    # Neighbouring lags in a duty keep its window short.
-    return sorted(found, key=lambda each: (each.part, each.lag))
+    return found
 
 
 def _bank(work: dict[int, list[Product]], clocks: int, apart: bool) -> Bank:

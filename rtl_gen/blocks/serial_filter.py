@@ -1,13 +1,14 @@
 """A slow FIR filter on one multiplier, with I, Q and the halves of wide samples in one RAM."""
 
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
 from amaranth import Cat, Mux, Value, unsigned
 
+from ..numeric.integers import diagonal
 from ..pipeline.adders import Sum, accumulate
 from ..pipeline.burst import Burst
 from ..pipeline.cells import WritePort
@@ -19,6 +20,8 @@ from .delay_line import FLUSH_MARGIN
 
 # Clocks from the last write until the first read, at most.
 _LEAD = 12
+# A burst this short is not worth a RAM.
+_FEWEST_SLOTS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +63,32 @@ class Turns:
         return len(self.lags) * self.words
 
 
+def ways_to_serialise(
+    kernel: np.ndarray, x: Sequence[Wire], clocks: int, hoped: int
+) -> Iterator[Turns]:
+    """On one multiplier, or on one for each part; the smallest first. An output may take `clocks`,
+    but to share its multiplier it should be done within `hoped`."""
+    taps = kernel[:, 0, 0]
+    room, widest = x[0].circuit.cells.multiplier_bits, max(part.width for part in x)
+    options = [
+        (hoped, len(x), True),
+        (clocks, len(x), True),
+        (clocks, len(x), False),
+        (clocks, 1, True),
+        (clocks, 1, False),
+    ]
+    for most, parts, may_halve in options:
+        for folds in (False, True):
+            turns = Turns(taps, parts, folds, 1 + (may_halve and widest + folds > room))
+            if turns.is_possible and turns.slots <= most and turns.words <= x[0].line.spacing:
+                yield turns
+
+
+def may_serialise(kernel: np.ndarray, x: Sequence[Wire], clocks: int) -> bool:
+    is_alike = np.array_equal(kernel, diagonal(kernel[:, 0, 0], len(x)))
+    return is_alike and clocks >= _FEWEST_SLOTS and not any(part.is_constant for part in x)
+
+
 def serial_filter(
     turns: Turns,
     x: Sequence[Wire],
@@ -67,7 +96,19 @@ def serial_filter(
     chosen_set: Wire | None,
     finish: Callable[[Wire], Wire],
 ) -> list[Wire]:
-    """finish(Σ taps[set, lag] · x[n − lag]) for each part. All the parts share one `finish`."""
+    """finish(Σ taps[set, lag] · x[n − lag]) for each part."""
+    groups = (x[first : first + turns.parts] for first in range(0, len(x), turns.parts))
+    return [y for group in groups for y in _in_turn(turns, group, outputs, chosen_set, finish)]
+
+
+def _in_turn(
+    turns: Turns,
+    x: Sequence[Wire],
+    outputs: Timeline,
+    chosen_set: Wire | None,
+    finish: Callable[[Wire], Wire],
+) -> list[Wire]:
+    """These parts share one multiplier, and one `finish`."""
     circuit = outputs.circuit
     low_bits = circuit.cells.multiplier_bits - 1 - turns.folds
     words = (
@@ -101,7 +142,9 @@ class _History:
     def __init__(self, words: Sequence[Wire], turns: Turns, outputs: Timeline) -> None:
         line, circuit = words[0].line, words[0].circuit
         # New samples keep arriving during the burst, and may not overwrite what is yet to be read.
-        samples = turns.taps.shape[1] + (turns.slots + _LEAD) // line.spacing + 1
+        samples = (
+            turns.taps.shape[1] + (turns.slots + _LEAD) // min(line.spacing, outputs.spacing) + 1
+        )
         self._turns, self._bits = turns, address_bits(samples * turns.words)
         self._lo, self._hi = min(0, *(w.lo for w in words)), max(0, *(w.hi for w in words))
         circuit.remark(f"The input goes into a circular buffer of {1 << self._bits} words.")

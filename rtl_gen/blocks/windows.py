@@ -43,11 +43,11 @@ def _from_ram(x: Sequence[Wire], burst: Burst, patterns: Sequence[Pattern]) -> d
     """Each pattern reads a circular buffer of its own, which a tap of the delay line fills."""
     line, circuit = x[0].line, x[0].circuit
     lags = {p: {slot: entry[1] for slot, entry in enumerate(p) if entry} for p in patterns}
-    buffers = _buffers(lags, x[0])
+    buffers = _buffers(lags, x[0], min(line.spacing, burst.parent.spacing))
     bits = max(address_bits(depth) for _, depth in buffers.values())
     circuit.remark("Where each buffer is read in each slot, counted back from the newest sample.")
     newest = write_address(line, bits, burst.time - 1)
-    base = burst.spread(Wire(newest, burst.parent, burst.time - 1, 0, (1 << bits) - 1))
+    base = burst.spread(Wire(newest, line, burst.time - 1, 0, (1 << bits) - 1).on(burst.parent))
     addresses = [
         _address(base, burst, {slot: lag - source for slot, lag in lags[p].items()}, depth)
         for p, (source, depth) in buffers.items()
@@ -74,12 +74,15 @@ def _from_ram(x: Sequence[Wire], burst: Burst, patterns: Sequence[Pattern]) -> d
     return found
 
 
-def _buffers(lags: dict[Pattern, dict[int, int]], x: Wire) -> dict[Pattern, tuple[int, int]]:
-    """For each pattern, the lag that fills its buffer and the buffer's depth."""
+def _buffers(
+    lags: dict[Pattern, dict[int, int]], x: Wire, spacing: int
+) -> dict[Pattern, tuple[int, int]]:
+    """For each pattern, the lag that fills its buffer and the buffer's depth. The next sample may
+    come `spacing` clocks after a burst has begun."""
 
     def depth(pattern: Pattern, source: int) -> int:
         # New samples keep arriving during the burst, and may not overwrite what is yet to be read.
-        reach = (lag - source + (slot + 1) // x.line.spacing for slot, lag in lags[pattern].items())
+        reach = (lag - source + (slot + 1) // spacing for slot, lag in lags[pattern].items())
         return 1 << address_bits(max(reach) + 1)
 
     def cost(depth: int) -> tuple[int, float]:

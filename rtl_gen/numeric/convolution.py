@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .integers import Parts, holding, peak
+from .integers import Parts, branches, holding, peak
 
 _EXACT_BITS = 52
 _BLOCK = 1 << 17  # Elements gathered at a time: small enough to stay in cache.
@@ -120,6 +120,12 @@ class FilterBank:
 
         `causes` says at which inputs there is an output, in place of the bank's own decimation.
         """
+        return list(self.sums(x, sets, causes))
+
+    def sums(
+        self, x: Parts, sets: np.ndarray | None = None, causes: np.ndarray | None = None
+    ) -> np.ndarray:
+        """The same, with a row for each output."""
         length = self._kernel.shape[3]
         kept = self._decimator.kept(len(x[0])) if causes is None else causes
         lines = [np.concatenate([past, part]) for past, part in zip(self._history, x)]
@@ -132,7 +138,24 @@ class FilterBank:
         else:
             y = np.zeros((self._kernel.shape[1], 0), np.int64)
         self._history = [line[len(line) - (length - 1) :] for line in lines]
-        return list(y)
+        return y
+
+
+class Interpolator:
+    """y[o][mL + p] = Σ kernel[set, o, c, p + kL] · x[c][m − k], over input in chunks."""
+
+    def __init__(self, kernel: np.ndarray, factors: tuple[int, ...]) -> None:
+        """There is one factor, or one for each set."""
+        rows = branches(kernel, factors)
+        self._factors, self._shape = np.array(factors), rows.shape[1:3]
+        self._bank = FilterBank(rows.reshape(len(rows), -1, *rows.shape[3:]))
+
+    def process(self, x: Parts, sets: np.ndarray | None = None) -> list[np.ndarray]:
+        """`sets` has one entry for each input, where there are several."""
+        y = self._bank.sums(x, sets).reshape(*self._shape, -1).transpose(1, 2, 0)
+        if len(self._factors) == 1:
+            return list(y.reshape(len(y), -1))
+        return list(y[:, np.arange(y.shape[2]) < self._factors[sets][:, None]])
 
 
 def _convolve(
@@ -142,7 +165,9 @@ def _convolve(
     y = np.empty((taps.shape[1], len(windows)))
     if taps.shape[:2] == (1, 1) and len(windows) == len(line) - taps.shape[2] + 1:
         return np.correlate(line, taps[0, 0])[None]
-    block = max(1, _BLOCK // taps.shape[2])
+    if sets is not None and len(taps) > 1 and np.all(sets == sets[0]):
+        taps = taps[sets[:1]]
+    block = max(1, _BLOCK // (taps[0].size if len(taps) > 1 else taps.shape[2]))
     for start in range(0, len(windows), block):
         rows = slice(start, start + block)
         if sets is None or len(taps) == 1:

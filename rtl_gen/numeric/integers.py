@@ -107,3 +107,24 @@ def rotate(x: Parts, cos: np.ndarray, sin: np.ndarray, parts: int) -> list[np.nd
     if len(x) == 1:
         return [times(x[0], factor) for factor in (cos, sin)[:parts]]
     return [times(x[0], a) + times(x[1], b) for a, b in ((cos, -sin), (sin, cos))[:parts]]
+
+
+def branches(kernel: np.ndarray, factors: Sequence[int]) -> np.ndarray:
+    """An interpolator's kernel by set, phase, output part, input part and lag: tap phase + lag·L.
+
+    There is one factor, or one for each set. Phases that a set's factor lacks are 0.
+    """
+    sets, taps = max(len(kernel), len(factors)), kernel.shape[3]
+    found = np.zeros(
+        (sets, max(factors), *kernel.shape[1:3], -(-taps // min(factors))), kernel.dtype
+    )
+    for number in range(sets):
+        lag, phase = np.divmod(np.arange(taps), factors[number % len(factors)])
+        found[number, phase, :, :, lag] = kernel[number % len(kernel)].transpose(2, 0, 1)
+    used = np.flatnonzero(found.any(axis=(0, 1, 2, 3)))
+    return found[..., : used.max(initial=0) + 1]
+
+
+def most_gain(kernel: np.ndarray, factors: Sequence[int] = (1,)) -> int:
+    """The most that a kernel, or any branch of an interpolator's, can make of inputs of size 1."""
+    return int(np.abs(branches(kernel, factors)).sum(axis=(3, 4), dtype=object).max())

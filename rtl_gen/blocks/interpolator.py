@@ -1,0 +1,162 @@
+"""A polyphase interpolator, on a filter bank, in whichever of its forms is the smallest.
+
+In turn: each output is one filter of the slow side's past, with its branch as the coefficient set.
+At once: every branch is worked out for each input, and then they leave one after another. That
+lets mirrored branches fold, and fixed coefficients be shifts and adds; but each needs a register.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ..numeric.integers import branches
+from ..pipeline.adders import Sum
+from ..pipeline.burst import repeated
+from ..pipeline.multiplier import shift_add
+from ..pipeline.timeline import Timeline
+from ..pipeline.trial import trial_area
+from ..pipeline.wire import Wire, joined, latest, select
+from .counters import branch_number
+from .filter_bank import filter_bank
+from .schedule import products
+from .serial_filter import Turns, may_serialise, serial_filter, ways_to_serialise
+
+_MOST_AT_ONCE = 32
+# Shifts and adds are not worth a trial for more coefficients, or for fewer with many spare clocks.
+_MOST_IN_ADDERS = 400
+# Clocks from the start of an output until its coefficients are known.
+_LEAD = 4
+
+
+@dataclass(frozen=True, eq=False)
+class _Job:
+    #: By set, branch, output part, input part and lag.
+    kernel: np.ndarray
+    x: Sequence[Wire]
+    chosen_set: Wire
+    outputs_from: Callable[[int], Timeline]
+    finish: Callable[[Wire], Wire]
+
+    @property
+    def factor(self) -> int:
+        return self.kernel.shape[1]
+
+    @property
+    def sets_in_turn(self) -> np.ndarray:
+        """With a set for each branch of each set."""
+        return self.kernel.reshape(-1, *self.kernel.shape[2:])
+
+
+_Form = Callable[[_Job], list[Wire]]
+
+
+def interpolator(
+    kernel: np.ndarray,
+    factors: tuple[int, ...],
+    x: Sequence[Wire],
+    outputs_from: Callable[[int], Timeline],
+    chosen_set: Wire | None = None,
+    finish: Callable[[Wire], Wire] = lambda total: total,
+) -> list[Wire]:
+    """finish(y[o]), where y[o][mL + p] = Σ kernel[set, o, part, p + kL] · x[part][m − k].
+
+    There is one factor, or one for each set. `outputs_from` gives the outputs' timeline, from about
+    the time that it is told.
+    """
+    rows, line = branches(kernel, factors), x[0].line
+    chosen_set = chosen_set if chosen_set and len(rows) > 1 else Wire.constant(line, 0)
+    job = _Job(rows, x, chosen_set, outputs_from, finish)
+
+    def area(form: _Form) -> float:
+        def build(wires: list[Wire]) -> None:
+            outputs = partial(repeated, wires[0].line, min(factors))
+            form(replace(job, x=wires[1:], chosen_set=wires[0], outputs_from=outputs))
+
+        return trial_area(build, [job.chosen_set, *x])
+
+    forms = list(_forms(job, line.spacing // min(factors), is_fixed=len(factors) == 1))
+    # With a factor of 1 among them, a trial's outputs would not repeat anything.
+    is_open = len(forms) > 1 and (min(factors) > 1 or job.factor == 1)
+    return (min(forms, key=area) if is_open else forms[0])(job)
+
+
+def _forms(job: _Job, clocks: int, is_fixed: bool) -> Iterator[_Form]:
+    """`clocks` lie between two outputs."""
+    if may_serialise(job.sets_in_turn, job.x, clocks):
+        if turns := next(ways_to_serialise(job.sets_in_turn, job.x, clocks, clocks), None):
+            yield partial(_serially, turns)
+    yield _in_turn
+    if is_fixed and job.factor <= _MOST_AT_ONCE:
+        if job.factor > 1:
+            yield partial(_at_once, False)
+        is_small = np.count_nonzero(job.kernel) <= _MOST_IN_ADDERS * min(1, 8 / clocks / job.factor)
+        if len(job.kernel) == 1 and is_small and job.x[0].circuit.cells.style.multiplierless:
+            yield partial(_at_once, True)
+
+
+def _set_in_turn(job: _Job) -> Wire:
+    """set·L + branch, on the outputs' timeline."""
+    outputs = job.outputs_from(latest(job.x) - _LEAD)
+    branch = branch_number(outputs, job.factor, latest(job.x) - _LEAD + 1)
+    if job.chosen_set.is_constant:
+        return branch
+    if job.factor == 1:
+        return job.chosen_set
+    if job.factor.bit_count() == 1:
+        chosen = job.chosen_set.standing(outputs, branch.time)
+        return joined(chosen, branch, job.factor.bit_length() - 1)
+    most = len(job.kernel) * job.factor - 1
+    start = shift_add(job.chosen_set, job.factor).total(name="first_set").within(0, most)
+    return (Sum.of(start.standing(outputs, branch.time)) + branch).total(most, "set")
+
+
+def _in_turn(job: _Job) -> list[Wire]:
+    chosen = _set_in_turn(job)
+    # It is cheaper for the newest sample to wait for the coefficients than for all of its past.
+    x = [part.at(max(part.time, chosen.time + 1)) for part in job.x]
+    return list(map(job.finish, filter_bank(job.sets_in_turn, x, chosen.line, chosen)))
+
+
+def _serially(turns: Turns, job: _Job) -> list[Wire]:
+    chosen = _set_in_turn(job)
+    return serial_filter(turns, job.x, chosen.line, chosen, job.finish)
+
+
+def _at_once(multiplierless: bool, job: _Job) -> list[Wire]:
+    line, (sets, factor, parts, *_) = job.x[0].line, job.kernel.shape
+    kernel, pairs = _folded(job.kernel)
+    rows = kernel.reshape(sets, -1, *kernel.shape[3:])
+    y = filter_bank(rows, job.x, line, job.chosen_set, multiplierless)
+    peaks = np.array([max(part.hi, -part.lo) for part in job.x], object)
+    reach = (np.abs(job.kernel).sum(axis=4, dtype=object) @ peaks).max(axis=0).ravel()
+    for first, second in pairs:
+        line.circuit.remark("Two mirrored branches, from their sum and their difference.")
+        twice = Sum.of(y[first]) + y[second], Sum.of(y[first]) - y[second]
+        y[first], y[second] = (each.total(2 * reach[first], "unfolded") >> 1 for each in twice)
+    outputs, time = job.outputs_from(latest(y)), latest(y) + 1
+    line.circuit.remark("The branches leave in turn.")
+    branch = branch_number(outputs, factor, time)
+    return [
+        job.finish(select(branch, [row.standing(outputs, branch.time) for row in y[part::parts]]))
+        for part in range(parts)
+    ]
+
+
+def _folded(kernel: np.ndarray) -> tuple[np.ndarray, list[tuple[int, int]]]:
+    """Branches that mirror each other give way to their sum and their difference, each of which
+    mirrors itself. Returns the new kernel, and those pairs by branch·parts + part."""
+    _, factor, parts, *_ = kernel.shape
+    lags, phases = np.nonzero(kernel.any(axis=(0, 2, 3)).T)
+    ends = (lags * factor + phases)[[0, -1]].sum() if len(lags) else 0
+    folded, pairs = kernel.copy(), []
+    for branch, part in np.ndindex(factor, parts):
+        if (mirror := int(ends - branch) % factor) > branch:
+            near, far = kernel[:, branch, part], kernel[:, mirror, part]
+            before = len(products(near)) + len(products(far))
+            is_alike = np.array_equal(*(np.abs(row).sum(axis=2) for row in (near, far)))
+            if is_alike and len(products(near + far)) + len(products(near - far)) < before:
+                folded[:, branch, part], folded[:, mirror, part] = near + far, near - far
+                pairs.append((branch * parts + part, mirror * parts + part))
+    return folded, pairs
