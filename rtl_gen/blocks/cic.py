@@ -1,11 +1,12 @@
-"""The hardware of a CIC filter, for one real signal."""
+"""The hardware of CIC filters, for one real signal."""
 
 from dataclasses import replace
 
 import numpy as np
 from amaranth import Value
 
-from ..numeric.cic import Cic
+from ..numeric.cic import Cic, RaisingCic
+from ..numeric.integers import signed_bits
 from ..pipeline.adders import Sum, add_with_carry, carry_steps
 from ..pipeline.multiplier import scale
 from ..pipeline.timeline import Timeline
@@ -26,12 +27,7 @@ def cic(
     if rate is not None and any(sizes.lifts):
         circuit.remark("Each rate's shift makes up for its lower gain.")
         x = scale(x, np.array([1 << lift for lift in sizes.lifts], object), rate, "lift").total()
-    x = x.at(max(x.time, changes.origin + 1 if changes else 0, x.line.origin))
-    pieces = carry_steps(0, sizes.top, circuit.cells.longest_carry - 1)
-    limbs = {
-        bits.start: (x.at(x.time + number) >> bits.start).low(bits.stop - bits.start)
-        for number, bits in enumerate(pieces)
-    }
+    limbs = _split(x, sizes.top, changes)
     for number, low in enumerate(sizes.lows[: sizes.order], 1):
         circuit.remark(f"Integrator {number}: bits {low} to {sizes.top - 1}, wrapping.")
         limbs = _integrated(f"integral{number}", _from(limbs, low), changes)
@@ -39,8 +35,38 @@ def cic(
     y = _joined(_from(limbs, low), outputs)
     for number, following in enumerate(sizes.lows[sizes.order :], 1):
         circuit.remark(f"Comb {number}: bits {following} to {sizes.top - 1}.")
-        y, low = _combed(f"comb{number}", y >> following - low, changes), following
+        y, low = y >> following - low, following
+        y = _combed(f"comb{number}", y, changes).low(len(y.value))
     return y.wrapped(sizes.top - low).within(-sizes.output_reach, sizes.output_reach)
+
+
+def combs(x: Wire, sizes: RaisingCic, changes: Timeline | None) -> Wire:
+    """The slow half of an interpolating CIC."""
+    for number in range(1, sizes.order if not x.is_constant else 0):
+        x.circuit.remark(f"Comb {number}.")
+        x = x.at(max(x.time, changes.origin + 1 if changes else 0, x.line.origin))
+        x = _combed(f"comb{number}", x, changes)
+    return x
+
+
+def integrators(x: Wire, sizes: RaisingCic, changes: Timeline | None) -> Wire:
+    """The fast half, whose input repeats the combs' output. `changes` has all of the repeats."""
+    for number in range(1, sizes.order if not x.is_constant else 0):
+        reach = sizes.reach_after(number)
+        bits = signed_bits(-reach, reach)
+        x.circuit.remark(f"Integrator {number}: {bits} bits.")
+        limbs = _integrated(f"integral{number}", _split(x, bits, changes), changes)
+        x = _joined(limbs, x.line).wrapped(bits).within(-reach, reach)
+    return x
+
+
+def _split(x: Wire, bits: int, changes: Timeline | None) -> _Limbs:
+    x = x.at(max(x.time, changes.origin + 1 if changes else 0, x.line.origin))
+    pieces = carry_steps(0, bits, x.circuit.cells.longest_carry - 1)
+    return {
+        piece.start: (x.at(x.time + number) >> piece.start).low(piece.stop - piece.start)
+        for number, piece in enumerate(pieces)
+    }
 
 
 def _emptied(x: Wire, time: int, changes: Timeline | None) -> Value:
@@ -88,4 +114,4 @@ def _combed(name: str, x: Wire, changes: Timeline | None) -> Wire:
     enable, clear = line.strobe(x.time), _emptied(x, x.time, changes)
     previous = line.circuit.register(f"{name}_previous", x.value, enable=enable, clear=clear)
     difference = Sum.of(x) - Wire(previous, line, x.time, x.lo, x.hi)
-    return difference.total(name=name).low(len(x.value))
+    return difference.total(name=name)

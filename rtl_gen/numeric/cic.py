@@ -66,11 +66,40 @@ class Cic:
 
     def taps(self, setting: int) -> np.ndarray:
         """Of the filter that it equals, over 2^point."""
-        factor, taps = self.factors[setting], np.ones(1)
-        for _ in range(self.order):
-            sums = np.cumsum(np.r_[taps, np.zeros(factor - 1)]) / factor
-            taps = sums - np.r_[np.zeros(factor), sums[:-factor]]
-        return (taps + taps[::-1]) / 2 * self.gain(setting)
+        return unit_taps(self.order, self.factors[setting]) * self.gain(setting)
+
+
+@dataclass(frozen=True, eq=False)
+class RaisingCic:
+    """The transpose: K combs, ↑R, K integrators. The innermost two only hold each sample for R
+    outputs, so K − 1 of each are built. No bit can be pruned, as its error would add up for ever.
+    """
+
+    order: int
+    factors: tuple[int, ...]
+    #: The input's magnitude, at most.
+    reach: int
+
+    @property
+    def points(self) -> tuple[int, ...]:
+        """For each setting: its gain is 2^point, or down to half of that."""
+        return tuple((factor ** (self.order - 1) - 1).bit_length() for factor in self.factors)
+
+    def gain(self, setting: int) -> float:
+        """For a tone near 0 Hz, over 2^point."""
+        return self.factors[setting] ** (self.order - 1) / 2 ** self.points[setting]
+
+    def reach_after(self, integrators: int) -> int:
+        return self.reach * max(2, *self.factors) ** integrators << self.order - 1 - integrators
+
+
+def unit_taps(order: int, factor: int) -> np.ndarray:
+    """Of the filter that a CIC equals, with a gain of 1."""
+    taps = np.ones(1)
+    for _ in range(order):
+        sums = np.cumsum(np.r_[taps, np.zeros(factor - 1)]) / factor
+        taps = sums - np.r_[np.zeros(factor), sums[:-factor]]
+    return (taps + taps[::-1]) / 2
 
 
 def amplitude(order: int, factor: int, f: np.ndarray) -> np.ndarray:

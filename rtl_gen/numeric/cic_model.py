@@ -1,12 +1,13 @@
-"""The golden model of a CIC filter, for one real signal."""
+"""The golden models of CIC filters, for one real signal."""
 
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from .cic import Cic
+from .cic import Cic, RaisingCic
 from .convolution import Run
+from .integers import holding
 
 # The top 64 bits of a register wrap by themselves. Below them, limbs of this many bits leave room
 # for the carries of a whole chunk.
@@ -104,3 +105,30 @@ class CicModel:
             x, self._previous[number] = line[1:] - line[:-1], line[-1:]
         half = 1 << self._top - lows[-1] - 1
         return (x + half & 2 * half - 1) - half
+
+
+class RaisingCicModel:
+    def __init__(self, sizes: RaisingCic) -> None:
+        self._sizes, self._reach = sizes, sizes.reach_after(sizes.order - 1)
+        self._clear()
+
+    def _clear(self) -> None:
+        self._previous, self._sums = ([0] * (self._sizes.order - 1) for _ in range(2))
+
+    def process(self, x: np.ndarray, run: Run) -> np.ndarray:
+        """The outputs of one run. The input that brought its setting, if any, gives only zeros."""
+        factor, x = self._sizes.factors[run.setting], holding(x, self._reach)
+        if run.restarts:
+            self._clear()
+        if self._sizes.order == 1:  # There is nothing to empty.
+            return x[run.inputs.start - run.restarts : run.inputs.stop].repeat(factor)
+        silence = np.zeros(factor * run.restarts, x.dtype)
+        if not len(x := x[run.inputs]):
+            return silence
+        for number, previous in enumerate(self._previous):
+            x, self._previous[number] = np.diff(x, prepend=previous), x[-1]
+        y = x.repeat(factor)
+        for number, total in enumerate(self._sums):
+            y[0] += total
+            self._sums[number] = np.cumsum(y, out=y)[-1]
+        return np.concatenate([silence, y]) if run.restarts else y
