@@ -13,9 +13,18 @@ from typing import TYPE_CHECKING, Any
 from .base.errors import InputError
 
 if TYPE_CHECKING:
-    from .api import Chain, Downconverter, Filter, Plan, Resampler, load
+    from .api import Chain, Downconverter, Filter, Plan, Resampler, Upconverter, load
 
-__all__ = ["Chain", "Downconverter", "Filter", "InputError", "Plan", "Resampler", "load"]
+__all__ = [
+    "Chain",
+    "Downconverter",
+    "Filter",
+    "InputError",
+    "Plan",
+    "Resampler",
+    "Upconverter",
+    "load",
+]
 
 
 def __getattr__(name: str) -> Any:

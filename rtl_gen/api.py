@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from pydantic import PrivateAttr, ValidationError
 
 from .base.errors import blaming
-from .spec import DownconverterSpec, FilterSpec, ResamplerSpec, Spec
+from .spec import DownconverterSpec, FilterSpec, ResamplerSpec, Spec, UpconverterSpec
 from .spec.chain import ChainSpec
 from .spec.messages import explain, kind_of
 from .spec.reader import read_keys
@@ -97,8 +97,12 @@ class Downconverter(DownconverterSpec, Job):
     """Moves `center` to 0 Hz, filters and decimates."""
 
 
+class Upconverter(UpconverterSpec, Job):
+    """Interpolates, filters, and moves 0 Hz to `center`."""
+
+
 class Filter(FilterSpec, Job):
-    """Filters and decimates."""
+    """Filters, and decimates or interpolates."""
 
 
 class Resampler(ResamplerSpec, Job):
@@ -111,6 +115,7 @@ class Chain(ChainSpec, Job):
 
 KINDS: dict[str, type[Job]] = {
     "downconverter": Downconverter,
+    "upconverter": Upconverter,
     "filter": Filter,
     "resampler": Resampler,
     "chain": Chain,

@@ -91,11 +91,8 @@ class Control:
     is_held: bool = False
 
     @classmethod
-    def rate(cls, factors: tuple[int, ...]) -> "Control":
-        meaning, last = (
-            f"index into the decimations {', '.join(map(str, factors))}",
-            len(factors) - 1,
-        )
+    def rate(cls, key: str, factors: tuple[int, ...]) -> "Control":
+        meaning, last = f"index into the {key}s {', '.join(map(str, factors))}", len(factors) - 1
         return cls("rate", last.bit_length(), 0, 0, last, meaning, is_held=True)
 
     @classmethod

@@ -19,6 +19,9 @@ from ..pipeline.wire import Wire, joined, latest, select
 from .cordic import turned
 from .counters import cycle_index, exact_phase
 
+# About the clocks from a phase to its cosine.
+_COSINE_LEAD = 9
+
 
 def rotate(
     x: Sequence[Wire],
@@ -31,8 +34,9 @@ def rotate(
 ) -> list[Wire]:
     """x · (cos + j·sin): the real part and, if `parts` is 2, the imaginary one.
 
-    `control` is the channel, or for a tunable oscillator the frequency. The product has a box of
-    this `name`, beside the oscillator's, and has `shift` bits rounded off.
+    `control` is the channel, or for a tunable oscillator the frequency; it may be on a slower
+    timeline. The product has a box of this `name`, beside the oscillator's, and has `shift` bits
+    rounded off.
     """
     if isinstance(sizes, Cordic):
         return _by_cordic(x, sizes, control, parts, name, result, shift)
@@ -60,7 +64,7 @@ def _by_cordic(
 ) -> list[Wire]:
     equation = f"The carrier's phase, with a whole turn as 2^{sizes.phase_bits}."
     with box("oscillator", equation, x[0].circuit) as results:
-        phase = results.gives("angle", _phase(x[0].line, sizes, control))
+        phase = results.gives("angle", _phase(x[0].line, sizes, control, latest(x) - 2))
     point = sizes.fraction_bits - shift
     equation = f"{result} = its input * exp(j*angle) * {sizes.gain:.6f} * 2^{point}."
     with box(name, equation, x, f"CORDIC, {sizes.turns} turns") as results:
@@ -78,12 +82,13 @@ def _waves(
     """What multiplies by the cosine, and by the sine."""
     line, names = x[0].line, ("cosine", "sine")[:count]
     if isinstance(sizes, PolynomialOscillator):
-        phase = _phase(line, sizes, control)
+        phase = _phase(line, sizes, control, latest(x) - _COSINE_LEAD)
         waves = [results.gives("cosine", cosine(sizes.cosine, phase))]
         if count == 2:
             lagging = (Sum.of(phase) + (3 << sizes.phase_bits - 2)).total(name="lagging_phase")
             waves.append(results.gives("sine", cosine(sizes.cosine, lagging)))
         return [partial(multiply, b=wave) for wave in waves]
+    control = control and control.standing(line, latest(x) - 6)
     index = cycle_index(line, [tone.period for tone in sizes.tones], control, latest(x) - 4)
 
     def wave(name: str, table: np.ndarray) -> Callable[[Wire], Sum]:
@@ -95,17 +100,20 @@ def _waves(
     return list(map(wave, names, (sizes.cos, sizes.sin)))
 
 
-def _phase(line: Timeline, sizes: Phase, control: Wire | None) -> Wire:
+def _phase(line: Timeline, sizes: Phase, control: Wire | None, time: int) -> Wire:
+    """At `time`, or as soon after as may be."""
+    control = control and control.standing(line, time)
     if sizes.tones:
         phases = [
-            exact_phase(line, tone.step, sizes.phase_bits, sizes.first_phase(tone))
+            exact_phase(line, tone.step, sizes.phase_bits, sizes.first_phase(tone), time)
             for tone in sizes.tones
         ]
         return phases[0] if control is None else select(control, phases)
     assert control is not None
     circuit = line.circuit
     register = circuit.signal("phase", FREQUENCY_BITS)
-    circuit.drive(register, register - control.value, line.strobe(control.time), circuit.clearing)
+    following = register + control.value if sizes.sense > 0 else register - control.value
+    circuit.drive(register, following, line.strobe(control.time), circuit.clearing)
     circuit.cost.luts += FREQUENCY_BITS + 2
     phase = Wire(register, line, control.time, 0, (1 << FREQUENCY_BITS) - 1)
     return phase.rescaled(FREQUENCY_BITS - sizes.phase_bits)

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-KINDS = ("downconverter", "filter", "resampler", "chain")
+KINDS = ("downconverter", "upconverter", "filter", "resampler", "chain")
 TARGETS = ("generic", "ecp5", "ice40", "gowin")
 ENGINES = ("amaranth", "icarus", "verilator", "netlist")
 

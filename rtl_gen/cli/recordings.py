@@ -37,24 +37,25 @@ def open_input(args: Namespace, spec: Spec) -> Recording:
             f"samples, or set input.complex = {str(not spec.input.complex).lower()}",
             file=path,
         )
-    if recording.rate and not math.isclose(recording.rate, spec.sample_rate, abs_tol=0.5):
+    rate = spec.sample_rate_at(settings(args))
+    if recording.rate and not math.isclose(recording.rate, rate, abs_tol=0.5):
         warn(
             f"{path} was sampled at {hertz_text(recording.rate)}, but the spec's sample_rate is "
-            f"{hertz_text(spec.sample_rate)}; its samples are taken as being at the spec's rate"
+            f"{hertz_text(rate)}; its samples are taken as being at the spec's rate"
         )
     return recording
 
 
 def chunks(recording: Recording, spec: Spec) -> Iterator[np.ndarray]:
     """Port values in the shape that the model takes, few enough to bound the output's size."""
-    most = max(1, int((1 << 19) / spec.ratio))
+    most = max(1, int((1 << 19) / spec.most_ratio))
     for chunk in recording.chunks(spec.source):
         for start in range(0, len(chunk), most):
             yield spec.source.shaped(chunk[start : start + most])
 
 
 def output_rate(args: Namespace, spec: Spec) -> Fraction:
-    return spec.sample_rate * spec.ratio_at(settings(args))
+    return spec.sample_rate_at(settings(args)) * spec.ratio_at(settings(args))
 
 
 def open_output(args: Namespace, spec: Spec, inputs: int) -> AbstractContextManager[Write]:

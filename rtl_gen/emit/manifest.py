@@ -80,7 +80,8 @@ def _listed(taps: np.ndarray) -> list[object]:
 
 
 def _settings(design: Design, taps: np.ndarray) -> tuple[Setting, ...]:
-    only = StatedStage(design.structure, design.spec.inputs_per_output, taps)
+    ratio = design.spec.ratio
+    only = StatedStage(design.structure, int(max(ratio, 1 / ratio)), taps)
     return design.datapath.settings or (Setting(design.delay, (only,)),)
 
 

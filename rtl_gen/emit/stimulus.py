@@ -77,12 +77,24 @@ def vectors(design: Design, model: GoldenModel, segments: Iterable[Segment]) -> 
         yield Vectors(rows, sink.pack(y))
 
 
+def _strongest_branch(design: Design) -> np.ndarray:
+    """What the inputs are weighted by for one output, or something like it."""
+    ratio = design.spec.ratio
+    if design.taps is None:
+        return np.sinc(np.arange(math.ceil(2 * design.delay) + 1) * min(1, float(ratio)) - 0.5)
+    rows = np.pad(design.taps, (0, -len(design.taps) % ratio.numerator)).reshape(
+        -1, ratio.numerator
+    )
+    return rows[:, np.abs(rows).sum(axis=0).argmax()]
+
+
 def self_test(design: Design, seed: int = 1) -> list[Segment]:
     """Junk and a reset; then the worst case and noise at full rate; then both again with stalls."""
     # The legacy generator's stream is frozen, so a bundle does not change with NumPy's version.
     spec, random = design.spec, np.random.RandomState(seed)
     lowest, highest, parts = spec.source.lowest, spec.source.highest, spec.source.parts
-    span = math.ceil(2 * design.delay) + 1 if design.taps is None else len(design.taps)
+    taps = _strongest_branch(design)
+    span = len(taps)
     length = max(span + math.ceil(12 / spec.ratio), 96 // spec.outputs_per_input)
 
     if any(port.is_held for port in design.datapath.controls):  # Each value needs its time.
@@ -100,11 +112,6 @@ def self_test(design: Design, seed: int = 1) -> list[Segment]:
     def worst(mode: Mode, start: int, sign: int) -> Segment:
         """Full scale, with each sign chosen to push one output as far as it can go."""
         count = span + -(start + span - 1) % math.ceil(1 / spec.ratio)
-        taps = (
-            np.sinc(np.arange(span) * min(1, float(spec.ratio)) - 0.5)
-            if design.taps is None
-            else design.taps
-        )
         weights = sign * np.r_[np.zeros(count - span), taps[::-1]].astype(complex)
         if isinstance(spec, DownconverterSpec):
             weights *= phasors(-spec.turns[0] * start, -spec.turns[0], count)
@@ -112,7 +119,8 @@ def self_test(design: Design, seed: int = 1) -> list[Segment]:
         return Segment(np.where(pushes < -1e-12, lowest, highest), mode)
 
     # With hundreds of clocks a sample, a plain simulator has time for one filter length only.
-    affordable = max(_AFFORDABLE_CLOCKS // spec.clocks_per_sample, 4 * spec.inputs_per_output)
+    clocks = spec.clocks_per_sample * (spec.outputs_per_input if spec.raises else 1)
+    affordable = max(_AFFORDABLE_CLOCKS // clocks, 4 * spec.inputs_per_output)
     thorough, length = span <= affordable, min(length, affordable)
     first = worst(Mode.FREE, 0, 1)
     segments = [noise(Mode.JUNK, min(span, affordable) + 37, (lowest, highest + 1)), first]

@@ -19,6 +19,7 @@ class Cordic(Phase):
     turns: int
     #: Zeros that are put below the input.
     fraction_bits: int
+    sense: int = -1
 
     @property
     def phase_bits(self) -> int:
@@ -68,8 +69,10 @@ class Cordic(Phase):
         return math.ceil(magnitude * self.gain * 2**self.fraction_bits) + self.turns
 
 
-def sized_cordic(tones: tuple[Tone, ...], angle: float, noise: float, bias: float) -> Cordic:
+def sized_cordic(
+    tones: tuple[Tone, ...], sense: int, angle: float, noise: float, bias: float
+) -> Cordic:
     """The smallest that is within these errors. No tones means tunable."""
     turns = next(n for n in count(4) if Cordic(tones, n, 0).angle_error <= max(angle, 2.0**-40))
-    widths = (Cordic(tones, turns, bits) for bits in count())
+    widths = (Cordic(tones, turns, bits, sense) for bits in count())
     return next(each for each in widths if each.noise <= noise and each.bias <= bias)

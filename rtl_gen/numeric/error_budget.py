@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ..base.errors import InputError
-from ..spec import Spec
+from ..spec import MixingSpec, Spec
 
 #: The rms error of rounding to a step of 1.
 ROUNDING = 12**-0.5
@@ -48,9 +48,9 @@ class ErrorBudget:
 def input_noise(spec: Spec, noise_gain: float) -> float:
     """The power that the input's own rounding leaves in each part of the output, in LSB².
 
-    `noise_gain` is Σ|h|². Mixing shares a real input's noise between I and Q.
+    `noise_gain` is Σ|h|²/L. Mixing shares a real input's noise between I and Q.
     """
-    shared = spec.kind == "downconverter" and not spec.input.complex
+    shared = isinstance(spec, MixingSpec) and not spec.input.complex
     return (spec.scale * ROUNDING) ** 2 * noise_gain / (1 + shared)
 
 

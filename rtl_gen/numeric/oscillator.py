@@ -44,6 +44,7 @@ class TableOscillator:
 class PolynomialOscillator(Phase):
     tones: tuple[Tone, ...]
     cosine: Cosine
+    sense: int
 
     @property
     def fraction_bits(self) -> int:
@@ -62,12 +63,12 @@ Oscillator = TableOscillator | PolynomialOscillator | Cordic
 
 
 def sized_oscillator(
-    tones: Sequence[Tone], allowed: float
+    tones: Sequence[Tone], sense: int, allowed: float
 ) -> TableOscillator | PolynomialOscillator:
     """The narrowest oscillator whose rms error is within `allowed`. No tones means tunable."""
     allowed = min(max(allowed, 2.0**-46), 2.0**-6)
     if not tones or sum(tone.period for tone in tones) > _LONGEST_TABLE:
-        return PolynomialOscillator(tuple(tones), sized_cosine(allowed))
+        return PolynomialOscillator(tuple(tones), sized_cosine(allowed), sense)
     ideal = np.concatenate([phasors(tone.start, tone.step, tone.period) for tone in tones])
     parts = np.stack([ideal.real, ideal.imag])
     for bits in count():

@@ -39,20 +39,20 @@ class OscillatorModel:
             phase = _exact_phase(sizes, first, count, control)
         else:
             assert control is not None
-            phase = rescale(self._tuned(control), FREQUENCY_BITS - sizes.phase_bits)
+            phase = rescale(self._tuned(control, sizes.sense), FREQUENCY_BITS - sizes.phase_bits)
         if isinstance(sizes, Cordic):
             return _turned(x, phase, sizes)[:parts]
         lagging = phase - (1 << sizes.phase_bits - 2)
         return rotate(x, cosine(sizes.cosine, phase), cosine(sizes.cosine, lagging), parts)
 
-    def _tuned(self, frequency: np.ndarray) -> np.ndarray:
+    def _tuned(self, frequency: np.ndarray, sense: int) -> np.ndarray:
         """The phase at each step."""
         start, count = self._tuned_phase, len(frequency)
         if count and frequency.strides == (0,):  # One value, held throughout.
-            step = int(frequency[0]) or 1 << FREQUENCY_BITS
-            phases = np.arange(start, start - step * (count + 1), -step)
+            step = sense * int(frequency[0]) or 1 << FREQUENCY_BITS
+            phases = np.arange(start, start + step * (count + 1), step)
         else:
-            phases = np.cumsum(np.r_[start, -frequency])
+            phases = np.cumsum(np.r_[start, sense * frequency])
         self._tuned_phase = int(phases[-1]) % (1 << FREQUENCY_BITS)
         phases &= (1 << FREQUENCY_BITS) - 1
         return phases[:-1]

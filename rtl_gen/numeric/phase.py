@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-#: The width of the `frequency` port, which counts in 2^-32 of the input rate.
+#: The width of the `frequency` port, which counts in 2^-32 of the higher rate.
 FREQUENCY_BITS = 32
 
 
@@ -20,10 +20,11 @@ class Tone:
 
 
 class Phase:
-    """A remainder counter keeps each tone's exact. With no tones, it falls by the `frequency` port
-    at each step."""
+    """A remainder counter keeps each tone's exact. With no tones, it gains `sense` times the
+    `frequency` port at each step."""
 
     tones: tuple[Tone, ...]
+    sense: int
 
     @property
     def phase_bits(self) -> int:

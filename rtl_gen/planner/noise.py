@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import TypeVar
 
 import numpy as np
@@ -17,16 +18,16 @@ S = TypeVar("S", bound=Spec)
 
 
 def _noise_gain(spec: Spec) -> float:
-    """Σ|h|², or where the filter is yet to be designed, what its passband alone gives."""
+    """Σ|h|²/L, or where the filter is yet to be designed, what its passband alone gives."""
     if isinstance(spec, ResamplerSpec):
         width, ripple = spec.response.passband / spec.sample_rate, spec.response.ripple
     else:
         assert isinstance(spec, MultirateSpec)
         if spec.response is None or spec.response.is_given:
-            return float(np.sum(np.abs(_given_taps(spec)) ** 2))
+            return float(np.sum(np.abs(_given_taps(spec)) ** 2)) / spec.rise
         assert spec.bands
         width, ripple = spec.bands.passband[1] - spec.bands.passband[0], spec.bands.ripple
-        width /= 1 + spec.bands.one_sided
+        width *= Fraction(spec.rise, 1 + spec.bands.one_sided)
     return 2 * float(width) * (1 - deviation(ripple)) ** 2
 
 

@@ -1,4 +1,4 @@
-"""The ways to split a decimation into stages, ranked by an estimate of their area.
+"""The ways to split a change of rate into stages, ranked by an estimate of their area.
 
 The best few are then designed and built, so the estimate only has to be about right.
 """
@@ -12,7 +12,8 @@ from ..base.errors import Inapplicable, Unsuitable
 from ..numeric.area import MULTIPLIER_AREA, RAM_AREA
 from ..numeric.error_budget import allowed_error
 from ..numeric.mask import equiripple_length, estimated_length, transition
-from ..spec import DownconverterSpec, MultirateSpec, limits
+from ..spec import MixingSpec, MultirateSpec, limits
+from ..spec.messages import one
 from ..structures import cascade
 from ..structures.cascade.designed import DesignedFilters, Split, last_length
 from ..structures.cascade.early import cic_order, early_bands
@@ -60,8 +61,8 @@ def _check_applies(spec: MultirateSpec, structure: str) -> None:
     bands, response = spec.bands, spec.response
     if not (bands and response) or not bands.is_lowpass or response.length or response.is_given:
         raise Inapplicable("is for a lowpass given by its edges alone", key="structure")
-    has_channels = isinstance(spec, DownconverterSpec) and len(spec.center) > 1
-    if has_channels and spec.structure == "auto" and len(spec.factors) == 1:
+    has_channels = isinstance(spec, MixingSpec) and len(spec.center) > 1
+    if has_channels and not spec.raises and spec.structure == "auto" and len(spec.factors) == 1:
         raise Unsuitable("would blend two channels after each switch", key="structure")
     if structure == "multistage" and len(spec.factors) > 1:
         raise Inapplicable('cannot change its rate; use "cic"', key="structure")
@@ -73,14 +74,15 @@ def _unsplit(spec: MultirateSpec, structure: str, search: "_Search") -> Unsuitab
         return Inapplicable(f'has no split that meets these edges; use "{other}"', key="structure")
     if len(spec.factors) > 1:
         return Inapplicable(
-            "cannot be split into stages; list rates with a larger common factor", key="decimation"
+            "cannot be split into stages; list rates with a larger common factor",
+            key=spec.factor_key,
         )
     if spec.factor < 4:
-        return Inapplicable("is for a decimation that has factors", key="structure")
+        return Inapplicable(f"is for {one(spec.factor_key)} that has factors", key="structure")
 
     def nearest(step: int) -> Iterator[str]:
         for factor in islice(count(spec.factor + step, step), 8):
-            other = _Search(spec, (factor,)) if 4 <= factor <= limits.DECIMATION else None
+            other = _Search(spec, (factor,)) if 4 <= factor <= limits.FACTOR else None
             if other and (other.splits(True) or other.splits(False)):
                 yield str(factor)
 
@@ -89,7 +91,7 @@ def _unsplit(spec: MultirateSpec, structure: str, search: "_Search") -> Unsuitab
     return Inapplicable(
         f"{spec.factor} cannot be split into stages that meet these edges; {remedy}, or for "
         "exactly this rate use a resampler",
-        key="decimation" if others else "structure",
+        key=spec.factor_key if others else "structure",
     )
 
 
@@ -99,15 +101,17 @@ def _divisors(number: int) -> list[int]:
 
 
 class _Search:
-    """Rates are multiples of the output's, and areas are in LUTs."""
+    """Rates are multiples of the lower one, and areas are in LUTs. An interpolator is taken as the
+    decimator that it is the transpose of, which has as many products."""
 
     def __init__(self, spec: MultirateSpec, factors: tuple[int, ...]) -> None:
         assert spec.bands
         self.goal, self._factors = Goal.of(spec.bands, spec.factor), factors
-        self._parts, self._clocks = spec.sink.parts, spec.clocks_per_sample * min(factors)
-        error = allowed_error(spec, 2 * self.goal.passband / max(factors))
+        self._raises, self._clocks = spec.raises, spec.clocks_per_sample * min(factors)
+        self._parts = (spec.source if spec.raises else spec.sink).parts
+        error = allowed_error(spec, 2 * self.goal.passband / (1 if spec.raises else max(factors)))
         self._bits = max(spec.output.bits + 2 - math.log2(error), 8)
-        self._input_bits = spec.input.bits + 5 * isinstance(spec, DownconverterSpec)
+        self._input_bits = spec.input.bits + 5 * isinstance(spec, MixingSpec)
         self._early = cache(self._best_early)
         self.splits = cache(self._splits)
 
@@ -136,7 +140,11 @@ class _Search:
         return min(options)
 
     def _cic_area(self, order: int, rate: int) -> float:
-        widest = self._input_bits + order * math.log2(max(self._factors) / rate)
+        growth = math.log2(max(self._factors) / rate)
+        if self._raises:
+            comb, integrator = self._bits + order / 2, self._bits + order * (1 + growth) / 2
+            return self._parts * max(order - 1, 0) * (1.25 * integrator + 1.5 * comb + 6)
+        widest = self._input_bits + order * growth
         integrator = (widest + min(widest, self._bits + 2)) / 2
         return self._parts * order * (1.25 * integrator + 1.5 * min(widest, self._bits + 2) + 6)
 
@@ -162,7 +170,7 @@ class _Search:
         in_adders = parts * (products * 4 * 1.4 * (bits + 4) + length * bits / 4)
         load = products * parts * rate / self._clocks
         # A slow stage may share its multiplier, and has only its buffer and its accumulator.
-        units = math.ceil(load) if load > 1 / 4 else 0.3 + load
+        units = math.ceil(load) if load > 1 / 4 or self._raises else 0.3 + load
         stored = length * (parts * bits + 9)
         memory = min(stored / 5, RAM_AREA * (1 + (load > 1 / 2) + stored // _BLOCK_BITS))
         return min(in_adders, units * (MULTIPLIER_AREA + 8 * bits) + memory + 10 * bits)

@@ -1,7 +1,7 @@
 """The chain's spec: stages that take their rate, width and clock from what comes before."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -12,11 +12,12 @@ from ..base.errors import InputError
 from . import limits
 from .kinds import Choice, Spec
 from .messages import explain, kind_of
-from .multirate import DownconverterSpec, FilterSpec, MultirateSpec
+from .multirate import DownconverterSpec, FilterSpec, UpconverterSpec
 from .resampler import ResamplerSpec
 
 STAGE_KINDS: dict[str, type[Spec]] = {
     "downconverter": DownconverterSpec,
+    "upconverter": UpconverterSpec,
     "filter": FilterSpec,
     "resampler": ResamplerSpec,
 }
@@ -37,30 +38,36 @@ class ChainSpec(Spec):
 
     @cached_property
     def stages(self) -> tuple[Spec, ...]:
-        if self.clock:
-            return self._stages(self.clock)
-        clocks, faster = [], Fraction(1)
-        for stage in self._stages(None):
-            clocks.append(stage.clock_rate * faster)
-            faster *= _faster(stage)
-        return self._stages(max(clocks))
+        free = self._stages([None] * len(self.stage))
+        speeds = _speeds(free)
+        clock = self.clock or max(stage.clock_rate * speed for stage, speed in zip(free, speeds))
+        return self._stages([clock / speed for speed in speeds])
 
     @property
     def ratio(self) -> Fraction:
         return self.stages[-1].out_rate / self.sample_rate
 
-    def ratio_at(self, controls: Mapping[str, int]) -> Fraction:
-        ratio, name = Fraction(1), "rate"
-        for number, stage in enumerate(self.stages, 1):
-            ratio *= stage.ratio_at({"rate": controls.get(name, 0)})
-            # Once a stage has taken the name, each later one adds its number.
-            name = f"rate_{number + 1}" if name != "rate" or _listed(stage)[1:] else name
-        return ratio
-
     @property
-    def inputs_per_output(self) -> int:
-        slower = math.prod(Fraction(max(each), each[0]) for each in map(_listed, self.stages))
-        return math.ceil(slower / self.ratio)
+    def ratios(self) -> tuple[Fraction, ...]:
+        """Only the extremes, as each stage may have a port of its own."""
+        each = [stage.ratios for stage in self.stages]
+        return tuple(math.prod(map(pick, each), start=Fraction(1)) for pick in (min, max))
+
+    def _held(self, controls: Mapping[str, int]) -> Iterator[tuple[Spec, dict[str, int]]]:
+        """Each stage, with the value of its `rate` port."""
+        name = "rate"
+        for number, stage in enumerate(self.stages, 1):
+            yield stage, {"rate": controls.get(name, 0)}
+            # Once a stage has taken the name, each later one adds its number.
+            name = f"rate_{number + 1}" if name != "rate" or stage.ratios[1:] else name
+
+    def ratio_at(self, controls: Mapping[str, int]) -> Fraction:
+        each = (stage.ratio_at(held) for stage, held in self._held(controls))
+        return math.prod(each, start=Fraction(1))
+
+    def sample_rate_at(self, controls: Mapping[str, int]) -> Fraction:
+        each = (s.sample_rate_at(held) / s.sample_rate for s, held in self._held(controls))
+        return math.prod(each, start=self.sample_rate)
 
     @property
     def most_ratio(self) -> Fraction:
@@ -80,7 +87,7 @@ class ChainSpec(Spec):
 
     @property
     def clock_rate(self) -> Fraction:
-        return self.stages[0].clock_rate
+        return self.stages[0].clock_rate * _speeds(self.stages)[0]
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:
@@ -95,10 +102,10 @@ class ChainSpec(Spec):
             )
         return self
 
-    def _stages(self, clock: Fraction | None) -> tuple[Spec, ...]:
+    def _stages(self, clocks: Sequence[Fraction | None]) -> tuple[Spec, ...]:
         stages: list[Spec] = []
         rate, source = self.sample_rate, dict(self.input)
-        for number, keys in enumerate(self.stage, 1):
+        for number, (keys, clock) in enumerate(zip(self.stage, clocks), 1):
             values = self.name, rate, clock, source, self.device, self.budget
             carried = dict(zip(self.carried, values))
             try:
@@ -106,8 +113,6 @@ class ChainSpec(Spec):
             except InputError as error:
                 raise in_stage(error, number) from None
             stages.append(stage)
-            # To later stages, a faster entry of a list of rates looks like a slower clock.
-            clock = clock and clock / _faster(stage)
             rate, source = stage.out_rate, {"bits": stage.output.bits, "complex": stage.out_complex}
         return tuple(stages)
 
@@ -130,13 +135,13 @@ class ChainSpec(Spec):
             raise explain(error, model, STAGE_KINDS.values()) from None
 
 
-def _listed(stage: Spec) -> tuple[int, ...]:
-    return stage.factors if isinstance(stage, MultirateSpec) else (1,)
-
-
-def _faster(stage: Spec) -> Fraction:
-    """Its fastest output rate, over the one that its spec states."""
-    return Fraction(_listed(stage)[0], min(_listed(stage)))
+def _speeds(stages: Sequence[Spec]) -> list[Fraction]:
+    """How much faster than stated each stage has to run when others' `rate` ports say so, which to
+    it looks like a slower clock. A decimator's list sets the pace after it, and an interpolator's
+    before it."""
+    onward = [1 if each.raises else max(each.ratios) / each.ratio for each in stages]
+    back = [each.ratio / min(each.ratios) if each.raises else 1 for each in stages]
+    return [Fraction(math.prod([*onward[:n], *back[n + 1 :]])) for n in range(len(stages))]
 
 
 def in_stage(error: InputError, number: int) -> InputError:

@@ -1,7 +1,8 @@
 """How large a job may be. Each limit is checked before anything of that size is allocated."""
 
 TAPS = 65_536
-DECIMATION = 65_536
+#: A decimation or an interpolation.
+FACTOR = 65_536
 RATES = 64
 CENTERS = 256
 #: In dB.

@@ -30,6 +30,10 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     return f"use one of {', '.join(known)}"
 
 
+def one(kind: str) -> str:
+    return f"{'an' if kind[0] in 'aeiou' else 'a'} {kind}"
+
+
 def kind_of(keys: dict[str, Any], kinds: Collection[str]) -> str:
     kind = choice(keys.get("kind"))
     if not isinstance(kind, str) or kind not in kinds:
@@ -51,7 +55,7 @@ def _unknown(key: str, model: type[BaseModel], others: Iterable[type[BaseModel]]
     keys = list(_keys(model))
     if owners := [other.model_fields["kind"].default for other in others if key in _keys(other)]:
         kind = model.model_fields["kind"].default
-        return f"does not apply to a {kind}, only to a {' or a '.join(owners)}; remove it"
+        return f"does not apply to {one(kind)}, only to {' or '.join(map(one, owners))}; remove it"
     if homes := [known.rpartition(".")[0] for known in keys if known.rpartition(".")[2] == word]:
         places = (f"under [{home}]" if home else "above the first [table]" for home in homes)
         return f"is in the wrong place; move it {' or '.join(places)}"

@@ -1,6 +1,5 @@
 """The kinds that filter, and change the rate by a whole factor if at all."""
 
-from collections.abc import Mapping
 from fractions import Fraction
 from typing import Annotated, Any, Literal, Self
 
@@ -15,7 +14,7 @@ from .sampling import FrequencySampling
 from .tables import Response
 from .units import Frequencies, Whole, hertz_text
 
-_Factor = Annotated[Whole, Field(ge=1, le=limits.DECIMATION)]
+_Factor = Annotated[Whole, Field(ge=1, le=limits.FACTOR)]
 
 
 def _factors(value: Any) -> int | tuple[int, ...]:
@@ -30,64 +29,79 @@ def _factors(value: Any) -> int | tuple[int, ...]:
     return listed
 
 
-_FACTORS = PlainValidator(_factors, json_schema_input_type=_Factor | list[_Factor])
+Factors = Annotated[
+    int | tuple[int, ...], PlainValidator(_factors, json_schema_input_type=_Factor | list[_Factor])
+]
 
 
 class MultirateSpec(Spec):
-    """A kind that filters and keeps outputs 0, D, 2D and so on."""
+    """A kind that filters, and either keeps one sample in D or makes L of each.
 
-    decimation: Annotated[int | tuple[int, ...], _FACTORS] = 1
+    The filter runs at the higher of the two rates, and each way is the other's transpose.
+    """
+
     response: Response | None = None
 
     @property
+    def factor_key(self) -> str:
+        return "interpolation" if self.raises else "decimation"
+
+    @property
     def factors(self) -> tuple[int, ...]:
-        """The decimation for each setting of the `rate` port, or the only one."""
-        return self.decimation if isinstance(self.decimation, tuple) else (self.decimation,)
+        """D or L, for each setting of the `rate` port or the only one."""
+        given = getattr(self, self.factor_key)
+        return given if isinstance(given, tuple) else (given,)
 
     @property
     def factor(self) -> int:
-        """The first, to which the edges and the output's rate belong."""
+        """The first, to which the edges and both stated rates belong."""
         return self.factors[0]
 
     @property
+    def rise(self) -> int:
+        """L, or 1 for a decimator. A tone meets the taps' gain over this."""
+        return self.factor if self.raises else 1
+
+    @property
     def settings(self) -> tuple[Self, ...]:
-        """A spec for each entry of the list, with the edges in proportion to its output's rate."""
+        """A spec for each entry of the list, with the edges in proportion to the lower rate."""
         return tuple(map(self._at, self.factors))
 
     def _at(self, factor: int) -> Self:
-        if not (response := self.response) or response.is_given:
-            return self.changed(decimation=factor)
-        edges = {
-            key: tuple(edge * self.factor / factor for edge in getattr(response, key))
-            for key in ("passband", "stopband")
-        }
-        return self.changed(decimation=factor, response=response.changed(**edges))
+        keys: dict[str, object] = {self.factor_key: factor}
+        if self.raises:
+            keys["sample_rate"] = self.out_rate / factor
+        if (response := self.response) and not response.is_given:
+            edges = {
+                key: tuple(edge * self.factor / factor for edge in getattr(response, key))
+                for key in ("passband", "stopband")
+            }
+            keys["response"] = response.changed(**edges)
+        return self.changed(**keys)
+
+    @property
+    def ratios(self) -> tuple[Fraction, ...]:
+        return tuple(Fraction(factor) ** (1 if self.raises else -1) for factor in self.factors)
 
     @property
     def ratio(self) -> Fraction:
-        return Fraction(1, self.factor)
-
-    def ratio_at(self, controls: Mapping[str, int]) -> Fraction:
-        last = len(self.factors) - 1
-        return Fraction(1, self.factors[min(max(controls.get("rate", 0), 0), last)])
+        return self.ratios[0]
 
     @property
-    def most_ratio(self) -> Fraction:
-        return Fraction(1, min(self.factors))
-
-    @property
-    def inputs_per_output(self) -> int:
-        return max(self.factors)
-
-    @property
-    def newest(self) -> str:
-        """The newest input that goes into output m, for the equation."""
-        return "m" if self.factors == (1,) else f"{'D' if self.factors[1:] else self.factor}m"
+    def _factor_text(self) -> str:
+        """For the equation."""
+        return "DL"[self.raises] if self.factors[1:] else str(self.factor) * (self.factor > 1)
 
     @property
     def bands(self) -> Bands | None:
-        """The edges in cycles a sample, where the response has them."""
-        return bands_of(self.response, self.sample_rate) if self.response else None
+        """The edges in cycles a sample at the higher rate, where the response has them."""
+        return bands_of(self.response, self.fast_rate) if self.response else None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        if not (self.factors[1:] and self.response and self.response.shape):
+            return super().warnings
+        return (*super().warnings, "symbol_rate stays the same at every entry of the list of rates")
 
     def _check_response(self, response: Response) -> None:
         if response.one_sided and self.kind != "filter":
@@ -96,12 +110,12 @@ class MultirateSpec(Spec):
             self._check_attenuation(response)
         if not response.symbol_rate:
             return
-        if response.symbol_rate > self.sample_rate:
+        if response.symbol_rate > self.fast_rate:
             raise InputError(
-                f"leaves less than one sample a symbol; use {hertz_text(self.sample_rate)} or less",
+                f"leaves less than one sample a symbol; use {hertz_text(self.fast_rate)} or less",
                 key="response.symbol_rate",
             )
-        if (length := response.shape_length(self.sample_rate)) > limits.TAPS:
+        if (length := response.shape_length(self.fast_rate)) > limits.TAPS:
             raise InputError(
                 f"makes {length} taps, and the limit is {limits.TAPS}; lower it, or change the "
                 "rate in a later stage of a chain",
@@ -114,18 +128,19 @@ class MultirateSpec(Spec):
             self._check_response(self.response)
         for number, setting in enumerate(self.settings):
             try:
-                if bands := setting.bands:
+                if (bands := setting.bands) and not self.raises:
                     check_aliasing(bands, setting.factor, self.sample_rate)
             except InputError as error:
-                where = f"at the decimation of {setting.factor}, " * bool(number)
+                where = f"at the {self.factor_key} of {setting.factor}, " * bool(number)
                 raise InputError(where + error.problem, key=error.key) from None
         if self.name == "rate" and len(self.factors) > 1:
             raise InputError("is that of one of the core's ports; use another", key="name")
         return self
 
 
-class DownconverterSpec(MultirateSpec):
-    kind: Annotated[Literal["downconverter"], Choice] = "downconverter"
+class MixingSpec(MultirateSpec):
+    """A kind that moves a band between 0 Hz and `center`."""
+
     structure: Annotated[
         Literal["auto", "translating", "derotating", "mixer", "multistage", "cic"], Choice
     ] = "auto"
@@ -138,16 +153,17 @@ class DownconverterSpec(MultirateSpec):
         return self.output.complex is not False
 
     @property
-    def equation(self) -> str:
-        n = f"{self.newest} - k"
-        total = f"sum over k of h[k] * x[{n}] * exp(-j*w*({n}))"
-        total = total if self.out_complex else f"Re({total})"
-        return f"y[m] = gain * {total}, with w = 2*pi * center / sample_rate."
+    def turns(self) -> tuple[Fraction, ...]:
+        """Each centre in cycles a sample at the higher rate, from 0 up to 1."""
+        return tuple(center / self.fast_rate % 1 for center in self.center)
 
     @property
-    def turns(self) -> tuple[Fraction, ...]:
-        """Each centre in cycles a sample, from 0 up to 1."""
-        return tuple(center / self.sample_rate % 1 for center in self.center)
+    def sense(self) -> int:
+        """The sign of the oscillator's frequency."""
+        return 1 if self.raises else -1
+
+    def _kept(self, total: str) -> str:
+        return total if self.out_complex else f"Re({total})"
 
     @property
     def bands(self) -> Bands | None:
@@ -165,13 +181,44 @@ class DownconverterSpec(MultirateSpec):
         return self
 
 
+class DownconverterSpec(MixingSpec):
+    kind: Annotated[Literal["downconverter"], Choice] = "downconverter"
+    decimation: Factors = 1
+
+    @property
+    def equation(self) -> str:
+        n = f"{self._factor_text}m - k"
+        total = self._kept(f"sum over k of h[k] * x[{n}] * exp(-j*w*({n}))")
+        return f"y[m] = gain * {total}, with w = 2*pi * center / sample_rate."
+
+
+class UpconverterSpec(MixingSpec):
+    kind: Annotated[Literal["upconverter"], Choice] = "upconverter"
+    interpolation: Factors = 1
+
+    @property
+    def raises(self) -> bool:
+        return True
+
+    @property
+    def equation(self) -> str:
+        total = self._kept(f"exp(j*w*n) * sum over m of h[n - {self._factor_text}m] * x[m]")
+        return f"y[n] = gain * {total}, with w = 2*pi * center / the output's rate."
+
+
 class FilterSpec(MultirateSpec):
     kind: Annotated[Literal["filter"], Choice] = "filter"
     structure: Annotated[
         Literal["auto", "fir", "fsf-direct", "fsf-coupled", "fsf-rotating", "multistage", "cic"],
         Choice,
     ] = "auto"
+    decimation: Factors = 1
+    interpolation: Factors = 1
     frequency_sampling: FrequencySampling | None = None
+
+    @property
+    def raises(self) -> bool:
+        return self.interpolation != 1
 
     @property
     def out_complex(self) -> bool:
@@ -183,7 +230,20 @@ class FilterSpec(MultirateSpec):
 
     @property
     def equation(self) -> str:
-        return f"y[m] = gain * sum over k of h[k] * x[{self.newest} - k]."
+        if self.raises:
+            return f"y[n] = gain * sum over m of h[n - {self._factor_text}m] * x[m]."
+        return f"y[m] = gain * sum over k of h[k] * x[{self._factor_text}m - k]."
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_direction(cls, keys: Any) -> Any:
+        given = keys if isinstance(keys, dict) else {}
+        if all(np.any(given.get(key, 1) != 1) for key in ("decimation", "interpolation")):
+            raise InputError(
+                "cannot go with decimation; remove one, or for a fraction use a resampler",
+                key="interpolation",
+            )
+        return keys
 
     @model_validator(mode="after")
     def _one_description(self) -> Self:

@@ -3,10 +3,10 @@ a golden model and to hardware; and each lists its own structures."""
 
 from collections.abc import Sequence
 
-from ..spec import DownconverterSpec, FilterSpec, ResamplerSpec
+from ..spec import FilterSpec, MixingSpec, ResamplerSpec
 from . import farrow, fir, frequency_sampling
 from .structure import Offer
 
-DOWNCONVERTERS: Sequence[Offer[DownconverterSpec]] = fir.DOWNCONVERTERS
+CONVERTERS: Sequence[Offer[MixingSpec]] = fir.CONVERTERS
 FILTERS: Sequence[Offer[FilterSpec]] = (fir.FILTER, *frequency_sampling.FILTERS)
 RESAMPLERS: Sequence[Offer[ResamplerSpec]] = farrow.RESAMPLERS

@@ -6,17 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...base.ports import Control
-from ...numeric.cic import Cic, Onward, pruned
+from ...numeric.cic import Cic, Onward, pruned, unit_taps
 from ...numeric.cordic import Cordic
 from ...numeric.error_budget import ROUNDING, ErrorBudget, allowed_error, fraction_bits
 from ...numeric.integers import diagonal, signed_bits, width
 from ...numeric.mask import energy_center, peak_gain
 from ...spec import MultirateSpec
 from ..datapath import Datapath, Setting, StatedStage
-from ..fir.datapath import Rotation, tuning_controls
-from .mixer import Allowed, Mixer, sized_mixer
-from .stages import Filters, Last, Stage, in_series
+from ..fir.datapath import Rotation
+from .mixer import Allowed, Mixer, mixer_details, rounded_mixer
+from .stages import Filters, Last, Stage, controls_of, described, in_series
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -46,10 +45,8 @@ class _Setting:
         self.decimation = math.prod(factor for _, factor in firs)
         whole = self.onward[0]
         if filters.order:
-            cic = Cic.unpruned(filters.order, filters.cic_factors, 1)
-            whole = in_series(
-                [(cic.taps(number) / cic.gain(number), cic.factors[number]), (whole, 1)]
-            )
+            factor = filters.cic_factors[number]
+            whole = in_series([(unit_taps(filters.order, factor), factor), (whole, 1)])
         #: From white noise at the input, and from a constant there.
         self.noise, self.constant = float(np.linalg.norm(whole)), float(abs(whole.sum()))
         self.allowed = allowed_error(spec, 0.99 * (self.noise / spec.scale) ** 2)
@@ -101,8 +98,9 @@ def cascade(spec: MultirateSpec, filters: Filters, mixer_kind: str) -> CascadeDa
         taps=in_series([(stage.taps, stage.factor) for stage in stated[0].stages]),
         levels=last.levels,
         passband_gain=filters.passband_gain,
-        details=_details(mixer, cic, stages),
-        controls=(*tuning_controls(spec), *_rate_control(spec)),
+        details={"stages": described([*filter(None, [cic]), *stages], "down")}
+        | mixer_details(mixer),
+        controls=controls_of(spec),
         notes=filters.notes,
         settings=stated,
         mixer=mixer.rotation,
@@ -113,16 +111,11 @@ def cascade(spec: MultirateSpec, filters: Filters, mixer_kind: str) -> CascadeDa
     )
 
 
-def _rate_control(spec: MultirateSpec) -> list[Control]:
-    return [Control.rate(spec.factors)] if len(spec.factors) > 1 else []
-
-
 def _mixer(spec: MultirateSpec, kind: str, filters: Filters, settings: Sequence[_Setting]) -> Mixer:
     noise = min(each.share / each.noise for each in settings)
     bias = min(min(each.share, each.allowed / 5) / max(each.constant, 1e-9) for each in settings)
-    mixer = sized_mixer(
-        spec, kind, settings[0].budget.noise, Allowed(noise, bias, filters.stopband)
-    )
+    allowed = Allowed(noise, bias, filters.stopband, spec.source.full_scale)
+    mixer = rounded_mixer(spec, kind, settings[0].budget.noise, allowed)
     for each in settings:
         each.errors += [mixer.noise * each.noise, mixer.bias * each.constant]
     return mixer
@@ -171,9 +164,8 @@ def _stated(filters: Filters, cic: Cic | None, last: Last, number: int) -> Setti
     factor = filters.last_factors[number % len(filters.last_factors)]
     stages.append(StatedStage("fir", factor, last.taps[number]))
     if cic:
-        stages.insert(
-            0, StatedStage("cic", cic.factors[number], cic.taps(number) / cic.gain(number))
-        )
+        factor = cic.factors[number]
+        stages.insert(0, StatedStage("cic", factor, unit_taps(cic.order, factor)))
     before = np.cumprod([1, *(stage.factor for stage in stages[:-1])])
     delays = (energy_center(stage.taps) * each for stage, each in zip(stages, before))
     return Setting(round(float(sum(delays)), 4), tuple(stages))
@@ -199,16 +191,3 @@ def _word_lengths(
         words[f"stage {number} coefficient"] = width(stage.kernel)
         reach *= int(np.abs(stage.kernel).sum(axis=(2, 3), dtype=object).max())
     return words
-
-
-def _details(mixer: Mixer, cic: Cic | None, stages: Sequence[Stage]) -> dict[str, object]:
-    def by(factors: tuple[int, ...]) -> str:
-        return f"down by {'/'.join(map(str, factors))}"
-
-    listed = [f"cic of order {cic.order} {by(cic.factors)}"] if cic else []
-    listed += [f"{s.structure} of {s.kernel.shape[3]} taps {by(s.factors)}" for s in stages]
-    details: dict[str, object] = {"stages": listed}
-    if mixer.rotation:
-        is_cordic = isinstance(mixer.rotation.oscillator, Cordic)
-        details["mixer"] = "CORDIC" if is_cordic else "table and products"
-    return details

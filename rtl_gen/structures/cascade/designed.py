@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -42,7 +42,8 @@ class DesignedFilters:
         self.last_factors = split.factors[-1:]
         self._before = [Response.of_cic(goal, self.order, r, rate) for r in self.cic_factors]
         self.early: Sequence[Early] = [self._add_stage(factor) for factor in split.factors[:-1]]
-        self.shapes: Sequence[np.ndarray] = self._shapes()
+        self._rise = split.factors[-1] if spec.raises else 1
+        self.shapes: Sequence[np.ndarray] = [taps * self._rise for taps in self._shapes()]
 
     @property
     def _extremes(self) -> list[Response]:
@@ -81,7 +82,7 @@ class DesignedFilters:
             return even_middle(self.shapes[setting] * gain, point)
 
         def levels(setting: int, row: np.ndarray, point: int) -> Levels:
-            return judges[setting](row.astype(float) / 2.0**point / scales[setting])
+            return judges[setting](row.astype(float) / 2.0**point / scales[setting] / self._rise)
 
         def will_do(setting: int, row: np.ndarray, point: int) -> bool:
             return levels(setting, row, point).excess(bands.ripple, bands.attenuation) <= 0.998
@@ -106,7 +107,9 @@ class DesignedFilters:
         distinct = rows[:1] if all(row is rows[0] for row in rows) else rows
         stage = Stage("fir", self.last_factors, diagonal(np.array(distinct), parts[0]), point)
         taps = [row.astype(float) / 2.0**point / scale for row, scale in zip(rows, scales)]
-        worst = Levels.worst(levels(setting, row, point) for setting, row in enumerate(rows))
+        each = [levels(setting, row, point) for setting, row in enumerate(rows)]
+        roughest = max(each, key=lambda found: found.ripple)
+        worst = replace(roughest, attenuation=Levels.worst(each).attenuation)
         return Last(stage, taps, [0.0] * len(rows), worst)
 
 

@@ -1,15 +1,13 @@
-"""A cascade's mixer. Its errors are spread over the input's band, most of which is filtered out."""
+"""A cascade's mixer, which runs at the higher rate. LSBs here are those of the mixer's input."""
 
 import math
-from dataclasses import dataclass
-from fractions import Fraction
+from dataclasses import dataclass, replace
 
-from ...numeric.cordic import sized_cordic
+from ...numeric.cordic import Cordic, sized_cordic
 from ...numeric.error_budget import ROUNDING, fraction_bits
-from ...numeric.oscillator import Oscillator, sized_oscillator
-from ...numeric.phase import Tone
-from ...spec import DownconverterSpec, MultirateSpec
-from ..fir.datapath import Rotation
+from ...numeric.oscillator import sized_oscillator
+from ...spec import MixingSpec, MultirateSpec
+from ..fir.datapath import Rotation, mixer_tones
 
 # Where all of a table's error gathers in one line, as it can for some tuning words, that line is
 # up to so many times the rms error of each part.
@@ -25,6 +23,13 @@ class Allowed:
     bias: float
     #: The gain of the deepest stopband, which no spur may exceed.
     spur: float
+    #: The amplitude that `spur` is relative to.
+    full_scale: float
+
+    @property
+    def rounding(self) -> float:
+        """Rms. A periodic input can gather the errors of rounding into lines too."""
+        return min(self.noise, self.spur * self.full_scale / 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,34 +44,43 @@ class Mixer:
 
 
 def mixers_for(spec: MultirateSpec) -> tuple[str, ...]:
-    if not isinstance(spec, DownconverterSpec):
+    if not isinstance(spec, MixingSpec):
         return ("none",)
     is_trivial = not spec.tunable and all(4 % turn.denominator == 0 for turn in spec.turns)
     return ("table",) if is_trivial else ("table", "cordic")
 
 
-def sized_mixer(spec: MultirateSpec, kind: str, signal: float, allowed: Allowed) -> Mixer:
-    """`signal` is the rms of each part of the input for which the errors are stated."""
-    if not isinstance(spec, DownconverterSpec):
+def exact_mixer(spec: MultirateSpec, kind: str, signal: float, allowed: Allowed) -> Mixer:
+    """With every bit of its product. `signal` is the rms of each part of the input for which the
+    errors are stated."""
+    if not isinstance(spec, MixingSpec):
         return Mixer(None)
-    tones = () if spec.tunable else tuple(Tone(Fraction(0), -turn % 1) for turn in spec.turns)
-    level = signal * math.sqrt(spec.source.parts)
-    # A periodic input can gather the rounding errors into lines too.
-    rounding = min(allowed.noise, allowed.spur * spec.source.full_scale / 2)
+    tones, level = mixer_tones(spec), signal * math.sqrt(spec.source.parts)
     if kind == "cordic":
         angle = min(allowed.noise / level, allowed.spur * 0.8)
-        cordic = sized_cordic(tones, angle, rounding / 1.5, allowed.bias)
-        errors = cordic.noise, cordic.angle_error * level / math.sqrt(2)
-        return _rounded(cordic, cordic.gain, rounding / 1.5, math.hypot(*errors), cordic.bias)
-    oscillator = sized_oscillator(tones, min(allowed.noise / level / 2, allowed.spur / _WORST_LINE))
-    return _rounded(oscillator, 1, rounding, 2 * oscillator.error * level, 0)
+        cordic = sized_cordic(tones, spec.sense, angle, allowed.rounding / 1.5, allowed.bias)
+        noise = math.hypot(cordic.noise, cordic.angle_error * level / math.sqrt(2))
+        return Mixer(Rotation(cordic, 0), cordic.gain, cordic.fraction_bits, noise, cordic.bias)
+    most = min(allowed.noise / level / 2, allowed.spur / _WORST_LINE)
+    table = sized_oscillator(tones, spec.sense, most)
+    return Mixer(Rotation(table, 0), 1, table.fraction_bits, 2 * table.error * level)
 
 
-def _rounded(
-    oscillator: Oscillator, gain: float, allowed: float, noise: float, bias: float
-) -> Mixer:
+def rounded_mixer(spec: MultirateSpec, kind: str, signal: float, allowed: Allowed) -> Mixer:
+    """With only the bits that are worth filtering."""
+    exact = exact_mixer(spec, kind, signal, allowed)
+    if exact.rotation is None:
+        return exact
+    most = allowed.rounding / (1.5 if kind == "cordic" else 1)
     # At least whole input LSBs are kept: coarser rounding would distort a weak tone.
-    point = min(max(fraction_bits(ROUNDING, allowed), 0), oscillator.fraction_bits)
-    shift = oscillator.fraction_bits - point
-    noise = math.hypot(noise, ROUNDING * 2.0**-point * bool(shift))
-    return Mixer(Rotation(oscillator, shift), gain, point, noise, bias)
+    point = min(max(fraction_bits(ROUNDING, most), 0), exact.point)
+    rotation = Rotation(exact.rotation.oscillator, exact.point - point)
+    noise = math.hypot(exact.noise, ROUNDING * 2.0**-point * bool(rotation.shift))
+    return replace(exact, rotation=rotation, point=point, noise=noise)
+
+
+def mixer_details(mixer: Mixer) -> dict[str, object]:
+    if mixer.rotation is None:
+        return {}
+    is_cordic = isinstance(mixer.rotation.oscillator, Cordic)
+    return {"mixer": "CORDIC" if is_cordic else "table and products"}

@@ -1,4 +1,4 @@
-"""One filter that does all of the decimation, with a set of coefficients for each rate."""
+"""One filter that does all of the change of rate, with a set of coefficients for each rate."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -9,8 +9,8 @@ import numpy as np
 from ...base.errors import Unsuitable
 from ...numeric.mask import Levels
 from ...spec import MultirateSpec, limits
-from ..fir.given import prototype_of
-from ..fir.prototype import Prototype, designed
+from ..fir.given import designed_for, prototype_of
+from ..fir.prototype import Prototype
 from ..fir.sets import quantised_sets
 from .stages import Early, Last, Stage
 
@@ -26,10 +26,10 @@ class SingleFilter:
             raise Unsuitable(
                 f"needs {len(found)} sets of {longest} coefficients, more than "
                 f"{limits.COEFFICIENTS} in all; list fewer rates",
-                key="decimation",
+                key=spec.factor_key,
             )
-        self._prototypes = [_centred(prototype, longest) for prototype in found]
-        self.passband_gain = found[0].passband_gain
+        self._prototypes = [_padded(each, longest, centred=not spec.raises) for each in found]
+        self.passband_gain = found[0].passband_gain / spec.rise
         self.shapes: Sequence[np.ndarray] = [prototype.taps for prototype in self._prototypes]
         self.stopband, self.notes = found[0].stopband or 1.0, found[0].notes
 
@@ -53,13 +53,14 @@ class SingleFilter:
 def _prototype(spec: MultirateSpec, is_one_of_several: bool) -> Prototype:
     prototype, response = replace(prototype_of(spec), whole=None), spec.response
     is_free = response and not (response.is_given or response.length)
-    if is_one_of_several and is_free and len(prototype.taps) % 2 == 0:
+    if is_one_of_several and is_free and not spec.raises and len(prototype.taps) % 2 == 0:
         # Sets fold only if all have the same middle.
         with suppress(Unsuitable):
-            return designed(spec.bands, len(prototype.taps) + 1, spec.output.gain)
+            return designed_for(spec, len(prototype.taps) + 1)
     return prototype
 
 
-def _centred(prototype: Prototype, length: int) -> Prototype:
+def _padded(prototype: Prototype, length: int, centred: bool) -> Prototype:
     spare = length - len(prototype.taps)
-    return replace(prototype, taps=np.pad(prototype.taps, (spare // 2, spare - spare // 2)))
+    first = spare // 2 * centred
+    return replace(prototype, taps=np.pad(prototype.taps, (first, spare - first)))

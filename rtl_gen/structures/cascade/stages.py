@@ -7,7 +7,11 @@ from typing import Protocol
 import numpy as np
 from scipy import signal
 
+from ...base.ports import Control
+from ...numeric.cic import Cic, RaisingCic
 from ...numeric.mask import Levels
+from ...spec import MultirateSpec
+from ..fir.datapath import tuning_controls
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,12 +53,14 @@ class Last:
 
 
 class Filters(Protocol):
+    """In a decimator's order. An interpolator has them the other way round, the last first."""
+
     #: Of the CIC, or 0; and its factor for each setting.
     order: int
     cic_factors: tuple[int, ...]
     early: Sequence[Early]
     last_factors: tuple[int, ...]
-    #: The last filter for each setting, before quantisation.
+    #: The last filter for each setting, before quantisation. An interpolator's has its gain.
     shapes: Sequence[np.ndarray]
     #: The deepest stopband's gain, or 1.
     stopband: float
@@ -64,7 +70,7 @@ class Filters(Protocol):
     def last(
         self, gains: Sequence[float], parts: tuple[int, int], allowed: Sequence[float]
     ) -> Last:
-        """`gains` are of all that comes before it, beyond what the filters were designed with."""
+        """`gains` are of all the other stages, beyond what the filters were designed with."""
 
 
 def in_series(stages: Sequence[tuple[np.ndarray, int]]) -> np.ndarray:
@@ -73,3 +79,17 @@ def in_series(stages: Sequence[tuple[np.ndarray, int]]) -> np.ndarray:
     for taps, factor in reversed(stages):
         whole = signal.upfirdn(taps, whole, up=factor)
     return whole
+
+
+def controls_of(spec: MultirateSpec) -> tuple[Control, ...]:
+    rate = [Control.rate(spec.factor_key, spec.factors)] if spec.factors[1:] else []
+    return *tuning_controls(spec), *rate
+
+
+def described(stages: Sequence[Stage | Cic | RaisingCic], way: str) -> list[str]:
+    def size(stage: Stage | Cic | RaisingCic) -> str:
+        if isinstance(stage, Stage):
+            return f"{stage.structure} of {stage.kernel.shape[3]} taps"
+        return f"cic of order {stage.order}"
+
+    return [f"{size(each)} {way} by {'/'.join(map(str, each.factors))}" for each in stages]

@@ -24,7 +24,7 @@ def _structure(
 
 
 FILTER = _structure("fir", fir)
-DOWNCONVERTERS = (
+CONVERTERS = (
     _structure("translating", translating),
     _structure("derotating", derotating),
     _structure("mixer", mixer),

@@ -1,9 +1,11 @@
 """Integers and word lengths for the four FIR structures.
 
-All four are one pipeline: an optional mixer, a bank of coefficient sets, an optional rotation.
+All four are one pipeline: an optional rotation, a bank of coefficient sets, an optional rotation.
+An interpolator is the decimator transposed, so its rotation is on the other side.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -13,11 +15,11 @@ from ...base.errors import Unsuitable
 from ...base.ports import Control
 from ...numeric.error_budget import ROUNDING, ErrorBudget, fraction_bits
 from ...numeric.given_mask import quantisation_details
-from ...numeric.integers import signed_bits, width
+from ...numeric.integers import most_gain, signed_bits, width
 from ...numeric.mask import energy_center, peak_gain, spur_limit
 from ...numeric.oscillator import Oscillator, phasors, sized_oscillator
 from ...numeric.phase import FREQUENCY_BITS, Tone
-from ...spec import DownconverterSpec, MultirateSpec, limits
+from ...spec import MixingSpec, MultirateSpec, limits
 from ..datapath import Coefficients, Datapath
 from .prototype import Prototype
 from .sets import Sets, Trim, quantised_sets
@@ -36,14 +38,16 @@ class Rotation:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class FirDatapath(Datapath):
-    decimation: int
-    #: Coefficients by set, output part, input part and lag.
+    factor: int
+    #: Whether that is an interpolation, rather than a decimation.
+    raises: bool
+    #: Coefficients by set, output part, input part and tap.
     kernel: np.ndarray
     #: For each centre, how many of the sets it cycles through.
     periods: tuple[int, ...]
     out_parts: int
-    mixer: Rotation | None
-    rotator: Rotation | None
+    before: Rotation | None
+    after: Rotation | None
     #: A last product, and how many bits are rounded off before it.
     trim: Trim | None
     trim_shift: int
@@ -52,22 +56,24 @@ class FirDatapath(Datapath):
 
 
 def _oscillator(
-    spec: DownconverterSpec, prototype: Prototype, tones: list[Tone], allowed: float
+    spec: MixingSpec, prototype: Prototype, tones: Sequence[Tone], allowed: float
 ) -> tuple[Oscillator, float]:
     """An oscillator and its error at the output, sized as if all the input lay in the passband."""
     level = ErrorBudget.of(spec).noise * abs(spec.scale) * peak_gain(prototype.taps)
-    level *= math.sqrt(spec.source.parts)
-    oscillator = sized_oscillator(tones, min(allowed / level, spur_limit(prototype.stopband)))
+    level *= math.sqrt(spec.source.parts) / spec.rise
+    most = min(allowed / level, spur_limit(prototype.stopband))
+    oscillator = sized_oscillator(tones, spec.sense, most)
     return oscillator, oscillator.error * level
 
 
 def tuning_controls(spec: MultirateSpec) -> tuple[Control, ...]:
-    if not isinstance(spec, DownconverterSpec):
+    if not isinstance(spec, MixingSpec):
         return ()
     if spec.tunable:
         whole = 1 << FREQUENCY_BITS
         default = round(spec.turns[0] * whole) % whole
-        meaning = f"the centre, in steps of sample_rate / 2^{FREQUENCY_BITS}"
+        rate = "the output's rate" if spec.raises else "sample_rate"
+        meaning = f"the centre, in steps of {rate} / 2^{FREQUENCY_BITS}"
         return (Control("frequency", FREQUENCY_BITS, default, 0, whole - 1, meaning, wraps=True),)
     return (Control.channel(len(spec.center)),) if len(spec.center) > 1 else ()
 
@@ -79,20 +85,20 @@ def _datapath(
     *,
     errors: tuple[float, ...] = (),
     periods: tuple[int, ...] = (1,),
-    mixer: Rotation | None = None,
-    rotator: Rotation | None = None,
+    before: Rotation | None = None,
+    after: Rotation | None = None,
 ) -> FirDatapath:
     kernel, shift = sets.kernel, sets.fraction_bits
     words, data = {"coefficient": width(kernel)}, spec.input.bits
-    if rotation := mixer or rotator:
+    if rotation := before or after:
         words["oscillator"] = rotation.oscillator.fraction_bits + 2
         shift += rotation.oscillator.fraction_bits - rotation.shift
-    if mixer:
-        data = words["mixed"] = data + 1 + mixer.oscillator.fraction_bits - mixer.shift
-    reach = int(np.abs(kernel).sum(axis=(2, 3), dtype=object).max()) << data - 1
+    if before:
+        data = words["mixed"] = data + 1 + before.oscillator.fraction_bits - before.shift
+    reach = most_gain(kernel, (spec.rise,)) << data - 1
     words["accumulator"] = signed_bits(-reach, reach)
-    if rotator:
-        words["filtered"] = words["accumulator"] - rotator.shift
+    if after:
+        words["filtered"] = words["accumulator"] - after.shift
     trim, trim_shift = sets.trim, 0
     if trim:
         trim_shift = max(0, shift - trim.guard)
@@ -112,39 +118,41 @@ def _datapath(
     size = np.abs(kernel)
     products = np.count_nonzero((size & (size - 1)).any(axis=0))
     folds = 1 + np.array_equal(size, size[..., ::-1])
+    delay = energy_center(prototype.taps) if prototype.delay is None else prototype.delay
     return FirDatapath(
         clocks=spec.clocks_per_sample,
         shift=shift,
-        delay=energy_center(prototype.taps) if prototype.delay is None else prototype.delay,
+        delay=delay / spec.rise,
         error=ErrorBudget.of(spec).total(sets.error, *errors),
         load=float(products / folds / spec.factor / spec.clocks_per_sample),
         word_lengths=words,
         taps=prototype.taps,
         coefficients=Coefficients(rows, prototype.unit if trim else step),
         levels=sets.levels,
-        passband_gain=prototype.passband_gain,
+        passband_gain=prototype.passband_gain / spec.rise,
         details=details,
         controls=tuning_controls(spec),
         notes=prototype.notes,
-        decimation=spec.factor,
+        factor=spec.factor,
+        raises=spec.raises,
         kernel=kernel,
         periods=periods,
         out_parts=spec.sink.parts,
-        mixer=mixer,
-        rotator=rotator,
+        before=before,
+        after=after,
         trim=trim,
         trim_shift=trim_shift,
         quantised_taps=sets.effective.mean(axis=0),
     )
 
 
-def _fixed_centers(spec: DownconverterSpec) -> tuple[Fraction, ...]:
+def _fixed_centers(spec: MixingSpec) -> tuple[Fraction, ...]:
     if spec.tunable:
         raise Unsuitable('only structure = "mixer" can be tuned while running', key="tunable")
     return spec.turns
 
 
-def _check_storage(spec: DownconverterSpec, sets: int, length: int) -> None:
+def _check_storage(spec: MixingSpec, sets: int, length: int) -> None:
     most = _WORTH_COSTING if spec.structure == "auto" and sets > len(spec.center) else 0
     if sets * length > (most or limits.COEFFICIENTS):
         raise Unsuitable(
@@ -155,20 +163,24 @@ def _check_storage(spec: DownconverterSpec, sets: int, length: int) -> None:
 
 
 def fir(spec: MultirateSpec, prototype: Prototype) -> FirDatapath:
-    """y[m] = Σ h[k]·x[mD − k]"""
+    """y[m] = Σ h[k]·x[mD − k], or y[n] = Σ h[n − mL]·x[m]"""
     carriers = np.ones((1, len(prototype.taps)))
     parts = spec.sink.parts, spec.source.parts
     sets = quantised_sets(spec, prototype, carriers, parts, ErrorBudget.of(spec).inner)
     return _datapath(spec, prototype, sets)
 
 
-def translating(spec: DownconverterSpec, prototype: Prototype) -> FirDatapath:
-    """y[m] = Σ (h[k]·exp(−jω(mD − k)))·x[mD − k], with a set for each value of ωmD."""
+def translating(spec: MixingSpec, prototype: Prototype) -> FirDatapath:
+    """Down: y[m] = Σ (h[k]·exp(−jω(mD − k)))·x[mD − k], with a set for each value of ωmD.
+
+    Up: y[mL + p] = Σ (h[p + kL]·exp(jω(mL + p)))·x[m − k], with a set for each value of ωmL.
+    """
     turns, length = _fixed_centers(spec), len(prototype.taps)
     periods = tuple((turn * spec.factor).denominator for turn in turns)
     _check_storage(spec, sum(periods), length)
+    place = np.arange(length) % (spec.factor if spec.raises else length)
     carriers = [
-        phasors(-turn * m * spec.factor, turn, length)
+        phasors(spec.sense * turn * m * spec.factor, turn, length)[place]
         for turn, period in zip(turns, periods)
         for m in range(period)
     ]
@@ -177,44 +189,67 @@ def translating(spec: DownconverterSpec, prototype: Prototype) -> FirDatapath:
     return _datapath(spec, prototype, sets, periods=periods)
 
 
-def derotating(spec: DownconverterSpec, prototype: Prototype) -> FirDatapath:
-    """y[m] = exp(−jω(mD − c)) · Σ (h[k]·exp(jω(k − c)))·x[mD − k]
+def derotating(spec: MixingSpec, prototype: Prototype) -> FirDatapath:
+    """Down: y[m] = exp(−jω(mD − c)) · Σ (h[k]·exp(jω(k − c)))·x[mD − k]
+
+    Up: y[n] = Σ (h[k]·exp(jω(k − c)))·(x[m]·exp(jω(mL + c))), where k = n − mL
 
     With c at the middle tap, the set's real part is even and its imaginary part odd, so both fold.
     """
     turns, length = _fixed_centers(spec), len(prototype.taps)
     _check_storage(spec, len(turns), length)
-    middle, share = Fraction(length - 1, 2), ErrorBudget.of(spec).share(3)
+    middle = Fraction(length - 1, 2)
     carriers = np.array([phasors(-turn * middle, turn, length) for turn in turns])
-    sets = quantised_sets(spec, prototype, carriers, (2, spec.source.parts), share)
-    tones = [Tone(turn * middle % 1, -turn * spec.factor % 1) for turn in turns]
+    tones = [Tone(turn * middle % 1, spec.sense * turn * spec.factor % 1) for turn in turns]
+    return (_rotated_before if spec.raises else _rotated_after)(spec, prototype, carriers, tones)
+
+
+def mixer(spec: MixingSpec, prototype: Prototype) -> FirDatapath:
+    """Down: y[m] = Σ h[k]·(x·exp(−jωn))[mD − k]
+
+    Up: y[n] = exp(jωn) · Σ h[n − mL]·x[m]
+    """
+    rotated = _rotated_after if spec.raises else _rotated_before
+    return rotated(spec, prototype, np.ones((1, len(prototype.taps))), mixer_tones(spec))
+
+
+def mixer_tones(spec: MixingSpec) -> tuple[Tone, ...]:
+    """At the higher rate."""
+    turns = () if spec.tunable else spec.turns
+    return tuple(Tone(Fraction(0), spec.sense * turn % 1) for turn in turns)
+
+
+def _rotated_after(
+    spec: MixingSpec, prototype: Prototype, carriers: np.ndarray, tones: Sequence[Tone]
+) -> FirDatapath:
+    share, parts = ErrorBudget.of(spec).share(3), spec.source.parts
+    filtered = 2 if np.iscomplexobj(carriers * prototype.taps) else parts
+    sets = quantised_sets(spec, prototype, carriers, (filtered, parts), share)
     oscillator, error = _oscillator(spec, prototype, tones, share)
     unseen = max(ROUNDING, spur_limit(prototype.stopband) * 2.0 ** (spec.output.bits - 1))
     guard = min(fraction_bits(ROUNDING, min(share, unseen)), sets.fraction_bits)
-    return _datapath(
-        spec,
-        prototype,
-        sets,
-        errors=(error, ROUNDING * 2.0**-guard * (guard < sets.fraction_bits)),
-        periods=(1,) * len(turns),
-        rotator=Rotation(oscillator, sets.fraction_bits - guard),
-    )
+    errors = error, ROUNDING * 2.0**-guard * (guard < sets.fraction_bits)
+    rotation = Rotation(oscillator, sets.fraction_bits - guard)
+    periods = (1,) * len(carriers)
+    return _datapath(spec, prototype, sets, errors=errors, periods=periods, after=rotation)
 
 
-def mixer(spec: DownconverterSpec, prototype: Prototype) -> FirDatapath:
-    """y[m] = Σ h[k]·(x·exp(−jωn))[mD − k]"""
-    if len(spec.center) > 1 and spec.structure != "mixer":
+def _rotated_before(
+    spec: MixingSpec, prototype: Prototype, carriers: np.ndarray, tones: Sequence[Tone]
+) -> FirDatapath:
+    if len(spec.center) > 1 and spec.structure != ("derotating" if spec.raises else "mixer"):
         raise Unsuitable("would blend two channels for a filter length after each switch")
     share, parts = ErrorBudget.of(spec).share(3), spec.sink.parts
-    tones = [] if spec.tunable else [Tone(Fraction(0), -turn % 1) for turn in spec.turns]
     oscillator, error = _oscillator(spec, prototype, tones, share)
-    # Even a real output needs both parts of the mixer's product, if the taps are complex.
-    mixed = 2 if np.iscomplexobj(prototype.taps) else parts
-    sets = quantised_sets(spec, prototype, np.ones((1, len(prototype.taps))), (parts, mixed), share)
-    passed_on = ROUNDING * abs(spec.scale) * float(np.linalg.norm(prototype.taps))
+    # Even a real output needs both parts of the product, if the coefficients are complex.
+    mixed = 2 if np.iscomplexobj(carriers * prototype.taps) else parts
+    sets = quantised_sets(spec, prototype, carriers, (parts, mixed), share)
+    passed_on = ROUNDING * abs(spec.scale) * float(np.linalg.norm(prototype.taps)) / spec.rise**0.5
     # At least whole input LSBs are kept: coarser rounding would distort a weak tone.
-    least = min(0, math.ceil(math.log2(abs(spec.scale) * peak_gain(prototype.taps))))
+    gain = abs(spec.scale) * peak_gain(prototype.taps) / spec.rise
+    least = min(0, math.ceil(math.log2(gain)))
     guard = min(max(fraction_bits(passed_on, share), least), oscillator.fraction_bits)
-    rounding = passed_on * 2.0**-guard * (guard < oscillator.fraction_bits)
+    errors = error, passed_on * 2.0**-guard * (guard < oscillator.fraction_bits)
     rotation = Rotation(oscillator, oscillator.fraction_bits - guard)
-    return _datapath(spec, prototype, sets, errors=(error, rounding), mixer=rotation)
+    periods = (1,) * len(carriers)
+    return _datapath(spec, prototype, sets, errors=errors, periods=periods, before=rotation)

@@ -29,7 +29,13 @@ def prototype_of(spec: MultirateSpec) -> Prototype:
     assert spec.bands
     length = spec.response.length or estimated_length(spec.bands)
     check_load(min(length, limits.TAPS) / 4 / spec.factor / spec.clocks_per_sample)
-    return designed(spec.bands, spec.response.length, spec.output.gain)
+    return designed_for(spec, spec.response.length)
+
+
+def designed_for(spec: MultirateSpec, length: int | None) -> Prototype:
+    """With a gain of L, so that a tone keeps its amplitude."""
+    unit = designed(spec.bands, length, spec.output.gain * spec.rise)
+    return replace(unit, taps=unit.taps * spec.rise, passband_gain=spec.rise)
 
 
 def _from_samples(spec: FilterSpec) -> Prototype:
@@ -51,8 +57,10 @@ def _from_taps(spec: MultirateSpec) -> Prototype:
         raise InputError("the taps are out of range; scale them nearer to 1", key="response.taps")
     is_whole, notes = np.all(values == np.rint(values)), []
     if unit is None and is_whole and np.abs(values).max() > 1:
-        peak = peak_gain(values)
-        notes.append(f"The whole-number taps were divided by {peak:.8g}, for a peak gain of 1.")
+        peak = peak_gain(values) / spec.rise
+        notes.append(
+            f"The whole-number taps were divided by {peak:.8g}, for a peak gain of {spec.rise}."
+        )
         taps, unit = values / peak, 1 / peak
     else:
         taps = _without_float_noise(values * (unit or 1))
@@ -64,15 +72,15 @@ def _from_taps(spec: MultirateSpec) -> Prototype:
 
 
 def _from_shape(spec: MultirateSpec) -> Prototype:
-    response, rate = spec.response, spec.sample_rate
+    response, rate = spec.response, spec.fast_rate
     assert response and response.symbol_rate and response.rolloff is not None
     each = float(rate / response.symbol_rate)
     taps = root_raised_cosine(response.shape_length(rate), each, response.rolloff)
-    return _given(spec, _without_float_noise(taps))
+    return _given(spec, _without_float_noise(taps * spec.rise))
 
 
 def _given(spec: MultirateSpec, taps: np.ndarray) -> Prototype:
-    gain = _checked_gain(taps, spec.bands) if spec.bands else 1.0
+    gain = _checked_gain(taps, spec.bands) if spec.bands else spec.rise
     return Prototype(taps, spec.bands, gain, GivenMask.of(taps, spec.most_attenuation))
 
 

@@ -1,21 +1,25 @@
 """The hardware of the FIR structures."""
 
+from contextlib import AbstractContextManager
+from functools import partial
+
 from ...blocks.counters import cycle_index, decimated
 from ...blocks.filter_bank import filter_bank
+from ...blocks.interpolator import interpolator
 from ...blocks.oscillator import rotate
 from ...numeric.integers import width
-from ...pipeline.diagram import box
+from ...pipeline.diagram import Results, box
 from ...pipeline.multiplier import shift_add
 from ...pipeline.rounding import round_off
-from ...pipeline.timeline import Timeline
 from ...pipeline.wire import Wire
 from ...shell.intake import Intake
+from ...shell.rises import Rises
 from .datapath import FirDatapath
 
 
 def build(path: FirDatapath, intake: Intake) -> list[Wire]:
-    """x → [× oscillator] → coefficient sets, ↓D → [× oscillator] → [× gain] → y"""
-    y = _filtered(path, intake)
+    """x → [× oscillator] → coefficient sets, ↓D or ↑L → [× oscillator] → [× gain] → y"""
+    y = (_raised if path.raises else _lowered)(path, intake)
     if path.trim is None:
         return y
     equation = f"scaled = its input / 2^{path.trim_shift} * {path.trim.factor}."
@@ -25,38 +29,56 @@ def build(path: FirDatapath, intake: Intake) -> list[Wire]:
         return results.gives_parts("scaled", scaled)
 
 
-def _filtered(path: FirDatapath, intake: Intake) -> list[Wire]:
-    x, controls = intake.samples(path.clocks)
-    channel = controls.get("channel")
-    outputs = decimated(x[0].line, path.decimation)
-    if mixer := path.mixer:
-        tuning = controls.get("frequency", channel)
-        parts = path.kernel.shape[2]
-        mixed = rotate(x, mixer.oscillator, tuning, parts, "mixer", "mixed", mixer.shift)
-        return _filter(path, mixed, outputs)
-    channel = channel and channel.on(outputs)
-    if rotator := path.rotator:
-        y = _filter(path, x, outputs, channel, after=rotator.shift)
-        return rotate(y, rotator.oscillator, channel, path.out_parts, "rotation", "rotated")
-    return _filter(path, x, outputs, channel)
-
-
-def _filter(
-    path: FirDatapath,
-    x: list[Wire],
-    outputs: Timeline,
-    channel: Wire | None = None,
-    after: int = 0,
-) -> list[Wire]:
-    """So many bits are rounded off `after` the coefficient sets."""
-    sets, taps = len(path.kernel), path.kernel.shape[3]
-    newest = "m" if path.decimation == 1 else f"{path.decimation}m"
-    equation = f"filtered[m] = sum over k of c[k] * u[{newest} - k], where u is its input"
-    equation += ", and c changes with m" * (sets > 1) + "."
-    equation += f" The sum is divided by 2^{after} and rounded." * bool(after)
-    detail = f"{sets} x {taps} taps of {width(path.kernel)} bits, down by {path.decimation}"
-    with box("filter", equation, x, detail) as results:
+def _lowered(path: FirDatapath, intake: Intake) -> list[Wire]:
+    x, _ = intake.samples(path.clocks)
+    outputs = decimated(x[0].line, path.factor)
+    x = _rotated_before(path, x, intake.tuning, "mixer")
+    channel = intake.tuning.on(outputs) if intake.tuning and not path.before else None
+    newest = "m" if path.factor == 1 else f"{path.factor}m"
+    with _filter(path, x, f"filtered[m] = sum over k of c[k] * u[{newest} - k]") as results:
         y = filter_bank(path.kernel, x, outputs, cycle_index(outputs, path.periods, channel))
         x[0].circuit.remark("The results.")
-        y = results.each_part(lambda part: round_off(part, after), y)
-        return results.gives_parts("filtered", y)
+        y = results.gives_parts("filtered", results.each_part(partial(_rounded, path), y))
+    return _rotated_after(path, y, channel, "rotation")
+
+
+def _raised(path: FirDatapath, intake: Intake) -> list[Wire]:
+    rises = Rises(intake, [(path.factor,)], path.clocks)
+    x = rises.samples()
+    x, outputs_from = rises.stage(_rotated_before(path, x, intake.tuning, "rotation"), "output")
+    sum_text = f"filtered[{path.factor}m + p] = sum over k of c[p + {path.factor}k] * u[m - k]"
+    with _filter(path, x, sum_text) as results:
+        chosen = None
+        if len(path.kernel) > 1:
+            chosen = cycle_index(x[0].line, path.periods, intake.tuning)
+        finish = partial(_rounded, path)
+        y = interpolator(path.kernel, (path.factor,), x, outputs_from, chosen, finish)
+        y = results.gives_parts("filtered", y)
+    return _rotated_after(path, y, intake.tuning, "mixer")
+
+
+def _rotated_before(path: FirDatapath, x: list[Wire], tuning: Wire | None, name: str) -> list[Wire]:
+    if not (rotation := path.before):
+        return x
+    parts = path.kernel.shape[2]
+    return rotate(x, rotation.oscillator, tuning, parts, name, "mixed", rotation.shift)
+
+
+def _rotated_after(path: FirDatapath, y: list[Wire], tuning: Wire | None, name: str) -> list[Wire]:
+    if not (rotation := path.after):
+        return y
+    return rotate(y, rotation.oscillator, tuning, path.out_parts, name, "rotated")
+
+
+def _rounded(path: FirDatapath, total: Wire) -> Wire:
+    return round_off(total, path.after.shift) if path.after else total
+
+
+def _filter(path: FirDatapath, x: list[Wire], sum_text: str) -> AbstractContextManager[Results]:
+    sets, taps, shift = len(path.kernel), path.kernel.shape[3], path.after and path.after.shift
+    equation = f"{sum_text}, where u is its input" + ", and c changes with m" * (sets > 1) + "."
+    equation += f" The sum is divided by 2^{shift} and rounded." * bool(shift)
+    change = f"{'up' if path.raises else 'down'} by {path.factor}"
+    return box(
+        "filter", equation, x, f"{sets} x {taps} taps of {width(path.kernel)} bits, {change}"
+    )

@@ -61,7 +61,7 @@ def quantised_sets(
             _restore_nulls(real[0], ideal[0] * 2.0**bits)
         actual = (real + 1j * imag) / 2.0**bits
         slip = _matrix((actual - ideal).real, (actual - ideal).imag, parts)
-        error = noise * math.sqrt(np.sum(slip**2, axis=(2, 3)).mean(axis=0).max())
+        error = noise * math.sqrt(np.sum(slip**2, axis=(2, 3)).mean(axis=0).max() / spec.rise)
         if error > allowed:
             continue
         effective = (actual.real if np.isrealobj(ideal) else actual) / spec.scale / carriers
@@ -92,7 +92,7 @@ def _exact(
     gain, share = step * 2.0**bits, allowed / math.sqrt(2)
     # As for an oscillator, the factor is sized as if all the input lay in the passband.
     level = ErrorBudget.of(spec).noise * abs(spec.scale) * peak_gain(prototype.taps)
-    level *= math.sqrt(parts[1])
+    level *= math.sqrt(parts[1]) / spec.rise
     most_slip = min(share / level, prototype.gain_tolerance)
     for point in count():
         trim = Trim(round(gain * 2**point), point, fraction_bits(ROUNDING, share))

@@ -1,0 +1,95 @@
+"""The hardware of an interpolating cascade."""
+
+import numpy as np
+
+from ...blocks.cic import combs, integrators
+from ...blocks.counters import rate_changes, repeats_of
+from ...blocks.interpolator import interpolator
+from ...blocks.oscillator import rotate
+from ...numeric.cic import RaisingCic
+from ...numeric.integers import width
+from ...pipeline.diagram import box
+from ...pipeline.multiplier import scale
+from ...pipeline.rounding import round_off
+from ...pipeline.wire import Wire, latest, select
+from ...shell.intake import Intake
+from ...shell.rises import Rises
+from .raising_datapath import TRIM_BITS, RaisingDatapath
+
+
+def build(path: RaisingDatapath, intake: Intake) -> list[Wire]:
+    """x → FIR filters, each ↑ → [CIC, ↑R] → [× oscillator] → y"""
+    rises = Rises(intake, path.factors, path.clocks)
+    x = rises.samples()
+    for number in range(len(path.stages)):
+        x = _filter(path, number, x, rises, intake)
+    if path.trims:
+        x = _trimmed(path, x, intake.controls["rate"])
+    if path.cic:
+        x = _cic(path, path.cic, x, rises, intake)
+    if path.oscillator:
+        x = rotate(x, path.oscillator, intake.tuning, path.out_parts, "mixer", "mixed")
+    return x
+
+
+def _filter(
+    path: RaisingDatapath, index: int, x: list[Wire], rises: Rises, intake: Intake
+) -> list[Wire]:
+    stage, shift, reach = path.stages[index], path.shifts[index], path.reaches[index]
+    result, factors = f"stage{index + 1}", " or ".join(map(str, stage.factors))
+    x, outputs_from = rises.stage(x, result)
+    equation = (
+        f"{result}[Lm + p] = sum over k of c[p + Lk] * u[m - k], where u is its input and "
+        f"L = {factors}"
+    )
+    equation += ", and c changes with the rate" * (len(stage.kernel) > 1) + "."
+    equation += f" The sum is divided by 2^{shift} and rounded." * bool(shift)
+    detail = f"{stage.kernel.shape[3]} taps of {width(stage.kernel)} bits, up by {factors}"
+
+    def finish(total: Wire) -> Wire:
+        return round_off(total, shift).within(-reach, reach)
+
+    with box(f"{stage.structure.replace('-', '_')}{index + 1}", equation, x, detail) as results:
+        rate = intake.controls.get("rate") if index == 0 else None
+        y = interpolator(stage.kernel, stage.factors, x, outputs_from, rate, finish)
+        return results.gives_parts(result, y)
+
+
+def _trimmed(path: RaisingDatapath, x: list[Wire], rate: Wire) -> list[Wire]:
+    equation = f"trimmed = its input * a factor for each rate / 2^{TRIM_BITS}."
+    with box("trim", equation, x, "evens out the CIC's gain") as results:
+        rate, reach = rate.standing(x[0].line, latest(x) - 2), path.reaches[-1]
+
+        def trimmed(part: Wire) -> Wire:
+            product = scale(part, np.array(path.trims), rate, "trim").total()
+            return round_off(product, TRIM_BITS).within(-reach, reach)
+
+        return results.gives_parts("trimmed", results.each_part(trimmed, x))
+
+
+def _cic(
+    path: RaisingDatapath, sizes: RaisingCic, x: list[Wire], rises: Rises, intake: Intake
+) -> list[Wire]:
+    result, factors = f"stage{len(path.stages) + 1}", " or ".join(map(str, sizes.factors))
+    x, outputs_from = rises.stage(x, result)
+    rate = intake.controls.get("rate")
+    changes = rate_changes(rate) if rate and sizes.order > 1 else None
+    equation = (
+        f"{result} is its input, held for R = {factors} outputs, and then summed over the last R "
+        f"of those {sizes.order - 1} times over. The sum is divided by "
+        f"2^{' or 2^'.join(map(str, path.cuts))}."
+    )
+    equation += " A change of rate empties it." * bool(changes)
+    with box("cic", equation, x, f"order {sizes.order}, up by {factors}") as results:
+        combed = results.each_part(lambda part: combs(part, sizes, changes), x)
+        outputs = outputs_from(latest(combed))
+        emptied = changes and repeats_of(changes, outputs)
+
+        def raised(part: Wire) -> Wire:
+            y = integrators(part.on(outputs), sizes, emptied)
+            chosen = rate.standing(outputs, y.time) if rate else Wire.constant(outputs, 0)
+            most = [sizes.reach * factor ** (sizes.order - 1) for factor in sizes.factors]
+            cut = [y.within(-m, m).rescaled(bits) for m, bits in zip(most, path.cuts)]
+            return select(chosen, cut)
+
+        return results.gives_parts(result, results.each_part(raised, combed))
