@@ -1,14 +1,16 @@
-"""Frequency sampling filters: a comb, then one resonator for each bin that is not zero."""
+"""Frequency sampling filters: a comb, and one resonator for each bin that is not zero."""
 
 from ...spec import FilterSpec
+from ..design import Design
 from ..structure import Offer, Structure, in_shell
-from . import recursive_rtl, rotating_rtl
+from . import recursive_rtl, rotating_rtl, sliding_rtl
 from .recursive_datapath import RecursiveDatapath, recursive
-from .recursive_model import RecursiveModel
+from .recursive_model import recursive_model
 from .rotating_datapath import RotatingDatapath, rotating
-from .rotating_model import RotatingModel
+from .rotating_model import RotatingModel, SlidingModel
 from .rotating_response import with_response
 from .samples import frequency_samples
+from .sliding_datapath import SlidingDatapath, sliding
 
 
 def _rotating(spec: FilterSpec) -> RotatingDatapath:
@@ -16,15 +18,31 @@ def _rotating(spec: FilterSpec) -> RotatingDatapath:
     return with_response(spec, samples, rotating(spec, samples))
 
 
+def _sliding(spec: FilterSpec) -> SlidingDatapath:
+    samples = frequency_samples(spec)
+    return with_response(spec, samples, sliding(spec, samples))
+
+
+class _Rotating:
+    """Its two directions have datapaths of their own."""
+
+    name = "fsf-rotating"
+    _down = Structure(name, _rotating, RotatingModel, in_shell(rotating_rtl.build))
+    _up = Structure(name, _sliding, SlidingModel, in_shell(sliding_rtl.build))
+
+    def design(self, spec: FilterSpec) -> Design:
+        return self._up.design(spec) if spec.raises else self._down.design(spec)
+
+
 def _recursive(name: str, coupled: bool) -> Structure[FilterSpec, RecursiveDatapath]:
     def datapath(spec: FilterSpec) -> RecursiveDatapath:
         return recursive(spec, frequency_samples(spec), coupled)
 
-    return Structure(name, datapath, RecursiveModel, in_shell(recursive_rtl.build))
+    return Structure(name, datapath, recursive_model, in_shell(recursive_rtl.build))
 
 
 FILTERS: tuple[Offer[FilterSpec], ...] = (
-    Structure("fsf-rotating", _rotating, RotatingModel, in_shell(rotating_rtl.build)),
+    _Rotating(),
     _recursive("fsf-coupled", coupled=True),
     _recursive("fsf-direct", coupled=False),
 )

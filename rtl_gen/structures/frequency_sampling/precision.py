@@ -106,7 +106,7 @@ def precision(spec: FilterSpec, samples: Samples, coupled: bool, lag: int) -> Pr
     budget, n = ErrorBudget.of(spec), np.arange(samples.length)
     given = spec.frequency_sampling.damping if spec.frequency_sampling else 1.0
     taps, sources = samples.taps * given**n, 4 + (given == 1)
-    noise = budget.noise * math.sqrt(1 + (samples.one_sided and spec.input.complex))
+    noise = budget.noise * math.sqrt((1 + (samples.one_sided and spec.input.complex)) / spec.rise)
     share = budget.share(sources) / noise
     tone = samples.spare / 4
     r = given

@@ -7,35 +7,26 @@ import numpy as np
 
 from ...base.errors import Unsuitable
 from ...numeric.error_budget import ROUNDING, ErrorBudget, fraction_bits
-from ...numeric.integers import quantise, real_matrix, signed_bits, width
+from ...numeric.integers import signed_bits, width
 from ...numeric.mask import decibels, energy_center
 from ...spec import FilterSpec, limits
 from ..datapath import Datapath
+from .loops import Loop, real_loops, stacked, transposed_loops
 from .precision import Precision, precision
-from .resonators import Resonator
 from .samples import Samples
 
 # About what a fully pipelined loop reaches on an ECP5.
 _FULL_SPEED = 180e6
 
 
-@dataclass(frozen=True, eq=False)
-class Loop:
-    """s[n] = u[n] + Σ feedback[k]·s[n − (k + 1)·lag], where s has one or two parts."""
-
-    #: The rows of the numerators' kernel that give u.
-    rows: range
-    #: By k, part of the new state, and part of the old.
-    feedback: np.ndarray
-    #: The part of the output that each part of the state is added to, if any.
-    outputs: tuple[int | None, ...]
-    #: No state can exceed this, for any input.
-    reach: int
-
-
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RecursiveDatapath(Datapath):
-    """c = x + comb·x[n − length]; u = numerators * c, decimated; loops; a sum; decimated again."""
+    """c = x + comb·x[n − length]; u = numerators * c, decimated; loops; a sum; decimated again.
+
+    An interpolator is the transpose: x, with zeros between; loops; numerators, raised; the comb.
+    """
+
+    raises: bool
 
     length: int
     comb: int
@@ -47,12 +38,16 @@ class RecursiveDatapath(Datapath):
     numerators: np.ndarray
     loops: tuple[Loop, ...]
     feedback_bits: int
-    #: The decimation that moves to the input side, and what is left for the output.
-    inner_decimation: int
-    outer_decimation: int
+    #: The part of the factor that the numerators take, and what is left for the loops' other side.
+    inner_factor: int
+    outer_factor: int
     #: The loops' delay, in their own samples.
     lag: int
     out_parts: int
+    #: In the transposed form: zeros put below the input, and the most that can leave the
+    #: numerators and the comb.
+    guard: int = 0
+    reaches: tuple[int, int] = (0, 0)
 
 
 def recursive(spec: FilterSpec, samples: Samples, coupled: bool) -> RecursiveDatapath:
@@ -65,7 +60,7 @@ def recursive(spec: FilterSpec, samples: Samples, coupled: bool) -> RecursiveDat
     while True:
         path = _with_lag(spec, samples, coupled, lag)
         needed = _loop_depth(path)
-        if spec.factor > 1:  # The decimation serves, unless it leaves the loop too slow.
+        if spec.factor > 1:  # The change of rate serves, unless it leaves the loop too slow.
             needed = math.ceil(needed * min(1, float(spec.clock_rate) / _FULL_SPEED))
         step = spec.factor * spec.clocks_per_sample
         if lag * spec.clocks_per_sample >= needed:
@@ -91,7 +86,7 @@ def _with_lag(spec: FilterSpec, samples: Samples, coupled: bool, lag: int) -> Re
             key="structure",
         )
     found = precision(spec, samples, coupled, lag)
-    path, r = _integers(spec, found), found.damping
+    path, r = (_transposed if spec.raises else _integers)(spec, found), found.damping
     details = (
         samples.details(found.worst_tone) | {"damping": r, "pipeline": lag} | dict(path.details)
     )
@@ -100,7 +95,8 @@ def _with_lag(spec: FilterSpec, samples: Samples, coupled: bool, lag: int) -> Re
     return replace(
         path,
         taps=found.taps,
-        delay=energy_center(samples.taps),
+        delay=energy_center(samples.taps) / spec.rise,
+        passband_gain=samples.gain / spec.rise,
         levels=samples.response(found.taps, found.worst_tone, found.worst_stopped),
         details=details | {"worst_tone_error_db": round(float(decibels(found.worst_tone)), 1)},
         notes=(note,) if chosen else (),
@@ -109,7 +105,7 @@ def _with_lag(spec: FilterSpec, samples: Samples, coupled: bool, lag: int) -> Re
 
 def _integers(spec: FilterSpec, found: Precision) -> RecursiveDatapath:
     actual, bits, allowed, error = found.actual, found.bits, found.share, found.error
-    (comb_bits, numerator_bits, feedback_bits), samples, lag = bits, actual.samples, actual.lag
+    (comb_bits, numerator_bits, _), samples, lag = bits, actual.samples, actual.lag
     sections, in_parts = actual.resonators, spec.source.parts
     # The comb's rounding errors meet the resonators with no comb to cancel their poles.
     alone = [each.response(np.ones(1), lag) for each in sections]
@@ -132,72 +128,97 @@ def _integers(spec: FilterSpec, found: Precision) -> RecursiveDatapath:
         reach += 2.0**-comb_guard * (np.abs(bare).sum() + bare_ringing.sum() / decay)
         reach *= 2.0**guard * math.sqrt(in_parts if samples.one_sided else 1)
         reach = math.ceil(1.001 * (reach + 2 * each.worst_gain))
-        loops += _loops(each, samples.one_sided, in_parts, rows, bits, reach)
-    numerators = np.zeros((1, len(rows), in_parts, max(row.shape[1] for row in rows)), np.int64)
-    for number, row in enumerate(rows):
-        numerators[0, number, :, : row.shape[1]] = row
-    inner = math.gcd(lag, spec.factor)
-    folded = [np.array_equal(np.abs(row), np.abs(row[:, ::-1])) for row in numerators[0]]
-    counts = [-(-np.count_nonzero(row) // (1 + fold)) for row, fold in zip(numerators[0], folded)]
+        loops += real_loops(each, samples.one_sided, in_parts, rows, bits, reach)
+    path = _assembled(spec, found, stacked(rows), loops, spec.input.bits + 1 + comb_guard)
+    return replace(
+        path,
+        shift=guard,
+        error=ErrorBudget.of(spec).total(error, comb_gain / 2**comb_guard, state_gain / 2**guard),
+        comb_shift=comb_bits - comb_guard,
+        numerator_shift=numerator_bits + comb_guard - guard,
+    )
+
+
+def _transposed(spec: FilterSpec, found: Precision) -> RecursiveDatapath:
+    """Here the states ring with the poles' whole gain, and the comb takes that away at the end.
+    So their words grow at the top, and an error in them is no worse than one in the input."""
+    actual, (comb_bits, numerator_bits, _) = found.actual, found.bits
+    one_sided, in_parts = actual.samples.one_sided, spec.source.parts
+    sums, power = [], 0.0
+    for each, head, ringing in actual.responses():
+        sums.append(np.abs(head).sum() + ringing.sum() / (1 - abs(each.pole)))
+        power += np.sum(np.abs(head) ** 2) + np.sum(ringing**2) / (1 - abs(each.pole) ** 2)
+    inner = math.gcd(actual.lag, spec.factor)
+    state_gain = ROUNDING * math.sqrt(2 * power / inner)
+    # With no input, what the loops' rounding can keep up stays below one output LSB.
+    limit_cycle = sum(sums) * math.sqrt(0.5)
+    guard = max(fraction_bits(limit_cycle, 0.9), fraction_bits(state_gain, found.share / 3), 0)
+    comb_gain = ROUNDING * math.sqrt(2)
+    kept = min(max(fraction_bits(comb_gain, found.share), 4), numerator_bits + guard)
+    drive = (spec.source.full_scale << guard) * math.sqrt(in_parts if one_sided else 1) + 1
+    columns: list[np.ndarray] = []
+    loops, ringing_reach = [], 0.0
+    for each in actual.resonators:
+        reach = math.ceil(1.001 * drive * each.worst_gain)
+        loops += transposed_loops(each, one_sided, in_parts, columns, found.bits, reach)
+        by_phase = np.pad(np.abs(each.numerator), (0, -len(each.numerator) % inner))
+        ringing_reach += reach * by_phase.reshape(-1, inner).sum(axis=0).max() * math.sqrt(in_parts)
+    most = [
+        math.ceil(1.001 * r * 2.0 ** (kept - guard)) + 2 for r in (ringing_reach, drive * sum(sums))
+    ]
+    numerators = stacked(columns).transpose(0, 2, 1, 3)
+    path = _assembled(spec, found, numerators, loops, signed_bits(-most[0], most[0]))
+    return replace(
+        path,
+        shift=kept + comb_bits,
+        error=ErrorBudget.of(spec).total(found.error, comb_gain / 2**kept, state_gain / 2**guard),
+        numerator_shift=numerator_bits + guard - kept,
+        guard=guard,
+        reaches=(most[0], most[1] << comb_bits),
+    )
+
+
+def _assembled(
+    spec: FilterSpec, found: Precision, numerators: np.ndarray, loops: list[Loop], comb_width: int
+) -> RecursiveDatapath:
+    """But for its shifts and its error."""
+    actual, (comb_bits, _, feedback_bits) = found.actual, found.bits
+    inner, state = math.gcd(actual.lag, spec.factor), max(loop.reach for loop in loops)
+    rows = numerators[0].swapaxes(0, 1) if spec.raises else numerators[0]
+    folded = [np.array_equal(np.abs(row), np.abs(row[:, ::-1])) for row in rows]
+    counts = [-(-np.count_nonzero(row) // (1 + fold)) for row, fold in zip(rows, folded)]
     products = sum(counts + [np.count_nonzero(loop.feedback) for loop in loops])
-    multiplies = int(products * spec.factor // inner + in_parts * spec.factor)
-    state = max(loop.reach for loop in loops)
+    multiplies = int(products * spec.factor // inner + rows.shape[1] * spec.factor)
+    poles = np.array([each.pole for each in actual.resonators])
     words = {
-        "comb": spec.input.bits + 1 + comb_guard,
+        "comb": comb_width,
         "numerator": width(numerators),
         "feedback": max(width(loop.feedback) for loop in loops),
         "state": signed_bits(-state, state),
     }
     return RecursiveDatapath(
         clocks=spec.clocks_per_sample,
-        shift=guard,
+        shift=0,
         delay=0,
-        error=ErrorBudget.of(spec).total(error, comb_gain / 2**comb_guard, state_gain / 2**guard),
+        error=0,
         load=multiplies / spec.factor / spec.clocks_per_sample,
         word_lengths=words,
         details={
-            "multiplies_per_output": multiplies,
-            "largest_pole": round(max(abs(each.pole) for each in sections) ** (1 / lag), 13),
+            f"multiplies_per_{'input' if spec.raises else 'output'}": multiplies,
+            "largest_pole": round(float(np.abs(poles).max()) ** (1 / actual.lag), 13),
         },
-        poles=np.array([each.pole for each in sections]),
-        length=samples.length,
+        poles=poles,
+        raises=spec.raises,
+        length=actual.samples.length,
         comb=round(actual.comb * 2**comb_bits),
         comb_bits=comb_bits,
-        comb_shift=comb_bits - comb_guard,
-        numerator_shift=numerator_bits + comb_guard - guard,
+        comb_shift=0,
+        numerator_shift=0,
         numerators=numerators,
         loops=tuple(loops),
         feedback_bits=feedback_bits,
-        inner_decimation=inner,
-        outer_decimation=spec.factor // inner,
-        lag=lag // inner,
+        inner_factor=inner,
+        outer_factor=spec.factor // inner,
+        lag=actual.lag // inner,
         out_parts=spec.sink.parts,
     )
-
-
-def _loops(
-    section: Resonator,
-    one_sided: bool,
-    in_parts: int,
-    rows: list[np.ndarray],
-    bits: list[int],
-    reach: int,
-) -> list[Loop]:
-    """The real loops that make up one resonator. Their numerators are appended to `rows`."""
-    numerator, feedback = (
-        real_matrix(quantise(values.real, size), quantise(values.imag, size))
-        for values, size in ((section.numerator, bits[1]), (section.feedback, bits[2]))
-    )
-    feedback, coupled = feedback.transpose(2, 0, 1), np.iscomplexobj(section.feedback)
-
-    def loop(inputs: np.ndarray, outputs: tuple[int | None, ...]) -> Loop:
-        rows.extend(inputs)
-        size = len(outputs)
-        return Loop(range(len(rows) - size, len(rows)), feedback[:, :size, :size], outputs, reach)
-
-    if one_sided:
-        inputs = numerator[:, :in_parts]
-        return [loop(inputs, (0, 1))] if coupled else [loop(inputs[[o]], (o,)) for o in (0, 1)]
-    # A real filter treats I and Q apart, and keeps the real part of each one's state.
-    apart = [numerator[: 1 + coupled, :1] * row[:, None] for row in np.eye(in_parts, dtype=int)]
-    return [loop(inputs, (part, None)[: 1 + coupled]) for part, inputs in enumerate(apart)]

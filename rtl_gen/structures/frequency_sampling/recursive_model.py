@@ -5,19 +5,57 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...numeric.convolution import Decimator, Delay, FilterBank
+from ...numeric.convolution import Decimator, Delay, FilterBank, Interpolator
 from ...numeric.integers import Parts, holding, round_off, times
 from .recursive_datapath import RecursiveDatapath
 
 
-class RecursiveModel:
+class _Decimating:
+    def __init__(self, path: RecursiveDatapath) -> None:
+        self._path, self._loops = path, _Loops(path)
+        self._delays = [Delay(path.length) for _ in range(path.numerators.shape[2])]
+        self._numerators = FilterBank(path.numerators, path.inner_factor)
+        self._decimator = Decimator(path.outer_factor)
+
+    def process(self, x: Parts, controls: Mapping[str, np.ndarray]) -> list[np.ndarray]:
+        path = self._path
+        combed = [round_off(part, path.comb_shift) for part in _combed(path, x, self._delays)]
+        u = [round_off(row, path.numerator_shift) for row in self._numerators.process(combed)]
+        states = self._decimator(self._loops.recur(np.stack(u, axis=1)))
+        states = holding(states, sum(loop.reach for loop in path.loops))
+        targets = np.array([end for loop in path.loops for end in loop.ends])
+        return [states[:, targets == part].sum(axis=1) for part in range(path.out_parts)]
+
+
+class _Interpolating:
+    def __init__(self, path: RecursiveDatapath) -> None:
+        self._path, self._loops = path, _Loops(path)
+        self._delays = [Delay(path.length) for _ in range(path.out_parts)]
+        self._numerators = Interpolator(path.numerators, (path.inner_factor,))
+
+    def process(self, x: Parts, controls: Mapping[str, np.ndarray]) -> list[np.ndarray]:
+        path, first = self._path, np.arange(self._path.outer_factor) == 0
+        stuffed = [np.kron(round_off(part, -path.guard), first) for part in x]
+        ends = (end for loop in path.loops for end in loop.ends)
+        u = np.stack([0 * stuffed[0] if end is None else stuffed[end] for end in ends], axis=1)
+        ringing = self._numerators.process(list(self._loops.recur(u).T))
+        return _combed(path, [round_off(p, path.numerator_shift) for p in ringing], self._delays)
+
+
+def recursive_model(path: RecursiveDatapath) -> _Decimating | _Interpolating:
+    return _Interpolating(path) if path.raises else _Decimating(path)
+
+
+def _combed(path: RecursiveDatapath, x: Parts, delays: list[Delay]) -> list[np.ndarray]:
+    now, then = np.array(1 << path.comb_bits), np.array(path.comb)
+    return [times(part, now) + times(delay(part), then) for part, delay in zip(x, delays)]
+
+
+class _Loops:
     """All loops step together, as one matrix, and `lag` samples at a time."""
 
     def __init__(self, path: RecursiveDatapath) -> None:
-        self._path, self._size = path, path.numerators.shape[1]
-        self._delays = [Delay(path.length) for _ in range(path.numerators.shape[2])]
-        self._numerators = FilterBank(path.numerators, path.inner_decimation)
-        self._decimator = Decimator(path.outer_decimation)
+        self._path, self._size = path, path.loops[-1].rows.stop
         self._order = max(len(loop.feedback) for loop in path.loops)
         # By k, new state and old state.
         self._feedback = np.zeros((self._order, self._size, self._size), np.int64)
@@ -26,18 +64,7 @@ class RecursiveModel:
             self._feedback[: len(loop.feedback), rows, rows] = loop.feedback
         self._past = np.zeros((self._order * path.lag, self._size), np.int64)
 
-    def process(self, x: Parts, controls: Mapping[str, np.ndarray]) -> list[np.ndarray]:
-        path, combed = self._path, []
-        for part, delay in zip(x, self._delays):
-            now = times(part, np.array(1 << path.comb_bits))
-            combed.append(round_off(now + times(delay(part), np.array(path.comb)), path.comb_shift))
-        u = [round_off(row, path.numerator_shift) for row in self._numerators.process(combed)]
-        states = self._decimator(self._recur(np.stack(u, axis=1)))
-        states = holding(states, sum(loop.reach for loop in path.loops))
-        targets = np.array([output for loop in path.loops for output in loop.outputs])
-        return [states[:, targets == part].sum(axis=1) for part in range(path.out_parts)]
-
-    def _recur(self, u: np.ndarray) -> np.ndarray:
+    def recur(self, u: np.ndarray) -> np.ndarray:
         """s[n] = u[n] + Σ feedback[k]·s[n − (k + 1)·lag] / 2^bits, rounded half up."""
         if not len(u):
             return u

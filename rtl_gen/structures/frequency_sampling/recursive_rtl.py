@@ -2,11 +2,14 @@
 
 from functools import partial
 
+import numpy as np
+
 from ...blocks.counters import decimated
 from ...blocks.delay_line import history
 from ...blocks.feedback import recursion
 from ...blocks.filter_bank import filter_bank
-from ...numeric.integers import width
+from ...blocks.interpolator import interpolator
+from ...numeric.integers import diagonal, width
 from ...pipeline.adders import Sum
 from ...pipeline.diagram import box
 from ...pipeline.multiplier import dot, multiply
@@ -14,36 +17,69 @@ from ...pipeline.rounding import round_off
 from ...pipeline.timeline import Timeline
 from ...pipeline.wire import Wire
 from ...shell.intake import Intake
-from .recursive_datapath import Loop, RecursiveDatapath
+from ...shell.rises import Rises
+from .loops import Loop
+from .recursive_datapath import RecursiveDatapath
 
 
 def build(path: RecursiveDatapath, intake: Intake) -> list[Wire]:
+    return (_interpolating if path.raises else _decimating)(path, intake)
+
+
+def _decimating(path: RecursiveDatapath, intake: Intake) -> list[Wire]:
     """x → 1 ∓ rᴺz⁻ᴺ → polyphase numerators, ↓ → z⁻ᴰ loops → Σ → y"""
     x, _ = intake.samples(path.clocks)
-    line = decimated(x[0].line, path.inner_decimation)
+    line = decimated(x[0].line, path.inner_factor)
     u = _numerators(path, _comb(path, x), line)
     y = [Sum(line)] * path.out_parts
     for number, loop in enumerate(path.loops):
-        for state, part in zip(_loop(path, number, u), loop.outputs):
+        for state, part in zip(_loop(path, number, [u[row] for row in loop.rows]), loop.ends):
             if part is not None:
                 y[part] += state
-    outputs = decimated(line, path.outer_decimation, "output")
+    outputs = decimated(line, path.outer_factor, "output")
     states = [term.wire for part in y for term in part.terms] or u
-    detail = f"down by {path.outer_decimation}" * (path.outer_decimation > 1)
+    detail = f"down by {path.outer_factor}" * (path.outer_factor > 1)
     with box("sum", "Adds the loops' states.", states, detail) as results:
         return results.gives_parts("total", [part.total().on(outputs) for part in y])
 
 
-def _comb(path: RecursiveDatapath, x: list[Wire]) -> list[Wire]:
+def _interpolating(path: RecursiveDatapath, intake: Intake) -> list[Wire]:
+    """x → [↑] → z⁻ᴰ loops → polyphase numerators, ↑ → Σ → 1 ∓ rᴺz⁻ᴺ → y"""
+    rises = Rises(intake, [(path.outer_factor,), (path.inner_factor,)], path.clocks)
+    x, outputs_from = rises.stage(rises.samples(), "stuffed")
+    if (factor := path.outer_factor) > 1:
+        with box("zeros", f"stuffed is x, and then {factor - 1} zeros.", x) as results:
+            kernel = diagonal(np.ones((1, 1), int), len(x))
+            x = results.gives_parts("stuffed", interpolator(kernel, (factor,), x, outputs_from))
+    states, nothing = [], Wire.constant(x[0].line, 0)
+    for number, loop in enumerate(path.loops):
+        drives = [nothing if end is None else x[end] << path.guard for end in loop.ends]
+        states += _loop(path, number, drives)
+    states, outputs_from = rises.stage(states, "output")
+    equation = f"ringing = the sum of a short FIR filter of each state, / 2^{path.numerator_shift}."
+    detail = f"taps of {width(path.numerators)} bits, up by {path.inner_factor}"
+
+    def finish(total: Wire) -> Wire:
+        return round_off(total, path.numerator_shift).within(-path.reaches[0], path.reaches[0])
+
+    with box("numerators", equation, states, detail) as results:
+        y = interpolator(path.numerators, (path.inner_factor,), states, outputs_from, None, finish)
+        ringing = results.gives_parts("ringing", y)
+    return _comb(path, ringing, path.reaches[1])
+
+
+def _comb(path: RecursiveDatapath, x: list[Wire], reach: int | None = None) -> list[Wire]:
     equation = (
-        f"combed[n] = (x[n] * 2^{path.comb_bits} + x[n - {path.length}] * {path.comb}) "
-        f"/ 2^{path.comb_shift}."
+        f"combed[n] = (u[n] * 2^{path.comb_bits} + u[n - {path.length}] * {path.comb}) "
+        f"/ 2^{path.comb_shift}, where u is its input."
     )
 
     def combed(part: Wire) -> Wire:
+        if part.is_constant:
+            return part
         past = history(part, [0, path.length])
         total = multiply(past[path.length], path.comb) + (Sum.of(past[0]) << path.comb_bits)
-        return round_off(total.total(), path.comb_shift)
+        return round_off(total.total(reach), path.comb_shift)
 
     with box("comb", equation, x, f"{path.length} samples") as results:
         return results.gives_parts("combed", list(map(combed, x)))
@@ -51,7 +87,7 @@ def _comb(path: RecursiveDatapath, x: list[Wire]) -> list[Wire]:
 
 def _numerators(path: RecursiveDatapath, combed: list[Wire], line: Timeline) -> list[Wire]:
     equation = f"drive = a short FIR filter of combed for each loop, / 2^{path.numerator_shift}."
-    detail = f"taps of {width(path.numerators)} bits, down by {path.inner_decimation}"
+    detail = f"taps of {width(path.numerators)} bits, down by {path.inner_factor}"
     with box("numerators", equation, combed, detail) as results:
         rows = filter_bank(path.numerators, combed, line)
         line.circuit.remark("The results.")
@@ -59,15 +95,14 @@ def _numerators(path: RecursiveDatapath, combed: list[Wire], line: Timeline) -> 
         return [results.gives(f"drive{n}", row) for n, row in enumerate(rounded)]
 
 
-def _loop(path: RecursiveDatapath, number: int, u: list[Wire]) -> list[Wire]:
+def _loop(path: RecursiveDatapath, number: int, inputs: list[Wire]) -> list[Wire]:
     loop, lag = path.loops[number], path.lag
-    inputs = [u[row] for row in loop.rows]
     equation = (
         f"state[n] = drive[n] + sum over k of a[k] * state[n - {lag}*k] / 2^{path.feedback_bits}."
         " The delay is made of the registers of the arithmetic."
     )
     assert path.poles is not None
-    detail = f"{len(path.poles)} loops of delay {lag * path.inner_decimation}"
+    detail = f"{len(path.poles)} loops of delay {lag * path.inner_factor}"
     with box("loops", equation, inputs, detail) as results:
         feedback = partial(_feedback, loop, path.feedback_bits)
         states = recursion(inputs, feedback, len(loop.feedback), lag, loop.reach, f"state{number}")

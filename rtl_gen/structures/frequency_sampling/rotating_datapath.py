@@ -11,14 +11,23 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...base.errors import Unsuitable
-from ...numeric.cosine import Cosine, sized_cosine
 from ...numeric.error_budget import ROUNDING, ErrorBudget, fraction_bits
 from ...numeric.integers import signed_bits
 from ...numeric.mask import energy_center, spur_limit
 from ...spec import FilterSpec
 from ..datapath import Datapath
 from .samples import Samples
-from .waves import IdealWave, Wave, computed, ideal_waves, stored, storing_is_cheaper
+from .waves import (
+    IdealWave,
+    Side,
+    Wave,
+    computed,
+    cosine_for,
+    ideal_waves,
+    slots_for,
+    stored,
+    storing_is_cheaper,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,18 +48,20 @@ class RotatingDatapath(Datapath):
     #: For a real filter, I and Q each pass through their own set of these.
     accumulators: tuple[Accumulator, ...]
     state_shift: int
-    #: How many accumulators take turns on one set of multipliers.
-    slots: int
-    cosine: Cosine | None
-    extra_bits: int
+    #: For both the input's waves and the output's.
+    side: Side
 
 
-def rotating(spec: FilterSpec, samples: Samples) -> RotatingDatapath:
+def check_undamped(spec: FilterSpec) -> None:
     if (table := spec.frequency_sampling) and (table.damping < 1 or table.pipeline):
         key = "damping" if table.damping < 1 else "pipeline"
         raise Unsuitable(
             f'takes no {key}; remove the key, or use "fsf-coupled"', key=f"frequency_sampling.{key}"
         )
+
+
+def rotating(spec: FilterSpec, samples: Samples) -> RotatingDatapath:
+    check_undamped(spec)
     length, clocks, budget = samples.length, spec.clocks_per_sample, ErrorBudget.of(spec)
     in_parts = 1 + (samples.one_sided and spec.input.complex)
     waves = ideal_waves(samples, in_parts, spec.scale)
@@ -67,18 +78,19 @@ def rotating(spec: FilterSpec, samples: Samples) -> RotatingDatapath:
     in_error, out_error = min(in_error, spare / in_gain / 3), min(out_error, spare / out_gain)
     # With decimation and few spare clocks, sharing at the output rate saves more than slots do.
     shared = clocks >= 8 or spec.factor == 1
-    slots = -(-len(waves) // -(-len(waves) // clocks)) if shared else 1
+    slots = slots_for(len(waves), clocks) if shared else 1
     # Slots that are left over get accumulators with nothing to add to the output.
     idle = waves[-1][0], [replace(each, amplitude=0) for each in waves[-1][1]]
     padded = waves + [idle] * (-len(waves) % slots)
-    cosine, extra_bits = None, length.bit_length() + 1
     ports = len(padded) // slots * (in_parts + len(waves[0][1]))
     if storing_is_cheaper(length, ports, slots, clocks // slots):
-        before, after = stored(length, in_error, 0), stored(length, out_error, exponent)
+        side = Side(length, slots)
+        before, after = stored(side, in_error, 0), stored(side, out_error, exponent)
     else:
-        amplitudes = sorted({1.0, *(round(o[0].amplitude * 2.0**exponent, 14) for _, o in padded)})
-        cosine = sized_cosine(min(in_error, out_error), amplitudes, 6 if slots > 1 else 10)
-        before, after = (computed(cosine, amplitudes, extra_bits, up) for up in (0, exponent))
+        error = min(in_error, out_error)
+        cosine, amplitudes = cosine_for([o[0] for _, o in padded], slots, error, exponent)
+        side = Side(length, slots, cosine)
+        before, after = (computed(side, amplitudes, up) for up in (0, exponent))
     accumulators = tuple(
         Accumulator(
             tuple(map(before.wave, inputs)),
@@ -88,7 +100,7 @@ def rotating(spec: FilterSpec, samples: Samples) -> RotatingDatapath:
         for inputs, outputs in padded
     )
     state_gain = ROUNDING * math.sqrt(np.sum(sizes**2) / 2 + np.max(sizes) ** 2 / 2)
-    guard = min(fraction_bits(state_gain, min(share, _unseen(spec, samples))), before.bits)
+    guard = min(fraction_bits(state_gain, min(share, unseen(spec, samples.stopband))), before.bits)
     widest, copies = max(each.reach for each in accumulators), (spec.source.parts) // in_parts
     turning = sum(inputs[0].turn.denominator > 2 for inputs, _ in waves)
     multiplies = copies * (turning * in_parts * spec.factor + len(waves) * len(waves[0][1]))
@@ -112,9 +124,7 @@ def rotating(spec: FilterSpec, samples: Samples) -> RotatingDatapath:
         decimation=spec.factor,
         accumulators=accumulators,
         state_shift=before.bits - guard,
-        slots=slots,
-        cosine=cosine,
-        extra_bits=extra_bits,
+        side=side,
     )
 
 
@@ -123,8 +133,8 @@ def _reach(inputs: list[IdealWave], length: int, bits: int) -> int:
     return math.ceil(sum(np.abs(w.values(length)).sum() * 2**bits + 2 * length for w in inputs))
 
 
-def _unseen(spec: FilterSpec, samples: Samples) -> float:
-    """Rounding noise, in output LSB, that stays well below the stopband."""
-    if samples.stopband is None:
+def unseen(spec: FilterSpec, stopband: float | None, gain: float = 1) -> float:
+    """Rounding noise, in output LSB, that stays well below the stopband of taps with this gain."""
+    if stopband is None:
         return math.inf
-    return max(ROUNDING, spur_limit(samples.stopband) * 2.0 ** (spec.output.bits - 1))
+    return max(ROUNDING, spur_limit(stopband / gain) * 2.0 ** (spec.output.bits - 1))

@@ -1,19 +1,25 @@
 """The response that `fsf-rotating` has with its quantised tables."""
 
+import math
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
-from scipy import signal
+from scipy import fft, signal
 
 from ...numeric.mask import peak_gain
 from ...spec import FilterSpec
 from .rotating_datapath import RotatingDatapath
 from .rotating_model import wave_values
 from .samples import Samples
+from .sliding_datapath import SlidingDatapath
+
+_Path = TypeVar("_Path", RotatingDatapath, SlidingDatapath)
 
 
-def with_response(spec: FilterSpec, samples: Samples, path: RotatingDatapath) -> RotatingDatapath:
-    taps = _mean_taps(path) / 2.0 ** (path.shift + path.state_shift) / spec.scale
+def with_response(spec: FilterSpec, samples: Samples, path: _Path) -> _Path:
+    whole = _mean_taps(path) if isinstance(path, RotatingDatapath) else _sliding_taps(path)
+    taps = whole / 2.0**path.shift / spec.scale
     details = samples.details(peak_gain(taps - samples.taps)) | dict(path.details)
     return replace(path, levels=samples.response(taps), details=details)
 
@@ -22,9 +28,29 @@ def _mean_taps(path: RotatingDatapath) -> np.ndarray:
     """At sample n, tap k is Σ output[n]·input[n − k]. A tone meets the mean of that over n."""
     taps = np.zeros(path.length, complex)
     for accumulator in path.accumulators:
-        wave = wave_values(path, accumulator.inputs[0]).astype(float)
+        wave = wave_values(path.side, accumulator.inputs[0]).astype(float)
         two_periods = np.r_[-wave if path.alternating else wave, wave]
         for turn, output in zip((1, 1j), accumulator.outputs):
-            lagged = signal.correlate(two_periods, wave_values(path, output).astype(float), "valid")
+            lagged = signal.correlate(
+                two_periods, wave_values(path.side, output).astype(float), "valid"
+            )
             taps += turn * lagged[:0:-1] / path.length
-    return taps
+    return taps / 2.0**path.state_shift
+
+
+def _sliding_taps(path: SlidingDatapath) -> np.ndarray:
+    """For input m, tap k is Σ output[mL + k]·input[m]. A tone meets the mean of that over m."""
+    factor, period = path.interpolation, path.outputs.period
+    m = np.arange(period // math.gcd(period, factor))
+    taps = np.zeros(period, complex)
+    for accumulator in path.accumulators:
+        stuffed = np.zeros(period)
+        stuffed[m * factor % period] = wave_values(path.inputs, accumulator.inputs[0])[
+            m % path.inputs.period
+        ]
+        for turn, output in zip((1, 1j), accumulator.outputs):
+            spectrum = fft.fft(wave_values(path.outputs, output).astype(float))
+            taps += turn * fft.ifft(spectrum * fft.fft(stuffed).conj()).real / len(m)
+    rest = [1, 1j][: path.rest.shape[1]] @ path.rest[0, :, 0].astype(float)
+    summed = np.resize(taps, path.window * factor) / 2.0**path.term_shift
+    return np.r_[summed, rest * 2.0**path.rest_lift]

@@ -47,25 +47,33 @@ class Samples:
     linear_phase: bool = True
     #: What quantisation has to keep: the spec's edges, or else the damped filter's own bands.
     mask: Bands | GivenMask | None = None
+    #: What the spec's edges are relative to.
+    gain: int = 1
+
+    def times(self, gain: int) -> "Samples":
+        bins = tuple(replace(bin, gain=bin.gain * gain) for bin in self.bins)
+        return replace(self, bins=bins, gain=gain)
 
     @property
     def stopband(self) -> float | None:
         """The gain of the deepest stopband."""
         if isinstance(self.mask, Bands):
-            return tolerances(self.mask)[1]
+            return tolerances(self.mask)[1] * self.gain
         return self.mask.deepest if self.mask else None
 
     @property
     def spare(self) -> float:
         """How far arithmetic may change any gain."""
         if isinstance(self.mask, Bands):
-            return (1 - DESIGN_EXCESS) * min(tolerances(self.mask))
+            return (1 - DESIGN_EXCESS) * min(tolerances(self.mask)) * self.gain
         return SPARE * (self.stopband or math.inf)
 
     def response(self, taps: np.ndarray, passed: float = 0, stopped: float = 0) -> Levels:
         """The levels of these taps, at worst once each band's gain may be off by so much."""
         if isinstance(self.mask, Bands):
-            return measure(taps, self.mask).widened(passed, stopped)
+            return measure(taps / self.gain, self.mask).widened(
+                passed / self.gain, stopped / self.gain
+            )
         assert self.mask
         return self.mask.judge(taps)[0].widened(passed / self.mask.peak, stopped / self.mask.peak)
 
@@ -113,7 +121,7 @@ def frequency_samples(spec: FilterSpec) -> Samples:
             key="structure",
         )
     if found := _from_edges(bands, fixed):
-        return found
+        return found.times(spec.rise)
     raise Unsuitable(
         "no set of frequency samples meets these edges; widen the gap between passband and "
         f"stopband{', or raise response.length' if fixed else ''}",

@@ -1,14 +1,14 @@
 """The sinusoids that `fsf-rotating` multiplies by: ideal, stored in tables, or computed."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
 from ...numeric.area import MULTIPLIER_AREA, RAM_AREA
-from ...numeric.cosine import Cosine
+from ...numeric.cosine import Cosine, sized_cosine
 from ...numeric.error_budget import ROUNDING, fraction_bits
 from ...numeric.integers import quantise
 from ...numeric.oscillator import phasors
@@ -42,9 +42,27 @@ Wave = np.ndarray | ComputedWave
 
 
 @dataclass(frozen=True)
-class Tables:
-    """The waves on one side of the accumulators, as integers with so many fraction bits."""
+class Side:
+    """How the waves on one side of the accumulators are made."""
 
+    #: After so many samples, they start again.
+    period: int
+    #: How many accumulators take turns on one set of multipliers.
+    slots: int
+    #: Where they are computed.
+    cosine: Cosine | None = None
+
+    @property
+    def extra_bits(self) -> int:
+        """Of a computed wave's step, below the cosine's phase."""
+        return self.period.bit_length() + 1
+
+
+@dataclass(frozen=True)
+class Tables:
+    """The waves on one side, as integers with so many fraction bits."""
+
+    side: Side
     wave: Callable[[IdealWave], Wave]
     bits: int
     error: float
@@ -76,21 +94,53 @@ def storing_is_cheaper(length: int, ports: int, slots: int, turns: int) -> bool:
     return stored <= MULTIPLIER_AREA * multipliers + RAM_AREA * 2 * -(-ports // turns)
 
 
-def stored(length: int, error: float, exponent: int) -> Tables:
+def slots_for(accumulators: int, clocks: int) -> int:
+    """The fewest that need no more multipliers than all of the clocks would."""
+    return -(-accumulators // -(-accumulators // clocks))
+
+
+def tables(
+    waves: Sequence[IdealWave],
+    period: int,
+    slots: int,
+    ports: int,
+    clocks: int,
+    error: float,
+    exponent: int,
+) -> Tables:
+    """Stored or computed, whichever is cheaper for this side alone."""
+    if storing_is_cheaper(period, ports, slots, clocks // slots):
+        return stored(Side(period, slots), error, exponent)
+    cosine, amplitudes = cosine_for(waves, slots, error, exponent)
+    return computed(Side(period, slots, cosine), amplitudes, exponent)
+
+
+def stored(side: Side, error: float, exponent: int) -> Tables:
     """Waves times 2^exponent, within `error` rms."""
     bits = max(fraction_bits(ROUNDING, error), 4)
-    return Tables(
-        lambda ideal: quantise(ideal.values(length), bits + exponent), bits, ROUNDING / 2**bits
-    )
-
-
-def computed(cosine: Cosine, amplitudes: list[float], extra_bits: int, exponent: int) -> Tables:
-    """Waves times 2^exponent, from a cosine that was planned for those amplitudes."""
-    whole = 1 << cosine.phase_bits
 
     def wave(ideal: IdealWave) -> Wave:
-        step = round(ideal.turn % 1 * (whole << extra_bits))
+        return quantise(ideal.values(side.period), bits + exponent)
+
+    return Tables(side, wave, bits, ROUNDING / 2**bits)
+
+
+def cosine_for(
+    waves: Sequence[IdealWave], slots: int, error: float, exponent: int
+) -> tuple[Cosine, list[float]]:
+    """For these waves times 2^exponent, and for waves of size 1; and its amplitudes."""
+    amplitudes = sorted({1.0, *(round(wave.amplitude * 2.0**exponent, 14) for wave in waves)})
+    return sized_cosine(error, amplitudes, 6 if slots > 1 else 10), amplitudes
+
+
+def computed(side: Side, amplitudes: list[float], exponent: int) -> Tables:
+    """Waves times 2^exponent, from a cosine that was planned for those amplitudes."""
+    assert side.cosine
+    whole = 1 << side.cosine.phase_bits
+
+    def wave(ideal: IdealWave) -> Wave:
+        step = round(ideal.turn % 1 * (whole << side.extra_bits))
         nearest = int(np.argmin(np.abs(np.array(amplitudes) - ideal.amplitude * 2.0**exponent)))
         return ComputedWave(step, round(ideal.phase * whole) % whole, nearest)
 
-    return Tables(wave, cosine.fraction_bits, cosine.error)
+    return Tables(side, wave, side.cosine.fraction_bits, side.cosine.error)

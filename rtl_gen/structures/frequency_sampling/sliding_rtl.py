@@ -1,0 +1,105 @@
+"""The hardware of `fsf-rotating` as an interpolator."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...blocks.counters import branch_number
+from ...blocks.delay_line import history, integrate
+from ...pipeline.adders import Sum, gathered
+from ...pipeline.burst import SpacedBurst
+from ...pipeline.diagram import box
+from ...pipeline.multiplier import scale
+from ...pipeline.rounding import round_off
+from ...pipeline.timeline import Timeline
+from ...pipeline.wire import Wire, latest, select
+from ...shell.intake import Intake
+from ...shell.rises import Rises
+from .sliding_datapath import SlidingDatapath
+from .waves import Wave
+from .waves_rtl import Waves
+
+# Clocks from the start of an output until its waves are known.
+_LEAD = 6
+
+
+def build(path: SlidingDatapath, intake: Intake) -> list[Wire]:
+    """x → for each bin: × exp(−jωmL) → the sum of the last Q → hold → × H·exp(jωn) → Σ → y"""
+    rises = Rises(intake, [(path.interpolation,)], path.clocks)
+    x, count = rises.samples(), len(path.accumulators)
+    width = len(path.accumulators[0].inputs)
+    equation = (
+        f"state[m] = the sum of the last {path.window} of x * exp(-j*w*L*m) / 2^{path.term_shift}, "
+        "for each bin."
+    )
+    with box(
+        "accumulators", equation, x, f"{count} of {path.word_lengths['state']} bits"
+    ) as results:
+        waves = Waves(path.inputs, SpacedBurst(x[0].line, path.inputs.slots, latest(x)))
+        sums = (_moving_sums(path, x[n : n + width], waves) for n in range(0, len(x), width))
+        slow = [results.gives("state", state) for each in sums for state in each]
+        total = len(slow)
+        if path.rest.any():
+            slow += [history(part, [path.window])[path.window] for part in x]
+    slow, outputs_from = rises.stage(slow, "output")
+    equation = "total = sum over the bins of state * H * exp(j*w*n)"
+    if path.rest.any():
+        equation += ", and the last taps times the input that has just left the sums"
+    with box("weights", equation + ".", slow, f"up by {path.interpolation}") as results:
+        outputs = outputs_from(latest(slow) - _LEAD)
+        waves, y = Waves(path.outputs, SpacedBurst(outputs, path.outputs.slots, outputs.origin)), []
+        for copy in range(total // count):
+            states, oldest = slow[copy * count :][:count], slow[total + copy * width :][:width]
+            for part, weighted in enumerate(_weighted(path, states, waves)):
+                rest = _rest(path, part, oldest, outputs, weighted.time - _LEAD)
+                y.append(results.gives("total", (rest + weighted).total()))
+        return y
+
+
+def _groups(waves: Sequence[Wave], slots: int) -> list[list[Wave]]:
+    """Those that share each multiplier. A slot that is left over repeats the last wave."""
+    padded = [*waves, *[waves[-1]] * (-len(waves) % slots)]
+    return [padded[start : start + slots] for start in range(0, len(padded), slots)]
+
+
+def _moving_sums(path: SlidingDatapath, x: list[Wire], waves: Waves) -> list[Wire]:
+    burst, slots, reach = waves.burst, path.inputs.slots, path.accumulators[0].reach
+    by_part = (_groups([a.inputs[n] for a in path.accumulators], slots) for n in range(len(x)))
+    spread, states = list(map(burst.spread, x)), []
+    for group in zip(*by_part):
+        burst.line.circuit.remark("A moving sum" + ", for each slot in turn" * (slots > 1) + ".")
+        product = gathered(burst.line, map(waves.times, spread, group)).total()
+        state = term = round_off(product, path.term_shift)
+        if not term.is_constant:
+            past = history(term, [0, path.window * slots])
+            state = integrate((Sum.of(past[0]) - past[path.window * slots]).total(), slots, reach)
+        states += [burst.pick(state, slot) for slot in range(slots)]
+    return states[: len(path.accumulators)]
+
+
+def _weighted(path: SlidingDatapath, states: list[Wire], waves: Waves) -> list[Wire]:
+    """For each part of the output."""
+    burst, slots, time = waves.burst, path.outputs.slots, latest(states) + 1
+    standing = [state.standing(burst.parent, time) for state in states]
+    standing += [Wire.constant(burst.parent, 0)] * (-len(states) % slots)
+    groups = [
+        list(map(burst.spread, standing[n : n + slots])) for n in range(0, len(states), slots)
+    ]
+    in_turn, totals = [select(burst.slot, group) for group in groups], []
+    for part in range(len(path.accumulators[0].outputs)):
+        tables = _groups([each.outputs[part] for each in path.accumulators], slots)
+        products = (waves.times(s, table) for s, table in zip(in_turn, tables) if not s.is_constant)
+        totals.append(waves.over_slots(gathered(burst.line, products).total()))
+    return totals
+
+
+def _rest(
+    path: SlidingDatapath, part: int, oldest: list[Wire], outputs: Timeline, time: int
+) -> Sum:
+    if not oldest:
+        return Sum(outputs)
+    branch = branch_number(outputs, path.interpolation, time)
+    rows = np.pad(path.rest[0, part], [(0, 0), (0, path.interpolation - path.rest.shape[3])])
+    standing = (wire.standing(outputs, time) for wire in oldest)
+    products = (scale(wire, row, branch, "last_tap") for wire, row in zip(standing, rows))
+    return gathered(outputs, products) << path.rest_lift
