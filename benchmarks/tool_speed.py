@@ -81,16 +81,22 @@ def scaling(folder):
 
 def _float_equivalent(spec, plan):
     """What a user of SciPy would write for the same job."""
+    up, down = spec.ratio.as_integer_ratio()
     if plan.taps is None:
-        up, down = spec.ratio.numerator, spec.ratio.denominator
-        taps = np.ones(max(up, down) * plan._design.datapath.details["segments"])
+        taps = np.ones(round(2 * plan.delay * up))
         return lambda x: signal.upfirdn(taps, x, up, down, axis=0)
-    if spec.kind == "filter":
-        return lambda x: signal.upfirdn(plan.taps, x, 1, spec.decimation)
+    if spec.kind in ("filter", "resampler"):
+        return lambda x: signal.upfirdn(plan.taps, x, up, down)
+    if spec.raises:
+        turn = 2j * np.pi * float(spec.turns[0])
+
+        def raised(x):
+            y = signal.upfirdn(plan.taps, x, up)
+            return y * np.exp(turn * np.arange(len(y)))
+
+        return raised
     turn = -2j * np.pi * float(spec.turns[0])
-    return lambda x: signal.upfirdn(
-        plan.taps, x * np.exp(turn * np.arange(len(x))), 1, spec.decimation
-    )
+    return lambda x: signal.upfirdn(plan.taps, x * np.exp(turn * np.arange(len(x))), 1, spec.factor)
 
 
 def models():

@@ -1,10 +1,11 @@
 """The choice among the structures that a job is offered."""
 
 from collections import deque
+from functools import partial
 
 from ..base.errors import InputError, Unsuitable
 from ..pipeline.circuit import Cost
-from ..spec import Spec
+from ..spec import ResamplerSpec, Spec
 from ..spec.chain import ChainSpec, in_stage
 from ..structures.design import Design
 from ..structures.structure import Structure
@@ -15,6 +16,7 @@ from .chain.model import ChainModel
 from .chain.rtl import ChainCore
 from .noise import stages_with_max_error
 from .offers import Offers, bids_for, bound, offers_for
+from .resampling import STAGED, staged
 from .room import Room
 
 # Multiplies a clock: fewer when only the choice is wanted than when the candidates are to be shown.
@@ -59,7 +61,9 @@ def _ranked(spec: Spec) -> list[Candidate]:
 
 def _helpfulness(refusal: Unsuitable) -> int:
     """One that blames the choice of structure helps least where there was none."""
-    return {"": 0, "structure": 0, "tunable": 0, "decimation": 2}.get(refusal.key, 1)
+    return {"": 0, "structure": 0, "tunable": 0, "decimation": 2, "interpolation": 2}.get(
+        refusal.key, 1
+    )
 
 
 def _is_asked(spec: Spec, structure: str) -> bool:
@@ -71,18 +75,28 @@ def _least_cost(spec: Spec) -> Cost | None:
 
 
 def _offers(spec: Spec) -> Offers:
-    return bound(spec, [_CHAIN]) if isinstance(spec, ChainSpec) else offers_for(spec)
+    if isinstance(spec, ChainSpec):
+        return bound(spec, [_CHAIN])
+    if isinstance(spec, ResamplerSpec):
+        return offers_for(spec) | {name: partial(staged, spec, name, _stage) for name in STAGED}
+    return offers_for(spec)
+
+
+def _stage(spec: Spec) -> Design:
+    """Whether it fits is for the whole core to say."""
+    design = _ranked(spec)[0].design
+    assert design
+    return design
 
 
 def _chain(spec: ChainSpec) -> ChainDatapath:
     stages = []
     for number, stage in enumerate(stages_with_max_error(spec), 1):
         try:
-            # Whether it fits is for the chain as a whole to say.
-            stages.append(_ranked(stage)[0].design)
+            stages.append(_stage(stage))
         except InputError as error:
             raise in_stage(error, number) from None
-    return joined(spec, list(filter(None, stages)))
+    return joined(spec, stages)
 
 
 _CHAIN = Structure("chain", _chain, ChainModel, ChainCore)

@@ -6,18 +6,19 @@ from functools import partial
 
 from ..base.errors import Inapplicable, Unsuitable
 from ..numeric.mask import estimated_length
-from ..spec import DownconverterSpec, FilterSpec, MultirateSpec, ResamplerSpec, Spec
-from ..structures import DOWNCONVERTERS, FILTERS, RESAMPLERS, cascade, fir
+from ..spec import FilterSpec, MixingSpec, MultirateSpec, ResamplerSpec, Spec
+from ..structures import CONVERTERS, FILTERS, RESAMPLERS, cascade, fir
 from ..structures.cascade.single import SingleFilter
 from ..structures.design import Design
 from ..structures.structure import Offer, S
 from .candidates import Candidate, bids
 from .noise import with_max_error
+from .resampling import as_filter, as_resampler
 from .room import Room
 from .split import cascades
 
 _CASCADES = ("multistage", "cic")
-_SINGLE = (fir.FILTER.name, *(each.name for each in fir.DOWNCONVERTERS))
+_SINGLE = (fir.FILTER.name, *(each.name for each in fir.CONVERTERS))
 # One filter longer than this takes seconds to design, which is not spent if a cascade will win.
 _SLOW_TO_DESIGN = 1000
 
@@ -28,9 +29,9 @@ Offers = dict[str, Callable[[], Iterable[Design]]]
 def offers_for(spec: Spec) -> Offers:
     """Of any kind but a chain."""
     if isinstance(spec, ResamplerSpec):
-        return bound(spec, RESAMPLERS)
-    if isinstance(spec, DownconverterSpec):
-        offers, plain = bound(spec, DOWNCONVERTERS), "mixer"
+        return bound(spec, RESAMPLERS) | _as_filters(spec)
+    if isinstance(spec, MixingSpec):
+        offers, plain = bound(spec, CONVERTERS), "mixer"
     else:
         assert isinstance(spec, FilterSpec)
         offers, plain = bound(spec, FILTERS), "fir"
@@ -41,6 +42,18 @@ def offers_for(spec: Spec) -> Offers:
     if max(spec.factors) > 1 or spec.structure in _CASCADES:
         offers |= {name: partial(cascades, spec, name) for name in _CASCADES}
     return offers
+
+
+def _as_filters(spec: ResamplerSpec) -> Offers:
+    def designs(name: str) -> Iterator[Design]:
+        offer = offers_for(as_filter(spec)).get(name, _changes_no_rate)
+        return (as_resampler(spec, design) for design in offer())
+
+    return {name: partial(designs, name) for name in (*(f.name for f in FILTERS), *_CASCADES)}
+
+
+def _changes_no_rate() -> Iterator[Design]:
+    raise Inapplicable("is for a change of rate", key="structure")
 
 
 def _has_one_rate() -> Iterator[Design]:
@@ -80,6 +93,8 @@ def _outdone(spec: Spec, rivals: Sequence[Candidate]) -> Unsuitable | None:
     loads = [
         each.design.datapath.load for each in rivals if each.structure in _CASCADES and each.design
     ]
+    if loads and isinstance(spec, ResamplerSpec):
+        spec = as_filter(spec)
     if not (loads and isinstance(spec, MultirateSpec) and spec.bands):
         return None
     length = estimated_length(spec.bands) * max(spec.factors) // spec.factor

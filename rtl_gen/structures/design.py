@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """A job with its structure and its integers fixed: what every back end takes."""
 
 from collections.abc import Callable

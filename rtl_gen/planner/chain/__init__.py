@@ -1,1 +1,1 @@
-"""Several stages as one core: a user's chain."""
+"""Several stages as one core: a user's chain, or a resampler in two stages."""

@@ -15,45 +15,58 @@ from ...structures.farrow.phase_model import PhaseModel
 from .datapath import ChainDatapath
 
 
-class _StageModel:
-    def __init__(self, stage: Design) -> None:
-        self._stage, self.golden = stage, stage.model()
-        self._decimator = Decimator(stage.spec.inputs_per_output)
-        if isinstance(stage.datapath, FarrowDatapath):
-            self._phase = PhaseModel(stage.datapath.timing, stage.datapath.phase_bits)
-        if isinstance(stage.datapath, CascadeDatapath):
-            self._cadence = Cadence(stage.datapath)
+class _Causes:
+    """For each output of a design, the newest input that went into it."""
 
-    def causes(self, count: int, controls: Mapping[str, np.ndarray]) -> np.ndarray | slice:
-        """For each output, the newest input that went into it."""
-        path = self._stage.datapath
+    def __init__(self, design: Design) -> None:
+        self._design, path = design, design.datapath
+        self._decimator = Decimator(design.spec.inputs_per_output)
+        if isinstance(path, FarrowDatapath):
+            self._phase = PhaseModel(path.timing, path.phase_bits)
+        if isinstance(path, CascadeDatapath):
+            self._cadence = Cadence(path)
+        if isinstance(path, ChainDatapath):
+            self._stages = list(map(_Causes, path.stages))
+
+    def __call__(self, count: int, controls: Mapping[str, np.ndarray]) -> np.ndarray:
+        spec, path, inputs = self._design.spec, self._design.datapath, np.arange(count)
+        if not count:
+            return inputs
         if isinstance(path, FarrowDatapath):
             step = self._phase.inputs if path.timing.decimates else self._phase.outputs
             return step(count, controls)[0]
         if isinstance(path, CascadeDatapath):
             steps = self._cadence.runs(count, controls.get("rate"))
             return reduce(np.take, map(kept, steps))
-        return self._decimator.kept(count)
+        if isinstance(path, ChainDatapath):
+            for causes, ports in zip(self._stages, path.ports):
+                own = {name: controls[port][inputs] for name, port in ports.items()}
+                inputs = inputs[causes(len(inputs), own)]
+            return inputs
+        if spec.outputs_per_input > 1:
+            return inputs.repeat(np.array(spec.ratios, int)[controls.get("rate", 0)])
+        return self._decimator(inputs)
 
 
 class ChainModel:
     """A later stage's control values travel beside the samples."""
 
     def __init__(self, path: ChainDatapath) -> None:
-        self._path, self._stages = path, [_StageModel(stage) for stage in path.stages]
+        self._path, self._models = path, [stage.model() for stage in path.stages]
+        self._causes = list(map(_Causes, path.stages))
 
     @property
     def clipped(self) -> int:
-        return sum(stage.golden.clipped for stage in self._stages)
+        return sum(model.clipped for model in self._models)
 
     def process(self, x: Parts, controls: Mapping[str, np.ndarray]) -> list[np.ndarray]:
         controls = dict(controls)
-        for stage, ports in zip(self._stages, self._path.ports):
+        for model, causes, ports in zip(self._models, self._causes, self._path.ports):
             if not len(x[0]):
                 return [x[0]] * self._path.stages[-1].spec.sink.parts
             own = {name: controls.pop(port) for name, port in ports.items()}
             if controls:
-                causes = stage.causes(len(x[0]), own)
-                controls = {name: values[causes] for name, values in controls.items()}
-            x = stage.golden.outputs(x, own)
+                newest = causes(len(x[0]), own)
+                controls = {name: values[newest] for name, values in controls.items()}
+            x = model.outputs(x, own)
         return list(x)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...base.errors import InputError
+from ...base.errors import Unsuitable
 from ...base.ports import Control
 from ...numeric.area import MULTIPLIER_AREA
 from ...numeric.error_budget import ErrorBudget
@@ -88,14 +88,14 @@ def _quantised(
         levels = Levels.worst(response.levels(w) for response, w in zip(responses, waves))
         if levels.excess(target.ripple, target.attenuation) <= max(0.93, (design.excess + 2) / 3):
             return kernel, bits, waves, levels
-    raise InputError(
+    raise Unsuitable(
         f"the prototype only just misses the response ({levels.attenuation:.2f} dB, ripple "
         f"{levels.ripple:.3g} dB); ask for one more segment",
         key="farrow.segments",
     )
 
 
-def _folding(spec: ResamplerSpec) -> tuple[str, ...]:
+def folding(spec: ResamplerSpec) -> tuple[str, ...]:
     """The nearest alias or image begins at the lower rate less the passband, from the centre."""
     nearest = min(spec.sample_rate, spec.out_rate) - spec.response.passband
     if spec.response.stopband <= nearest:
@@ -160,7 +160,7 @@ def farrow(spec: ResamplerSpec, structure: str) -> FarrowDatapath:
         coefficients=Coefficients(rows, 2.0**-kernel_bits / scale),
         levels=levels,
         details=details,
-        warnings=_folding(spec),
+        warnings=folding(spec),
         controls=(*controls, timing.port) if timing.port else tuple(controls),
         timing=timing,
         kernel=kernel * signs,

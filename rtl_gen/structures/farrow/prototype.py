@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...base.errors import InputError
+from ...base.errors import Unsuitable
 from ...numeric.mask import equiripple_length
 from ...numeric.minimax import minimax
 from ...spec import limits
@@ -91,7 +91,7 @@ def _size(
     limit = min(limits.SEGMENTS, limits.KERNEL // (1 + (given.degree or lowest)))
     limit = round(limit / len(target.centers) ** 0.5)
     if max(guess, given.segments or 0) > limit:
-        raise InputError(
+        raise Unsuitable(
             f"needs about {given.segments or guess} segments, and the limit is {limit}; widen the "
             "gap between passband and stopband, or filter in a stage of its own",
             key="response.stopband",
@@ -121,7 +121,7 @@ def _size(
             break
     if best is None:
         fixed = given.given("segments", "degree", "modulator_degree")
-        raise InputError(
+        raise Unsuitable(
             f"no prototype meets the response; raise or remove {' and '.join(fixed)}"
             if fixed
             else "no prototype meets it; widen the gap between passband and stopband, ask for less "
@@ -150,7 +150,7 @@ def prototype(target: Target, given: Farrow, degree_cost: float) -> Prototype:
     if any(target.centers):
         choices = list(_modulators(target, given))
         if not choices:
-            raise InputError(
+            raise Unsuitable(
                 'is too coarse for this centre and attenuation; change it, or use "wrapped"',
                 key=f"farrow.{'modulator_degree' if given.modulator_degree else 'modulator'}",
             )
@@ -162,7 +162,7 @@ def prototype(target: Target, given: Farrow, degree_cost: float) -> Prototype:
             if _solved(target, segments, degree, modulator, allowed).excess <= allowed:
                 return _solved(target, segments, degree, modulator)
     short = 20 * math.log10(_solved(target, segments, degree, choices[-1]).excess / _GIVEN_EXCESS)
-    raise InputError(
+    raise Unsuitable(
         f"{segments} segments of degree {degree} miss the response by {short:.1f} dB; raise the "
         "values under [farrow], or remove them",
         key="farrow",
