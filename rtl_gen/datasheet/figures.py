@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from ..numeric.mask import decibels
-from .sweep import Sweep
+from .sweep import Mask, Sweep
 
 _FORBIDDEN: dict[str, Any] = {"color": "tab:red", "alpha": 0.12, "linewidth": 0}
 
@@ -32,6 +32,12 @@ def _floor(found: Sweep) -> float:
     return -(found.mask.attenuation + 40 if found.mask else 110)
 
 
+def _shade_stopbands(axes: Axes, mask: Mask, f: np.ndarray, top: float) -> None:
+    for edges in ((f[0], mask.stop_below), (mask.stop_above, f[-1])):
+        if edges[0] < edges[1]:
+            axes.fill_between(edges, -mask.attenuation, top, **_FORBIDDEN)
+
+
 def response(found: Sweep) -> Figure:
     figure, panels = _panels("Response to swept tones", "Around the passband")
     f, level, mask = found.frequency, decibels(np.abs(found.gain)), found.mask
@@ -43,9 +49,7 @@ def response(found: Sweep) -> Figure:
         axes.plot(f, level, ".-", markersize=3, linewidth=0.8)
         top = max(level.max(), 0) + 8
         if mask:
-            for edges in ((f[0], mask.stop_below), (mask.stop_above, f[-1])):
-                if edges[0] < edges[1]:
-                    axes.fill_between(edges, -mask.attenuation, top, **_FORBIDDEN)
+            _shade_stopbands(axes, mask, f, top)
             axes.fill_between(mask.passband, _floor(found), -mask.ripple, **_FORBIDDEN)
         axes.set(xlim=(low, high), ylim=(_floor(found), top))
         _in_hertz(axes, "frequency", "dB")
@@ -90,6 +94,32 @@ def purity(found: Sweep, errors: np.ndarray | None) -> Figure:
     if errors is not None:
         right[0].hist(errors, bins=41)
         right[0].set(xlabel="output LSB, for half-scale white noise", ylabel="values")
+    return figure
+
+
+def images(found: Sweep, rate: float, out_rate: float) -> Figure:
+    """Of an interpolator, by distance from the carrier."""
+    figure, panels = _panels("Images against the mask", "The nearest images")
+    f, beside = found.offset, found.beside
+    tones, level = found.frequency[found.passed], decibels(np.abs(found.gain[found.passed]))
+    if is_even := found.frequency[0] >= 0:  # Real taps treat negative frequencies alike.
+        beside = np.maximum(beside, np.interp(-f, f, beside))
+    middle, top = (tones[0] + tones[-1]) / 2, max(level.max(), 0) + 8
+    for axes, reach in zip(panels, (out_rate, 2.6 * rate)):
+        low, high = max(middle - reach, 0 if is_even else f[0]), min(middle + reach, f[-1])
+        shown = np.flatnonzero((f >= low) & (f <= high))
+        starts = np.arange(0, len(shown), 1 + len(shown) // 1500)
+        peaks = np.maximum.reduceat(beside[shown], starts)
+        axes.plot(
+            f[shown][starts], peaks, linewidth=0.6, label="all else that they make, peak hold"
+        )
+        axes.plot(tones, level, ".", markersize=3, label="passband tones")
+        if mask := found.mask:
+            _shade_stopbands(axes, mask, f, top)
+        axes.set(xlim=(low, high), ylim=(_floor(found), top))
+        _in_hertz(axes, "output frequency" + ", from the centre" * (not is_even), "dB")
+    entries = panels[0].get_legend_handles_labels()
+    figure.legend(*entries, loc="outside lower center", ncols=2, fontsize=8, frameon=False)
     return figure
 
 

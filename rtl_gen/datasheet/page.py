@@ -61,6 +61,10 @@ def _margins(design: Design, found: Sweep, error: np.ndarray | None) -> Iterator
         if found.stopped.any():
             margin = f"{attenuation - mask.attenuation:+.1f}"
             yield ["attenuation, dB", f"{mask.attenuation:g}", f"{attenuation:.1f}", margin]
+        if design.spec.ratio >= 2:
+            below = found.image_rejection
+            margin = f"{below - mask.attenuation:+.1f}"
+            yield ["strongest image, dB down", f"{mask.attenuation:g}", f"{below:.1f}", margin]
     if error is not None:
         rms, allowed = float(np.sqrt(np.mean(error**2))), design.allowed_error
         yield ["error, LSB rms", f"{allowed:.3g}", f"{rms:.2f}", f"{allowed - rms:+.2f}"]
@@ -80,6 +84,8 @@ def _measurements(design: Design, heading: str) -> Iterator[str]:
     )
     yield _image(figures.response(found))
     yield _image(figures.passband(found, design.delay, float(design.spec.sample_rate)))
+    if (spec := design.spec).ratio >= 2:
+        yield _image(figures.images(found, float(spec.sample_rate), float(spec.out_rate)))
     yield _image(figures.purity(found, error))
     if (places := design.datapath.poles) is not None:
         yield _image(figures.poles(places))

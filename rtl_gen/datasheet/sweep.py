@@ -10,11 +10,13 @@ import numpy as np
 from scipy import signal
 
 from ..numeric.mask import Levels, decibels, peak_gain
-from ..spec import DownconverterSpec, MultirateSpec, ResamplerSpec, Spec
+from ..spec import DownconverterSpec, MixingSpec, MultirateSpec, ResamplerSpec, Spec
 from ..spec.chain import ChainSpec
 from ..structures.design import Design
 
 _SAMPLES, _TONES, _OUTPUTS = 40_000_000, 320, 128
+# From one image to the next, at least. The window is ten wide.
+_BINS_AN_IMAGE = 64
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,19 @@ class Sweep:
     #: In the stopband or, where there is no mask, beyond the output's Nyquist frequency.
     stopped: np.ndarray
     mask: Mask | None
+    #: Frequencies at the output, less how far the stages move the passband; and in dB, the most
+    #: that any passband tone puts at each, beside itself.
+    offset: np.ndarray
+    beside: np.ndarray
+
+    @property
+    def image_rejection(self) -> float:
+        """In dB, of whatever passband tones put into the stopband."""
+        assert self.mask
+        is_even = self.frequency[0] >= 0
+        f = np.abs(self.offset) if is_even else self.offset
+        stopped = (f <= self.mask.stop_below) | (f >= self.mask.stop_above)
+        return -float(self.beside[stopped].max(initial=-300))
 
     @property
     def levels(self) -> Levels:
@@ -60,12 +75,12 @@ def _mask(spec: Spec) -> Mask | None:
         return Mask(band, below, center + stopband, edges.ripple, edges.attenuation)
     if not isinstance(spec, MultirateSpec) or not (bands := spec.bands):
         return None
-    rate, levels = float(spec.sample_rate), (bands.ripple, bands.attenuation)
+    rate, levels = float(spec.fast_rate), (bands.ripple, bands.attenuation)
     low, high = (float(edge) * rate for edge in bands.passband)
     below = -math.inf if bands.stop_below is None else float(bands.stop_below) * rate
     above = float(bands.stop_above or math.inf) * rate
-    if isinstance(spec, DownconverterSpec):
-        center = float(spec.center[0])
+    if isinstance(spec, MixingSpec):
+        center = 0 if spec.raises else float(spec.center[0])
         return Mask((center - high, center + high), center - above, center + above, *levels)
     return Mask((low, high), below, above, *levels)
 
@@ -80,7 +95,7 @@ def _band(design: Design, span: tuple[float, float]) -> tuple[float, float]:
             return first.passband[0], first.passband[0] + reach
         half = min(reach, first.passband[1] - middle)
         return middle - half, middle + half
-    taps, rate = design.taps, float(design.spec.sample_rate)
+    taps, rate = design.taps, float(design.spec.fast_rate)
     if taps is None:
         return span
     f = np.linspace(*span, 16 * len(taps) + 256)
@@ -96,8 +111,8 @@ def _shift(spec: Spec, middle: float) -> float:
     place = middle
     for stage in _stages(spec):
         rate = float(stage.sample_rate)
-        if isinstance(stage, DownconverterSpec):
-            place -= float(stage.center[0])
+        if isinstance(stage, MixingSpec):
+            place += stage.sense * float(stage.center[0])
         elif isinstance(stage, ResamplerSpec) and stage.center[0]:
             place += rate * round((abs(float(stage.center[0])) - place) / rate)
         if stage is not _stages(spec)[-1]:
@@ -107,12 +122,13 @@ def _shift(spec: Spec, middle: float) -> float:
 
 def _frequencies(design: Design, tones: int) -> tuple[np.ndarray, tuple[float, float]]:
     first = _stages(design.spec)[0]
-    top = float(max(first.sample_rate, first.out_rate)) / 2
+    top = float(first.fast_rate) / 2
     has_complex_taps = design.taps is not None and np.iscomplexobj(design.taps)
     is_lopsided = has_complex_taps or first.out_complex and not first.input.complex
     span = (-top if is_lopsided else 0.0), top
-    if isinstance(first, DownconverterSpec):
-        span = float(first.center[0]) - top, float(first.center[0]) + top
+    if isinstance(first, MixingSpec):
+        middle = 0 if first.raises else float(first.center[0])
+        span = middle - top, middle + top
     (low, high), mask = _band(design, span), _mask(first)
     # The first lobes of the stopband are the highest, so they are sampled most finely.
     near = max(high - low, 5 * float(first.sample_rate) / (2 * design.delay + 1)) * 2
@@ -129,16 +145,18 @@ def _frequencies(design: Design, tones: int) -> tuple[np.ndarray, tuple[float, f
 def sweep(design: Design) -> Sweep:
     spec, rate, ratio = design.spec, float(design.spec.sample_rate), float(design.spec.ratio)
     settle = math.ceil(2 * design.delay) + 2 if design.taps is None else len(design.taps)
+    settle = settle if design.taps is None else -(-settle // spec.ratio.numerator)
     # Short words are noisy, and take longer to measure.
     longer = 2 ** np.clip(15 - min(spec.input.bits, spec.output.bits), 0, 4)
     outputs = _OUTPUTS * max(min(spec.outputs_per_input, 32), int(longer))
+    outputs = max(outputs, _BINS_AN_IMAGE * spec.outputs_per_input)
     count = settle + math.ceil(outputs / ratio) + 2
     f, band = _frequencies(design, int(np.clip(_SAMPLES / count / max(ratio, 1) / 2, 30, _TONES)))
     shift, window = _shift(spec, sum(band) / 2), signal.get_window("flattop", outputs)
     scale = math.prod(stage.scale for stage in _stages(spec))
-    # Cosine mixing shares a tone between two frequencies.
-    scale /= 2 ** sum(isinstance(s, DownconverterSpec) and not s.out_complex for s in _stages(spec))
-    loudest = abs(scale) * (1 if design.taps is None else peak_gain(design.taps))
+    loudest = abs(scale) * (1 if design.taps is None else peak_gain(design.taps) / max(ratio, 1))
+    scale /= 2 ** sum(map(_mixes_by_cosine, _stages(spec)))
+    scale *= 1 + _is_quadrature_mixed(spec)
     scale *= design.datapath.passband_gain
     passed, mask = (f >= band[0]) & (f <= band[1]), _mask(spec)
     stopped = (np.abs(f + shift) > rate * ratio / 2) & ~passed
@@ -146,12 +164,13 @@ def sweep(design: Design) -> Sweep:
         stopped = (f <= mask.stop_below) | (f >= mask.stop_above)
     # A tone that is known to be stopped can be louder, which lifts what is left out of the noise.
     louder = np.where(stopped & bool(mask and spec.ratio <= 1), 8, 1)
+    louder = np.maximum(louder, 1 + (ratio >= 2))  # Images are best seen beside a strong tone.
     most = 0.45 * 2 ** (spec.output.bits - 1) / loudest * louder
     levels = np.minimum(0.9 * spec.source.highest, most)
     first = math.ceil(settle * ratio)
     when = (first + np.arange(outputs)) / ratio
-    gains, spurs, random = [], [], np.random.default_rng(1)
-    for tone, level in zip(f, levels):
+    gains, spurs, beside, random = [], [], np.zeros(outputs), np.random.default_rng(1)
+    for tone, level, is_passed in zip(f, levels, passed):
         unit = np.exp(2j * np.pi * tone / rate * np.arange(count))
         x = _port_values(spec, level * unit, random)
         if spec.input.bits == 1:  # The modulator's own gain is off by more than a fine ripple.
@@ -163,11 +182,31 @@ def sweep(design: Design) -> Sweep:
             2j * np.pi * ((tone + shift) * when - (tone - center) * design.delay) / rate
         )
         gains.append(np.sum(y * wanted.conj() * window) / window.sum())
-        rest = np.abs(np.fft.fft((y - gains[-1] * wanted) * window)) / window.sum()
+        y = y - gains[-1] * wanted
+        if spec.raises and _mixes_by_cosine(spec) and not spec.input.complex:
+            twin = np.exp(2j * np.pi * (tone - shift) * when / rate)
+            y -= twin * np.sum(y * twin.conj() * window) / window.sum()
+        rest = np.abs(np.fft.fft(y * window)) / window.sum()
+        beside = np.maximum(beside, rest * is_passed)
         spurs.append((np.fft.fftfreq(outputs, 1 / rate / ratio)[rest.argmax()], rest.max()))
     landing = (f + shift + rate * ratio / 2) % (rate * ratio) - rate * ratio / 2
     places, strengths = np.transpose(spurs)
-    return Sweep(f, np.array(gains), landing, places, decibels(strengths), passed, stopped, mask)
+    offset = ((np.arange(outputs) / outputs - shift / rate / ratio + 0.5) % 1 - 0.5) * rate * ratio
+    held = np.sort(offset), decibels(beside)[np.argsort(offset)]
+    return Sweep(
+        f, np.array(gains), landing, places, decibels(strengths), passed, stopped, mask, *held
+    )
+
+
+def _mixes_by_cosine(spec: Spec) -> bool:
+    """Which shares a tone between two frequencies."""
+    return isinstance(spec, MixingSpec) and not spec.out_complex
+
+
+def _is_quadrature_mixed(spec: Spec) -> bool:
+    """Whether the output is the real part of an I/Q signal that has been moved up."""
+    last = _stages(spec)[-1]
+    return last.raises and _mixes_by_cosine(last) and all(s.input.complex for s in _stages(spec))
 
 
 def _port_values(spec: Spec, tone: np.ndarray, random: np.random.Generator) -> np.ndarray:
@@ -181,7 +220,12 @@ def _port_values(spec: Spec, tone: np.ndarray, random: np.random.Generator) -> n
 
 
 def _response(design: Design, x: np.ndarray) -> np.ndarray:
-    """To a complex tone. A real input takes its cosine and its sine in turn."""
-    runs = map(design.compute, [x] if design.spec.input.complex else x.T)
+    """To a complex tone. A real input takes its cosine and its sine in turn; and so does a real
+    output of an up-converter, whose mirror image could otherwise be taken for a spur."""
+    inputs = [x] if design.spec.input.complex else list(x.T)
+    if _is_quadrature_mixed(design.spec):
+        lowest, highest = design.spec.source.lowest, design.spec.source.highest
+        inputs.append(np.c_[x[:, 1], (1 if lowest == 0 else 0) - x[:, 0]].clip(lowest, highest))
+    runs = map(design.compute, inputs)
     first, *second = (y @ [1, 1j] if y.ndim == 2 else y for y in runs)
     return first + 1j * second[0] if second else first
