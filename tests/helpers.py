@@ -10,12 +10,12 @@ import pytest
 from scipy import signal
 
 from rtl_gen.base.tools import IVERILOG
+from rtl_gen.datasheet.error import ideal
 from rtl_gen.emit.manifest import manifest
 from rtl_gen.emit.stimulus import self_test, vectors
 from rtl_gen.numeric.error_budget import allowed_error
 from rtl_gen.simulate.compare import ENGINES, checked, default_engine
 from rtl_gen.simulate.engine import Subject
-from rtl_gen.structures.farrow import ideal
 
 ROOT = Path(__file__).parent.parent
 DESIGNS = sorted((ROOT / "designs").glob("*.toml"))
@@ -56,11 +56,16 @@ def noise(spec, count, seed=0):
 
 
 def mix_then_filter(spec, taps, x, center=None):
+    """Or for an interpolator, filter and then mix."""
     center = getattr(spec, "center", [0])[0] if center is None else center
-    turn, x = Fraction(center) / spec.sample_rate, x if spec.input.bits > 1 else 2 * x - 1
-    carrier = np.exp(-2j * np.pi * np.array([float(n * turn % 1) for n in range(len(x))]))
-    y = spec.scale * signal.convolve(as_complex(x) * carrier, taps)[: len(x) : spec.factor]
-    return saturated(spec, y)
+    turn, x = Fraction(center) / spec.fast_rate, as_complex(x if spec.input.bits > 1 else 2 * x - 1)
+    steps = np.arange(len(x) * spec.rise).astype(object) * turn.numerator % turn.denominator
+    carrier = np.exp(2j * np.pi * (steps / turn.denominator).astype(float))
+    if spec.raises:
+        y = carrier * signal.upfirdn(taps, np.r_[x, 0], up=spec.factor)[: len(carrier)]
+    else:
+        y = signal.convolve(x * carrier.conj(), taps)[: len(x) : spec.factor]
+    return saturated(spec, spec.scale * y)
 
 
 def saturated(spec, y):
@@ -74,14 +79,15 @@ def rms_error(spec, y, wanted):
 
 
 def model_error(spec, plan, outputs=1500):
-    x = noise(spec, max(outputs * spec.factor, 4 * len(plan.taps)))
+    x = noise(spec, max(int(outputs / spec.ratio), 4 * len(plan.taps) // spec.rise))
     return rms_error(spec, plan.compute(x), mix_then_filter(spec, plan.taps, x))
 
 
 def setting_taps(plan, number):
     """The h of one entry of a list of rates, from the manifest's stages."""
     taps, before = np.ones(1), 1
-    for stage in manifest(plan._design, plan.create(), "generic")["settings"][number]["stages"]:
+    stages = manifest(plan._design, plan.create(), "generic")["settings"][number]["stages"]
+    for stage in stages[:: -1 if plan._design.spec.raises else 1]:
         spread = np.kron(stage["taps"], np.arange(before) == 0)[: 1 - before or None]
         taps, before = signal.fftconvolve(taps, spread), before * stage["factor"]
     return taps
@@ -91,22 +97,25 @@ def assert_each_rate_meets_the_spec(spec, plan):
     """The mask by SciPy, and the error by the defining equation."""
     center = getattr(spec, "center", [0])[0]
     if getattr(spec, "tunable", False):
-        center = round(center / spec.sample_rate * 2**32) * spec.sample_rate / 2**32
+        center = round(center / spec.fast_rate * 2**32) * spec.fast_rate / 2**32
     for number, each in enumerate(spec.settings):
         taps, bands = setting_taps(plan, number), each.bands
         f, gain = signal.freqz(taps, worN=1 << (16 * len(taps)).bit_length(), fs=1)
-        level = 20 * np.log10(abs(gain) + 1e-30)
+        level = 20 * np.log10(abs(gain) / each.rise + 1e-30)
         passed = level[f <= float(bands.passband[1])]
         assert max(np.ptp(passed), abs(passed).max()) <= bands.ripple
         assert level[f >= float(bands.stop_above)].max(initial=-999) <= 0.02 - bands.attenuation
-        allowed = allowed_error(each, np.sum(taps**2))
-        x, held = noise(spec, 600 * each.factor), {"rate": number} if spec.factors[1:] else {}
+        allowed = allowed_error(each, np.sum(taps**2) / each.rise)
+        x, held = (
+            noise(spec, 600 * each.factor // each.rise),
+            {"rate": number} if spec.factors[1:] else {},
+        )
         y = plan.compute(x, **held)
         assert rms_error(spec, y, mix_then_filter(each, taps, x, center)) <= allowed
 
 
 def resampled(spec, plan, x, channel=0):
-    return saturated(spec, ideal.resampled(spec, plan._design.datapath, as_complex(x), channel))
+    return saturated(spec, ideal(plan._design, as_complex(x), channel))
 
 
 def defined_taps(table):

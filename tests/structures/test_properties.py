@@ -19,7 +19,7 @@ from hypothesis import strategies as st
 import rtl_gen
 from rtl_gen.emit.stimulus import self_test
 from rtl_gen.pipeline.cells import TARGETS
-from rtl_gen.structures import DOWNCONVERTERS, FILTERS, RESAMPLERS
+from rtl_gen.structures import CONVERTERS, FILTERS, RESAMPLERS
 
 RATE = 720720
 one_of = st.sampled_from
@@ -35,6 +35,8 @@ rooms = one_of(
         {"device": "gw1nr-9c", "budget": {"block_rams": 0}},
     ]
 )
+PULSE = {"shape": "root_raised_cosine", "symbol_rate": RATE / 5, "rolloff": 0.3, "symbols": 6}
+ANALYTIC = {"passband": [RATE / 8, RATE / 5], "stopband": [0, RATE / 3], "one_sided": True}
 turns = one_of(["fs/4", "2/9 fs", "-1/8 fs", "0", "fs/2", "17/13 fs", "5/64 fs"])
 
 
@@ -71,6 +73,8 @@ def fir_jobs(draw, structure):
         keys["response"] = {"passband": edge, "stopband": edge + RATE // draw(st.integers(6, 15))}
     if draw(one_of([False, False, False, True])):
         keys["input"]["bits"] = 1
+    shaped = draw(one_of([None] * 4 + [PULSE, ANALYTIC if structure == "fir" else PULSE]))
+    keys["response"] = shaped or keys["response"]
     if structure == "fir":
         return rtl_gen.Filter, keys
     center = turns if structure == "translating" else turns | st.integers(-RATE, RATE)
@@ -157,12 +161,23 @@ def farrow_jobs(draw, structure):
     return rtl_gen.Resampler, keys
 
 
+def transposed(kind, keys):
+    """The interpolator with the same filter, and the same rate on its fast side."""
+    keys = dict(keys)
+    factors = keys.pop("decimation")
+    first = int(np.ravel(factors)[0])
+    if "center" in keys:  # "fs" is the input's rate.
+        keys["center"] = list(rtl_gen.Downconverter(**keys, decimation=factors).center)
+    keys |= {"interpolation": factors, "sample_rate": Fraction(RATE, first)}
+    return rtl_gen.Filter if kind is rtl_gen.Filter else rtl_gen.Upconverter, keys
+
+
 def ideal(spec, plan, x):
     if spec.kind == "resampler":
         return resampled(spec, plan, x)
     center = None
     if getattr(spec, "tunable", False):
-        center = spec.sample_rate * Fraction(plan._design.datapath.controls[0].default, 2**32)
+        center = spec.fast_rate * Fraction(plan._design.datapath.controls[0].default, 2**32)
     return mix_then_filter(spec, plan.taps, x, center)
 
 
@@ -170,17 +185,19 @@ FAMILIES = {"fsf": sampling_jobs, "farrow": farrow_jobs}
 DRAWS = [
     *(
         (FAMILIES.get(each.name.split("-")[0], fir_jobs), each.name)
-        for each in (*DOWNCONVERTERS, *FILTERS, *RESAMPLERS)
+        for each in (*CONVERTERS, *FILTERS, *RESAMPLERS)
     ),
     *((cascade_jobs, name) for name in ("cic", "multistage", "fir", "mixer")),
 ]
+WAYS = [(*each, "down") for each in DRAWS]
+WAYS += [(*each, "up") for each in DRAWS if each[0] is not farrow_jobs]
 
 
-@pytest.mark.parametrize("family, structure", DRAWS)
-def test_hardware_equals_the_model_and_the_model_is_within_max_error(family, structure):
+@pytest.mark.parametrize("family, structure, way", WAYS)
+def test_hardware_equals_the_model_and_the_model_is_within_max_error(family, structure, way):
     jobs = family(structure)
 
-    @seed(len(structure) + sum(structure.encode()))
+    @seed(len(structure) + sum(structure.encode()) + (way == "up"))
     @settings(
         max_examples=int(os.environ.get("SPECS_EACH", 3)),
         deadline=None,
@@ -191,7 +208,8 @@ def test_hardware_equals_the_model_and_the_model_is_within_max_error(family, str
     @given(jobs, one_of(list(TARGETS)), st.integers(0, 2**31))
     def check(job, target, stimulus):
         try:
-            spec = job[0](structure=structure, **job[1])
+            kind, keys = transposed(*job) if way == "up" else job
+            spec = kind(structure=structure, **keys)
             plan = spec.plan()
         except rtl_gen.InputError:
             assume(False)
@@ -205,6 +223,7 @@ def test_hardware_equals_the_model_and_the_model_is_within_max_error(family, str
         large = plan.create().cost.multipliers > 12
         segments = self_test(plan._design, stimulus)
         clocks = sum(len(each.samples) for each in segments) * spec.clocks_per_sample
+        clocks *= spec.outputs_per_input if spec.raises else 1
         engine = "verilator" if clocks > 60_000 else None
         simulate(plan, segments, target="generic" if large else target, engine=engine)
 
