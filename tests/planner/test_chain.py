@@ -106,3 +106,9 @@ def test_the_worked_receiver_recovers_its_tone(cli):
     cli("sim", spec, "-i", "if.npy", "-o", "iq.npy", "--engine", "verilator")
     words = subprocess.check_output([sys.executable, script, "listen", "iq.npy"], text=True).split()
     assert float(words[1]) == pytest.approx(75e3, rel=0.002) and float(words[4]) >= 70
+
+
+def test_the_worked_modem_recovers_every_symbol():
+    said = subprocess.check_output([sys.executable, ROOT / "designs/modem.py"], text=True)
+    words = said.splitlines()[-1].split()
+    assert said.count("PASS") == 2 and words[0] == "0" and float(words[-2]) < -40
