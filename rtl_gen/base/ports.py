@@ -14,10 +14,22 @@ class Beat:
 
     bits: int
     complex: bool
+    #: How many signals take turns, a beat each. One beat of each is a frame.
+    channels: int = 1
 
     @property
     def parts(self) -> int:
         return 1 + self.complex
+
+    @property
+    def values(self) -> int:
+        """In a frame."""
+        return self.channels * self.parts
+
+    @property
+    def user_bits(self) -> int:
+        """Of `tuser`, the channel's number."""
+        return (self.channels - 1).bit_length()
 
     @property
     def full_scale(self) -> int:
@@ -52,11 +64,20 @@ class Beat:
         return self.padded * self.parts
 
     def shape(self, count: int) -> tuple[int, ...]:
-        """Of so many samples, as users have them in NumPy."""
-        return (count, 2) if self.complex else (count,)
+        """Of so many frames, as users have them in NumPy."""
+        return count, *[self.channels] * (self.channels > 1), *[2] * self.complex
+
+    @property
+    def shape_text(self) -> str:
+        return str(self.shape(0)).replace("0", "n", 1)
+
+    @property
+    def kind(self) -> str:
+        many = f"{self.channels} channels of " * (self.channels > 1)
+        return f"{many}{'I/Q' if self.complex else 'real'}, of shape {self.shape_text}"
 
     def shaped(self, samples: np.ndarray) -> np.ndarray:
-        return samples.reshape(self.shape(len(samples)))
+        return samples.reshape(self.shape(samples.size // self.values))
 
     def pack(self, samples: np.ndarray) -> np.ndarray:
         parts = samples.reshape(-1, self.parts).astype(np.uint64) & (1 << self.padded) - 1
@@ -71,6 +92,7 @@ class Beat:
         """In words, for the port of this name."""
         places = [f"{port}[{n * self.padded + self.bits - 1}:{n * self.padded}]" for n in (0, 1)]
         where = f"I in {places[0]} and Q in {places[1]}" if self.complex else f"in {places[0]}"
+        where += f"; {self.channels} channels in turn, from channel 0" * (self.channels > 1)
         if self.bits == 1:
             return f"one bit, 1 for plus full scale and 0 for minus, {where}"
         return f"{self.bits}-bit two's complement, {where}"

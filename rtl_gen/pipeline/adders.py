@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from amaranth import Cat, Const, Mux, Value, unsigned
 
+from .delays import own_channel
 from .timeline import Timeline
 from .wire import Wire, aligned, fitted, shape_of, stage
 
@@ -158,7 +159,7 @@ def accumulate(
     x: Wire, restart: Value, terms: int, reach: int, gaps: bool = False, ways: int = 1
 ) -> Wire:
     """A running sum of up to so many terms. Without `gaps`, they come in consecutive clocks; and
-    so many `ways` of sums may then take turns.
+    so many `ways` of sums may then take turns. With gaps, each channel has a sum of its own.
 
     `restart` is high in the clock before a sum's first term. The total leaves through a second
     register, so that restarting is a plain synchronous clear with no multiplexer before the adder.
@@ -171,7 +172,8 @@ def accumulate(
         lower = accumulate(x.low(low), restart, terms, terms << low, gaps, ways)
         return ((Sum.of(upper) << low) + lower).total(reach)
     running = circuit.signal("accumulator", shape)
-    total = circuit.net("running_sum", running + x.value, shape)
+    so_far = own_channel(x.line, running, x.time, "accumulator") if gaps else running
+    total = circuit.net("running_sum", so_far + x.value, shape)
     accumulated = circuit.register("accumulated", total)
     following = total if ways == 1 else circuit.delay("accumulated", accumulated, ways - 2)
     circuit.drive(running, following, x.line.strobe(x.time) if gaps else None, restart)

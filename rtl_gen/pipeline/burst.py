@@ -90,12 +90,30 @@ class SpacedBurst(Burst):
         self.slot = Wire(slot, self.line, self.time, 0, slots - 1, self.stride)
 
 
-def repeated(line: Timeline, factor: int, time: int, name: str = "raised") -> Timeline:
-    """So many samples for each of `line`'s, evenly spaced, from `time` or soon after."""
+def repeated(
+    line: Timeline, factor: int, time: int, name: str = "raised", stride: int = 0
+) -> Timeline:
+    """So many samples for each of `line`'s, evenly spaced, from `time` or soon after.
+
+    With a `stride` they may come closer together, and then pause.
+    """
     if factor == 1:
         return line
     with line.circuit.inside(line.circuit.timing):
         line.circuit.remark(f"Each sample of {line.name} makes {factor} of {name}.")
-        faster = SpacedBurst(line, factor, time, line.spacing, name).line
+        faster = SpacedBurst(line, factor, time, stride or line.spacing, name).line
     faster.source, faster.run = line, line.run * factor
     return faster
+
+
+def repeat_number(outputs: Timeline, factor: int, time: int, name: str = "branch") -> Wire:
+    """Of each sample of a timeline that repeats its source's: 0, 1, 2 and so on up to `factor`. A
+    factor that is a power of two may be less than the repeats, and the count then wraps."""
+    if factor == 1:
+        return Wire.constant(outputs, 0)
+    circuit, source, time = outputs.circuit, outputs.source, max(time, outputs.origin + 1)
+    assert source
+    number = circuit.signal(name, shape_of(0, factor - 1))
+    circuit.drive(number, number + 1, outputs.strobe(time - 1), source.strobe(time - 1))
+    circuit.cost.luts += len(number) + 1
+    return Wire(number, outputs, time, 0, factor - 1, outputs.spacing)

@@ -113,6 +113,12 @@ def scale(x: Wire, table: np.ndarray, index: Wire, name: str = "coefficient") ->
     return Sum(x.line, [Term(picked, 1 if table.max() > 0 else -1, least)])
 
 
+def turn(x: Sequence[Wire], table: np.ndarray, index: Wire, name: str) -> list[Sum]:
+    """x·(table[0, index] + j·table[1, index]), as I and Q."""
+    cos, sin = (partial(scale, table=row, index=index, name=name) for row in table)
+    return [cos(x[0]) - sin(x[1]), sin(x[0]) + cos(x[1])]
+
+
 def dot(xs: Sequence[Wire], ys: Sequence[Wire | int]) -> Sum:
     return gathered(xs[0].line, map(multiply, xs, ys))
 

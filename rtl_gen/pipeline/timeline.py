@@ -29,6 +29,13 @@ class Timeline:
         self.source: Timeline | None = None
         #: How many samples come, unstoppably, of one that was let in.
         self.run = 1
+        #: With more than one, its samples are that many signals' in turn.
+        self.channels = 1
+
+    @property
+    def frames(self) -> "Timeline":
+        """With one sample for all of the channels. What they have in common is on this one."""
+        return self.source if self.source and self.channels > 1 else self
 
     @classmethod
     def after(

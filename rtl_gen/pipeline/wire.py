@@ -104,7 +104,12 @@ class Wire:
         return replace(self, value=value, time=time + 1, hold=self.line.spacing, depth=0)
 
     def on(self, line: Timeline) -> "Wire":
-        """As seen by a timeline that keeps only some of this one's samples, or repeats them."""
+        """As seen by a timeline that keeps only some of this one's samples, or repeats them.
+
+        A value for each channel can only be seen by a timeline whose channels are as far apart.
+        """
+        if self.line.channels == 1 and line.frames not in (line, self.line):
+            return self.on(line.frames).on(line)
         wire = self.at(max(self.time, line.origin))
         if line.source is not self.line or self.is_constant:
             return replace(wire, line=line)

@@ -29,7 +29,7 @@ class ChainSpec(Spec):
     stage: Annotated[tuple[dict[str, Any], ...], Field(min_length=1, max_length=limits.STAGES)]
 
     #: The keys that a stage gets from the chain.
-    carried: ClassVar = ("name", "sample_rate", "clock", "input", "device", "budget")
+    carried: ClassVar = ("name", "sample_rate", "clock", "channels", "input", "device", "budget")
 
     def changed(self, **keys: object) -> Self:
         chain = super().changed(**keys)
@@ -74,6 +74,14 @@ class ChainSpec(Spec):
         return math.prod((stage.most_ratio for stage in self.stages), start=Fraction(1))
 
     @property
+    def fanout(self) -> int:
+        return math.prod(stage.fanout for stage in self.stages)
+
+    @property
+    def least_clock(self) -> Fraction:
+        return self.stages[0].least_clock
+
+    @property
     def gain(self) -> float:
         return math.prod(stage.gain for stage in self.stages)
 
@@ -104,15 +112,16 @@ class ChainSpec(Spec):
 
     def _stages(self, clocks: Sequence[Fraction | None]) -> tuple[Spec, ...]:
         stages: list[Spec] = []
-        rate, source = self.sample_rate, dict(self.input)
+        rate, channels, source = self.sample_rate, self.channels, dict(self.input)
         for number, (keys, clock) in enumerate(zip(self.stage, clocks), 1):
-            values = self.name, rate, clock, source, self.device, self.budget
+            values = self.name, rate, clock, channels, source, self.device, self.budget
             carried = dict(zip(self.carried, values))
             try:
                 stage = self._stage(keys, carried, is_last=number == len(self.stage))
             except InputError as error:
                 raise in_stage(error, number) from None
             stages.append(stage)
+            channels = stage.sink.channels
             rate, source = stage.out_rate, {"bits": stage.output.bits, "complex": stage.out_complex}
         return tuple(stages)
 

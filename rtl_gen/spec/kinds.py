@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import (
     AfterValidator,
     BeforeValidator,
+    Field,
     ModelWrapValidatorHandler,
     model_validator,
 )
@@ -17,7 +18,7 @@ from ..base.ports import Beat
 from . import limits, names
 from .chips import CHIPS, Chip, chip_named
 from .tables import Budget, Input, Output, Table, Tolerances
-from .units import Rate, choice, frequency, hertz_text, input_rate
+from .units import Rate, Whole, choice, frequency, hertz_text, input_rate
 
 Choice = BeforeValidator(choice)
 # Rounding noise is spread over the band, so a tone this many dB below one LSB still shows.
@@ -32,6 +33,7 @@ class Spec(Table):
     sample_rate: Rate
     clock: Rate | None = None
     structure: str = "auto"
+    channels: Annotated[Whole, Field(ge=1, le=limits.CHANNELS)] = 1
     input: Input = Input()
     output: Output = Output()
     device: Annotated[str, AfterValidator(lambda name: chip_named(name).name)] | None = None
@@ -107,24 +109,36 @@ class Spec(Table):
 
     @property
     def source(self) -> Beat:
-        return Beat(self.input.bits, self.input.complex)
+        return Beat(self.input.bits, self.input.complex, self.channels)
 
     @property
     def sink(self) -> Beat:
-        return Beat(self.output.bits, self.out_complex)
+        return Beat(self.output.bits, self.out_complex, self.channels * self.fanout)
 
     @property
     def beats(self) -> tuple[Beat, Beat]:
         return self.source, self.sink
 
     @property
+    def fanout(self) -> int:
+        """Output channels for each of the input's."""
+        return 1
+
+    @property
+    def least_clock(self) -> Fraction:
+        """The higher of the two rates of beats."""
+        fastest = self.out_rate if self.raises else self.sample_rate * max(self.ratios)
+        return max(self.sample_rate, fastest * self.fanout) * self.channels
+
+    @property
     def clock_rate(self) -> Fraction:
-        return self.clock or self.fast_rate
+        return self.clock or self.least_clock
 
     @property
     def clocks_per_sample(self) -> int:
-        """Whole clocks for each sample at the higher of the two rates."""
-        return min(math.floor(self.clock_rate / self.fast_rate), limits.CLOCKS_PER_SAMPLE)
+        """Whole clocks for each channel's sample at the higher of the two rates."""
+        spare = self.clock_rate / self.fast_rate / self.channels
+        return min(math.floor(spare), limits.CLOCKS_PER_SAMPLE)
 
     @property
     def gain(self) -> float:
@@ -157,10 +171,16 @@ class Spec(Table):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.clocks_per_sample < 1:
-            fastest = hertz_text(self.fast_rate)
+        if self.sink.channels > limits.CHANNELS:
             raise InputError(
-                f"{hertz_text(self.clock_rate)} is slower than the samples; use {fastest} or more",
+                f"the output would have {self.sink.channels}, and the limit is {limits.CHANNELS}",
+                key="channels",
+            )
+        if self.clock_rate < self.least_clock:
+            whose = f" of {self.sink.channels} channels" * (self.sink.channels > 1)
+            raise InputError(
+                f"{hertz_text(self.clock_rate)} is slower than the samples{whose}; use "
+                f"{hertz_text(self.least_clock)} or more",
                 key="clock",
             )
         if self.output.complex not in (None, self.out_complex):
@@ -209,4 +229,6 @@ def check_centers(centers: tuple[Fraction, ...], tunable: bool, most: int) -> No
     if len(centers) > most:
         raise InputError(f"{len(centers)} are listed; the limit is {most}", key="center")
     if tunable and len(centers) > 1:
-        raise InputError("cannot go with a list of centres; give one center", key="tunable")
+        raise InputError(
+            "cannot go with a list of centres to switch between; give one center", key="tunable"
+        )

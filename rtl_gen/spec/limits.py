@@ -5,6 +5,8 @@ TAPS = 65_536
 FACTOR = 65_536
 RATES = 64
 CENTERS = 256
+#: At the output, so times the centres where those are simultaneous. It is also the finest grid.
+CHANNELS = 4096
 #: In dB.
 ATTENUATION = 180
 RATIO = 65_536

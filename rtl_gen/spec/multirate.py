@@ -1,5 +1,6 @@
 """The kinds that filter, and change the rate by a whole factor if at all."""
 
+import math
 from fractions import Fraction
 from typing import Annotated, Any, Literal, Self
 
@@ -12,7 +13,7 @@ from .bands import Bands, bands_of, check_aliasing
 from .kinds import Choice, Spec, check_centers
 from .sampling import FrequencySampling
 from .tables import Response
-from .units import Frequencies, Whole, hertz_text
+from .units import Centers, Whole, hertz_text
 
 _Factor = Annotated[Whole, Field(ge=1, le=limits.FACTOR)]
 
@@ -32,6 +33,9 @@ def _factors(value: Any) -> int | tuple[int, ...]:
 Factors = Annotated[
     int | tuple[int, ...], PlainValidator(_factors, json_schema_input_type=_Factor | list[_Factor])
 ]
+
+
+_MixingStructure = Literal["auto", "translating", "derotating", "mixer", "multistage", "cic"]
 
 
 class MultirateSpec(Spec):
@@ -141,10 +145,7 @@ class MultirateSpec(Spec):
 class MixingSpec(MultirateSpec):
     """A kind that moves a band between 0 Hz and `center`."""
 
-    structure: Annotated[
-        Literal["auto", "translating", "derotating", "mixer", "multistage", "cic"], Choice
-    ] = "auto"
-    center: Frequencies
+    center: Centers
     response: Response
     tunable: bool = False
 
@@ -156,6 +157,10 @@ class MixingSpec(MultirateSpec):
     def turns(self) -> tuple[Fraction, ...]:
         """Each centre in cycles a sample at the higher rate, from 0 up to 1."""
         return tuple(center / self.fast_rate % 1 for center in self.center)
+
+    @property
+    def is_simultaneous(self) -> bool:
+        return False
 
     @property
     def sense(self) -> int:
@@ -177,23 +182,44 @@ class MixingSpec(MultirateSpec):
 
     @model_validator(mode="after")
     def _tuning(self) -> Self:
-        check_centers(self.center, self.tunable, limits.CENTERS)
+        if not self.is_simultaneous:
+            check_centers(self.center, self.tunable, limits.CENTERS)
+        elif self.tunable and self.name in (f"frequency{n}" for n in range(self.fanout)):
+            raise InputError("is that of one of the core's ports; use another", key="name")
         return self
 
 
 class DownconverterSpec(MixingSpec):
     kind: Annotated[Literal["downconverter"], Choice] = "downconverter"
+    structure: Annotated[Literal[_MixingStructure, "channelizer"], Choice] = "auto"
     decimation: Factors = 1
+    simultaneous: bool = False
+
+    @property
+    def is_simultaneous(self) -> bool:
+        return self.simultaneous
+
+    @property
+    def fanout(self) -> int:
+        return len(self.center) if self.simultaneous else 1
+
+    @property
+    def least_clock(self) -> Fraction:
+        """With a list of rates, the outputs have to fit into whole clocks for each input."""
+        least, beats = super().least_clock, self.sample_rate * self.channels
+        return math.ceil(least / beats) * beats if self.factors[1:] else least
 
     @property
     def equation(self) -> str:
         n = f"{self._factor_text}m - k"
         total = self._kept(f"sum over k of h[k] * x[{n}] * exp(-j*w*({n}))")
-        return f"y[m] = gain * {total}, with w = 2*pi * center / sample_rate."
+        each = ", for each centre in turn" * self.simultaneous
+        return f"y[m] = gain * {total}, with w = 2*pi * center / sample_rate{each}."
 
 
 class UpconverterSpec(MixingSpec):
     kind: Annotated[Literal["upconverter"], Choice] = "upconverter"
+    structure: Annotated[_MixingStructure, Choice] = "auto"
     interpolation: Factors = 1
 
     @property

@@ -10,7 +10,7 @@ from ..base.errors import InputError
 from . import limits
 from .kinds import Choice, Spec, check_centers
 from .tables import Table, Tolerances
-from .units import Frequencies, Rate, Whole, hertz_text
+from .units import Centers, Rate, Whole, hertz_text
 
 #: How far `step` may go either way, as a factor.
 TUNING_RANGE = Fraction(5, 4)
@@ -54,7 +54,7 @@ class ResamplerSpec(Spec):
         Choice,
     ] = "auto"
     output_rate: Rate | None = None
-    center: Frequencies = (Fraction(0),)
+    center: Centers = (Fraction(0),)
     tunable: bool = False
     fractional_delay: bool = False
     response: Edges

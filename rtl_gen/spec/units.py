@@ -3,11 +3,15 @@
 import math
 import numbers
 import re
+from collections.abc import Mapping
 from contextvars import ContextVar
 from fractions import Fraction
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, PlainValidator
+from pydantic import BeforeValidator, ConfigDict, PlainValidator, with_config
+from typing_extensions import TypedDict
+
+from . import limits
 
 #: The input rate of the spec being read, which "0.3 fs" is a multiple of.
 input_rate: ContextVar[Fraction | None] = ContextVar("input_rate", default=None)
@@ -73,6 +77,21 @@ def _frequencies(value: object) -> tuple[Fraction, ...]:
     return listed
 
 
+def _centers(value: object) -> tuple[Fraction, ...]:
+    if not isinstance(value, Mapping):
+        return _frequencies(value)
+    if set(value) != set(EvenlySpaced.__annotations__):
+        raise ValueError("give first, spacing and count, and no other key")
+    count, spacing = value["count"], frequency(value["spacing"])
+    is_whole = isinstance(count, numbers.Integral) and not isinstance(count, bool)
+    if not (is_whole and 1 <= count <= limits.CHANNELS):
+        raise ValueError(f"a count of {count!r} is not valid; give 1 to {limits.CHANNELS}")
+    if not spacing:
+        raise ValueError("a spacing of 0 repeats one centre; give the distance between two")
+    first = frequency(value["first"])
+    return tuple(first + number * spacing for number in range(count))
+
+
 def _number(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError(f"{str(value).lower()} is not a number; give a number")
@@ -102,6 +121,19 @@ Rate = Annotated[Fraction, PlainValidator(_rate, json_schema_input_type=_Written
 Frequencies = Annotated[
     tuple[Fraction, ...],
     PlainValidator(_frequencies, json_schema_input_type=_Written | list[_Written]),
+]
+
+
+@with_config(ConfigDict(extra="forbid"))
+class EvenlySpaced(TypedDict):
+    first: _Written
+    spacing: _Written
+    count: int
+
+
+Centers = Annotated[
+    tuple[Fraction, ...],
+    PlainValidator(_centers, json_schema_input_type=_Written | list[_Written] | EvenlySpaced),
 ]
 Decibels = Annotated[float, BeforeValidator(_decibels, json_schema_input_type=_Written)]
 Number = Annotated[float, BeforeValidator(_number)]

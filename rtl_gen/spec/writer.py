@@ -4,6 +4,7 @@ import json
 import textwrap
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 
 from .kinds import Spec
@@ -27,6 +28,8 @@ def _given(table: Table) -> dict[str, object]:
 def _lines(keys: Mapping[str, object], prefix: str) -> Iterator[str]:
     for key, value in keys.items():
         value = value.tolist() if hasattr(value, "tolist") else value
+        if key == "center" and isinstance(value, tuple) and _is_evenly_spaced(value):
+            value = {"first": value[0], "spacing": value[1] - value[0], "count": len(value)}
         if isinstance(value, Table | dict):
             inner = _given(value) if isinstance(value, Table) else value
             yield from _lines(inner, f"{prefix}{key}.")
@@ -43,6 +46,12 @@ def _lines(keys: Mapping[str, object], prefix: str) -> Iterator[str]:
     stages = keys.get("stage", ())
     for stage in stages if isinstance(stages, tuple) else ():
         yield from ("[[stage]]", *_lines(stage, ""))
+
+
+def _is_evenly_spaced(values: tuple[object, ...]) -> bool:
+    exact = [value for value in values if isinstance(value, Fraction)]
+    steps = {b - a for a, b in pairwise(exact)}
+    return len(exact) == len(values) > 3 and len(steps) == 1 and 0 not in steps
 
 
 def _value(value: object) -> str:
