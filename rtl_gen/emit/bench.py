@@ -11,6 +11,12 @@ from ..structures.design import Design
 from .ports import ports
 from .stimulus import Timing
 
+_SIDEBAND_WIRES = "  wire [{}-1:0] m_axis_tuser;\n  wire m_axis_tlast;\n"
+_SIDEBAND_CHECKS = """\
+          if (m_axis_tuser !== count % {0}) fail("m_axis_tuser is not the channel");
+          if (m_axis_tlast !== (count % {0} == {0} - 1)) fail("m_axis_tlast is misplaced");
+"""
+
 
 def bench(design: Design, core: Core, sources: Iterable[str]) -> str:
     timing, (source, sink) = Timing.of(design, core), design.spec.beats
@@ -25,6 +31,8 @@ def bench(design: Design, core: Core, sources: Iterable[str]) -> str:
         "OUT_BITS": sink.width,
         "CONNECTIONS": ",\n    ".join(f".{port.name}({port.name})" for port in ports(design)),
         "FORMAT": " ".join(["%h"] * (2 + len(controls))),
+        "SIDEBAND_WIRES": _SIDEBAND_WIRES.format(sink.user_bits) * (sink.channels > 1),
+        "SIDEBAND_CHECKS": _SIDEBAND_CHECKS.format(sink.channels) * (sink.channels > 1),
         "FIELDS": 2 + len(controls),
         "NEXT_CONTROLS": "".join(f", next_{c.name}" for c in controls),
         "CONTROL_REGS": "".join(

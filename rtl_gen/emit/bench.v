@@ -14,7 +14,7 @@ module @NAME@_tb;
   reg [@IN_BITS@-1:0] s_axis_tdata = 0, next_tdata = 0;
   wire [@OUT_BITS@-1:0] m_axis_tdata;
   wire s_axis_tready, m_axis_tvalid;
-@CONTROL_REGS@
+@SIDEBAND_WIRES@@CONTROL_REGS@
   @NAME@ core (
     @CONNECTIONS@);
 
@@ -69,7 +69,7 @@ module @NAME@_tb;
           if (log != 0) $fdisplay(log, "%h", m_axis_tdata);
           if ($fscanf(outputs, "%h", expected) != 1) fail("more outputs than the model gives");
           if (m_axis_tdata !== expected) fail("the output differs from the model");
-          count = count + 1;
+@SIDEBAND_CHECKS@          count = count + 1;
         end
       end
     end

@@ -10,6 +10,7 @@ from ..numeric.mask import Levels
 from ..pipeline.circuit import Cost
 from ..planner.chain.datapath import ChainDatapath
 from ..shell.core import Core
+from ..spec import MixingSpec
 from ..structures.datapath import Setting, StatedStage
 from ..structures.design import Design
 from .ports import ports
@@ -62,6 +63,10 @@ def manifest(design: Design, core: Core, target: str) -> dict[str, object]:
         "details": dict(datapath.details),
         "notes": notes(design),
     }
+    if spec.sink.channels > 1:
+        found["channels"] = {"input": spec.channels, "output": spec.sink.channels}
+    if isinstance(spec, MixingSpec):
+        found["centers"] = list(map(_hertz, spec.center))
     if spec.device:
         found["device"] = spec.device
     if datapath.levels:

@@ -28,6 +28,7 @@ def output_word(beat: Beat, payload: Value) -> Value:
 
 def ports(design: Design) -> list[Port]:
     source, sink = design.spec.beats
+    sideband = Port("m_axis_tuser", "output", sink.user_bits), Port("m_axis_tlast", "output", 1)
     return [
         Port("clk", "input", 1),
         Port("rst", "input", 1),
@@ -37,5 +38,6 @@ def ports(design: Design) -> list[Port]:
         Port("m_axis_tdata", "output", sink.width),
         Port("m_axis_tvalid", "output", 1),
         Port("m_axis_tready", "input", 1),
+        *(sideband if sink.channels > 1 else ()),
         *(Port(control.name, "input", control.bits) for control in design.datapath.controls),
     ]

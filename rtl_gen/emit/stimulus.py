@@ -57,7 +57,7 @@ class Timing:
     @classmethod
     def of(cls, design: Design, core: Core) -> "Timing":
         spec = design.spec
-        between = spec.clocks_per_sample * spec.inputs_per_output
+        between = spec.clocks_per_sample * spec.channels * spec.inputs_per_output
         rest = 2 * core.latency + min(8 * between, 4096)
         drain = rest + core.latency + 2 * between + 64
         return cls(rest, drain, drain + core.clearing_time)
@@ -69,10 +69,13 @@ def vectors(design: Design, model: GoldenModel, segments: Iterable[Segment]) -> 
         count = len(segment.samples)
         x = source.shaped(segment.samples)
         controls = control_values(design.datapath.controls, segment.controls, count)
-        rows = np.empty((count, 2 + len(controls)), np.uint64)
-        rows[:, 0] = segment.mode
-        for column, values in enumerate([source.pack(x), *controls.values()], 1):
-            rows[:, column] = values
+        beats = source.pack(x)
+        rows = np.empty((len(beats), 2 + len(controls)), np.uint64)
+        rows[:, 0], rows[:, 1] = segment.mode, beats
+        for column, values in enumerate(controls.values(), 2):
+            rows[:, column] = values.repeat(source.channels)
+        if segment.mode == Mode.JUNK and source.channels > 1:
+            rows = rows[:-1]  # The reset comes in the middle of a frame.
         y = np.zeros(0, int) if segment.mode == Mode.JUNK else model.process(x, **controls)
         yield Vectors(rows, sink.pack(y))
 
@@ -93,6 +96,7 @@ def self_test(design: Design, seed: int = 1) -> list[Segment]:
     # The legacy generator's stream is frozen, so a bundle does not change with NumPy's version.
     spec, random = design.spec, np.random.RandomState(seed)
     lowest, highest, parts = spec.source.lowest, spec.source.highest, spec.source.parts
+    frame = spec.channels, parts
     taps = _strongest_branch(design)
     span = len(taps)
     length = max(span + math.ceil(12 / spec.ratio), 96 // spec.outputs_per_input)
@@ -107,7 +111,7 @@ def self_test(design: Design, seed: int = 1) -> list[Segment]:
             ]
             for port in design.datapath.controls
         }
-        return Segment(random.randint(*levels, (count, parts), np.int64), mode, controls)
+        return Segment(random.randint(*levels, (count, *frame), np.int64), mode, controls)
 
     def worst(mode: Mode, start: int, sign: int) -> Segment:
         """Full scale, with each sign chosen to push one output as far as it can go."""
@@ -115,11 +119,12 @@ def self_test(design: Design, seed: int = 1) -> list[Segment]:
         weights = sign * np.r_[np.zeros(count - span), taps[::-1]].astype(complex)
         if isinstance(spec, DownconverterSpec):
             weights *= phasors(-spec.turns[0] * start, -spec.turns[0], count)
-        pushes = np.c_[weights.real, -weights.imag][:, :parts]
+        pushes = np.c_[weights.real, -weights.imag][:, None, :parts]
+        pushes = pushes * (-1) ** np.arange(spec.channels)[:, None]
         return Segment(np.where(pushes < -1e-12, lowest, highest), mode)
 
     # With hundreds of clocks a sample, a plain simulator has time for one filter length only.
-    clocks = spec.clocks_per_sample * (spec.outputs_per_input if spec.raises else 1)
+    clocks = spec.clocks_per_sample * spec.channels * (spec.outputs_per_input if spec.raises else 1)
     affordable = max(_AFFORDABLE_CLOCKS // clocks, 4 * spec.inputs_per_output)
     thorough, length = span <= affordable, min(length, affordable)
     first = worst(Mode.FREE, 0, 1)
@@ -129,5 +134,5 @@ def self_test(design: Design, seed: int = 1) -> list[Segment]:
         segments.append(worst(Mode.STALLED, len(first.samples) + length, -1))
     segments.append(noise(Mode.STALLED, length, spec.source.half_scale(2)))
     if thorough:
-        segments.append(Segment(np.full((span + spec.inputs_per_output, parts), lowest)))
+        segments.append(Segment(np.full((span + spec.inputs_per_output, *frame), lowest)))
     return segments

@@ -77,7 +77,9 @@ def _entry(candidate: Candidate) -> dict[str, object]:
 def headline(design: Design) -> str:
     spec = design.spec
     rates = map(hertz_text, (spec.sample_rate, spec.out_rate, spec.clock_rate))
-    return "{}, {} in, {} out, {} clock".format(spec.kind, *rates)
+    counts = dict.fromkeys([spec.channels, spec.sink.channels])
+    channels = f", {' to '.join(map(str, counts))} channels" * (spec.sink.channels > 1)
+    return "{}, {} in, {} out, {} clock".format(spec.kind, *rates) + channels
 
 
 def facts(design: Design, core: Core) -> dict[str, object]:

@@ -17,12 +17,19 @@ def _signature(beat: Beat) -> stream.Signature:
     return stream.Signature(data.StructLayout({"i": part, "q": part}) if beat.complex else part)
 
 
+def _sideband(beat: Beat) -> dict[str, wiring.Member]:
+    members = {"o_channel": wiring.Out(beat.user_bits), "o_last": wiring.Out(1)}
+    return members if beat.channels > 1 else {}
+
+
 class Core(wiring.Component):
     """A generated core, in the `sync` domain.
 
     Members
     -------
     i, o : stream of signed samples, or of structs with fields `i` and `q`. One bit is unsigned.
+    o_channel, o_last : where the output has several channels, the number of the one on offer, and
+        whether that is the last
     channel, frequency, step, delay : those that the spec asks for, sampled with each input
     """
 
@@ -31,6 +38,7 @@ class Core(wiring.Component):
             {
                 "i": wiring.In(_signature(spec.source)),
                 "o": wiring.Out(_signature(spec.sink)),
+                **_sideband(spec.sink),
                 **{c.name: wiring.In(c.bits, init=c.default) for c in controls},
             }
         )
@@ -47,6 +55,8 @@ class Core(wiring.Component):
             "m_axis_tready": self.o.ready,
             **{control.name: getattr(self, control.name) for control in controls},
         }
+        if spec.sink.channels > 1:
+            self.pins |= {"m_axis_tuser": self.o_channel, "m_axis_tlast": self.o_last}
         if carried:
             self.pins |= {"carried_in": self.carried_in, "carried_out": self.carried_out}
         self.name_pins("")

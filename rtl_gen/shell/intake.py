@@ -1,18 +1,20 @@
 """The input side of a core: takes samples when the datapath and the output queue can."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from itertools import accumulate
+from dataclasses import replace
 
 from amaranth import Cat, Mux, Signal, Value
 from amaranth.lib import stream
 
 from ..base.ports import Control
+from ..pipeline.channels import in_order, in_turn
 from ..pipeline.circuit import Circuit
 from ..pipeline.diagram import box, part_names
 from ..pipeline.timeline import Timeline, countdown
-from ..pipeline.wire import Wire, aligned, fitted, shape_of, stage
-from .queue import ROOM_LATENCY, fifo, head_stream
+from ..pipeline.wire import Wire, shape_of, stage
+from ..spec import Spec
+from .turns import turns
+from .waiting import Waiting
 
 _EQUATION = (
     "Takes a sample, with any controls, whenever there is room and the last has had its time. "
@@ -20,64 +22,31 @@ _EQUATION = (
 )
 
 
-@dataclass(frozen=True)
-class Queue:
-    """The oldest input that is waiting. The wires give its values and ranges, but no timing."""
-
-    stream: stream.Interface
-    #: The soonest that an input gets here.
-    time: int
-    x: list[Wire]
-    controls: dict[str, Wire]
-
-
-def in_flight(line: Timeline, clocks: int) -> int:
-    """How many samples can reach a queue after its `room` has fallen, `clocks` behind the gate."""
-    return -(-(clocks + ROOM_LATENCY) // line.spacing) + line.run - 1
-
-
-def queue_of(
-    x: Sequence[Wire], controls: Mapping[str, Wire], room: Signal, waiting: int = 0
-) -> Queue:
-    """Queues samples whose gate is at the core's input, and drives that gate's `room`."""
-    circuit, line = x[0].circuit, x[0].line
-    wires = aligned([*x, *controls.values()], line.origin)
-    word, time = Cat(wire.value for wire in wires), wires[0].time
-    head = head_stream(circuit, "queued", len(word))
-    spare, queueing = fifo(circuit, word, line.strobe(time), head, in_flight(line, time), waiting)
-    circuit.assign(room, spare)
-    ends = accumulate(len(wire.value) for wire in wires)
-    fields = (head.payload[end - len(wire.value) : end] for wire, end in zip(wires, ends))
-    wires = [replace(w, value=fitted(f, w.value.shape())) for w, f in zip(wires, fields)]
-    return Queue(head, time + queueing, wires[: len(x)], dict(zip(controls, wires[len(x) :])))
-
-
 class Intake:
     def __init__(
         self,
         circuit: Circuit,
+        spec: Spec,
         i: stream.Interface,
         parts: Sequence[Value],
         controls: Mapping[Control, Value],
     ) -> None:
         self.circuit, self._i, self._parts, self._controls = circuit, i, parts, controls
+        self._spec = spec
+        #: Of the input, and of the output.
+        self.channels, self.out_channels = spec.channels, spec.sink.channels
         circuit.box_named("intake", _EQUATION)  # It comes first, whoever asks for samples.
         #: High while the output queue can take all that one more sample would bring.
         self.room = circuit.signal("room", 1)
         #: The time at which a sample is let through on the strength of `room`.
         self.room_time = 0
-        #: The control ports on the input's timeline, once the datapath has made one.
+        #: The control ports on the input's frames, once the datapath has made one.
         self.controls: dict[str, Wire] = {}
-
-    @property
-    def tuning(self) -> Wire | None:
-        """The port that sets the centre, if there is one."""
-        return self.controls.get("frequency") or self.controls.get("channel")
 
     def samples(
         self, spacing: int, room: Value | None = None
     ) -> tuple[list[Wire], dict[str, Wire]]:
-        """The input's parts and the control ports, at least `spacing` clocks apart.
+        """The input's parts and the control ports. Each channel has `spacing` clocks at least.
 
         A datapath with a queue of its own gives that one's `room`, and watches the output's itself.
         """
@@ -86,30 +55,59 @@ class Intake:
             self.controls = {n: results.gives(f"sampled_{n}", w) for n, w in controls.items()}
             return results.gives_parts("x", x), self.controls
 
-    def queued(self) -> Queue:
+    def queued(self) -> Waiting:
         """For a datapath that takes inputs when it is ready for them, and watches `room` itself."""
         with box("intake", _EQUATION, self.circuit):
             room = self.circuit.signal("input_room", 1)
-            return queue_of(*self._taken(room, 1), room)
+            return Waiting(*self._taken(room, 1), room)
 
     def _taken(self, room: Value, spacing: int) -> tuple[list[Wire], dict[str, Wire]]:
         circuit = self.circuit
         ready = Signal(name="input_ready")
         taken = circuit.net("taken", self._i.valid & ready)
         able = room & self.rested(taken, spacing) if spacing > 1 else room
+        if self._spec.inputs_per_output * spacing < self._spec.fanout:
+            able &= self._outputs_keep_up(taken)
         circuit.drive(ready, able, clear=circuit.clearing)
         circuit.assign(self._i.ready, ready)
         line = Timeline.after(circuit, "input", taken, 1, spacing)
+        # While ready is high, the last sample has had its time: loading early does no harm.
+        loads = ready if spacing > 1 else None
+        names = part_names("x", len(self._parts))
+        x = [_kept(name, port, line, loads, spacing) for name, port in zip(names, self._parts)]
+        if self.channels > 1:
+            return self._in_frames(x, taken, ready)
+        controls = {c: _kept(c.name, p, line, loads, spacing) for c, p in self._controls.items()}
+        return list(map(_amplitude, x)), {c.name: _limited(w, c) for c, w in controls.items()}
 
-        def kept(name: str, port: Value) -> Wire:
-            # While ready is high, the last sample has had its time: loading early does no harm.
-            value = circuit.register(f"taken_{name}", port, enable=ready if spacing > 1 else None)
-            top = 1 << len(port) - port.shape().signed
-            return Wire(value, line, 1, -top * port.shape().signed, top - 1, spacing)
+    def _in_frames(
+        self, x: list[Wire], taken: Value, ready: Value
+    ) -> tuple[list[Wire], dict[str, Wire]]:
+        circuit, count, spacing = self.circuit, self.channels, x[0].line.spacing
+        circuit.remark(
+            "Beats may come at any time. Once a frame is whole, it goes on at an even pace, with "
+            "the controls that came with channel 0."
+        )
+        turn = turns(circuit, "input_channel", taken, count)
+        frames = Timeline.after(circuit, "frame", taken & turn.is_last, 1, count * spacing)
+        controls = {
+            control.name: _limited(
+                _kept(control.name, port, frames, ready & turn.is_first, 1).captured(1), control
+            )
+            for control, port in self._controls.items()
+        }
+        return list(map(_amplitude, in_order(x, in_turn(frames, count), count + 2))), controls
 
-        controls = {c.name: _limited(kept(c.name, port), c) for c, port in self._controls.items()}
-        x = map(kept, part_names("x", len(self._parts)), self._parts)
-        return list(map(_amplitude, x)), controls
+    def _outputs_keep_up(self, taken: Value) -> Value:
+        """Where the spare clocks are no whole number, the inputs for one frame of outputs could
+        come in less time than that frame takes to leave. The last of them then has to wait."""
+        circuit, period = self.circuit, self._spec.inputs_per_output * self.channels
+        circuit.remark(
+            "An input that brings outputs waits until the last ones have had their time."
+        )
+        turn = turns(circuit, "since_output", taken, period, (1 - self.channels) % period)
+        brings_outputs = Mux(taken, turn.is_last, turn.is_first)
+        return ~brings_outputs | self.rested(taken & turn.is_first, self.out_channels)
 
     def rested(self, event: Value, spacing: int) -> Value:
         """High if the next clock is `spacing` or more after the last event."""
@@ -120,6 +118,12 @@ class Intake:
         done = countdown(circuit, event, spacing - 2)
         circuit.drive(busy, event | busy & ~done, clear=circuit.clearing)
         return ~event & ~busy
+
+
+def _kept(name: str, port: Value, line: Timeline, loads: Value | None, hold: int) -> Wire:
+    value = line.circuit.register(f"taken_{name}", port, enable=loads)
+    top = 1 << len(port) - port.shape().signed
+    return Wire(value, line, 1, -top * port.shape().signed, top - 1, hold)
 
 
 def _amplitude(x: Wire) -> Wire:

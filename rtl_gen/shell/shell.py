@@ -12,8 +12,10 @@ from ..pipeline.rounding import round_off, saturate
 from ..pipeline.wire import Wire, aligned, fitted
 from ..spec import Spec
 from .core import Core
-from .intake import Intake, in_flight
+from .intake import Intake
 from .queue import ROOM_LATENCY, fifo, head_stream
+from .turns import turns
+from .waiting import in_flight
 
 _CARRIED = "carried"
 
@@ -43,7 +45,7 @@ class Shell(Core):
         if carried := len(self.carried_in):
             ports[Control(_CARRIED, carried, 0, 0, (1 << carried) - 1, "")] = self.carried_in
         x = self.i.payload
-        return Intake(circuit, self.i, [x.i, x.q] if spec.source.complex else [x], ports)
+        return Intake(circuit, spec, self.i, [x.i, x.q] if spec.source.complex else [x], ports)
 
     def _queue(self, y: list[Wire], spec: Spec, intake: Intake) -> int:
         """Returns the core's latency."""
@@ -61,7 +63,8 @@ class Shell(Core):
             word = Cat(*parts, *(wire.at(time).value for wire in beside))
             clocks = time - intake.room_time
             # After a stall, an interpolator's sink has to be fed until the pipeline has refilled.
-            waiting = (clocks + 2 * ROOM_LATENCY) // line.spacing + 1 if spec.raises else 0
+            refill = (clocks + 2 * ROOM_LATENCY) // line.spacing + 2 * line.channels - 1
+            waiting = refill if spec.raises else 0
             head = head_stream(circuit, "head", len(word))
             due = in_flight(line, clocks)
             room, queueing = fifo(circuit, word, line.strobe(time), head, due, waiting)
@@ -70,6 +73,10 @@ class Shell(Core):
             circuit.assign(self.o.payload, head.payload[: bits * len(y)])
             circuit.assign(self.o.valid, head.valid)
             circuit.assign(head.ready, self.o.ready)
+            if spec.sink.channels > 1:
+                turn = turns(circuit, "output_channel", head.valid & head.ready, spec.sink.channels)
+                circuit.assign(self.o_channel, turn.number)
+                circuit.assign(self.o_last, turn.is_last)
             if beside:
                 circuit.assign(self.carried_out, head.payload[bits * len(y) :])
             circuit.box.detail = f"{len(word)} bits; {queueing} clocks through it when empty"

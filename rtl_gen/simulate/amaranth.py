@@ -11,7 +11,7 @@ from amaranth.sim import Simulator, SimulatorContext
 from ..base.errors import CheckFailed
 from ..emit.ports import input_sample, output_word
 from ..emit.stimulus import Mode, Timing, Vectors
-from .engine import CHANGED, ENDLESS, HUNG, Subject
+from .engine import CHANGED, ENDLESS, HUNG, MISNUMBERED, Subject
 
 
 def _top(subject: Subject) -> tuple[Module, dict[str, Signal]]:
@@ -37,6 +37,7 @@ class _Bench:
         self._clocks = self._idle = self._owed = 0
         self._held: int | None = None
         spec, self._progress = subject.design.spec, subject.progress
+        self._channel, self._channels, self._frame = 0, spec.sink.channels, spec.channels
         self._taken, self._between = 0, spec.clocks_per_sample * spec.outputs_per_input
 
     async def run(self, ctx: SimulatorContext) -> None:
@@ -70,7 +71,9 @@ class _Bench:
         pins, rest = self._pins, self._timing.rest
         self._clocks, self._idle = self._clocks + 1, self._idle + 1
         if self._clocks % 256 == 0:
-            self._progress(max(0, self._taken - 1) + min(self._idle / self._between, 1))
+            self._progress(
+                (max(0, self._taken - 1) + min(self._idle / self._between, 1)) / self._frame
+            )
         awake = self._clocks % (4 * rest) >= rest
         ready = mode != Mode.STALLED or awake and self._random.random() < 0.5
         ctx.set(pins["m_axis_tready"], ready)
@@ -83,12 +86,20 @@ class _Bench:
         if valid and ready:
             self._idle = 0
             if mode != Mode.JUNK:
+                self._check_sideband(ctx)
                 self.outputs.append(word)
                 self._owed -= 1
                 if self._owed < 0:
                     raise CheckFailed(ENDLESS)
         await ctx.tick()
         return bool(taken)
+
+    def _check_sideband(self, ctx: SimulatorContext) -> None:
+        if self._channels > 1:
+            found = [ctx.get(self._pins[name]) for name in ("m_axis_tuser", "m_axis_tlast")]
+            if found != [self._channel, self._channel == self._channels - 1]:
+                raise CheckFailed(MISNUMBERED)
+            self._channel = (self._channel + 1) % self._channels
 
 
 def run(subject: Subject, vectors: Iterable[Vectors]) -> Iterator[np.ndarray]:

@@ -1,5 +1,5 @@
 // The compiled bench: a shared library that plays rows of vectors through a Verilated core.
-// controls.h defines FIELDS, the length of a row, and SET_CONTROLS.
+// controls.h defines FIELDS, the length of a row; SET_CONTROLS; and the output's CHANNELS.
 #include <cstdint>
 #include <memory>
 #include <vector>
@@ -14,7 +14,7 @@
 namespace {
 
 enum Mode : uint64_t { FREE, STALLED, JUNK };
-enum Fault { NONE, HUNG, CHANGED, ENDLESS, UNMODELLED };
+enum Fault { NONE, HUNG, CHANGED, ENDLESS, MISNUMBERED, UNMODELLED };
 
 struct Bench {
   VerilatedContext context;
@@ -23,7 +23,7 @@ struct Bench {
   VerilatedVcdC trace;
 #endif
   std::vector<uint64_t> outputs;
-  uint64_t rest, clocks = 0, idle = 0, owed = 0, mode = FREE, random = 1, held_data = 0;
+  uint64_t rest, clocks = 0, idle = 0, owed = 0, mode = FREE, random = 1, held_data = 0, channel = 0;
   bool held = false;
   Fault fault = NONE;
 
@@ -51,6 +51,11 @@ struct Bench {
       if (mode != JUNK) {
         outputs.push_back(core.m_axis_tdata);
         if (owed-- == 0) fault = ENDLESS;
+#if CHANNELS > 1
+        if (core.m_axis_tuser != channel || core.m_axis_tlast != (channel == CHANNELS - 1))
+          fault = MISNUMBERED;
+        channel = (channel + 1) % CHANNELS;
+#endif
       }
     }
     settle(true);

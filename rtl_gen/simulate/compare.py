@@ -27,7 +27,8 @@ def has_verilog_engine() -> bool:
 
 def default_engine(design: Design, core: Core, target: str, inputs: int, netlist: bool) -> str:
     spec = design.spec
-    work = inputs * spec.clocks_per_sample * spec.outputs_per_input * (core.cost.registers + 1000)
+    clocks = inputs * spec.channels * spec.clocks_per_sample
+    work = clocks * spec.outputs_per_input * (core.cost.registers + 1000)
     if netlist:  # Gates are slow to compile, and only Icarus would see an X.
         short = work < _SHORT_RUN and IVERILOG.find()
         return "icarus" if short or not verilator.available() else "verilator"
@@ -39,7 +40,7 @@ def default_engine(design: Design, core: Core, target: str, inputs: int, netlist
 
 
 def checked(engine: Engine, subject: Subject, vectors: Iterable[Vectors]) -> Iterator[np.ndarray]:
-    """The hardware's samples, of shape (n, parts). Raises CheckFailed at the first wrong one."""
+    """The hardware's samples, a row a beat. Raises CheckFailed at the first wrong one."""
     sink, pending, done = subject.design.spec.sink, [np.zeros(0, np.uint64)], 0
 
     def noted() -> Iterator[Vectors]:

@@ -36,4 +36,5 @@ Engine = Callable[[Subject, Iterable[Vectors]], Iterator[np.ndarray]]
 
 HUNG = "the core has stopped taking input"
 CHANGED = "a stalled output changed"
+MISNUMBERED = "m_axis_tuser or m_axis_tlast is not that of the channel"
 ENDLESS = "more outputs than the model gives"

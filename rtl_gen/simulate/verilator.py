@@ -11,9 +11,16 @@ from ..base.errors import CheckFailed
 from ..base.tools import COMPILER, VERILATOR
 from ..emit.stimulus import Timing, Vectors
 from .compiler import library
-from .engine import CHANGED, ENDLESS, HUNG, Subject
+from .engine import CHANGED, ENDLESS, HUNG, MISNUMBERED, Subject
 
-_FAULTS = ("", HUNG, CHANGED, ENDLESS, "a primitive is used in a mode that is not modelled")
+_FAULTS = (
+    "",
+    HUNG,
+    CHANGED,
+    ENDLESS,
+    MISNUMBERED,
+    "a primitive is used in a mode that is not modelled",
+)
 
 
 def available() -> bool:
@@ -28,7 +35,8 @@ def run(subject: Subject, vectors: Iterable[Vectors]) -> Iterator[np.ndarray]:
         **subject.sources(),
         "bench.cpp": files(__package__).joinpath("bench.cpp").read_text(),
         "controls.h": f"#define FIELDS {2 + len(controls)}\n#define SET_CONTROLS {loads}\n"
-        f"#define IN_MASK {(1 << design.spec.source.width) - 1}u\n",
+        f"#define IN_MASK {(1 << design.spec.source.width) - 1}u\n"
+        f"#define CHANNELS {design.spec.sink.channels}\n",
     }
     compiled = library(design.spec.name, texts, bool(subject.vcd), subject.status)
     subject.status("Simulating in Verilator")

@@ -21,6 +21,7 @@ _STREAMS = (
     "AXI4-Stream. Padding is ignored on the input, and repeats the sign on the output. "
     "Any pattern of stalls gives the same samples."
 )
+_SIDEBAND = " m_axis_tuser is the channel's number, and m_axis_tlast marks the last."
 _RESET = (
     "rst is synchronous and active high, and one clock of it is enough. "
     "s_axis_tready then stays low for {clocks} clocks, as it does at power-up."
@@ -58,18 +59,19 @@ def _facts(design: Design, core: Core, target: str) -> list[tuple[str, str]]:
         ("Clock", f"clk, at {hertz_text(spec.clock_rate)} or more."),
         ("Input", f"x at {hertz_text(spec.sample_rate)}: {source}."),
         ("Output", f"y at {hertz_text(spec.out_rate)}: {sink}."),
-        ("Streams", _STREAMS),
+        ("Streams", _STREAMS + _SIDEBAND * (spec.sink.channels > 1)),
         ("Scaling", scaling),
         ("Delay", f"{design.delay:g} input samples ({seconds:.4g} s) through the filter."),
         ("Latency", f"{core.latency} clocks from an input's handshake until its output is valid."),
         ("Reset", _RESET.format(clocks=core.clearing_time)),
-        *(("Control", _control(port)) for port in path.controls),
+        *(("Control", _control(port, spec.channels)) for port in path.controls),
         *(("Note", note) for note in notes(design)),
     ]
     caution = cells_for(target).caution
     return facts + [("Caution", caution)] * bool(caution)
 
 
-def _control(port: Control) -> str:
+def _control(port: Control, channels: int) -> str:
     values = f"{port.lo} to {port.hi}, and {port.default} for the spec as it stands"
-    return f"{port.name}, sampled with each input: {port.meaning}; {values}."
+    which = " of channel 0" * (channels > 1)
+    return f"{port.name}, sampled with each input{which}: {port.meaning}; {values}."

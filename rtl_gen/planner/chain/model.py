@@ -1,5 +1,6 @@
 """The golden model of a chain."""
 
+import math
 from collections.abc import Mapping
 from functools import reduce
 
@@ -53,6 +54,7 @@ class ChainModel:
 
     def __init__(self, path: ChainDatapath) -> None:
         self._path, self._models = path, [stage.model() for stage in path.stages]
+        self._fanout = math.prod(stage.spec.fanout for stage in path.stages)
         self._causes = list(map(_Causes, path.stages))
 
     @property
@@ -63,7 +65,8 @@ class ChainModel:
         controls = dict(controls)
         for model, causes, ports in zip(self._models, self._causes, self._path.ports):
             if not len(x[0]):
-                return [x[0]] * self._path.stages[-1].spec.sink.parts
+                parts = self._path.stages[-1].spec.sink.parts
+                return [np.zeros((0, self._fanout), np.int64)] * parts
             own = {name: controls.pop(port) for name, port in ports.items()}
             if controls:
                 newest = causes(len(x[0]), own)

@@ -34,6 +34,9 @@ class ChainCore(Core):
             cores.append(core)
         circuit.remark("Out of the last stage.")
         _connect(circuit, cores[-1].o, self.o)
+        if spec.sink.channels > 1:
+            circuit.assign(self.o_channel, cores[-1].o_channel)
+            circuit.assign(self.o_last, cores[-1].o_last)
         if carried:
             circuit.assign(self.carried_out, waiting)
         circuit.clear_for(max(core.clearing_time for core in cores))
