@@ -8,35 +8,52 @@ from amaranth import Value
 from ..numeric.cic import Cic, RaisingCic
 from ..numeric.integers import signed_bits
 from ..pipeline.adders import Sum, add_with_carry, carry_steps
+from ..pipeline.channels import in_step
+from ..pipeline.delays import own_channel, soonest
 from ..pipeline.multiplier import scale
 from ..pipeline.timeline import Timeline
-from ..pipeline.wire import Wire, joined, latest
+from ..pipeline.wire import Wire, joined, latest, select
+from .counters import first_after, repeats_of
 
 #: A wide number in pieces, by the place of each one's lowest bit. Each is a clock later than the
 #: one below it, which gives the carry between them its time.
 _Limbs = dict[int, Wire]
 
 
-def cic(
+def sums(
     x: Wire, sizes: Cic, outputs: Timeline, rate: Wire | None, changes: Timeline | None
 ) -> Wire:
-    """`changes` has a sample wherever `rate` has changed, and empties the filter."""
-    circuit = x.circuit
+    """The fast half of a decimating CIC, at the frames of `outputs`.
+
+    `changes` has the frames at which `rate` has changed, which empty the filter.
+    """
+    line, circuit = x.line, x.circuit
     if x.is_constant:  # Only ever 0, as Q is where the centre is 0 Hz.
-        return Wire.constant(outputs, 0)
+        return Wire.constant(in_step(line, outputs), 0)
     if rate is not None and any(sizes.lifts):
         circuit.remark("Each rate's shift makes up for its lower gain.")
-        x = scale(x, np.array([1 << lift for lift in sizes.lifts], object), rate, "lift").total()
+        lifts = np.array([1 << lift for lift in sizes.lifts], object)
+        x = scale(x, lifts, rate.standing(line), "lift").total()
+    changes = repeats_of(changes, line.frames, line)
     limbs = _split(x, sizes.top, changes)
     for number, low in enumerate(sizes.lows[: sizes.order], 1):
         circuit.remark(f"Integrator {number}: bits {low} to {sizes.top - 1}, wrapping.")
         limbs = _integrated(f"integral{number}", _from(limbs, low), changes)
-    low = sizes.lows[sizes.order]
-    y = _joined(_from(limbs, low), outputs)
+    return _joined(_from(limbs, sizes.lows[sizes.order]), in_step(line, outputs))
+
+
+def differences(y: Wire, sizes: Cic, changes: Timeline | None) -> Wire:
+    """The slow half."""
+    if y.is_constant:
+        return y
+    fresh, low = None, sizes.lows[sizes.order]
+    if changes and y.line.channels > 1:  # The channels' past cannot be cleared all at once.
+        fresh = first_after(changes, y.line.frames).standing(y.line, y.time)
+        changes = None
     for number, following in enumerate(sizes.lows[sizes.order :], 1):
-        circuit.remark(f"Comb {number}: bits {following} to {sizes.top - 1}.")
+        y.circuit.remark(f"Comb {number}: bits {following} to {sizes.top - 1}.")
         y, low = y >> following - low, following
-        y = _combed(f"comb{number}", y, changes).low(len(y.value))
+        y = _combed(f"comb{number}", y, changes, fresh).low(len(y.value))
     return y.wrapped(sizes.top - low).within(-sizes.output_reach, sizes.output_reach)
 
 
@@ -44,8 +61,7 @@ def combs(x: Wire, sizes: RaisingCic, changes: Timeline | None) -> Wire:
     """The slow half of an interpolating CIC."""
     for number in range(1, sizes.order if not x.is_constant else 0):
         x.circuit.remark(f"Comb {number}.")
-        x = x.at(max(x.time, changes.origin + 1 if changes else 0, x.line.origin))
-        x = _combed(f"comb{number}", x, changes)
+        x = _combed(f"comb{number}", _ready(x, changes), changes)
     return x
 
 
@@ -60,8 +76,15 @@ def integrators(x: Wire, sizes: RaisingCic, changes: Timeline | None) -> Wire:
     return x
 
 
+def _ready(x: Wire, changes: Timeline | None) -> Wire:
+    """No sooner than state can be kept for it, and emptied."""
+    line = x.line
+    first = soonest(line, line.channels) if line.channels > 1 else line.origin
+    return x.at(max(x.time, changes.origin + 1 if changes else 0, first))
+
+
 def _split(x: Wire, bits: int, changes: Timeline | None) -> _Limbs:
-    x = x.at(max(x.time, changes.origin + 1 if changes else 0, x.line.origin))
+    x = _ready(x, changes)
     pieces = carry_steps(0, bits, x.circuit.cells.longest_carry - 1)
     return {
         piece.start: (x.at(x.time + number) >> piece.start).low(piece.stop - piece.start)
@@ -90,11 +113,11 @@ def _integrated(name: str, limbs: _Limbs, changes: Timeline | None) -> _Limbs:
         total = line.circuit.signal(
             f"{name}_from{place}" if len(limbs) > 1 else name, bits + 1 - is_top
         )
-        added = limb.at(time).value
+        added, so_far = limb.at(time).value, own_channel(line, total[:bits], time, total.name)
         if carry:
-            following = add_with_carry(total[:bits], added, carry.at(time).value)
+            following = add_with_carry(so_far, added, carry.at(time).value)
         else:
-            following = total[:bits] + added
+            following = so_far + added
         line.circuit.drive(total, following, line.strobe(time), _emptied(limb, time, changes))
         line.circuit.cost.luts += bits + 3
         sums[place] = Wire(total[:bits], line, time + 1, 0, (1 << bits) - 1, line.spacing)
@@ -109,9 +132,12 @@ def _joined(limbs: _Limbs, outputs: Timeline) -> Wire:
     return whole
 
 
-def _combed(name: str, x: Wire, changes: Timeline | None) -> Wire:
-    line = x.line
+def _combed(name: str, x: Wire, changes: Timeline | None, fresh: Wire | None = None) -> Wire:
+    """A `fresh` sample has no past."""
+    line, x = x.line, _ready(x, None)
     enable, clear = line.strobe(x.time), _emptied(x, x.time, changes)
-    previous = line.circuit.register(f"{name}_previous", x.value, enable=enable, clear=clear)
-    difference = Sum.of(x) - Wire(previous, line, x.time, x.lo, x.hi)
-    return difference.total(name=name)
+    newest = line.circuit.register(f"{name}_previous", x.value, enable=enable, clear=clear)
+    previous = Wire(own_channel(line, newest, x.time, name), line, x.time, x.lo, x.hi)
+    if fresh:
+        previous = select(fresh, [previous, Wire.constant(line, 0)])
+    return (Sum.of(x) - previous).total(name=name)

@@ -28,10 +28,12 @@ def _counter(line: Timeline, period: int, time: int) -> tuple[Wire, Wire]:
 
 
 def counter(line: Timeline, period: int, time: int = 0) -> Wire:
-    """The sample's number modulo `period`, at `time` or as soon after as may be."""
+    """The frame's number modulo `period`, at `time` or as soon after as may be."""
     if period == 1:
         return Wire.constant(line, 0)
     time = max(time, line.origin + 1)
+    if line.channels > 1:
+        return counter(line.frames, period, time).on(line)
     return line.circuit.once((line, "count", period, time), lambda: _counter(line, period, time)[0])
 
 
@@ -48,8 +50,9 @@ def cycle_index(
     return (Sum.of(select(channel, starts)) + within).total(sum(periods) - 1)
 
 
-def decimated(line: Timeline, factor: int, name: str = "kept") -> Timeline:
-    """Samples 0, factor, 2·factor and so on."""
+def decimated(line: Timeline, factor: int, name: str = "kept", least: int = 0) -> Timeline:
+    """Frames 0, factor, 2·factor and so on. They may be known to have a `least` spacing."""
+    line = line.frames
     if factor == 1:
         return line
     circuit = line.circuit
@@ -57,20 +60,7 @@ def decimated(line: Timeline, factor: int, name: str = "kept") -> Timeline:
     with circuit.inside(circuit.timing):
         circuit.remark(f"One sample of every {factor} is kept.")
         due = line.strobe(line.origin) & _counter(line, factor, line.origin + 1)[1].value
-    return Timeline.after(circuit, name, due, line.origin + 1, line.spacing * factor)
-
-
-def branch_number(outputs: Timeline, factor: int, time: int) -> Wire:
-    """Of each sample of a timeline that repeats its source's up to `factor` times: 0, 1, 2..."""
-    if factor == 1:
-        return Wire.constant(outputs, 0)
-    circuit, source, time = outputs.circuit, outputs.source, max(time, outputs.origin + 1)
-    assert source
-    most = factor - 1
-    number = circuit.signal("branch", shape_of(0, most))
-    circuit.drive(number, number + 1, outputs.strobe(time - 1), source.strobe(time - 1))
-    circuit.cost.luts += len(number) + 1
-    return Wire(number, outputs, time, 0, most, outputs.spacing)
+    return Timeline.after(circuit, name, due, line.origin + 1, max(line.spacing * factor, least))
 
 
 def rate_changes(rate: Wire) -> Timeline:
@@ -86,17 +76,34 @@ def rate_changes(rate: Wire) -> Timeline:
     return Timeline.after(circuit, "change", differs, rate.time + 1, line.spacing)
 
 
-def repeats_of(marked: Timeline, outputs: Timeline) -> Timeline:
-    """Those of `outputs` that repeat a marked sample of their source."""
-    circuit, source = outputs.circuit, outputs.source
-    assert source
-    with circuit.inside(circuit.timing):
-        is_marked = Wire(marked.strobe(marked.origin), source, marked.origin, 0, 1).standing(
-            outputs
+def repeats_of(marked: Timeline | None, frames: Timeline, outputs: Timeline) -> Timeline | None:
+    """Those of `outputs` that come of one of the marked frames."""
+    circuit = outputs.circuit
+    if marked is None or outputs is frames:
+        return marked
+
+    def build() -> Timeline:
+        with circuit.inside(circuit.timing):
+            flag = Wire(marked.strobe(marked.origin), frames, marked.origin, 0, 1).standing(outputs)
+            due = outputs.strobe(flag.time) & flag.value
+        return Timeline.after(
+            circuit, f"{outputs.name}_change", due, flag.time + 1, outputs.spacing
         )
-        due = outputs.strobe(is_marked.time) & is_marked.value
-    name = f"{marked.name}_repeat"
-    return Timeline.after(circuit, name, due, is_marked.time + 1, outputs.spacing)
+
+    return circuit.once((marked, outputs), build)
+
+
+def first_after(marked: Timeline, kept: Timeline) -> Wire:
+    """For each kept frame, whether a marked one has come since the last."""
+    circuit, time = kept.circuit, max(marked.origin, kept.origin)
+
+    def build() -> Wire:
+        flag = circuit.signal("has_changed", 1)
+        following = marked.strobe(time) | flag & ~kept.strobe(time)
+        circuit.drive(flag, following, clear=circuit.clearing)
+        return Wire(flag, kept, time, 0, 1)
+
+    return circuit.once((marked, kept, "first"), build)
 
 
 def switched(rate: Wire, factors: Sequence[int]) -> tuple[Timeline, Timeline]:
@@ -141,7 +148,9 @@ def exact_increment(
 
 
 def exact_phase(line: Timeline, step: Fraction, bits: int, first: int, time: int = 0) -> Wire:
-    """(first + ⌊n·step·2^bits⌋) modulo 2^bits, for sample n."""
+    """(first + ⌊n·step·2^bits⌋) modulo 2^bits, for frame n."""
+    if line.channels > 1:
+        return exact_phase(line.frames, step, bits, first, time - 1).on(line)
     circuit, time = line.circuit, max(time, line.origin + 1)
     phase = circuit.signal("phase", bits, init=first)
     increment = exact_increment(circuit, step, bits, Fraction(0), line.strobe(time))

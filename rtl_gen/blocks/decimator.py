@@ -42,13 +42,14 @@ def decimator(
     pace: Pace,
 ) -> list[Wire]:
     """finish(y) for each of the outputs that `filter_bank` would give."""
+    clocks = outputs.spacing // x[0].line.channels
     is_plain = len(kernel) == 1 and _area_in_adders(kernel, x) < _area_on_multipliers(
-        kernel, outputs
+        kernel, clocks
     )
     turns = None
-    if not is_plain and may_serialise(kernel, x, outputs.spacing):
-        hoped = pace.share(latest(x), outputs)
-        turns = next(ways_to_serialise(kernel, x, outputs.spacing, hoped), None)
+    if not is_plain and may_serialise(kernel, x, clocks):
+        hoped = pace.share(latest(x), outputs) if clocks == outputs.spacing else clocks
+        turns = next(ways_to_serialise(kernel, x, clocks, hoped), None)
     pace.stages_left -= 1
     if turns is None:
         return list(map(finish, filter_bank(kernel, x, outputs, chosen_set, is_plain)))
@@ -59,11 +60,14 @@ def _area_in_adders(kernel: np.ndarray, x: Sequence[Wire]) -> float:
     bits = max(part.width for part in x)
     each = [product for output in range(kernel.shape[1]) for product in products(kernel[:, output])]
     adders = sum(len(signed_digits(int(p.coefficients[0]))) + abs(p.fold) for p in each)
-    luts, registers = adders * (bits + 4), (1.5 * adders + kernel.shape[3] * len(x)) * (bits + 2)
+    luts, registers = (
+        adders * (bits + 4),
+        (1.5 * adders + kernel.shape[3] * len(x) * min(x[0].line.channels, 10)) * (bits + 2),
+    )
     return x[0].circuit.cells.logic(luts, int(registers)) + registers * REGISTER_AREA
 
 
-def _area_on_multipliers(kernel: np.ndarray, outputs: Timeline) -> float:
+def _area_on_multipliers(kernel: np.ndarray, clocks: int) -> float:
     """With their windows and accumulators. A slow stage may well share its multiplier."""
-    load = np.count_nonzero(kernel.any(axis=0)) / 2 / outputs.spacing
+    load = np.count_nonzero(kernel.any(axis=0)) / 2 / clocks
     return (MULTIPLIER_AREA + 400) * (math.ceil(load) if load > 1 / 8 else 0.5)

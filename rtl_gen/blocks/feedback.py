@@ -6,11 +6,13 @@ results that are on their way round the loop gather in a short queue.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from amaranth import Cat, Const, Mux, Signal, Value
 
 from ..pipeline.cells import Style
 from ..pipeline.circuit import Circuit
+from ..pipeline.delays import FLUSH_MARGIN, delayed, soonest
 from ..pipeline.diagram import part_names
 from ..pipeline.sharing import mux_latency
 from ..pipeline.timeline import Timeline
@@ -42,14 +44,19 @@ class _Loop:
     lag: int
     reach: int
     #: past[k][part] is s[n − 1 − k], up to and including the clock in which s[n] is written.
-    past: list[list[Signal]]
+    past: dict[int, list[Signal]]
 
     def state(self, age: int) -> list[Signal]:
-        shape = shape_of(-self.reach, self.reach)
-        while len(self.past) <= age:
-            names = (f"{newest.name}_lag{len(self.past)}" for newest in self.past[0])
-            self.past.append([self.line.circuit.signal(name, shape) for name in names])
+        if age not in self.past:
+            names = (f"{newest.name}_lag{age}" for newest in self.past[0])
+            shape = shape_of(-self.reach, self.reach)
+            self.past[age] = [self.line.circuit.signal(name, shape) for name in names]
         return self.past[age]
+
+    @property
+    def is_long(self) -> bool:
+        """Whether its past may go into RAM."""
+        return self.line.channels > 1 and self.lag > self.line.circuit.cells.longest_shift_register
 
     def fed(self, ahead: int, on: Timeline, time: int, hold: int = 1) -> list[Wire]:
         """The feedback for the sample that lies `ahead` of the one last written."""
@@ -68,10 +75,14 @@ class _Loop:
 def recursion(
     u: Sequence[Wire], feedback: Feedback, order: int, lag: int, reach: int, name: str = "state"
 ) -> list[Wire]:
-    """s[n] = u[n] + feedback(s[n − lag], … s[n − order·lag]) / 2, rounded half up."""
+    """s[n] = u[n] + feedback(s[n − lag], … s[n − order·lag]) / 2, rounded half up.
+
+    Channels lengthen the lag, so they take turns in the loop's own pipeline.
+    """
     line, circuit = u[0].line, u[0].circuit
     states = [circuit.signal(each, shape_of(-reach, reach)) for each in part_names(name, len(u))]
-    loop = _Loop(line, feedback, order, lag, reach, [states])
+    loop = _Loop(line, feedback, order, lag * line.channels, reach, {0: states})
+    u = aligned(u, soonest(line, loop.lag)) if loop.is_long else u
     circuit.remark(f"The feedback of {name}.")
     with circuit.styled(_IN_LOOPS):
         stages = loop.stages()
@@ -83,7 +94,7 @@ def recursion(
     circuit.remark("The new state, and its past.")
     for part, (wire, fed) in enumerate(zip(u, added)):
         doubled = (wire.at(time).value.shift_left(1) | Const(1)) + fed
-        _shift_in(line, time, doubled.shift_right(1), [parts[part] for parts in loop.past])
+        _shift_in(loop, part, time, doubled.shift_right(1))
         circuit.cost.luts += len(states[part]) + 3
     return [Wire(state, line, time + 1, -reach, reach, line.spacing) for state in states]
 
@@ -167,7 +178,13 @@ def _waiting(
     return heads
 
 
-def _shift_in(line: Timeline, time: int, value: Value, registers: Sequence[Signal]) -> None:
-    for register in registers:
-        line.circuit.drive(register, value, line.strobe(time), line.circuit.clearing)
+def _shift_in(loop: _Loop, part: int, time: int, value: Value) -> None:
+    line, circuit, ages = loop.line, loop.line.circuit, sorted(loop.past)
+    for age in [0] if loop.is_long else range(ages[-1] + 1):
+        circuit.drive(register := loop.state(age)[part], value, line.strobe(time), circuit.clearing)
         value = register
+    for before, age in pairwise(ages) if loop.is_long else ():
+        value = delayed(line, value, age - before, time, f"{register.name}_past", before)
+        circuit.assign(loop.past[age][part], value)
+        # The zeros then have to go round the loop too.
+        circuit.clear_for(2 * age + 3 * FLUSH_MARGIN + loop.lag)

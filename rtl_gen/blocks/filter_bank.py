@@ -10,6 +10,7 @@ from amaranth import Value
 
 from ..pipeline.adders import Sum, accumulate, gathered
 from ..pipeline.burst import Burst
+from ..pipeline.channels import Crossing, in_step, in_turn
 from ..pipeline.memory import address_bits
 from ..pipeline.multiplier import scale, shift_add
 from ..pipeline.timeline import Timeline
@@ -27,24 +28,32 @@ def filter_bank(
     outputs: Timeline,
     chosen_set: Wire | None = None,
     multiplierless: bool = False,
+    fanout: int = 1,
 ) -> list[Wire]:
     """y[o] = Σ kernel[set, o, part, lag] · x[part][n − lag], at full precision.
 
-    `outputs` is x's timeline, or one that decimates or repeats it. Each multiplier takes one
-    product in each clock between outputs; an adder tree joins the multipliers, and an accumulator
-    joins the clocks.
+    `outputs` is x's frames, or a timeline that decimates or repeats those. Each multiplier takes
+    a product in each clock between outputs; an adder tree joins the multipliers, and an accumulator
+    joins the clocks. With a `fanout`, each channel gives so many in turn.
 
     A `multiplierless` bank has one set, and makes every product at once from shifts and adds.
     """
-    y = [Wire.constant(outputs, 0)] * kernel.shape[1]
+    line, channels = x[0].line, x[0].line.channels * fanout
     live = [part for part, wire in enumerate(x) if not wire.is_constant]
     kernel, x = kernel[:, :, live], [x[part] for part in live]
-    if not (banks := schedule(kernel, 1 if multiplierless else outputs.spacing)):
+    banks = schedule(kernel, 1 if multiplierless else outputs.spacing // channels)
+    slots = max((bank.slots for bank in banks), default=1)
+    keeps_step = multiplierless or outputs is line.frames and slots <= line.spacing
+    outputs = in_step(line, outputs) if keeps_step and fanout == 1 else in_turn(outputs, channels)
+    y = [Wire.constant(outputs, 0)] * kernel.shape[1]
+    if not banks:
         return y
-    slots = max(bank.slots for bank in banks)
     if slots > 1:
         outputs.circuit.remark(f"Each output takes {slots} clocks, which `slot` counts.")
-    burst = Burst(outputs, slots, max(latest(x) + 2 - LEAD, x[0].line.origin + 2))
+    start = max(latest(x) + 2 - LEAD, line.origin + 2) + Crossing(line, outputs).skew
+    burst = Burst(outputs, slots, start)
+    if chosen_set and chosen_set.line is not outputs:
+        chosen_set = chosen_set.on(outputs)
     address, stride = _coefficient_address(burst, chosen_set, len(kernel))
     patterns = [p for bank in banks for duty in bank.duties for p in _patterns(duty, slots)]
     samples = windows(x, burst, patterns)

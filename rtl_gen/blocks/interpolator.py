@@ -13,12 +13,12 @@ import numpy as np
 
 from ..numeric.integers import branches
 from ..pipeline.adders import Sum
-from ..pipeline.burst import repeated
+from ..pipeline.burst import repeat_number, repeated
+from ..pipeline.channels import held, in_turn
 from ..pipeline.multiplier import shift_add
 from ..pipeline.timeline import Timeline
 from ..pipeline.trial import trial_area
 from ..pipeline.wire import Wire, joined, latest, select
-from .counters import branch_number
 from .filter_bank import filter_bank
 from .schedule import products
 from .serial_filter import Turns, may_serialise, serial_filter, ways_to_serialise
@@ -62,10 +62,10 @@ def interpolator(
 ) -> list[Wire]:
     """finish(y[o]), where y[o][mL + p] = Σ kernel[set, o, part, p + kL] · x[part][m − k].
 
-    There is one factor, or one for each set. `outputs_from` gives the outputs' timeline, from about
+    There is one factor, or one for each set. `outputs_from` gives the outputs' frames, from about
     the time that it is told.
     """
-    rows, line = branches(kernel, factors), x[0].line
+    rows, line = branches(kernel, factors), x[0].line.frames
     chosen_set = chosen_set if chosen_set and len(rows) > 1 else Wire.constant(line, 0)
     job = _Job(rows, x, chosen_set, outputs_from, finish)
 
@@ -76,7 +76,9 @@ def interpolator(
 
         return trial_area(build, [job.chosen_set, *x])
 
-    forms = list(_forms(job, line.spacing // min(factors), is_fixed=len(factors) == 1))
+    forms = list(
+        _forms(job, line.spacing // min(factors) // x[0].line.channels, is_fixed=len(factors) == 1)
+    )
     # With a factor of 1 among them, a trial's outputs would not repeat anything.
     is_open = len(forms) > 1 and (min(factors) > 1 or job.factor == 1)
     return (min(forms, key=area) if is_open else forms[0])(job)
@@ -96,10 +98,18 @@ def _forms(job: _Job, clocks: int, is_fixed: bool) -> Iterator[_Form]:
             yield partial(_at_once, True)
 
 
+def _ready(job: _Job, wires: Sequence[Wire]) -> int:
+    """When the outputs can start, without overtaking the last channel's wires."""
+    line = wires[0].line
+    stride = line.frames.spacing // job.factor // line.channels
+    return latest(wires) + (line.channels - 1) * max(line.spacing - stride, 0)
+
+
 def _set_in_turn(job: _Job) -> Wire:
     """set·L + branch, on the outputs' timeline."""
-    outputs = job.outputs_from(latest(job.x) - _LEAD)
-    branch = branch_number(outputs, job.factor, latest(job.x) - _LEAD + 1)
+    time = _ready(job, job.x) - _LEAD
+    outputs = job.outputs_from(time)
+    branch = repeat_number(outputs, job.factor, time + 1)
     if job.chosen_set.is_constant:
         return branch
     if job.factor == 1:
@@ -115,7 +125,8 @@ def _set_in_turn(job: _Job) -> Wire:
 def _in_turn(job: _Job) -> list[Wire]:
     chosen = _set_in_turn(job)
     # It is cheaper for the newest sample to wait for the coefficients than for all of its past.
-    x = [part.at(max(part.time, chosen.time + 1)) for part in job.x]
+    wait = chosen.time + 1 if job.x[0].line.channels == 1 else 0
+    x = [part.at(max(part.time, wait)) for part in job.x]
     return list(map(job.finish, filter_bank(job.sets_in_turn, x, chosen.line, chosen)))
 
 
@@ -125,7 +136,7 @@ def _serially(turns: Turns, job: _Job) -> list[Wire]:
 
 
 def _at_once(multiplierless: bool, job: _Job) -> list[Wire]:
-    line, (sets, factor, parts, *_) = job.x[0].line, job.kernel.shape
+    line, (sets, factor, parts, *_) = job.x[0].line.frames, job.kernel.shape
     kernel, pairs = _folded(job.kernel)
     rows = kernel.reshape(sets, -1, *kernel.shape[3:])
     y = filter_bank(rows, job.x, line, job.chosen_set, multiplierless)
@@ -135,13 +146,11 @@ def _at_once(multiplierless: bool, job: _Job) -> list[Wire]:
         line.circuit.remark("Two mirrored branches, from their sum and their difference.")
         twice = Sum.of(y[first]) + y[second], Sum.of(y[first]) - y[second]
         y[first], y[second] = (each.total(2 * reach[first], "unfolded") >> 1 for each in twice)
-    outputs, time = job.outputs_from(latest(y)), latest(y) + 1
+    outputs, time = job.outputs_from(_ready(job, y)), _ready(job, y) + 1
     line.circuit.remark("The branches leave in turn.")
-    branch = branch_number(outputs, factor, time)
-    return [
-        job.finish(select(branch, [row.standing(outputs, branch.time) for row in y[part::parts]]))
-        for part in range(parts)
-    ]
+    y = held(y, in_turn(outputs, y[0].line.channels), max(time, outputs.origin + 1))
+    branch = repeat_number(outputs, factor, latest(y)).on(y[0].line)
+    return [job.finish(select(branch, y[part::parts])) for part in range(parts)]
 
 
 def _folded(kernel: np.ndarray) -> tuple[np.ndarray, list[tuple[int, int]]]:

@@ -1,6 +1,7 @@
 """Multiplies samples by a complex oscillator."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..numeric.cosine import GUARD, Cosine
 from ..numeric.oscillator import Oscillator, PolynomialOscillator, TableOscillator
 from ..numeric.phase import FREQUENCY_BITS, Phase
 from ..pipeline.adders import Sum
+from ..pipeline.channels import by_channel
 from ..pipeline.diagram import Results, box
 from ..pipeline.memory import lookup
 from ..pipeline.multiplier import is_trivial, multiply, scale
@@ -23,10 +25,35 @@ from .counters import cycle_index, exact_phase
 _COSINE_LEAD = 9
 
 
+@dataclass(frozen=True)
+class Tuning:
+    """What sets an oscillator's frequency. Its wires may be on a slower timeline."""
+
+    #: The `channel` port.
+    channel: Wire | None = None
+    #: For a tunable oscillator: one, or one for each centre.
+    frequencies: Sequence[Wire] = ()
+    #: So many centres take turns, within each of the input's channels.
+    centers: int = 1
+
+    @classmethod
+    def of(cls, controls: Mapping[str, Wire], centers: range = range(1)) -> "Tuning":
+        """For these of the centres, where they are simultaneous."""
+        names = ["frequency", *(f"frequency{number}" for number in centers)]
+        frequencies = [controls[name] for name in names if name in controls]
+        return cls(controls.get("channel"), frequencies, len(centers))
+
+    def index(self, line: Timeline, time: int) -> Wire | None:
+        """Into the list of centres, at about this time."""
+        if self.centers > 1:
+            return by_channel(np.arange(line.channels) % self.centers, line, time, "center")
+        return self.channel and self.channel.standing(line, time)
+
+
 def rotate(
     x: Sequence[Wire],
     sizes: Oscillator,
-    control: Wire | None,
+    tuning: Tuning,
     parts: int,
     name: str,
     result: str,
@@ -34,15 +61,13 @@ def rotate(
 ) -> list[Wire]:
     """x · (cos + j·sin): the real part and, if `parts` is 2, the imaginary one.
 
-    `control` is the channel, or for a tunable oscillator the frequency; it may be on a slower
-    timeline. The product has a box of this `name`, beside the oscillator's, and has `shift` bits
-    rounded off.
+    The product has a box of this `name`, beside the oscillator's, and has `shift` bits rounded off.
     """
     if isinstance(sizes, Cordic):
-        return _by_cordic(x, sizes, control, parts, name, result, shift)
+        return _by_cordic(x, sizes, tuning, parts, name, result, shift)
     equation = f"The cosine and sine of the carrier's phase, with 1.0 as 2^{sizes.fraction_bits}."
     with box("oscillator", equation, x[0].circuit) as results:
-        waves = _waves(x, sizes, control, 2 if 2 in (parts, len(x)) else 1, results)
+        waves = _waves(x, sizes, tuning, 2 if 2 in (parts, len(x)) else 1, results)
     product = "(cosine + j*sine)" if len(waves) == 2 else "cosine"
     product += f" / 2^{shift}" * bool(shift)
     with box(name, f"{result} = its input * {product}.", x) as results:
@@ -56,7 +81,7 @@ def rotate(
 def _by_cordic(
     x: Sequence[Wire],
     sizes: Cordic,
-    control: Wire | None,
+    tuning: Tuning,
     parts: int,
     name: str,
     result: str,
@@ -64,7 +89,7 @@ def _by_cordic(
 ) -> list[Wire]:
     equation = f"The carrier's phase, with a whole turn as 2^{sizes.phase_bits}."
     with box("oscillator", equation, x[0].circuit) as results:
-        phase = results.gives("angle", _phase(x[0].line, sizes, control, latest(x) - 2))
+        phase = results.gives("angle", _phase(x[0].line, sizes, tuning, latest(x) - 2))
     point = sizes.fraction_bits - shift
     equation = f"{result} = its input * exp(j*angle) * {sizes.gain:.6f} * 2^{point}."
     with box(name, equation, x, f"CORDIC, {sizes.turns} turns") as results:
@@ -75,21 +100,21 @@ def _by_cordic(
 def _waves(
     x: Sequence[Wire],
     sizes: TableOscillator | PolynomialOscillator,
-    control: Wire | None,
+    tuning: Tuning,
     count: int,
     results: Results,
 ) -> list[Callable[[Wire], Sum]]:
     """What multiplies by the cosine, and by the sine."""
     line, names = x[0].line, ("cosine", "sine")[:count]
     if isinstance(sizes, PolynomialOscillator):
-        phase = _phase(line, sizes, control, latest(x) - _COSINE_LEAD)
+        phase = _phase(line, sizes, tuning, latest(x) - _COSINE_LEAD)
         waves = [results.gives("cosine", cosine(sizes.cosine, phase))]
         if count == 2:
             lagging = (Sum.of(phase) + (3 << sizes.phase_bits - 2)).total(name="lagging_phase")
             waves.append(results.gives("sine", cosine(sizes.cosine, lagging)))
         return [partial(multiply, b=wave) for wave in waves]
-    control = control and control.standing(line, latest(x) - 6)
-    index = cycle_index(line, [tone.period for tone in sizes.tones], control, latest(x) - 4)
+    periods, time = [tone.period for tone in sizes.tones], latest(x) - 4
+    index = cycle_index(line, periods, tuning.index(line, time - 2), time)
 
     def wave(name: str, table: np.ndarray) -> Callable[[Wire], Sum]:
         if is_trivial(table) or index.is_constant:
@@ -100,23 +125,26 @@ def _waves(
     return list(map(wave, names, (sizes.cos, sizes.sin)))
 
 
-def _phase(line: Timeline, sizes: Phase, control: Wire | None, time: int) -> Wire:
+def _phase(line: Timeline, sizes: Phase, tuning: Tuning, time: int) -> Wire:
     """At `time`, or as soon after as may be."""
-    control = control and control.standing(line, time)
-    if sizes.tones:
-        phases = [
-            exact_phase(line, tone.step, sizes.phase_bits, sizes.first_phase(tone), time)
-            for tone in sizes.tones
-        ]
-        return phases[0] if control is None else select(control, phases)
-    assert control is not None
-    circuit = line.circuit
+    phases = [
+        exact_phase(line, tone.step, sizes.phase_bits, sizes.first_phase(tone), time)
+        for tone in sizes.tones
+    ]
+    phases = phases or [_tuned(line, sizes, each, time) for each in tuning.frequencies]
+    index = tuning.index(line, time)
+    return phases[0] if index is None else select(index, phases)
+
+
+def _tuned(line: Timeline, sizes: Phase, frequency: Wire, time: int) -> Wire:
+    circuit, frames = line.circuit, line.frames
+    step = frequency.standing(frames, time)
     register = circuit.signal("phase", FREQUENCY_BITS)
-    following = register + control.value if sizes.sense > 0 else register - control.value
-    circuit.drive(register, following, line.strobe(control.time), circuit.clearing)
+    following = register + step.value if sizes.sense > 0 else register - step.value
+    circuit.drive(register, following, frames.strobe(step.time), circuit.clearing)
     circuit.cost.luts += FREQUENCY_BITS + 2
-    phase = Wire(register, line, control.time, 0, (1 << FREQUENCY_BITS) - 1)
-    return phase.rescaled(FREQUENCY_BITS - sizes.phase_bits)
+    phase = Wire(register, frames, step.time, 0, (1 << FREQUENCY_BITS) - 1)
+    return phase.rescaled(FREQUENCY_BITS - sizes.phase_bits).on(line)
 
 
 def cosine(sizes: Cosine, phase: Wire, amplitude: Wire | None = None) -> Wire:

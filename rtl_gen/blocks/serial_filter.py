@@ -12,11 +12,12 @@ from ..numeric.integers import diagonal
 from ..pipeline.adders import Sum, accumulate
 from ..pipeline.burst import Burst
 from ..pipeline.cells import WritePort
+from ..pipeline.channels import Crossing, held, in_turn
+from ..pipeline.delays import FLUSH_MARGIN
 from ..pipeline.memory import address_bits, lookup, ram
-from ..pipeline.multiplier import scale
+from ..pipeline.multiplier import scale, shift_add
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, fitted, joined, shape_of, stage
-from .delay_line import FLUSH_MARGIN
 
 # Clocks from the last write until the first read, at most.
 _LEAD = 12
@@ -70,6 +71,7 @@ def ways_to_serialise(
     but to share its multiplier it should be done within `hoped`."""
     taps = kernel[:, 0, 0]
     room, widest = x[0].circuit.cells.multiplier_bits, max(part.width for part in x)
+    between = x[0].line.frames.spacing // x[0].line.channels
     options = [
         (hoped, len(x), True),
         (clocks, len(x), True),
@@ -80,7 +82,7 @@ def ways_to_serialise(
     for most, parts, may_halve in options:
         for folds in (False, True):
             turns = Turns(taps, parts, folds, 1 + (may_halve and widest + folds > room))
-            if turns.is_possible and turns.slots <= most and turns.words <= x[0].line.spacing:
+            if turns.is_possible and turns.slots <= most and turns.words <= between:
                 yield turns
 
 
@@ -96,7 +98,12 @@ def serial_filter(
     chosen_set: Wire | None,
     finish: Callable[[Wire], Wire],
 ) -> list[Wire]:
-    """finish(Σ taps[set, lag] · x[n − lag]) for each part."""
+    """finish(Σ taps[set, lag] · x[n − lag]) for each part. `outputs` has frames."""
+    line = x[0].line
+    if turns.words > line.spacing:  # The channels come too close together to be written.
+        x = held(x, in_turn(line.frames, line.channels))
+    outputs = in_turn(outputs, line.channels)
+    chosen_set = chosen_set and chosen_set.on(outputs)
     groups = (x[first : first + turns.parts] for first in range(0, len(x), turns.parts))
     return [y for group in groups for y in _in_turn(turns, group, outputs, chosen_set, finish)]
 
@@ -117,7 +124,8 @@ def _in_turn(
     history = _History(words, turns, outputs)
     circuit.remark(f"Each output takes {turns.slots} slots: {turns.words} for each tap in turn.")
     burst = Burst(outputs, turns.slots, history.head.time + 1)
-    burst.line.burst = outputs, turns.slots
+    if outputs.channels == 1:  # Otherwise a later stage's bursts need not fall on this one's.
+        burst.line.burst = outputs, turns.slots
     tap = burst.slot >> turns.words.bit_length() - 1
     samples = history.read(burst, tap)
 
@@ -142,9 +150,9 @@ class _History:
     def __init__(self, words: Sequence[Wire], turns: Turns, outputs: Timeline) -> None:
         line, circuit = words[0].line, words[0].circuit
         # New samples keep arriving during the burst, and may not overwrite what is yet to be read.
-        samples = (
-            turns.taps.shape[1] + (turns.slots + _LEAD) // min(line.spacing, outputs.spacing) + 1
-        )
+        crossing, self._step = Crossing(line, outputs), line.channels
+        samples = (turns.taps.shape[1] - 1) * self._step + 1
+        samples += crossing.overrun(crossing.skew + turns.slots + _LEAD + 4 * (self._step > 1))
         self._turns, self._bits = turns, address_bits(samples * turns.words)
         self._lo, self._hi = min(0, *(w.lo for w in words)), max(0, *(w.hi for w in words))
         circuit.remark(f"The input goes into a circular buffer of {1 << self._bits} words.")
@@ -160,18 +168,23 @@ class _History:
         circuit.clear_for((1 << self._bits) + FLUSH_MARGIN)
         self._port = WritePort(head, data, write)
         #: Just past the newest sample's last word.
-        self.head = Wire(head, line, words[-1].time + 2, 0, (1 << self._bits) - 1).on(outputs)
+        past = Wire(head, line, words[-1].time + 2, 0, (1 << self._bits) - 1)
+        self.head = crossing.address(past, past.time + crossing.skew, turns.words)
 
     def read(self, burst: Burst, tap: Wire) -> Wire:
         """The word for each slot, with its mirror image added if the filter folds."""
         turns, head, bits = self._turns, burst.spread(self.head), self._bits
-        is_dense = turns.lags[-1] == len(turns.lags) - 1
-        lag = tap if is_dense else lookup(turns.lags, tap, name="lag")
+        lags = turns.lags * self._step
+        if turns.lags[-1] == len(lags) - 1:
+            lag = shift_add(tap, self._step).total(name="lag").within(0, int(lags[-1]))
+        else:
+            lag = lookup(lags, tap, name="lag")
         # ~lag is −1 − lag, and the mirrored sample is at lag − length.
         near = self._word("sample", burst, head, lag, lambda lag: ~lag)
         if not turns.folds:
             return near
-        mirror = (Sum.of(lag) + -turns.taps.shape[1] % (1 << bits)).total(name="mirror")
+        length = (turns.taps.shape[1] - 1) * self._step + 1
+        mirror = (Sum.of(lag) + -length % (1 << bits)).total(name="mirror")
         far = self._word("mirrored", burst, head, mirror, lambda place: place)
         return (Sum.of(near) + far).total(name="folded")
 

@@ -58,12 +58,15 @@ def round_off(values: np.ndarray, shift: int, mode: str = "even") -> np.ndarray:
         return holding(values, max(peak(values), 1) << -shift) << -shift
     if shift >= 60:
         values = values.astype(object)
-    if mode == "even":
-        values = values + ((1 << shift - 1) - 1) + (values >> shift & 1)
-    elif mode == "half_up":
-        values = values + (1 << shift - 1)
-    values = values >> shift
-    return holding(values, peak(values)) if values.dtype == object else values
+    half, rounded = 1 << shift - 1, values >> shift if mode != "half_up" else values.copy()
+    if mode == "even":  # In place, which is twice as quick.
+        rounded &= 1
+        rounded += values
+        half -= 1
+    if mode != "truncate":
+        rounded += half
+        rounded >>= shift
+    return holding(rounded, peak(rounded)) if rounded.dtype == object else rounded
 
 
 def rescale(values: np.ndarray, shift: int) -> np.ndarray:
@@ -83,7 +86,10 @@ def horner(sizes: Horner, coefficients: Sequence[np.ndarray], x: np.ndarray) -> 
 
 def saturate(values: np.ndarray, bits: int) -> tuple[np.ndarray, int]:
     """The values held to a signed width, and how many had to be."""
-    held = np.clip(values, -(1 << bits - 1), (1 << bits - 1) - 1)
+    lowest, highest = -(1 << bits - 1), (1 << bits - 1) - 1
+    if lowest <= values.min(initial=0) and values.max(initial=0) <= highest:
+        return values.astype(np.int64, copy=False), 0
+    held = np.clip(values, lowest, highest)
     return held.astype(np.int64, copy=False), int(np.count_nonzero(held != values))
 
 

@@ -6,7 +6,7 @@ phase, or a CORDIC turns the samples by the phase and no cosine is made.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import count
 
@@ -60,6 +60,15 @@ class PolynomialOscillator(Phase):
 
 
 Oscillator = TableOscillator | PolynomialOscillator | Cordic
+
+
+def only(sizes: Oscillator, tones: range) -> Oscillator:
+    """With these of its tones."""
+    part = replace(sizes, tones=sizes.tones[tones.start : tones.stop])
+    if not isinstance(part, TableOscillator):
+        return part
+    start, stop = (sum(tone.period for tone in sizes.tones[:n]) for n in (tones.start, tones.stop))
+    return replace(part, cos=part.cos[start:stop], sin=part.sin[start:stop])
 
 
 def sized_oscillator(

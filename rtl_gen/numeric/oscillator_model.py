@@ -100,8 +100,9 @@ def _by_quadrants(x: Parts, quadrant: np.ndarray) -> np.ndarray:
 
 def _exact_phase(sizes: Phase, first: int, count: int, channel: np.ndarray | None) -> np.ndarray:
     phase = np.zeros(count, np.int64)
-    for number, tone in enumerate(sizes.tones):
-        chosen = np.s_[:] if channel is None else channel == number
+    is_held = channel is None or count and channel.strides == (0,)
+    for number in [0] if channel is None else np.unique(channel[:1] if is_held else channel):
+        tone, chosen = sizes.tones[number], np.s_[:] if is_held else channel == number
         step, period = tone.step.numerator, tone.period
         turn = holding(ramp(first * step % period, step, count)[chosen], period << sizes.phase_bits)
         phase[chosen] = (turn % period << sizes.phase_bits) // period + sizes.first_phase(tone)
