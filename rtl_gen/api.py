@@ -53,8 +53,8 @@ class Plan:
     def compute(self, x: "ArrayLike", **controls: "ArrayLike") -> "np.ndarray":
         """The output for these inputs after a reset.
 
-        Samples are raw port values, of shape (n,) or for I/Q (n, 2). Each control port is a keyword
-        with one value, or one for each input.
+        Samples are raw port values, of shape (n,) or for I/Q (n, 2); with C channels, (n, C) or
+        (n, C, 2). Each control port is a keyword with one value, or one for each of the n.
         """
         return self._design.compute(x, **controls)
 

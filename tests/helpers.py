@@ -51,8 +51,7 @@ def noise(spec, count, seed=0):
     """Half-scale white noise, for which `max_error` is stated."""
     low, high = (-(2 ** (spec.input.bits - 2)), 2 ** (spec.input.bits - 2))
     low, high = (low, high) if spec.input.bits > 1 else (0, 2)
-    shape = (count, 2) if spec.input.complex else count
-    return np.random.default_rng(seed).integers(low, high, shape)
+    return np.random.default_rng(seed).integers(low, high, spec.source.shape(count))
 
 
 def mix_then_filter(spec, taps, x, center=None):

@@ -25,7 +25,7 @@ def errors(design: Design) -> np.ndarray | None:
     x = spec.source.amplitudes(values) @ [1, 1j]
     wanted, top = ideal(design, x if spec.input.complex else x.real), spec.sink.full_scale
     parts = np.c_[wanted.real, wanted.imag][:, : spec.sink.parts].clip(-top, top - 1)
-    y = design.compute(spec.source.shaped(values[:, : spec.source.parts]))
+    y = design.first_channel(values if spec.input.complex else values[:, 0])
     return (y.reshape(parts.shape) - parts).ravel()
 
 

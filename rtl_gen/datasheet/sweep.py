@@ -151,7 +151,8 @@ def sweep(design: Design) -> Sweep:
     outputs = _OUTPUTS * max(min(spec.outputs_per_input, 32), int(longer))
     outputs = max(outputs, _BINS_AN_IMAGE * spec.outputs_per_input)
     count = settle + math.ceil(outputs / ratio) + 2
-    f, band = _frequencies(design, int(np.clip(_SAMPLES / count / max(ratio, 1) / 2, 30, _TONES)))
+    work = count * max(ratio, 1) * (4 if design.datapath.has_every_center else spec.fanout)
+    f, band = _frequencies(design, int(np.clip(_SAMPLES / work / 2, 30, _TONES)))
     shift, window = _shift(spec, sum(band) / 2), signal.get_window("flattop", outputs)
     scale = math.prod(stage.scale for stage in _stages(spec))
     loudest = abs(scale) * (1 if design.taps is None else peak_gain(design.taps) / max(ratio, 1))
@@ -226,6 +227,6 @@ def _response(design: Design, x: np.ndarray) -> np.ndarray:
     if _is_quadrature_mixed(design.spec):
         lowest, highest = design.spec.source.lowest, design.spec.source.highest
         inputs.append(np.c_[x[:, 1], (1 if lowest == 0 else 0) - x[:, 0]].clip(lowest, highest))
-    runs = map(design.compute, inputs)
+    runs = map(design.first_channel, inputs)
     first, *second = (y @ [1, 1j] if y.ndim == 2 else y for y in runs)
     return first + 1j * second[0] if second else first

@@ -32,7 +32,7 @@ from .chain.rtl import ChainCore
 from .noise import with_max_error
 
 STAGED = ("fir-farrow", "farrow-fir")
-_SAME_KEYS = ("name", "sample_rate", "clock", "device", "budget", "input", "output")
+_SAME_KEYS = ("name", "sample_rate", "clock", "channels", "device", "budget", "input", "output")
 # One kernel with fewer segments than this is not worth a second stage.
 _FEWEST_SEGMENTS = 14
 # The filter's and the kernel's parts of the ripple.
@@ -112,7 +112,7 @@ def _check_stages_apply(spec: ResamplerSpec, structure: str) -> None:
     if any(spec.center) or spec.center[1:] or spec.is_delay:
         raise Inapplicable("is for a change of rate with a centre of 0", key="structure")
     _check_free(spec)
-    doubled = 2 * (spec.sample_rate if filter_first else spec.out_rate)
+    doubled = 2 * spec.channels * (spec.sample_rate if filter_first else spec.out_rate)
     if spec.clock_rate < doubled:
         raise Inapplicable(f"needs a clock of {hertz_text(doubled)} or more", key="structure")
     gap = float((edges.stopband - edges.passband) / min(spec.sample_rate, spec.out_rate))
@@ -134,7 +134,7 @@ def _kernel_first(spec: ResamplerSpec) -> tuple[Spec, Spec]:
     doubled = 2 * spec.out_rate
     fir = _filter(spec, doubled, decimation=2)
     if spec.tunable:  # A tracked clock may run a little fast.
-        fir = fir.changed(clock=max(spec.clock_rate * Fraction(99, 100), doubled))
+        fir = fir.changed(clock=max(spec.clock_rate * Fraction(99, 100), fir.least_clock))
     return _joined(spec, _kernel(spec, spec.sample_rate, doubled, doubled), fir, _KERNEL_GAIN)
 
 
@@ -143,7 +143,12 @@ def _shared(spec: ResamplerSpec, rate: Fraction, ripple: float) -> dict[str, Any
     edges = spec.response
     response = dict(edges) | {"ripple": edges.ripple * ripple}
     response["attenuation"] += edges.ripple / 2
-    keys = {"name": spec.name, "clock": spec.clock_rate, "device": spec.device}
+    keys = {
+        "name": spec.name,
+        "clock": spec.clock_rate,
+        "device": spec.device,
+        "channels": spec.channels,
+    }
     return keys | {"sample_rate": rate, "output": {"bits": 32}, "response": response}
 
 

@@ -61,7 +61,7 @@ def _check_applies(spec: MultirateSpec, structure: str) -> None:
     bands, response = spec.bands, spec.response
     if not (bands and response) or not bands.is_lowpass or response.length or response.is_given:
         raise Inapplicable("is for a lowpass given by its edges alone", key="structure")
-    has_channels = isinstance(spec, MixingSpec) and len(spec.center) > 1
+    has_channels = isinstance(spec, MixingSpec) and len(spec.center) > spec.fanout
     if has_channels and not spec.raises and spec.structure == "auto" and len(spec.factors) == 1:
         raise Unsuitable("would blend two channels after each switch", key="structure")
     if structure == "multistage" and len(spec.factors) > 1:
@@ -107,7 +107,12 @@ class _Search:
     def __init__(self, spec: MultirateSpec, factors: tuple[int, ...]) -> None:
         assert spec.bands
         self.goal, self._factors = Goal.of(spec.bands, spec.factor), factors
-        self._raises, self._clocks = spec.raises, spec.clocks_per_sample * min(factors)
+        self._raises, self._clocks = (
+            spec.raises,
+            spec.clocks_per_sample * min(factors) / spec.fanout,
+        )
+        self._channels = spec.sink.channels
+        self._may_share = not spec.raises and self._channels == 1
         self._parts = (spec.source if spec.raises else spec.sink).parts
         error = allowed_error(spec, 2 * self.goal.passband / (1 if spec.raises else max(factors)))
         self._bits = max(spec.output.bits + 2 - math.log2(error), 8)
@@ -146,7 +151,18 @@ class _Search:
             return self._parts * max(order - 1, 0) * (1.25 * integrator + 1.5 * comb + 6)
         widest = self._input_bits + order * growth
         integrator = (widest + min(widest, self._bits + 2)) / 2
-        return self._parts * order * (1.25 * integrator + 1.5 * min(widest, self._bits + 2) + 6)
+        comb = min(widest, self._bits + 2)
+        fast = self._copies(min(self._factors)) * (integrator + 3)
+        slow = self._copies(rate) * (1.25 * comb + 3)
+        return self._parts * order * (fast + slow + self._state(integrator + comb))
+
+    def _copies(self, rate: int) -> int:
+        """Of a stage at this rate, where its channels cannot all take turns."""
+        return math.ceil(rate / self._clocks)
+
+    def _state(self, bits: float) -> float:
+        """Of so many bits for each channel, in registers or in a small RAM."""
+        return bits * min(self._channels / 4, 2 + self._channels / 8)
 
     def _early_area(self, rate: int, factor: int) -> float:
         bands = early_bands(self.goal, rate, factor)
@@ -167,10 +183,12 @@ class _Search:
         if length > limits.TAPS:
             return math.inf
         parts, bits = self._parts, self._bits
-        in_adders = parts * (products * 4 * 1.4 * (bits + 4) + length * bits / 4)
+        in_adders = parts * (
+            products * 5.6 * (bits + 4) * self._copies(rate) + self._state(length * bits)
+        )
         load = products * parts * rate / self._clocks
         # A slow stage may share its multiplier, and has only its buffer and its accumulator.
-        units = math.ceil(load) if load > 1 / 4 or self._raises else 0.3 + load
-        stored = length * (parts * bits + 9)
+        units = math.ceil(load) if load > 1 / 4 or not self._may_share else 0.3 + load
+        stored = length * (parts * bits * self._channels + 9)
         memory = min(stored / 5, RAM_AREA * (1 + (load > 1 / 2) + stored // _BLOCK_BITS))
         return min(in_adders, units * (MULTIPLIER_AREA + 8 * bits) + memory + 10 * bits)

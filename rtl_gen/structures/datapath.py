@@ -64,6 +64,8 @@ class Datapath:
     #: Facts about the structure, for `rtl-gen plan` and the manifest.
     details: Mapping[str, object] = field(default_factory=dict)
     controls: tuple[Control, ...] = ()
+    #: Whether its model gives a column for each simultaneous centre, rather than the one selected.
+    has_every_center: bool = False
     notes: tuple[str, ...] = ()
     #: Ways in which the core does as asked, but probably not as meant.
     warnings: tuple[str, ...] = ()

@@ -42,10 +42,15 @@ class Design:
         return self.datapath.taps
 
     def model(self) -> GoldenModel:
-        return GoldenModel(self.spec, self.datapath, self.arithmetic())
+        return GoldenModel(self.spec, self.datapath, self.arithmetic)
 
     def compute(self, x: ArrayLike, **controls: ArrayLike) -> np.ndarray:
         return self.model().process(x, **controls)
+
+    def first_channel(self, x: ArrayLike) -> np.ndarray:
+        """Of the output, from the input's first channel alone."""
+        y = replace(self, spec=self.spec.changed(channels=1)).compute(x)
+        return y[:, 0] if self.spec.fanout > 1 else y
 
     def core(self, target: str = "generic") -> Core:
         return self.hardware(cells_for(target).styled(self.style), 0)

@@ -1,6 +1,8 @@
 """The golden model from port to port: checked input, a family's arithmetic, and the output."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +10,8 @@ from numpy.typing import ArrayLike
 from ..base.errors import InputError
 from ..base.ports import Beat, Control
 from ..numeric.integers import Parts, round_off, saturate
-from ..spec import Spec
+from ..spec import MixingSpec, Spec
+from .copies import EachCenter, EachChannel
 from .datapath import Arithmetic, Datapath
 
 # Keeps the model's working arrays in cache, however much is passed at once.
@@ -18,31 +21,41 @@ _CHUNK = 1 << 14
 class GoldenModel:
     """The bit-true model with its state. Chunk sizes have no effect on the result."""
 
-    def __init__(self, spec: Spec, path: Datapath, arithmetic: Arithmetic) -> None:
-        self._spec, self._path, self._arithmetic = spec, path, arithmetic
+    def __init__(self, spec: Spec, path: Datapath, arithmetic: Callable[[], Arithmetic]) -> None:
+        if isinstance(spec, MixingSpec) and spec.is_simultaneous and not path.has_every_center:
+            arithmetic = partial(EachCenter, arithmetic, spec.fanout)
+        self._spec, self._path, self._arithmetic = spec, path, EachChannel(arithmetic)
         self._clipped = 0
 
     @property
     def clipped(self) -> int:
         """How many values have saturated so far, at the output or between stages."""
-        return self._clipped + getattr(self._arithmetic, "clipped", 0)
+        return self._clipped + self._arithmetic.clipped
 
     def process(self, x: ArrayLike, **controls: ArrayLike) -> np.ndarray:
         """The outputs that these further inputs bring. Arguments are as for `Plan.compute`."""
         spec, ports = self._spec, self._path.controls
         samples = _amplitudes(x, spec.source)
         settings = control_values(ports, controls, len(samples))
-        chunk = max(1, _CHUNK * min(spec.inputs_per_output, 4) // spec.outputs_per_input)
-        results = [np.zeros((0, spec.sink.parts), np.int64)]
+        growth = spec.outputs_per_input * (1 + 2 * (spec.fanout - 1) // spec.inputs_per_output)
+        growth *= 1 + spec.channels // 64
+        chunk = max(1, _CHUNK * min(spec.inputs_per_output, 4) // growth)
+        expected = math.ceil(len(samples) * spec.ratio + 1) * spec.sink.channels
+        y, done = np.empty((expected, spec.sink.parts), np.int64), 0
         for start in range(0, len(samples), chunk):
             rows = slice(start, start + chunk)
             held = {port.name: _held(port, settings[port.name][rows]) for port in ports}
-            parts = list(np.ascontiguousarray(samples[rows].T))
-            results.append(np.stack(self.outputs(parts, held), axis=1))
-        return spec.sink.shaped(np.concatenate(results))
+            parts = list(np.ascontiguousarray(np.moveaxis(samples[rows], -1, 0)))
+            outputs = self.outputs(parts, held)
+            if (end := done + outputs[0].size) > len(y):  # A control port has raised the ratio.
+                y = np.resize(y, (2 * end, spec.sink.parts))
+            for column, part in zip(y.T, outputs):
+                column[done:end] = part.ravel()
+            done = end
+        return spec.sink.shaped(y[:done])
 
     def outputs(self, x: Parts, controls: Mapping[str, np.ndarray]) -> list[np.ndarray]:
-        """The same for parts and controls that are known to be in range."""
+        """The same for parts and controls that are known to be in range. Channels are columns."""
         output, y = self._spec.output, []
         for part in self._arithmetic.process(x, controls):
             rounded = round_off(part, self._path.shift, output.rounding)
@@ -69,15 +82,18 @@ def _whole(values: np.ndarray, lo: int, hi: int, key: str) -> np.ndarray:
 
 
 def _amplitudes(x: ArrayLike, beat: Beat) -> np.ndarray:
-    """The amplitudes of checked samples, of shape (n, parts)."""
+    """The amplitudes of checked samples, with the parts on a last axis."""
     samples = np.asarray(x)
     if np.iscomplexobj(samples):
         samples = np.stack([samples.real, samples.imag], axis=-1)
     if samples.shape != (0,) and (not samples.ndim or samples.shape != beat.shape(len(samples))):
-        wanted = "I/Q, of shape (n, 2)" if beat.complex else "real, of shape (n,)"
-        raise InputError(f"the shape is {samples.shape}, but the input is {wanted}", key="samples")
+        raise InputError(
+            f"the shape is {samples.shape}, but the input is {beat.kind}", key="samples"
+        )
     values = _whole(samples, beat.lowest, beat.highest, "samples")
-    return beat.amplitudes(values).reshape(-1, beat.parts)
+    return beat.amplitudes(values).reshape(
+        *beat.shape(len(values))[: 1 + (beat.channels > 1)], beat.parts
+    )
 
 
 def control_values(

@@ -112,7 +112,7 @@ def test_frequencies_are_exact():
         (CLEAN, "= 60", "= 60\nlength = 5", "response.length: 5 taps give only"),
         (CLEAN, '"12 kHz"', '12345.678\nstructure = "translating"', "sets of"),
         (RESAMPLER, "= 24000", "= 2000", "response.stopband: the edges are in the wrong order"),
-        (RESAMPLER, "= 24000", "= 3100", "segments, and the limit is"),
+        (RESAMPLER.replace("96 kHz", "77 kHz"), "= 24000", "= 3100", "segments, and the limit is"),
         (RESAMPLER, '"96 kHz"', '"5 kHz"', "response.passband: aliases at the lower"),
         (RESAMPLER, '"96 kHz"', '"96 GHz"', "output_rate: the two rates differ by more than"),
         (RESAMPLER, '"96 kHz"', '"96 kHz"\ncenter = "47 kHz"', "center: the passband reaches"),

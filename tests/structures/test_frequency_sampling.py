@@ -79,7 +79,7 @@ def test_long_filters_compute_their_tables(clock, length):
     spec = job("fsf-rotating", table, clock=clock)
     plan, x = spec.plan(), noise(spec, length + 500)
     y = simulate(plan, [Segment(x)], target="ecp5" if clock == 4000 else "generic")
-    assert plan._design.datapath.cosine
+    assert plan._design.datapath.side.cosine
     assert rms_error(spec, y, mix_then_filter(spec, defined_taps(spec.frequency_sampling), x)) <= 1
 
 

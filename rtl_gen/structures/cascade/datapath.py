@@ -7,14 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...numeric.cic import Cic, Onward, pruned, unit_taps
-from ...numeric.cordic import Cordic
 from ...numeric.error_budget import ROUNDING, ErrorBudget, allowed_error, fraction_bits
 from ...numeric.integers import diagonal, signed_bits, width
 from ...numeric.mask import energy_center, peak_gain
 from ...spec import MultirateSpec
 from ..datapath import Datapath, Setting, StatedStage
 from ..fir.datapath import Rotation
-from .mixer import Allowed, Mixer, mixer_details, rounded_mixer
+from .mixer import Allowed, Mixer, mixed_reach, mixer_details, rounded_mixer
 from .stages import Filters, Last, Stage, controls_of, described, in_series
 
 
@@ -66,7 +65,7 @@ def cascade(spec: MultirateSpec, filters: Filters, mixer_kind: str) -> CascadeDa
     is_complex = np.iscomplexobj(filters.shapes[0])
     parts = (2 if is_complex else spec.sink.parts) if mixer.rotation else spec.source.parts
 
-    reach = _mixed_reach(spec, mixer)
+    reach = mixed_reach(spec, mixer)
     cic = Cic.unpruned(filters.order, filters.cic_factors, reach) if filters.order else None
     gains = [mixer.gain * (cic.gain(number) if cic else 1) for number in range(len(settings))]
     #: Bits below the input's LSB, in the samples as they go along.
@@ -121,16 +120,6 @@ def _mixer(spec: MultirateSpec, kind: str, filters: Filters, settings: Sequence[
     return mixer
 
 
-def _mixed_reach(spec: MultirateSpec, mixer: Mixer) -> int:
-    if mixer.rotation is None:
-        return spec.source.full_scale
-    magnitude = spec.source.full_scale * math.sqrt(spec.source.parts)
-    oscillator = mixer.rotation.oscillator
-    if isinstance(oscillator, Cordic):
-        return (oscillator.reach(magnitude) >> mixer.rotation.shift) + 1
-    return math.ceil(magnitude * 2**mixer.point * (1 + 8 * oscillator.error)) + 1
-
-
 def _pruned(cic: Cic, settings: Sequence[_Setting], gains: Sequence[float], point: int) -> Cic:
     onward = [
         Onward(each.onward[0] / gain / 2.0**point, each.decimation, each.share, each.strongest)
@@ -176,7 +165,7 @@ def _load(spec: MultirateSpec, cic: Cic | None, stages: Sequence[Stage]) -> floa
     for stage in stages:
         clocks *= min(stage.factors)
         load += np.count_nonzero(stage.kernel.any(axis=0)) / 2 / clocks
-    return float(load)
+    return float(load * spec.fanout)
 
 
 def _word_lengths(

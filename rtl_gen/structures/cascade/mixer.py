@@ -84,3 +84,14 @@ def mixer_details(mixer: Mixer) -> dict[str, object]:
         return {}
     is_cordic = isinstance(mixer.rotation.oscillator, Cordic)
     return {"mixer": "CORDIC" if is_cordic else "table and products"}
+
+
+def mixed_reach(spec: MultirateSpec, mixer: Mixer) -> int:
+    """Of either part after a down-converter's mixer, at any phase."""
+    if mixer.rotation is None:
+        return spec.source.full_scale
+    magnitude = spec.source.full_scale * math.sqrt(spec.source.parts)
+    oscillator = mixer.rotation.oscillator
+    if isinstance(oscillator, Cordic):
+        return (oscillator.reach(magnitude) >> mixer.rotation.shift) + 1
+    return math.ceil(magnitude * 2**mixer.point * (1 + 8 * oscillator.error)) + 1

@@ -5,9 +5,10 @@ import numpy as np
 from ...blocks.cic import combs, integrators
 from ...blocks.counters import rate_changes, repeats_of
 from ...blocks.interpolator import interpolator
-from ...blocks.oscillator import rotate
+from ...blocks.oscillator import Tuning, rotate
 from ...numeric.cic import RaisingCic
 from ...numeric.integers import width
+from ...pipeline.channels import held, in_turn
 from ...pipeline.diagram import box
 from ...pipeline.multiplier import scale
 from ...pipeline.rounding import round_off
@@ -28,7 +29,7 @@ def build(path: RaisingDatapath, intake: Intake) -> list[Wire]:
     if path.cic:
         x = _cic(path, path.cic, x, rises, intake)
     if path.oscillator:
-        x = rotate(x, path.oscillator, intake.tuning, path.out_parts, "mixer", "mixed")
+        x = rotate(x, path.oscillator, Tuning.of(intake.controls), path.out_parts, "mixer", "mixed")
     return x
 
 
@@ -81,15 +82,17 @@ def _cic(
     )
     equation += " A change of rate empties it." * bool(changes)
     with box("cic", equation, x, f"order {sizes.order}, up by {factors}") as results:
-        combed = results.each_part(lambda part: combs(part, sizes, changes), x)
-        outputs = outputs_from(latest(combed))
-        emptied = changes and repeats_of(changes, outputs)
+        slow = x[0].line
+        emptied = repeats_of(changes, slow.frames, slow)
+        combed = results.each_part(lambda part: combs(part, sizes, emptied), x)
+        outputs = in_turn(outputs_from(latest(combed)), slow.channels)
+        emptied = repeats_of(changes, slow.frames, outputs)
 
         def raised(part: Wire) -> Wire:
-            y = integrators(part.on(outputs), sizes, emptied)
+            y = integrators(part, sizes, emptied)
             chosen = rate.standing(outputs, y.time) if rate else Wire.constant(outputs, 0)
             most = [sizes.reach * factor ** (sizes.order - 1) for factor in sizes.factors]
             cut = [y.within(-m, m).rescaled(bits) for m, bits in zip(most, path.cuts)]
             return select(chosen, cut)
 
-        return results.gives_parts(result, results.each_part(raised, combed))
+        return results.gives_parts(result, results.each_part(raised, held(combed, outputs)))

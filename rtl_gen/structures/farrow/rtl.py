@@ -6,6 +6,8 @@ from contextlib import AbstractContextManager
 from ...blocks.filter_bank import filter_bank
 from ...numeric.integers import width
 from ...pipeline.adders import accumulate
+from ...pipeline.channels import held, in_step
+from ...pipeline.delays import soonest
 from ...pipeline.diagram import Results, box, part_names
 from ...pipeline.multiplier import dot, horner, multiply
 from ...pipeline.rounding import round_off
@@ -18,8 +20,8 @@ from .timing import STEP_BITS
 
 
 def build(path: FarrowDatapath, intake: Intake) -> list[Wire]:
-    sides = sides_of(path.timing, path.phase_bits, path.clocks, intake)
-    channel = sides.controls.get("channel") or Wire.constant(sides.x[0].line, 0)
+    sides = sides_of(path, intake)
+    channel = sides.controls.get("channel") or Wire.constant(sides.x[0].line.frames, 0)
     etas = []
     if modulator := path.modulator:
         equation = "eta, for each bank: polynomials in mu that stand in for the carrier."
@@ -61,12 +63,14 @@ def _interpolator(
         rows = path.kernel.reshape(sets, -1, 1, segments)
         v = [
             results.gives(f"v{n // degrees}_{n % degrees}{suffix}", row.rescaled(path.bank_shift))
-            for n, row in enumerate(filter_bank(rows, [x], x.line, channel, path.multiplierless))
+            for n, row in enumerate(
+                filter_bank(rows, [x], x.line.frames, channel, path.multiplierless)
+            )
         ]
 
     def bank(first: int) -> Wire:
         def coefficient(m: int, time: int) -> Wire:
-            return v[first + m].standing(sides.outputs, time)
+            return held([v[first + m]], sides.phase.line, time)[0]
 
         return horner(path.horner, coefficient, _z(path, sides.phase, path.z_bits))
 
@@ -112,20 +116,21 @@ def _modulated(
     equation = "modulatedB = x" + " * step" * bool(path.weight_bits) + " * etaB" * bool(etas) + "."
     with box("modulation", equation, [x]) as results:
         if path.weight_bits:
-            x = multiply(x, sides.controls["step"] >> STEP_BITS - path.weight_bits).total()
+            weight = sides.controls["step"] >> STEP_BITS - path.weight_bits
+            x = multiply(x, weight.standing(x.line)).total()
         products = [multiply(x, eta).total() for eta in etas] or [x]
         return [results.gives(f"modulated{b}{suffix}", each) for b, each in enumerate(products)]
 
 
 def _moments(path: FarrowDatapath, sides: Sides, x: Wire) -> list[Wire]:
-    z, outputs = _z(path, sides.phase, path.z_bits), sides.outputs
+    z, outputs = _z(path, sides.phase, path.z_bits), in_step(x.line, sides.outputs)
     power = round_off(x, path.input_shift + max(0, path.weight_bits - 1), "half_up")
     most, reach, sums = math.ceil(1 / path.timing.steps[0]), max(power.hi, -power.lo), []
     for degree in range(path.kernel.shape[2]):
         x.circuit.remark(f"The sum of {x.name} * z^{degree}.")
         if degree:
             power = round_off(multiply(power, z).total(), path.z_bits - 1, "half_up")
-        term = power.at(max(power.time, outputs.origin + 1))
+        term = power.at(max(power.time, soonest(outputs, outputs.channels)))
         total = accumulate(term, outputs.advance(term.time), most, most * reach, gaps=True)
         sums.append(round_off(total.on(outputs), path.bank_shift, "half_up"))
     return sums

@@ -69,13 +69,21 @@ def _oscillator(
 def tuning_controls(spec: MultirateSpec) -> tuple[Control, ...]:
     if not isinstance(spec, MixingSpec):
         return ()
-    if spec.tunable:
-        whole = 1 << FREQUENCY_BITS
-        default = round(spec.turns[0] * whole) % whole
-        rate = "the output's rate" if spec.raises else "sample_rate"
-        meaning = f"the centre, in steps of {rate} / 2^{FREQUENCY_BITS}"
-        return (Control("frequency", FREQUENCY_BITS, default, 0, whole - 1, meaning, wraps=True),)
-    return (Control.channel(len(spec.center)),) if len(spec.center) > 1 else ()
+    if not spec.tunable:
+        is_switched = len(spec.center) > 1 and not spec.is_simultaneous
+        return (Control.channel(len(spec.center)),) if is_switched else ()
+    whole, rate = 1 << FREQUENCY_BITS, "the output's rate" if spec.raises else "sample_rate"
+
+    def port(number: int, turn: Fraction) -> Control:
+        name, which = (f"frequency{number}", f"centre {number}")
+        if not spec.is_simultaneous:
+            name, which = "frequency", "the centre"
+        meaning = f"{which}, in steps of {rate} / 2^{FREQUENCY_BITS}"
+        return Control(
+            name, FREQUENCY_BITS, round(turn * whole) % whole, 0, whole - 1, meaning, True
+        )
+
+    return tuple(map(port, range(len(spec.turns)), spec.turns))
 
 
 def _datapath(
@@ -124,7 +132,7 @@ def _datapath(
         shift=shift,
         delay=delay / spec.rise,
         error=ErrorBudget.of(spec).total(sets.error, *errors),
-        load=float(products / folds / spec.factor / spec.clocks_per_sample),
+        load=float(products * spec.fanout / folds / spec.factor / spec.clocks_per_sample),
         word_lengths=words,
         taps=prototype.taps,
         coefficients=Coefficients(rows, prototype.unit if trim else step),

@@ -73,13 +73,17 @@ class Prototype:
 @lru_cache(maxsize=16)
 def designed(bands: Bands, length: int | None, gain: float) -> Prototype:
     taps = _one_sided(bands, length) if bands.one_sided else _real(bands, length)
-    # On the coarsest grid that will do, the prototype is itself exact in fixed point.
+    return snapped(taps, bands, gain)
+
+
+def snapped(taps: np.ndarray, bands: Bands, gain: float) -> Prototype:
+    """On the coarsest grid that will do, so that the prototype is itself exact in fixed point."""
     allowed = max(_SNAPPED_EXCESS, (1 + excess(taps, bands)) / 2)
     for bits in count(14 - math.floor(math.log2(np.abs(taps * gain).max()))):
-        snapped = np.rint(taps * gain * 2.0**bits) / 2.0**bits / gain
-        if excess(snapped, bands) <= allowed:
+        rounded = np.rint(taps * gain * 2.0**bits) / 2.0**bits / gain
+        if excess(rounded, bands) <= allowed:
             break
-    return Prototype(snapped, bands)
+    return Prototype(rounded, bands)
 
 
 def _real(bands: Bands, length: int | None) -> np.ndarray:

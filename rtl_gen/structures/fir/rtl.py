@@ -1,13 +1,15 @@
 """The hardware of the FIR structures."""
 
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from functools import partial
 
 from ...blocks.counters import cycle_index, decimated
 from ...blocks.filter_bank import filter_bank
 from ...blocks.interpolator import interpolator
-from ...blocks.oscillator import rotate
+from ...blocks.oscillator import Tuning, rotate
 from ...numeric.integers import width
+from ...pipeline.channels import in_turn
 from ...pipeline.diagram import Results, box
 from ...pipeline.multiplier import shift_add
 from ...pipeline.rounding import round_off
@@ -30,41 +32,46 @@ def build(path: FirDatapath, intake: Intake) -> list[Wire]:
 
 
 def _lowered(path: FirDatapath, intake: Intake) -> list[Wire]:
-    x, _ = intake.samples(path.clocks)
-    outputs = decimated(x[0].line, path.factor)
-    x = _rotated_before(path, x, intake.tuning, "mixer")
-    channel = intake.tuning.on(outputs) if intake.tuning and not path.before else None
+    x, controls = intake.samples(path.clocks)
+    outputs = decimated(x[0].line, path.factor, least=intake.out_channels)
+    fanout = intake.out_channels // intake.channels
+    tuning = Tuning.of(controls, range(fanout))
+    if path.before:
+        x, tuning = _rotated_before(path, x, tuning, "mixer"), Tuning()
+    tuning = replace(tuning, channel=tuning.channel and tuning.channel.on(outputs))
     newest = "m" if path.factor == 1 else f"{path.factor}m"
     with _filter(path, x, f"filtered[m] = sum over k of c[k] * u[{newest} - k]") as results:
-        y = filter_bank(path.kernel, x, outputs, cycle_index(outputs, path.periods, channel))
+        line = in_turn(outputs, intake.out_channels) if fanout > 1 else outputs
+        chosen = cycle_index(line, path.periods, tuning.index(line, 0))
+        y = filter_bank(path.kernel, x, outputs, chosen, fanout=fanout)
         x[0].circuit.remark("The results.")
         y = results.gives_parts("filtered", results.each_part(partial(_rounded, path), y))
-    return _rotated_after(path, y, channel, "rotation")
+    return _rotated_after(path, y, tuning, "rotation")
 
 
 def _raised(path: FirDatapath, intake: Intake) -> list[Wire]:
     rises = Rises(intake, [(path.factor,)], path.clocks)
-    x = rises.samples()
-    x, outputs_from = rises.stage(_rotated_before(path, x, intake.tuning, "rotation"), "output")
+    x = _rotated_before(path, rises.samples(), Tuning.of(intake.controls), "rotation")
+    x, outputs_from = rises.stage(x, "output")
     sum_text = f"filtered[{path.factor}m + p] = sum over k of c[p + {path.factor}k] * u[m - k]"
     with _filter(path, x, sum_text) as results:
         chosen = None
         if len(path.kernel) > 1:
-            chosen = cycle_index(x[0].line, path.periods, intake.tuning)
+            chosen = cycle_index(x[0].line.frames, path.periods, intake.controls.get("channel"))
         finish = partial(_rounded, path)
         y = interpolator(path.kernel, (path.factor,), x, outputs_from, chosen, finish)
         y = results.gives_parts("filtered", y)
-    return _rotated_after(path, y, intake.tuning, "mixer")
+    return _rotated_after(path, y, Tuning.of(intake.controls), "mixer")
 
 
-def _rotated_before(path: FirDatapath, x: list[Wire], tuning: Wire | None, name: str) -> list[Wire]:
+def _rotated_before(path: FirDatapath, x: list[Wire], tuning: Tuning, name: str) -> list[Wire]:
     if not (rotation := path.before):
         return x
     parts = path.kernel.shape[2]
     return rotate(x, rotation.oscillator, tuning, parts, name, "mixed", rotation.shift)
 
 
-def _rotated_after(path: FirDatapath, y: list[Wire], tuning: Wire | None, name: str) -> list[Wire]:
+def _rotated_after(path: FirDatapath, y: list[Wire], tuning: Tuning, name: str) -> list[Wire]:
     if not (rotation := path.after):
         return y
     return rotate(y, rotation.oscillator, tuning, path.out_parts, name, "rotated")

@@ -62,8 +62,9 @@ def recursive(spec: FilterSpec, samples: Samples, coupled: bool) -> RecursiveDat
         needed = _loop_depth(path)
         if spec.factor > 1:  # The change of rate serves, unless it leaves the loop too slow.
             needed = math.ceil(needed * min(1, float(spec.clock_rate) / _FULL_SPEED))
-        step = spec.factor * spec.clocks_per_sample
-        if lag * spec.clocks_per_sample >= needed:
+        clocks = spec.clocks_per_sample * spec.channels
+        step = spec.factor * clocks
+        if lag * clocks >= needed:
             return path
         lag = -(-needed // step) * spec.factor
 

@@ -11,6 +11,7 @@ from ...blocks.filter_bank import filter_bank
 from ...blocks.interpolator import interpolator
 from ...numeric.integers import diagonal, width
 from ...pipeline.adders import Sum
+from ...pipeline.channels import in_step
 from ...pipeline.diagram import box
 from ...pipeline.multiplier import dot, multiply
 from ...pipeline.rounding import round_off
@@ -31,12 +32,12 @@ def _decimating(path: RecursiveDatapath, intake: Intake) -> list[Wire]:
     x, _ = intake.samples(path.clocks)
     line = decimated(x[0].line, path.inner_factor)
     u = _numerators(path, _comb(path, x), line)
-    y = [Sum(line)] * path.out_parts
+    y = [Sum(u[0].line)] * path.out_parts
     for number, loop in enumerate(path.loops):
         for state, part in zip(_loop(path, number, [u[row] for row in loop.rows]), loop.ends):
             if part is not None:
                 y[part] += state
-    outputs = decimated(line, path.outer_factor, "output")
+    outputs = in_step(u[0].line, decimated(line, path.outer_factor, "output"))
     states = [term.wire for part in y for term in part.terms] or u
     detail = f"down by {path.outer_factor}" * (path.outer_factor > 1)
     with box("sum", "Adds the loops' states.", states, detail) as results:

@@ -7,6 +7,7 @@ from ...blocks.counters import counter, decimated
 from ...blocks.delay_line import history, integrate
 from ...pipeline.adders import Sum, gathered, negate_if
 from ...pipeline.burst import SpacedBurst
+from ...pipeline.channels import held, in_step, in_turn
 from ...pipeline.diagram import Results, box
 from ...pipeline.timeline import Timeline
 from ...pipeline.wire import Wire, latest, stage
@@ -21,7 +22,9 @@ def build(path: RotatingDatapath, intake: Intake) -> list[Wire]:
     A group is the multipliers of one accumulator or, with spare clocks, of `slots` in turn.
     """
     x, _ = intake.samples(path.clocks)
-    outputs = decimated(x[0].line, path.decimation)
+    line, kept = x[0].line, decimated(x[0].line, path.decimation)
+    # With slots, each output is worked out before it is kept or dropped.
+    outputs = in_step(line, kept) if path.side.slots > 1 else in_turn(kept, line.channels)
     combed = _comb(path, x)
     with _accumulators(path, combed):
         burst = SpacedBurst(x[0].line, path.side.slots, latest(combed))
@@ -35,7 +38,7 @@ def build(path: RotatingDatapath, intake: Intake) -> list[Wire]:
         equation = "total = sum over the bins of state * H * exp(j*w*n)."
         with box("weights", equation, states, f"down by {path.decimation}") as results:
             if path.side.slots == 1:
-                states = [state.on(outputs) for state in states]
+                states = held(states, outputs)
             for part in range(len(path.accumulators[0].outputs)):
                 total = _weighted(path, groups, states, part, waves, outputs)
                 y.append(results.gives("total", total))
@@ -66,7 +69,7 @@ def _weighted(
     total = gathered(states[0].line, products).total()
     if slots > 1:
         total = waves.over_slots(total).on(outputs)
-    return negate_if(_odd_period(path, line, total.time - 1).on(outputs), total)
+    return negate_if(_odd_period(path, line.frames, total.time - 1).on(outputs), total)
 
 
 def _odd_period(path: RotatingDatapath, line: Timeline, time: int) -> Wire:
@@ -99,6 +102,11 @@ def _integrated(
     # Starting from half a step turns the truncation that follows into a rounding.
     half = 1 << path.state_shift >> 1
     return (
-        integrate(term, path.side.slots, max(each.reach for each in group), half)
+        integrate(
+            term,
+            path.side.slots * waves.burst.parent.channels,
+            max(each.reach for each in group),
+            half,
+        )
         >> path.state_shift
     )

@@ -150,9 +150,9 @@ def _responses(length: int, bins: Sequence[Bin], f: np.ndarray, one_sided: bool)
     return mirrored / [1 + bin.is_real for bin in bins]
 
 
-def _stop_grid(low: float, high: float, length: int, type: int) -> np.ndarray:
-    """Dense near the ends. Between them the lobes are smooth, and peak halfway between bins."""
-    near = np.arange(0, 12, 1 / 24) / length
+def _stop_grid(low: float, high: float, length: int, type: int, dense: int = 12) -> np.ndarray:
+    """Dense for so many bins at each end. Elsewhere the lobes peak halfway between bins."""
+    near = np.arange(0, dense, 1 / 24) / length
     peaks = (np.arange(math.floor(low * length), high * length + 1) + type / 2) / length
     grid = np.r_[
         low + near, high - near, peaks[:: 1 + len(peaks) // 2000], peaks[:200], peaks[-200:]
@@ -235,12 +235,22 @@ def _from_edges(bands: Bands, fixed: int | None) -> Samples | None:
     return best
 
 
-def _fitted(bands: Bands, length: int, type: int, bins: list[Bin]) -> Samples | None:
+def narrow_lowpass(bands: Bands, length: int) -> np.ndarray | None:
+    """Taps of this length, if any are found. Bins in the stopband help to level its first lobes."""
+    count = min(math.ceil(1.5 * bands.stops[1] * length) + 16, length // 2)
+    samples = _fitted(bands, length, 1, [_bin(length, 1, k, 1) for k in range(count)], count)
+    return samples.taps if samples else None
+
+
+def _fitted(
+    bands: Bands, length: int, type: int, bins: list[Bin], dense: int = 0
+) -> Samples | None:
+    """The stopband is looked at closely for so many more bins."""
     low, high = map(float, bands.passband)
     passed = np.linspace(low, high, 3 + round(24 * length * (high - low)))
     stops = [] if bands.is_lowpass else [(-0.5 * bands.one_sided, bands.stops[0])]
     stops += [(float(bands.stop_above), 0.5)] if bands.stop_above else []
-    grids = [_stop_grid(*stop, length, type) for stop in stops]
+    grids = [_stop_grid(*stop, length, type, 12 + dense) for stop in stops]
     f = np.concatenate([passed, *grids])
     in_band = np.arange(len(f)) < len(passed)
     weights = 1 / np.where(in_band, *tolerances(bands))

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...blocks.counters import branch_number
 from ...blocks.delay_line import history, integrate
 from ...pipeline.adders import Sum, gathered
-from ...pipeline.burst import SpacedBurst
+from ...pipeline.burst import SpacedBurst, repeat_number
+from ...pipeline.channels import held, in_turn
 from ...pipeline.diagram import box
 from ...pipeline.multiplier import scale
 from ...pipeline.rounding import round_off
@@ -46,12 +46,13 @@ def build(path: SlidingDatapath, intake: Intake) -> list[Wire]:
     if path.rest.any():
         equation += ", and the last taps times the input that has just left the sums"
     with box("weights", equation + ".", slow, f"up by {path.interpolation}") as results:
-        outputs = outputs_from(latest(slow) - _LEAD)
+        outputs = in_turn(outputs_from(latest(slow) - _LEAD), intake.channels)
+        slow = held(slow, outputs, latest(slow) + 1)
         waves, y = Waves(path.outputs, SpacedBurst(outputs, path.outputs.slots, outputs.origin)), []
         for copy in range(total // count):
             states, oldest = slow[copy * count :][:count], slow[total + copy * width :][:width]
             for part, weighted in enumerate(_weighted(path, states, waves)):
-                rest = _rest(path, part, oldest, outputs, weighted.time - _LEAD)
+                rest = _rest(path, part, oldest, outputs, latest(slow) - 2)
                 y.append(results.gives("total", (rest + weighted).total()))
         return y
 
@@ -65,30 +66,29 @@ def _groups(waves: Sequence[Wave], slots: int) -> list[list[Wave]]:
 def _moving_sums(path: SlidingDatapath, x: list[Wire], waves: Waves) -> list[Wire]:
     burst, slots, reach = waves.burst, path.inputs.slots, path.accumulators[0].reach
     by_part = (_groups([a.inputs[n] for a in path.accumulators], slots) for n in range(len(x)))
-    spread, states = list(map(burst.spread, x)), []
+    spread, states, ways = list(map(burst.spread, x)), [], slots * burst.parent.channels
     for group in zip(*by_part):
         burst.line.circuit.remark("A moving sum" + ", for each slot in turn" * (slots > 1) + ".")
         product = gathered(burst.line, map(waves.times, spread, group)).total()
         state = term = round_off(product, path.term_shift)
         if not term.is_constant:
-            past = history(term, [0, path.window * slots])
-            state = integrate((Sum.of(past[0]) - past[path.window * slots]).total(), slots, reach)
+            past = history(term, [0, path.window], ways)
+            state = integrate((Sum.of(past[0]) - past[path.window]).total(), ways, reach)
         states += [burst.pick(state, slot) for slot in range(slots)]
     return states[: len(path.accumulators)]
 
 
 def _weighted(path: SlidingDatapath, states: list[Wire], waves: Waves) -> list[Wire]:
     """For each part of the output."""
-    burst, slots, time = waves.burst, path.outputs.slots, latest(states) + 1
-    standing = [state.standing(burst.parent, time) for state in states]
-    standing += [Wire.constant(burst.parent, 0)] * (-len(states) % slots)
+    burst, slots = waves.burst, path.outputs.slots
+    standing = states + [Wire.constant(burst.parent, 0)] * (-len(states) % slots)
     groups = [
         list(map(burst.spread, standing[n : n + slots])) for n in range(0, len(states), slots)
     ]
-    in_turn, totals = [select(burst.slot, group) for group in groups], []
+    by_slot, totals = [select(burst.slot, group) for group in groups], []
     for part in range(len(path.accumulators[0].outputs)):
         tables = _groups([each.outputs[part] for each in path.accumulators], slots)
-        products = (waves.times(s, table) for s, table in zip(in_turn, tables) if not s.is_constant)
+        products = (waves.times(s, table) for s, table in zip(by_slot, tables) if not s.is_constant)
         totals.append(waves.over_slots(gathered(burst.line, products).total()))
     return totals
 
@@ -98,8 +98,7 @@ def _rest(
 ) -> Sum:
     if not oldest:
         return Sum(outputs)
-    branch = branch_number(outputs, path.interpolation, time)
+    branch = repeat_number(outputs.frames, path.interpolation, time).on(outputs)
     rows = np.pad(path.rest[0, part], [(0, 0), (0, path.interpolation - path.rest.shape[3])])
-    standing = (wire.standing(outputs, time) for wire in oldest)
-    products = (scale(wire, row, branch, "last_tap") for wire, row in zip(standing, rows))
+    products = (scale(wire, row, branch, "last_tap") for wire, row in zip(oldest, rows))
     return gathered(outputs, products) << path.rest_lift

@@ -9,7 +9,8 @@ from ...blocks.oscillator import cosine
 from ...pipeline.adders import Sum, accumulate
 from ...pipeline.burst import SpacedBurst
 from ...pipeline.memory import lookup
-from ...pipeline.multiplier import multiply, scale
+from ...pipeline.multiplier import multiply, scale, shift_add
+from ...pipeline.timeline import Timeline
 from ...pipeline.wire import Wire
 from .waves import ComputedWave, Side, Wave
 
@@ -24,10 +25,21 @@ class Waves:
         if computed := [wave for wave in waves if isinstance(wave, ComputedWave)]:
             return multiply(x, self._computed(tuple(computed), x))
         table = np.array(waves).T
-        index = counter(self.burst.line, table.size, self._shortly_before(x, 6))
-        return scale(
-            x, table.ravel(), x.circuit.once((index, x.line), lambda: index.on(x.line)), "wave"
-        )
+        time = self._shortly_before(x, 6)
+        index = x.circuit.once((self, x.line, time), lambda: self._index(x.line, time))
+        return scale(x, table.ravel(), index, "wave")
+
+    def _index(self, line: Timeline, time: int) -> Wire:
+        """The sample's place in the period, times the slots, plus the slot."""
+        side, burst = self._side, self.burst
+        if burst.parent.channels == 1:
+            return counter(burst.line, side.period * side.slots, time).on(line)
+        place = counter(burst.parent.frames, side.period, time - 3)
+        if side.slots == 1:
+            return place.on(line)
+        most = side.period * side.slots - 1
+        first = shift_add(place, side.slots).total(name="first_wave").within(0, most)
+        return (Sum.of(burst.spread(first.on(burst.parent))) + burst.slot).total(most, "wave_index")
 
     def over_slots(self, x: Wire) -> Wire:
         """The sum of each sample's slots."""
@@ -49,9 +61,10 @@ class Waves:
             return lookup(np.array(values, object), burst.slot, time)
 
         def turned() -> Wire:
-            count = counter(burst.parent, side.period, time)
+            count = counter(burst.parent.frames, side.period, time)
             if side.slots == 1:
                 return ramp(count, waves[0].step, bits).on(x.line)
+            count = count.on(burst.parent)
             return multiply(burst.spread(count), by_slot([w.step for w in waves])).total().low(bits)
 
         def build() -> Wire:
