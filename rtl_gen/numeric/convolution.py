@@ -158,6 +158,31 @@ class Interpolator:
         return list(y[:, np.arange(y.shape[2]) < self._factors[sets][:, None]])
 
 
+class Folder:
+    """u[r][m] = Σ weights[j, l] · x[mD − l − jM] over j, where l is (mD − r) modulo M.
+
+    So the samples of the last window are summed by their own numbers modulo M, a power of two.
+    """
+
+    def __init__(self, weights: np.ndarray, decimation: int) -> None:
+        self._oldest_first, self._decimator = weights[::-1, ::-1], Decimator(decimation)
+        self._history, self._done = np.zeros(weights.size - 1, np.int64), 0
+
+    def process(self, x: np.ndarray) -> np.ndarray:
+        rows, size = self._oldest_first.shape
+        line, kept = np.concatenate([self._history, x]), self._decimator.kept(len(x))
+        newest = np.arange(self._done, self._done + len(x))[kept]
+        self._history, self._done = line[len(x) :], self._done + len(x)
+
+        def summed(line: np.ndarray, taps: np.ndarray) -> np.ndarray:
+            windows = sliding_window_view(line, rows * size)[kept].reshape(-1, rows, size)
+            return np.einsum("mjl,jl->ml", windows, np.ascontiguousarray(taps.T))
+
+        places = np.arange(size)[:, None] - (newest + 1) & size - 1
+        places += np.arange(len(newest)) * size
+        return _exactly(summed, line, self._oldest_first.T).take(places)
+
+
 def _convolve(
     kept: slice | np.ndarray, sets: np.ndarray | None, line: np.ndarray, taps: np.ndarray
 ) -> np.ndarray:
