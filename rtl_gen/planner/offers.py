@@ -6,9 +6,18 @@ from functools import partial
 
 from ..base.errors import Inapplicable, Unsuitable
 from ..numeric.mask import estimated_length
-from ..spec import FilterSpec, MixingSpec, MultirateSpec, ResamplerSpec, Spec
-from ..structures import CONVERTERS, FILTERS, RESAMPLERS, cascade, fir
+from ..spec import (
+    DownconverterSpec,
+    FilterSpec,
+    MixingSpec,
+    MultirateSpec,
+    ResamplerSpec,
+    Spec,
+    limits,
+)
+from ..structures import CONVERTERS, FILTERS, RESAMPLERS, cascade, channelizer, fir
 from ..structures.cascade.single import SingleFilter
+from ..structures.channelizer.grid import Grid
 from ..structures.design import Design
 from ..structures.structure import Offer, S
 from .candidates import Candidate, bids
@@ -21,6 +30,7 @@ _CASCADES = ("multistage", "cic")
 _SINGLE = (fir.FILTER.name, *(each.name for each in fir.CONVERTERS))
 # One filter longer than this takes seconds to design, which is not spent if a cascade will win.
 _SLOW_TO_DESIGN = 1000
+_MOST_RECEIVERS = 24
 
 #: By a structure's name, what designs the job with it, in one way or several.
 Offers = dict[str, Callable[[], Iterable[Design]]]
@@ -37,11 +47,40 @@ def offers_for(spec: Spec) -> Offers:
         offers, plain = bound(spec, FILTERS), "fir"
     if len(spec.factors) > 1:
         offers = dict.fromkeys(offers, _has_one_rate) | {plain: partial(_single, spec, plain)}
+    elif isinstance(spec, MixingSpec) and spec.is_simultaneous:
+        offers[plain] = partial(_single, spec, plain)
     elif plain == "mixer" and Room.of(spec).most:
         offers[plain] = partial(_with_cordic, spec, offers[plain])
+    if isinstance(spec, DownconverterSpec):
+        offers[channelizer.NAME] = partial(_channelizers, spec)
     if max(spec.factors) > 1 or spec.structure in _CASCADES:
         offers |= {name: partial(cascades, spec, name) for name in _CASCADES}
-    return offers
+    return _for_many(spec, offers) if spec.fanout > _MOST_RECEIVERS else offers
+
+
+def _channelizers(spec: DownconverterSpec) -> Iterator[Design]:
+    return (replace(design, spec=spec) for design in channelizer.designs(with_max_error(spec)))
+
+
+def _for_many(spec: Spec, offers: Offers) -> Offers:
+    """So many receivers take long to cost, and a channelizer is sure to be smaller."""
+    assert isinstance(spec, DownconverterSpec)
+    try:
+        Grid.of(spec)
+        why, key = f"is not costed for {spec.fanout} centres on a grid", "structure"
+    except Inapplicable as refusal:
+        if spec.fanout <= limits.CENTERS:
+            return offers
+        why, key = (
+            f"only a channelizer has over {limits.CENTERS}, and it {refusal.problem}",
+            "center",
+        )
+
+    def refused() -> Iterator[Design]:
+        raise Unsuitable(why, key=key)
+
+    kept = {channelizer.NAME, spec.structure if spec.fanout <= limits.CENTERS else ""}
+    return {name: offer if name in kept else refused for name, offer in offers.items()}
 
 
 def _as_filters(spec: ResamplerSpec) -> Offers:

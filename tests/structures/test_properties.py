@@ -35,6 +35,7 @@ rooms = one_of(
         {"device": "gw1nr-9c", "budget": {"block_rams": 0}},
     ]
 )
+CHANNELS = [1, 1, 2, 3, 5, 16] if not os.environ.get("MANY") else [2, 3, 5, 16]
 PULSE = {"shape": "root_raised_cosine", "symbol_rate": RATE / 5, "rolloff": 0.3, "symbols": 6}
 ANALYTIC = {"passband": [RATE / 8, RATE / 5], "stopband": [0, RATE / 3], "one_sided": True}
 turns = one_of(["fs/4", "2/9 fs", "-1/8 fs", "0", "fs/2", "17/13 fs", "5/64 fs"])
@@ -111,6 +112,21 @@ def cascade_jobs(draw, structure):
 
 
 @st.composite
+def grid_jobs(draw, structure):
+    size = draw(one_of([2, 4, 8, 16, 32, 64]))
+    _, keys = draw(fir_jobs("translating"))
+    keys["decimation"] = factor = draw(one_of([size, size // 2, 1, 3, 5, size + 3]))
+    if "passband" in keys["response"]:
+        keys["response"] = {"passband": RATE / 5 / max(size, factor), "stopband": RATE / (size + 1)}
+    elif "taps" in keys["response"]:
+        keys["response"]["taps"] = np.real(keys["response"]["taps"]) + 0.01
+    offset = draw(one_of([0, 0, Fraction(1, 2), Fraction(3, 11)]))
+    bins = draw(st.just(range(size)) | st.lists(st.integers(-size, size), min_size=2, max_size=6))
+    keys["center"] = [(bin + offset) * Fraction(RATE, size) for bin in bins]
+    return rtl_gen.Downconverter, keys | {"simultaneous": True}
+
+
+@st.composite
 def sampling_jobs(draw, structure):
     length, kind, count = draw(st.integers(8, 80)), draw(one_of([1, 2])), draw(st.integers(1, 3))
     others = st.lists(one_of([1, 0.4, -0.7, "auto"]), min_size=count - 1, max_size=count - 1)
@@ -172,12 +188,35 @@ def transposed(kind, keys):
     return rtl_gen.Filter if kind is rtl_gen.Filter else rtl_gen.Upconverter, keys
 
 
+@st.composite
+def multiplied(draw, jobs, way):
+    """For one signal or for many, with the same clocks for each."""
+    kind, keys = transposed(*draw(jobs)) if way == "up" else draw(jobs)
+    keys["channels"] = draw(one_of(CHANNELS))
+    keys["clock"] *= keys["channels"]
+    if kind is rtl_gen.Downconverter and "simultaneous" not in keys and draw(st.booleans()):
+        keys["simultaneous"] = True
+        keys["center"] += draw(st.lists(turns, max_size=4))
+    if "simultaneous" in keys:
+        slowest = Fraction(RATE * len(keys["center"]), int(np.min(keys["decimation"])))
+        keys["clock"] = max(keys["clock"], slowest * keys["channels"])
+    return kind, keys
+
+
+def alone(spec, plan, x, y, channel):
+    """The spec, the input and the output of one of the output's channels."""
+    source, center = divmod(channel, spec.fanout)
+    keys = {"center": spec.center[center:][:1], "simultaneous": False} if spec.fanout > 1 else {}
+    x, y = x[:, source] if spec.channels > 1 else x, y[:, channel] if spec.sink.channels > 1 else y
+    return spec.changed(channels=1, **keys), x, y
+
+
 def ideal(spec, plan, x):
     if spec.kind == "resampler":
         return resampled(spec, plan, x)
     center = None
     if getattr(spec, "tunable", False):
-        center = spec.fast_rate * Fraction(plan._design.datapath.controls[0].default, 2**32)
+        center = spec.fast_rate * Fraction(round(spec.turns[0] * 2**32), 2**32)
     return mix_then_filter(spec, plan.taps, x, center)
 
 
@@ -191,11 +230,12 @@ DRAWS = [
 ]
 WAYS = [(*each, "down") for each in DRAWS]
 WAYS += [(*each, "up") for each in DRAWS if each[0] is not farrow_jobs]
+WAYS.append((grid_jobs, "channelizer", "down"))
 
 
 @pytest.mark.parametrize("family, structure, way", WAYS)
 def test_hardware_equals_the_model_and_the_model_is_within_max_error(family, structure, way):
-    jobs = family(structure)
+    jobs = multiplied(family(structure), way)
 
     @seed(len(structure) + sum(structure.encode()) + (way == "up"))
     @settings(
@@ -208,22 +248,22 @@ def test_hardware_equals_the_model_and_the_model_is_within_max_error(family, str
     @given(jobs, one_of(list(TARGETS)), st.integers(0, 2**31))
     def check(job, target, stimulus):
         try:
-            kind, keys = transposed(*job) if way == "up" else job
-            spec = kind(structure=structure, **keys)
+            spec = job[0](structure=structure, **job[1])
             plan = spec.plan()
         except rtl_gen.InputError:
             assume(False)
         x = noise(spec, max(300, int(2500 / spec.ratio)), stimulus)
         y, model, cut = plan.compute(x), plan.model(), stimulus % 200
-        assert rms_error(spec, y, ideal(spec, plan, x)) <= plan._design.allowed_error
-        if family is cascade_jobs:
+        one, own_x, own_y = alone(spec, plan, x, y, stimulus % spec.sink.channels)
+        assert rms_error(one, own_y, ideal(one, plan, own_x)) <= plan._design.allowed_error
+        if family is cascade_jobs and spec.sink.channels == 1:
             assert_each_rate_meets_the_spec(spec, plan)
         assert np.array_equal(np.concatenate([model.process(x[:cut]), model.process(x[cut:])]), y)
         # The ECP5's primitives have a port for each bit, which makes many of them slow to simulate.
         large = plan.create().cost.multipliers > 12
         segments = self_test(plan._design, stimulus)
         clocks = sum(len(each.samples) for each in segments) * spec.clocks_per_sample
-        clocks *= spec.outputs_per_input if spec.raises else 1
+        clocks *= spec.channels * (spec.outputs_per_input if spec.raises else 1)
         engine = "verilator" if clocks > 60_000 else None
         simulate(plan, segments, target="generic" if large else target, engine=engine)
 
