@@ -45,9 +45,12 @@ class Bench:
 
     async def check(self):
         expected = self.spec.sink.pack(self.plan.compute(await self.send_noise()))
-        for number, word in enumerate(expected.tolist()):
-            frame = await with_timeout(self.sink.recv(), 1, "ms")
-            assert frame.tdata == [word], f"output {number}"
+        channels = self.spec.sink.channels
+        # The sink ends a frame at m_axis_tlast or, where there is none, with each beat.
+        for number, words in enumerate(expected.reshape(-1, channels).tolist()):
+            frame = await with_timeout(self.sink.recv(compact=False), 1, "ms")
+            assert frame.tdata == words, f"output {number}"
+            assert channels == 1 or frame.tuser == list(range(channels))
         await self.source.wait()
         await ClockCycles(self.dut.clk, 300)
         assert self.sink.empty()

@@ -101,18 +101,26 @@ class Host:
         values, word = control_values(ports, settings, 1), 0
         for port in reversed(ports):
             word = word << port.bits | int(values[port.name][0])
-        most = max(1, min(self._sizes.most_inputs, math.ceil(1024 / self._design.spec.ratio)))
-        for start in range(0, len(x), most):
-            part = x[start : start + most]
-            expected = sink.pack(model.process(part, **settings))
-            payload = word.to_bytes(self._sizes.controls, "little")
-            payload += _as_bytes(source.pack(part))[:, : self._sizes.input].tobytes()
-            request = protocol.request(Command.SAMPLES, len(part), len(expected), payload)
-            silence = f"a byte was lost or the cable is out; {_CHECK_THE_LINE}"
-            reply, _ = self._exchange(request, len(expected) * self._sizes.output, silence)
-            if reply != _as_bytes(expected)[:, : self._sizes.output].tobytes():
-                raise CheckFailed("the board's samples differ from the model; try a lower `clock`")
+        controls, most = word.to_bytes(self._sizes.controls, "little"), self._sizes.most_inputs
+        outputs_a_frame = self._design.spec.ratio * sink.channels
+        frames = max(1, min(most // source.channels, math.ceil(1024 / outputs_a_frame)))
+        for start in range(0, len(x), frames):
+            part = x[start : start + frames]
+            beats, expected = source.pack(part), sink.pack(model.process(part, **settings))
+            # A frame that is too long for one request brings its outputs with the last.
+            *early, last = np.split(beats, range(most, len(beats), most))
+            for piece in early:
+                self._send(controls, piece, expected[:0])
+            self._send(controls, last, expected)
             yield len(part), sink.unpack(expected)
+
+    def _send(self, controls: bytes, beats: np.ndarray, expected: np.ndarray) -> None:
+        payload = controls + _as_bytes(beats)[:, : self._sizes.input].tobytes()
+        request = protocol.request(Command.SAMPLES, len(beats), len(expected), payload)
+        silence = f"a byte was lost or the cable is out; {_CHECK_THE_LINE}"
+        reply, _ = self._exchange(request, len(expected) * self._sizes.output, silence)
+        if reply != _as_bytes(expected)[:, : self._sizes.output].tobytes():
+            raise CheckFailed("the board's samples differ from the model; try a lower `clock`")
 
     def finish(self) -> None:
         request = protocol.request(Command.SAMPLES, payload=bytes(self._sizes.controls))

@@ -32,7 +32,7 @@ class _Parser(wiring.Component):
         # A byte is fetched in one clock and used in the next, which keeps every path short.
         m.d.sync += [byte.eq(self.i.payload), got.eq(self.i.valid & self.i.ready)]
         m.d.comb += [crc.data.eq(byte), crc.valid.eq(got)]
-        count = Signal(range(8))
+        count = Signal(range(max(8, self._sizes.input, self._sizes.controls)))
 
         def receive(target: Signal, following: str) -> None:
             m.d.comb += self.i.ready.eq(~got)
@@ -179,7 +179,7 @@ class Link(wiring.Component):
         m, restart, escaped = Module(), Signal(), Signal()
         m.submodules.receiver = receiver = Receiver(self._divisor)
         m.submodules.transmitter = transmitter = Transmitter(self._divisor)
-        buffer = SyncFIFOBuffered(width=8, depth=protocol.BUFFER_BYTES + 1)
+        buffer = SyncFIFOBuffered(width=8, depth=self._sizes.buffer + 1)
         parser, replier = _Parser(self._sizes), _Replier(self._sizes, self._identity)
         for name, part in (("buffer", buffer), ("parser", parser), ("replier", replier)):
             m.submodules[name] = ResetInserter(restart)(part)

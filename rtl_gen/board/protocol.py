@@ -20,7 +20,7 @@ from ..structures.design import Design
 
 VERSION = 1
 FLAG, ESCAPE, ESCAPE_MASK, REPLY = 0x7E, 0x7D, 0x20, 0xA5
-HEADER_BYTES, IDENTITY_BYTES, BUFFER_BYTES = 5, 8, 512
+HEADER_BYTES, IDENTITY_BYTES, _SMALLEST_BUFFER = 5, 8, 512
 CHECKSUM = CRC16_CCITT_FALSE(data_width=8)
 
 
@@ -52,8 +52,13 @@ class Sizes:
         return cls(source.width // 8, sink.width // 8, -(-bits // 8))
 
     @property
+    def buffer(self) -> int:
+        """The board's, which holds a whole request."""
+        return max(_SMALLEST_BUFFER, 2 << (self.controls + self.input).bit_length())
+
+    @property
     def most_inputs(self) -> int:
-        return min(255, (BUFFER_BYTES - HEADER_BYTES - self.controls - 4) // self.input)
+        return min(255, (self.buffer - HEADER_BYTES - self.controls - 4) // self.input)
 
 
 def identity(design: Design, test_outputs: np.ndarray) -> bytes:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate, cycle
 
 import numpy as np
 from amaranth import Cat, Const, Module, Signal, signed
@@ -14,13 +15,15 @@ from ..structures.design import Design
 # Primitive trinomials xⁿ + xᵏ + 1. A shift register on one gives n − k new bits in each clock.
 _TRINOMIALS = ((31, 3), (47, 5), (71, 6), (127, 1))
 _SEED = 0x243F6A8885A308D313198A2E03707344
+# A prime, so that fields which use the same bits do so in different places.
+_MOST_FRESH = 113
 _OUTPUTS, _MOST_CLOCKS = 2048, 1 << 24
 
 
 @dataclass(frozen=True)
 class SelfTestVectors:
-    """Each input takes fresh bits: one less than its width for each part, which makes half-scale
-    noise, and then each control port's."""
+    """Each beat takes fresh bits: one less than its width for each part, which makes half-scale
+    noise, and then each control port's. Where a clock's bits are too few, they are used again."""
 
     design: Design
 
@@ -31,18 +34,22 @@ class SelfTestVectors:
         return noise + [control.bits for control in self.design.datapath.controls]
 
     @property
+    def fresh_bits(self) -> int:
+        return min(sum(self.fields), _MOST_FRESH)
+
+    @property
     def trinomial(self) -> tuple[int, int]:
-        return next((n, k) for n, k in _TRINOMIALS if n - k >= sum(self.fields))
+        return next((n, k) for n, k in _TRINOMIALS if n - k >= self.fresh_bits)
 
     @cached_property
     def inputs(self) -> int:
-        """Enough to use every coefficient several times, if that takes no more than a second."""
+        """Beats enough to use every coefficient several times, if that takes under a second."""
         spec, span = self.design.spec, math.ceil(2 * self.design.delay) + 1
         sets = self.design.datapath.details.get("coefficient_sets", 1)
         assert isinstance(sets, int)
-        wanted = 4 * span + math.ceil(max(_OUTPUTS, 16 * sets) / spec.ratio)
-        affordable = _MOST_CLOCKS // (spec.clocks_per_sample * spec.outputs_per_input)
-        return max(min(wanted, affordable), span + 1)
+        wanted = 4 * span + math.ceil(max(_OUTPUTS // spec.sink.channels, 16 * sets) / spec.ratio)
+        clocks = spec.clocks_per_sample * spec.channels * spec.outputs_per_input
+        return max(min(wanted, _MOST_CLOCKS // clocks), span + 1) * spec.channels
 
     @property
     def held_for(self) -> int:
@@ -52,36 +59,47 @@ class SelfTestVectors:
     @cached_property
     def outputs(self) -> np.ndarray:
         """The golden model's, as port words."""
-        (n, k), width, words = self.trinomial, sum(self.fields), []
+        (source, sink), ports = self.design.spec.beats, self.design.datapath.controls
+        values, half = self._drawn(), (1 << self.fields[0] - 1) * (self.fields[0] > 1)
+        x = (np.stack(values[: source.parts], axis=1) ^ half) - half
+        left = np.arange(self.inputs)[::-1] >> self.held_for
+        controls = {
+            port.name: (left % (1 << port.bits) if port.is_held else drawn)[:: source.channels]
+            for port, drawn in zip(ports, values[source.parts :])
+        }
+        return sink.pack(self.design.compute(source.shaped(x), **controls))
+
+    @property
+    def checked_words(self) -> list[int]:
+        """The outputs, with `m_axis_tuser` and `m_axis_tlast` above them where there are those."""
+        sink = self.design.spec.sink
+        if sink.channels == 1:
+            return list(self.outputs.tolist())
+        marks = [*range(sink.channels - 1), sink.channels - 1 | 1 << sink.user_bits]
+        return [
+            word | mark << sink.width for word, mark in zip(self.outputs.tolist(), cycle(marks))
+        ]
+
+    def _drawn(self) -> list[np.ndarray]:
+        """Each field of each beat."""
+        (n, k), width, words = self.trinomial, self.fresh_bits, []
         state, mask = _SEED % (1 << n), (1 << width) - 1
         for _ in range(self.inputs):
             words.append(state & mask)
             state = state >> width | ((state ^ state >> k) & mask) << n - width
-        values, rest = [], np.array(words, object)
-        for bits in self.fields:
-            values.append((rest % (1 << bits)).astype(np.int64))
-            rest = rest >> bits
-        parts, half = (
-            self.design.spec.source.parts,
-            (1 << self.fields[0] - 1) * (self.fields[0] > 1),
-        )
-        x = (np.stack(values[:parts], axis=1) ^ half) - half
-        controls = {
-            c.name: value for c, value in zip(self.design.datapath.controls, values[parts:])
-        }
-        left = np.arange(self.inputs)[::-1] >> self.held_for
-        controls |= {
-            c.name: left % (1 << c.bits) for c in self.design.datapath.controls if c.is_held
-        }
-        return self.design.spec.sink.pack(
-            self.design.compute(self.design.spec.source.shaped(x), **controls)
-        )
+        twice = np.array(words, object) * (1 + (1 << width))
+        starts = accumulate(self.fields, initial=0)
+        return [
+            ((twice >> start % width) % (1 << bits)).astype(np.int64)
+            for start, bits in zip(starts, self.fields)
+        ]
 
 
 class SelfTest(wiring.Component):
     """Members
     -------
-    inputs, outputs : streams of port words, to and from the core
+    inputs, outputs : streams of port words, to and from the core. Above an output's come any
+        `m_axis_tuser` and `m_axis_tlast`
     controls : the control ports, end to end
     done, passed : the verdict. A core that hangs, or gives too many or too few outputs, fails.
     """
@@ -89,10 +107,11 @@ class SelfTest(wiring.Component):
     def __init__(self, test: SelfTestVectors, patience: int) -> None:
         self._test, self._patience = test, patience
         source, sink = test.design.spec.beats
+        sideband = sink.user_bits + (sink.channels > 1)
         super().__init__(
             {
                 "inputs": wiring.Out(stream.Signature(source.width)),
-                "outputs": wiring.In(stream.Signature(sink.width)),
+                "outputs": wiring.In(stream.Signature(sink.width + sideband)),
                 "controls": wiring.Out(sum(test.fields[source.parts :])),
                 "done": wiring.Out(1),
                 "passed": wiring.Out(1),
@@ -107,16 +126,17 @@ class SelfTest(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, test, source = Module(), self._test, self._test.design.spec.source
-        (n, k), width, bits = test.trinomial, sum(test.fields), test.fields[0]
+        (n, k), width, bits = test.trinomial, test.fresh_bits, test.fields[0]
         state = Signal(n, init=_SEED % (1 << n))
         left = Signal(signed(test.inputs.bit_length() + 1), init=test.inputs - 1)
         with m.If(self.inputs.valid & self.inputs.ready):
             m.d.sync += state.eq(Cat(state[width:], state[:width] ^ state[k : k + width]))
             m.d.sync += left.eq(left - 1)
+        drawn = state[:width].replicate(-(-sum(test.fields) // width))
         for part in range(source.parts):
-            noise = state.word_select(part, bits).as_signed()
+            noise = drawn.word_select(part, bits).as_signed()
             m.d.comb += self.inputs.payload.word_select(part, source.padded).eq(noise)
-        values, rest = [], state[source.parts * bits :]
+        values, rest = [], drawn[source.parts * bits :]
         for control in test.design.datapath.controls:
             steady = Cat(left[test.held_for : -1], Const(0, control.bits))
             values.append((steady if control.is_held else rest)[: control.bits])
@@ -133,7 +153,7 @@ class SelfTest(wiring.Component):
         m.d.sync += [
             crc.data.eq(self.outputs.payload),
             crc.valid.eq(self.outputs.valid),
-            matches.eq(crc.crc == algorithm.compute(test.outputs.tolist())),
+            matches.eq(crc.crc == algorithm.compute(test.checked_words)),
         ]
         with m.If(~time[-1]):
             m.d.sync += time.eq(time - 1)

@@ -48,9 +48,10 @@ class BoardTop(wiring.Component):
         controls = Cat(getattr(core, control.name) for control in self._design.datapath.controls)
         x = Mux(test.done, link.inputs.payload, test.inputs.payload)
         source, sink = self._design.spec.beats
+        sideband = [core.o_channel, core.o_last] if sink.channels > 1 else []
         m.d.comb += [
             core.i.payload.eq(input_sample(source, x)),
-            test.outputs.payload.eq(output_word(sink, core.o.payload)),
+            test.outputs.payload.eq(Cat(output_word(sink, core.o.payload), sideband)),
         ]
         blink = Signal(self._blink_bits)
         m.d.sync += [

@@ -33,7 +33,7 @@ def parser() -> ArgumentParser:
             "--format", help="of a file whose ending does not tell: cs16, cf32, s16, csv, hex16..."
         )
         sub.add_argument(
-            "--column", metavar="NAME", help="of a table, by name or number; I and Q as in 2,3"
+            "--column", metavar="NAME", help="of a table, by name or number; several as in 2,3"
         )
         sub.add_argument(
             "--set",

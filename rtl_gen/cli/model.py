@@ -20,4 +20,7 @@ def run(args: Namespace) -> None:
             outputs += len(y)
             progress.advance(len(chunk))
     report_clipping(recording, model.clipped)
-    print(f"Wrote {outputs} samples at {hertz_text(output_rate(args, spec))} to {args.output}.")
+    each = f" in each of {spec.sink.channels} channels" * (spec.sink.channels > 1)
+    print(
+        f"Wrote {outputs} samples{each} at {hertz_text(output_rate(args, spec))} to {args.output}."
+    )

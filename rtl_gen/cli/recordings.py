@@ -3,7 +3,7 @@
 import math
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
 
@@ -27,9 +27,17 @@ def _format(args: Namespace, path: Path) -> str | None:
 
 def open_input(args: Namespace, spec: Spec) -> Recording:
     path = args.input
-    recording = open_recording(Request(path, spec.source.parts, _format(args, path), args.column))
+    request = Request(path, spec.source.parts, _format(args, path), args.column, spec.channels)
+    recording = open_recording(request)
     for warning in recording.warnings:
         warn(warning)
+    if recording.channels != spec.channels:
+        count, kind = recording.channels, "I/Q" if recording.parts == 2 else "real"
+        raise InputError(
+            f"has {count} {kind} channel{'s' * (count != 1)}, but the spec has {spec.channels}; "
+            f"give a file with as many, or set channels = {count}",
+            file=path,
+        )
     if recording.parts != spec.source.parts:
         has, wanted = ("real", "I/Q") if spec.input.complex else ("I/Q", "real")
         raise InputError(
@@ -48,7 +56,7 @@ def open_input(args: Namespace, spec: Spec) -> Recording:
 
 def chunks(recording: Recording, spec: Spec) -> Iterator[np.ndarray]:
     """Port values in the shape that the model takes, few enough to bound the output's size."""
-    most = max(1, int((1 << 19) / spec.most_ratio))
+    most = max(1, int((1 << 19) / spec.most_ratio / spec.sink.channels))
     for chunk in recording.chunks(spec.source):
         for start in range(0, len(chunk), most):
             yield spec.source.shaped(chunk[start : start + most])
@@ -58,12 +66,24 @@ def output_rate(args: Namespace, spec: Spec) -> Fraction:
     return spec.sample_rate_at(settings(args)) * spec.ratio_at(settings(args))
 
 
-def open_output(args: Namespace, spec: Spec, inputs: int) -> AbstractContextManager[Write]:
+@contextmanager
+def open_output(args: Namespace, spec: Spec, inputs: int) -> Iterator[Write]:
+    """It takes beats in any shape, and a frame's need not come together."""
     if args.output is None:
-        return nullcontext(lambda _: None)
+        yield lambda _: None
+        return
     most = math.ceil(inputs * spec.most_ratio) + 1
     stream = Stream(spec.sink, output_rate(args, spec), most, warn)
-    return create_recording(args.output, stream, _format(args, args.output))
+    begun, size = np.zeros(0, np.int64), spec.sink.values
+
+    def in_frames(beats: np.ndarray) -> None:
+        nonlocal begun
+        values = np.concatenate([begun, beats.ravel()]) if len(begun) else beats.ravel()
+        whole, begun = np.split(values, [len(values) - len(values) % size])
+        write(whole.reshape(-1, size))
+
+    with create_recording(args.output, stream, _format(args, args.output)) as write:
+        yield in_frames
 
 
 def settings(args: Namespace) -> dict[str, int]:

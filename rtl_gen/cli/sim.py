@@ -75,7 +75,9 @@ def run(args: Namespace) -> None:
         for y in checked(ENGINES[engine], subject, vectors(design, model, segments)):
             write(y)
             outputs += len(y)
-            progress.reach(min(float(outputs / spec.ratio_at(controls)), inputs))
+            progress.reach(
+                min(float(outputs / spec.sink.channels / spec.ratio_at(controls)), inputs)
+            )
     if recording:
         report_clipping(recording, model.clipped)
     engine += f", on the {device.name} netlist" if device else ""

@@ -23,8 +23,8 @@ def listing(named: Mapping[int, Series]) -> str:
     return ", ".join(each) + ", …" * (len(named) > 12)
 
 
-def chosen(named: Mapping[int, Series], choice: str, key: str) -> list[Series]:
-    """One, or I and Q with a comma between them; each by its name or its number."""
+def chosen(named: Mapping[int, Series], choice: str, key: str, most: int = 2) -> list[Series]:
+    """One, or several with commas between them; each by its name or its number."""
 
     def find(word: str) -> list[Series]:
         word = word.strip()
@@ -36,7 +36,7 @@ def chosen(named: Mapping[int, Series], choice: str, key: str) -> list[Series]:
         return exact or numbered or loose
 
     words = [choice] if find(choice) else choice.split(",")
-    if len(words) > 2 or any(len(find(word)) != 1 for word in words):
+    if len(words) > most or any(len(find(word)) != 1 for word in words):
         raise InputError(f"{key} {choice!r} does not pick one of these: {listing(named)}")
     return [find(word)[0] for word in words]
 

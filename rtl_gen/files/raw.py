@@ -7,34 +7,41 @@ from pathlib import Path
 
 import numpy as np
 
+from .recording import frames_in_a_chunk
+
 
 @dataclass(frozen=True)
 class RawFormat:
     dtype: np.dtype
     parts: int
+    channels: int = 1
 
     @classmethod
-    def named(cls, datatype: str) -> "RawFormat":
+    def named(cls, datatype: str, channels: int = 1) -> "RawFormat":
         match = re.fullmatch(r"([cr])([fiu])(8|16|32|64)(?:_([lb])e)?", datatype)
         if not match:
             raise ValueError(f"{datatype!r} is not a SigMF datatype")
         order = ">" if match[4] == "b" else "<"
-        return cls(np.dtype(f"{order}{match[2]}{int(match[3]) // 8}"), 1 + (match[1] == "c"))
+        return cls(
+            np.dtype(f"{order}{match[2]}{int(match[3]) // 8}"), 1 + (match[1] == "c"), channels
+        )
 
     @property
     def size(self) -> int:
-        return self.dtype.itemsize * self.parts
+        """Of a frame."""
+        return self.dtype.itemsize * self.parts * self.channels
 
     @property
     def _full_scale(self) -> float:
         return 1.0 if self.dtype.kind == "f" else 2.0 ** (8 * self.dtype.itemsize - 1)
 
-    def read(self, path: Path, offset: int, count: int, chunk: int) -> Iterator[np.ndarray]:
+    def read(self, path: Path, offset: int, count: int) -> Iterator[np.ndarray]:
         """As fractions of full scale."""
+        chunk, each = frames_in_a_chunk(self.channels), self.parts * self.channels
         with path.open("rb") as file:
             file.seek(offset)
             for start in range(0, count, chunk):
-                values = np.fromfile(file, self.dtype, min(chunk, count - start) * self.parts)
+                values = np.fromfile(file, self.dtype, min(chunk, count - start) * each)
                 yield values.astype(float) / self._full_scale - (self.dtype.kind == "u")
 
     def encode(self, samples: np.ndarray, bits: int) -> bytes:

@@ -22,6 +22,12 @@ class Request:
     #: A format's name, where the ending does not give it.
     format: str | None = None
     column: str | None = None
+    #: How many the core takes. A file may not show where one channel ends, and the next begins.
+    channels: int = 1
+
+
+def frames_in_a_chunk(channels: int) -> int:
+    return max(CHUNK // channels, 1)
 
 
 @dataclass
@@ -37,14 +43,15 @@ class Recording:
     warnings: tuple[str, ...] = ()
     #: How many values were beyond the port's range, of those read so far.
     clipped: int = 0
+    channels: int = 1
 
     def chunks(self, beat: Beat) -> Iterator[np.ndarray]:
-        """Port values, of shape (n, parts)."""
+        """Port values, with a row for each frame."""
         top, done = beat.full_scale, 0
         for chunk in self.read():
             if chunk.dtype.kind == "c":
                 chunk = np.stack([chunk.real, chunk.imag], axis=-1)
-            chunk = chunk.reshape(-1, self.parts)
+            chunk = chunk.reshape(-1, self.channels * self.parts)
             if not (finite := np.isfinite(chunk).all(axis=1)).all():
                 place = done + int(np.argmin(finite))
                 raise InputError(f"sample {place} is not a number; remove it", file=self.path)

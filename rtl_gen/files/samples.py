@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ..base.errors import InputError, blaming
+from ..base.ports import Beat
 from .atomic import protect
 from .formats import format_of
 from .raw import RawFormat
-from .recording import CHUNK, Recording, Request
+from .recording import Recording, Request, frames_in_a_chunk
 from .sigmf_recording import open_sigmf
 from .text import unreadable
 from .text_samples import WORDS, open_text
@@ -50,24 +52,33 @@ def _npy(request: Request) -> Recording:
         shape, kind = mapped().shape, mapped().dtype.kind
     except (ValueError, EOFError) as error:
         raise InputError(f"is not a usable .npy file ({error})") from None
-    parts = (shape[1] if len(shape) == 2 else 1) * (1 + (kind == "c"))
-    if kind not in "iufc" or len(shape) not in (1, 2) or parts not in (1, 2):
-        raise InputError(
-            f"holds {mapped().dtype} of shape {shape}; save numbers of shape (n,) or (n, 2)"
+    # After time come the channels, if the core has several, and then the parts.
+    axes = shape[1:] if request.channels > 1 else (1, *shape[1:])
+    channels, parts = (*axes, 1, 1)[:2]
+    parts *= 1 + (kind == "c")
+    if kind not in "iufc" or not shape or len(axes) > 2 or parts not in (1, 2):
+        real, both = (
+            Beat(2, is_complex, request.channels).shape_text for is_complex in (False, True)
         )
+        raise InputError(
+            f"holds {mapped().dtype} of shape {shape}; save numbers of shape {real} or {both}"
+        )
+    step = frames_in_a_chunk(request.channels)
 
     def read() -> Iterator[np.ndarray]:
         # A fresh mapping for each chunk lets go of the pages already read.
-        return (np.array(mapped()[start : start + CHUNK]) for start in range(0, shape[0], CHUNK))
+        return (np.array(mapped()[start : start + step]) for start in range(0, shape[0], step))
 
-    return Recording(request.path, shape[0], parts, None, read)
+    return Recording(request.path, shape[0], parts, None, read, channels=channels)
 
 
 def _raw(request: Request) -> Recording:
-    path, form = request.path, RawFormat.named(str(request.format))
+    path, form = request.path, RawFormat.named(str(request.format), request.channels)
     count, spare = divmod(path.stat().st_size, form.size)
     if spare:
+        unit = f"frames of {form.channels} channels" if form.channels > 1 else "samples"
         raise InputError(
-            f"is not a whole number of {form.size}-byte samples; check its format and its ending"
+            f"is not a whole number of {form.size}-byte {unit}; check its format and its ending"
         )
-    return Recording(path, count, form.parts, None, lambda: form.read(path, 0, count, CHUNK))
+    read = partial(form.read, path, 0, count)
+    return Recording(path, count, form.parts, None, read, channels=form.channels)

@@ -12,7 +12,7 @@ import numpy as np
 from ..base.errors import InputError
 from .atomic import protect
 from .raw import RawFormat
-from .recording import CHUNK, Recording, Request
+from .recording import Recording, Request
 from .text import decoded, read_text
 
 _LARGEST_METADATA = 64 << 20
@@ -30,9 +30,10 @@ def open_sigmf(request: Request) -> Recording:
     try:
         meta, data = (_archive if request.path.suffix.lower() == ".sigmf" else _pair)(request.path)
         facts = meta["global"]
-        form = RawFormat.named(facts["core:datatype"])
-        if (channels := facts.get("core:num_channels", 1)) != 1:
-            raise InputError(f"has {channels} channels; save the one that is wanted")
+        channels = facts.get("core:num_channels", 1)
+        if type(channels) is not int or channels < 1:
+            raise ValueError(f"core:num_channels is {channels!r}")
+        form = RawFormat.named(facts["core:datatype"], channels)
         spans = _spans(meta, data, form)
         rate = facts.get("core:sample_rate") and float(facts["core:sample_rate"])
     except InputError:
@@ -43,9 +44,11 @@ def open_sigmf(request: Request) -> Recording:
 
     def read() -> Iterator[np.ndarray]:
         for offset, count in spans:
-            yield from form.read(data.path, offset, count, CHUNK)
+            yield from form.read(data.path, offset, count)
 
-    return Recording(request.path, sum(count for _, count in spans), form.parts, rate, read)
+    return Recording(
+        request.path, sum(count for _, count in spans), form.parts, rate, read, channels=channels
+    )
 
 
 def _pair(path: Path) -> tuple[Any, _Dataset]:

@@ -24,11 +24,14 @@ def open_text(request: Request) -> Recording:
     notation = Notation("give its radix and width, as in --format hex16, bin12 or dec16")
     if words := WORDS.fullmatch(request.format or ""):
         notation = Notation(notation.remedy, _RADIXES[words[1]], int(words[2]))
-    picked = _series(plain_digits(read_text(request.path, _LARGEST)), request)
+    text = plain_digits(read_text(request.path, _LARGEST))
+    picked = _channels(text, request) if request.channels > 1 else _series(text, request)
     parts = [series.values(notation) for series in picked]
     if len(parts) == 1 and (np.iscomplexobj(parts[0]) or picked[0].words[0][-1] in "ij"):
         parts = [parts[0].real, parts[0].imag]
     if any(np.iscomplexobj(part) or len(part) != len(parts[0]) for part in parts):
+        if request.channels > 1:
+            raise InputError("its channels are not real columns of one length; pick ones that are")
         raise InputError("its I and Q are not two real columns of one length; pick two that are")
     values, warnings = np.stack(parts, axis=1), []
     _refuse_thousands(picked)
@@ -39,7 +42,26 @@ def open_text(request: Request) -> Recording:
     if any(series.unsigned for series in picked) and values.min() < 0:
         warnings.append(f"{request.path} has an unsigned bus, which is read as two's complement")
     chunks = lambda: iter([values])  # noqa: E731
-    return Recording(request.path, len(values), values.shape[1], None, chunks, tuple(warnings))
+    count, each = len(values), values.shape[1] // request.channels
+    return Recording(request.path, count, each, None, chunks, tuple(warnings), 0, request.channels)
+
+
+def _channels(text: str, request: Request) -> list[Series]:
+    """A column for each, or two."""
+    found, wanted = read_table(text).columns, request.channels * request.parts
+    if request.column:
+        picked = columns.chosen(found, request.column, "--column", wanted)
+    else:
+        # With none to spare, a channel that only rises is not taken for times.
+        is_plain = len(found) == wanted and not any(series.name for series in found.values())
+        picked = list((found if is_plain else columns.signal_columns(found, wanted)).values())
+    if len(picked) != wanted:
+        pairs = ", as I and Q," * (request.parts == 2)
+        raise InputError(
+            f"the spec's {request.channels} channels need{pairs} {wanted} columns, not "
+            f"{len(picked)}; it has {columns.listing(found)}; pick them with --column"
+        )
+    return picked
 
 
 def _series(text: str, request: Request) -> list[Series]:

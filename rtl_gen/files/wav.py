@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO, Literal
 
@@ -10,7 +11,7 @@ import numpy as np
 import soundfile
 
 from ..base.errors import InputError
-from .recording import CHUNK, Recording, Request
+from .recording import Recording, Request, frames_in_a_chunk
 
 _BYTES = {"PCM_U8": 1, "PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}
 _BYTES |= {"ULAW": 1, "ALAW": 1}
@@ -25,14 +26,19 @@ def open_wav(request: Request) -> Recording:
         info = soundfile.info(path)
     except soundfile.LibsndfileError as error:
         raise InputError(f"is not a usable WAV file ({error.error_string})") from None
-    if info.channels > 2:
-        raise InputError(f"has {info.channels} channels; give one, or two for I/Q")
+    # Where the core takes I/Q, so are two channels of the file, and each further two.
+    parts = request.parts if info.channels % request.parts == 0 else 1
+    if request.channels == 1 and info.channels == 2:
+        parts = 2
+    recording = partial(
+        Recording, path, parts=parts, rate=info.samplerate, channels=info.channels // parts
+    )
+    chunk = frames_in_a_chunk(info.channels // parts)
     with path.open("rb") as file:
         order: Order = "big" if file.read(4) == b"RIFX" else "little"
         data = _data_chunk(file, order) if info.subtype in _BYTES else None
         if data is None:
-            blocks = lambda: soundfile.blocks(path, CHUNK)  # noqa: E731
-            return Recording(path, info.frames, info.channels, info.samplerate, blocks)
+            return recording(info.frames, read=partial(soundfile.blocks, path, chunk))
         offset, stated = data
         frame = _BYTES[info.subtype] * info.channels
         count = _true_length(file, offset, stated, order) // frame
@@ -43,11 +49,11 @@ def open_wav(request: Request) -> Recording:
 
     def read() -> Iterator[np.ndarray]:
         form = {"samplerate": info.samplerate, "channels": info.channels, "subtype": info.subtype}
-        for raw in _pieces(path, offset, count * frame, CHUNK * frame):
+        for raw in _pieces(path, offset, count * frame, chunk * frame):
             yield soundfile.read(io.BytesIO(raw), format="RAW", endian=order.upper(), **form)[0]
 
     warnings = (warning,) * (count != stated // frame)
-    return Recording(path, count, info.channels, info.samplerate, read, warnings)
+    return recording(count, read=read, warnings=warnings)
 
 
 def _pieces(path: Path, offset: int, size: int, piece: int) -> Iterator[bytes]:

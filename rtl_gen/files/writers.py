@@ -17,10 +17,12 @@ from .formats import format_of
 from .raw import RawFormat
 from .text_samples import WORDS
 
-#: Takes port values of shape (n, parts).
+#: Takes port values, with a row for each frame.
 Write = Callable[[np.ndarray], object]
 # A WAV file counts its bytes, headers included, in 32 bits.
 _LARGEST_WAV = (1 << 32) - 4096
+# That libsndfile takes.
+_MOST_WAV_CHANNELS = 1024
 
 
 @dataclass(frozen=True)
@@ -46,20 +48,26 @@ def _npy(path: Path, stream: Stream) -> Iterator[Write]:
         header(0)
         start = file.tell()
         yield lambda chunk: file.write(chunk.astype("<i8").tobytes())
-        header((file.tell() - start) // (8 * stream.beat.parts))
+        header((file.tell() - start) // (8 * stream.beat.values))
 
 
 @contextmanager
 def _wav(path: Path, stream: Stream) -> Iterator[Write]:
     rate, size = round(stream.rate), max(2, -(-stream.beat.bits // 8))
-    container = "RF64" if stream.most * stream.beat.parts * size > _LARGEST_WAV else "WAV"
+    container = "RF64" if stream.most * stream.beat.values * size > _LARGEST_WAV else "WAV"
     if not 0 < rate < 1 << 31:
         raise InputError(
             f"WAV cannot state a rate of {float(stream.rate):g} Hz; use .npy", file=path
         )
+    if stream.beat.values > _MOST_WAV_CHANNELS:
+        raise InputError(
+            f"would have {stream.beat.values} channels, and the most is {_MOST_WAV_CHANNELS}; use "
+            ".npy or SigMF",
+            file=path,
+        )
     if rate != stream.rate:
         stream.warn(f"{path} says {rate} Hz, as WAV has no room for {float(stream.rate):.12g} Hz")
-    form = rate, stream.beat.parts, f"PCM_{8 * size}"
+    form = rate, stream.beat.values, f"PCM_{8 * size}"
     with replacing(path) as scratch:
         try:
             with soundfile.SoundFile(scratch, "w", *form, format=container) as file:
@@ -97,6 +105,8 @@ def _sigmf(path: Path, stream: Stream) -> Iterator[Write]:
 
     datatype = f"{'rc'[stream.beat.parts - 1]}i{16 if stream.beat.bits <= 16 else 32}_le"
     facts = {"core:datatype": datatype, "core:sample_rate": float(stream.rate)}
+    if stream.beat.channels > 1:
+        facts["core:num_channels"] = stream.beat.channels
     meta = sigmf.SigMFFile(global_info=facts | {"core:recorder": "rtl-gen"})
     meta.add_capture(0)
     with (
