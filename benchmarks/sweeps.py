@@ -1,4 +1,4 @@
-"""Cost against filter length and against centre frequency, as the plan counts it; and the
+"""Cost against filter length, centre frequency and channels, as the plan counts it; and the
 README's picture."""
 
 import re
@@ -12,6 +12,8 @@ from .jobs import bandpass_resampler, narrow
 from .report import DOCS, ROOT, figure
 
 LENGTHS = [2**bits - 1 for bits in range(7, 15)]
+CHANNELS = [4, 8, 16, 32, 64, 256, 1024]
+RATE = 128_000_000
 CENTERS = [0.7, 1.2, 1.7, 2.7, 3.7, 5.7, 7.7, 10.7, 15.7]
 
 
@@ -41,6 +43,36 @@ def _centers():
         axes.legend()
 
 
+def _bank(count, structure):
+    """Critically sampled, with I/Q in at one sample a clock."""
+    spacing = RATE // count
+    return Downconverter(
+        sample_rate=RATE,
+        center={"first": 0, "spacing": spacing, "count": count},
+        simultaneous=True,
+        decimation=count,
+        structure=structure,
+        input={"bits": 12, "complex": True},
+        output={"bits": 14},
+        response={"passband": 0.3 * spacing, "stopband": 0.7 * spacing, "ripple": 0.2},
+    )
+
+
+def _channels():
+    ways = {"channelizer": CHANNELS, "derotating": CHANNELS[:5], "cic": CHANNELS[1:5]}
+    with figure("cost-by-channels", 2) as (left, right):
+        for structure, counts in ways.items():
+            costs = [_bank(n, structure).plan().create(target="ecp5").cost for n in counts]
+            label = structure if structure == "channelizer" else f"separate receivers, {structure}"
+            left.semilogx(counts, [cost.multipliers for cost in costs], "o-", base=2, label=label)
+            right.loglog(counts, [cost.luts for cost in costs], "o-")
+        right.set_xscale("log", base=2)
+        for axes, label in ((left, "multipliers"), (right, "LUTs, estimated")):
+            axes.set(xlabel="channels", ylabel=label)
+            axes.xaxis.set_major_formatter("{x:g}")
+        left.legend(loc="center right")
+
+
 def _readme():
     shown = re.search(r"```toml\n(.*?)```", (ROOT / "README.md").read_text(), re.S)
     spec = Downconverter(**tomllib.loads(shown[1]))
@@ -51,4 +83,5 @@ def sections():
     _readme()
     _lengths()
     _centers()
+    _channels()
     return {}
