@@ -1,5 +1,6 @@
 """Exact integer arrays: int64 while the values fit, Python integers beyond."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -134,3 +135,14 @@ def branches(kernel: np.ndarray, factors: Sequence[int]) -> np.ndarray:
 def most_gain(kernel: np.ndarray, factors: Sequence[int] = (1,)) -> int:
     """The most that a kernel, or any branch of an interpolator's, can make of inputs of size 1."""
     return int(np.abs(branches(kernel, factors)).sum(axis=(3, 4), dtype=object).max())
+
+
+def by_lane(periods: Sequence[int], lanes: int) -> tuple[np.ndarray, list[int]]:
+    """Tables of these periods lie end to end, and each lane takes its own step of them. Returns,
+    by beat and lane, the place in those; and the periods in beats."""
+    beats = [period // math.gcd(period, lanes) for period in periods]
+    starts = np.cumsum([0, *periods])
+    steps = (
+        start + np.arange(n * lanes) % period for start, n, period in zip(starts, beats, periods)
+    )
+    return np.concatenate(list(steps)).reshape(-1, lanes), beats

@@ -1,11 +1,12 @@
 """Products of any width, from DSP blocks, shifts and adders."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 import numpy as np
 from amaranth import Mux, Value, signed
 
+from ..numeric.common_terms import Digit, adders_for
 from ..numeric.horner import Horner
 from ..numeric.integers import signed_digits
 from .adders import Sum, Term, gathered, negate_if
@@ -25,6 +26,19 @@ def is_trivial(coefficients: np.ndarray) -> bool:
 
 def shift_add(x: Wire, number: int) -> Sum:
     return Sum(x.line, (Term(x, sign, shift) for sign, shift in signed_digits(number)))
+
+
+def weighted_sum(xs: Sequence[Wire], numbers: Sequence[int]) -> Sum:
+    """Σ xs·numbers from shifts and adds, with common terms shared."""
+    adders, values, line = adders_for(tuple(numbers)), [Term(x) for x in xs], xs[0].line
+
+    def summed(digits: Iterable[Digit]) -> Sum:
+        terms = ((values[number], sign, shift) for number, sign, shift in digits)
+        return Sum(line, (Term(t.wire, t.sign * sign, t.shift + up) for t, sign, up in terms))
+
+    for pair in adders.common:
+        values.append(summed(pair).term(name="common"))
+    return summed(adders.rest)
 
 
 def multiply(a: Wire, b: Wire | int) -> Sum:
