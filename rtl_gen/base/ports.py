@@ -5,6 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 
+def fewest_lanes(samples: int, clocks: int) -> tuple[int, int]:
+    """For so many samples in so many clocks: the lanes of equal beats, and the clocks for each."""
+    lanes = next(n for n in range(-(-samples // clocks), samples + 1) if samples % n == 0)
+    return lanes, clocks // (samples // lanes)
+
+
 @dataclass(frozen=True)
 class Beat:
     """One transfer of a stream. Each part is sign-extended to whole bytes, I in the low half.
@@ -16,6 +22,8 @@ class Beat:
     complex: bool
     #: How many signals take turns, a beat each. One beat of each is a frame.
     channels: int = 1
+    #: How many consecutive samples a beat has, the earliest in the low bits.
+    lanes: int = 1
 
     @property
     def parts(self) -> int:
@@ -61,7 +69,7 @@ class Beat:
     @property
     def width(self) -> int:
         """Of `tdata`."""
-        return self.padded * self.parts
+        return self.padded * self.parts * self.lanes
 
     def shape(self, count: int) -> tuple[int, ...]:
         """Of so many frames, as users have them in NumPy."""
@@ -80,19 +88,30 @@ class Beat:
         return samples.reshape(self.shape(samples.size // self.values))
 
     def pack(self, samples: np.ndarray) -> np.ndarray:
-        parts = samples.reshape(-1, self.parts).astype(np.uint64) & (1 << self.padded) - 1
-        return parts[:, 0] | parts[:, 1] << self.padded if self.complex else parts[:, 0]
+        """Whole beats' samples as words: of 64 bits where that will do, or else Python's own."""
+        fields = samples.reshape(-1, self.parts * self.lanes) & (1 << self.padded) - 1
+        first, *rest = fields.astype(self.word_type).T
+        return sum((field << n * self.padded for n, field in enumerate(rest, 1)), first)
 
     def unpack(self, words: np.ndarray) -> np.ndarray:
         """Of shape (n, parts)."""
-        parts = [words << 64 - self.padded * (part + 1) for part in range(self.parts)]
-        return np.stack(parts, axis=1).view(np.int64) >> 64 - self.padded
+        half, places = 1 << self.padded - 1, range(0, self.width, self.padded)
+        fields = np.stack([words >> place & 2 * half - 1 for place in places], axis=1)
+        return ((fields.astype(np.int64) ^ half) - half).reshape(-1, self.parts)
+
+    @property
+    def word_type(self) -> type:
+        return np.uint64 if self.width <= 64 else object
 
     def layout(self, port: str) -> str:
         """In words, for the port of this name."""
         places = [f"{port}[{n * self.padded + self.bits - 1}:{n * self.padded}]" for n in (0, 1)]
         where = f"I in {places[0]} and Q in {places[1]}" if self.complex else f"in {places[0]}"
         where += f"; {self.channels} channels in turn, from channel 0" * (self.channels > 1)
+        if self.lanes > 1:
+            where += (
+                f"; {self.lanes} lanes, each later sample {self.padded * self.parts} bits higher"
+            )
         if self.bits == 1:
             return f"one bit, 1 for plus full scale and 0 for minus, {where}"
         return f"{self.bits}-bit two's complement, {where}"

@@ -10,21 +10,12 @@ from amaranth import Const, Mux, Value
 
 from ..pipeline.adders import Sum
 from ..pipeline.circuit import Circuit
+from ..pipeline.counting import counted
 from ..pipeline.memory import lookup
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, select, shape_of
 
-
-def _counter(line: Timeline, period: int, time: int) -> tuple[Wire, Wire]:
-    """The sample's number modulo `period`, and whether it is the last of the period."""
-    circuit, strobe = line.circuit, line.strobe(time - 1)
-    count = circuit.signal("count", shape_of(0, period - 1), init=period - 1)
-    last = circuit.signal("last", 1, init=1)
-    following = count + 1 if period == 1 << len(count) else Mux(last, 0, count + 1)
-    circuit.drive(count, following, strobe, circuit.clearing)
-    circuit.drive(last, count == period - 2, strobe, circuit.clearing)
-    circuit.cost.luts += 2 * len(count) + 2
-    return Wire(count, line, time, 0, period - 1, line.spacing), Wire(last, line, time, 0, 1)
+_ZERO = Fraction(0)
 
 
 def counter(line: Timeline, period: int, time: int = 0) -> Wire:
@@ -34,7 +25,7 @@ def counter(line: Timeline, period: int, time: int = 0) -> Wire:
     time = max(time, line.origin + 1)
     if line.channels > 1:
         return counter(line.frames, period, time).on(line)
-    return line.circuit.once((line, "count", period, time), lambda: _counter(line, period, time)[0])
+    return line.circuit.once((line, "count", period, time), lambda: counted(line, period, time)[0])
 
 
 def cycle_index(
@@ -48,19 +39,6 @@ def cycle_index(
     starts = [Wire.constant(line, start) for start in accumulate(periods[:-1], initial=0)]
     within = select(channel, [counter(line, period, max(time, channel.time)) for period in periods])
     return (Sum.of(select(channel, starts)) + within).total(sum(periods) - 1)
-
-
-def decimated(line: Timeline, factor: int, name: str = "kept", least: int = 0) -> Timeline:
-    """Frames 0, factor, 2·factor and so on. They may be known to have a `least` spacing."""
-    line = line.frames
-    if factor == 1:
-        return line
-    circuit = line.circuit
-    # One clock before the counter shows a sample, `last` still describes the one before it.
-    with circuit.inside(circuit.timing):
-        circuit.remark(f"One sample of every {factor} is kept.")
-        due = line.strobe(line.origin) & _counter(line, factor, line.origin + 1)[1].value
-    return Timeline.after(circuit, name, due, line.origin + 1, max(line.spacing * factor, least))
 
 
 def rate_changes(rate: Wire) -> Timeline:
@@ -125,7 +103,9 @@ def switched(rate: Wire, factors: Sequence[int]) -> tuple[Timeline, Timeline]:
         circuit.drive(left, following, strobe, circuit.clearing)
         circuit.cost.luts += 2 * len(left) + 6
     due, spacing = strobe & left[-1] & ~changed, line.spacing * min(factors)
-    return Timeline.after(circuit, "kept", due, time + 1, spacing), changes
+    kept = Timeline.after(circuit, "kept", due, time + 1, spacing)
+    kept.tail = line.tail
+    return kept, changes
 
 
 def exact_increment(
@@ -147,13 +127,15 @@ def exact_increment(
     return Mux(slack[-1], whole, whole + 1)
 
 
-def exact_phase(line: Timeline, step: Fraction, bits: int, first: int, time: int = 0) -> Wire:
-    """(first + ⌊n·step·2^bits⌋) modulo 2^bits, for frame n."""
+def exact_phase(
+    line: Timeline, step: Fraction, bits: int, first: int, time: int = 0, start: Fraction = _ZERO
+) -> Wire:
+    """(first + ⌊(start + n·step)·2^bits⌋) modulo 2^bits, for frame n."""
     if line.channels > 1:
-        return exact_phase(line.frames, step, bits, first, time - 1).on(line)
+        return exact_phase(line.frames, step, bits, first, time - 1, start).on(line)
     circuit, time = line.circuit, max(time, line.origin + 1)
-    phase = circuit.signal("phase", bits, init=first)
-    increment = exact_increment(circuit, step, bits, Fraction(0), line.strobe(time))
+    phase = circuit.signal("phase", bits, init=(first + math.floor(start * 2**bits)) % 2**bits)
+    increment = exact_increment(circuit, step, bits, start, line.strobe(time))
     circuit.drive(phase, phase + increment, line.strobe(time), circuit.clearing)
     circuit.cost.luts += bits + 2
     return Wire(phase, line, time, 0, (1 << bits) - 1)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ..pipeline.adders import Sum
 from ..pipeline.delays import FLUSH_MARGIN, delayed, soonest
+from ..pipeline.lanes import Lanes
 from ..pipeline.wire import Wire, shape_of
 
 
@@ -28,6 +29,20 @@ def history(x: Wire, lags: Iterable[int], step: int | None = None) -> dict[int, 
             x, value=tap, time=x.time + 1, lo=min(x.lo, 0), hi=max(x.hi, 0), hold=line.spacing
         )
     return taps
+
+
+def now_and_then(x: Lanes, lag: int, late: int = 0) -> tuple[Lanes, Lanes]:
+    """x[n − late] and x[n − late − lag], for each lane's n."""
+    count = len(x)
+    # For each of those: how many beats before, and in which lane.
+    places = [divmod(lane - back, count) for back in (late, late + lag) for lane in range(count)]
+    lags = [[-beat for beat, own in places if own == lane] for lane in range(count)]
+    pasts = [
+        [dict.fromkeys(own, wire) if wire.is_constant else history(wire, own) for wire in lane]
+        for lane, own in zip(x, lags)
+    ]
+    found = [[past[-beat] for past in pasts[lane]] for beat, lane in places]
+    return found[:count], found[count:]
 
 
 def integrate(x: Wire, ways: int, reach: int, first: int = 0) -> Wire:

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Sequence
-from functools import reduce
+from functools import partial, reduce
 from itertools import groupby
 
 import numpy as np
@@ -12,7 +12,7 @@ from ..pipeline.adders import Sum, accumulate, gathered
 from ..pipeline.burst import Burst
 from ..pipeline.channels import Crossing, in_step, in_turn
 from ..pipeline.memory import address_bits
-from ..pipeline.multiplier import scale, shift_add
+from ..pipeline.multiplier import scale, shift_add, weighted_sum
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, joined, latest
 from .schedule import Bank, Duty, schedule
@@ -36,12 +36,14 @@ def filter_bank(
     a product in each clock between outputs; an adder tree joins the multipliers, and an accumulator
     joins the clocks. With a `fanout`, each channel gives so many in turn.
 
+    x may have several lanes, one after another. Lags then count samples, back from the last lane.
+
     A `multiplierless` bank has one set, and makes every product at once from shifts and adds.
     """
     line, channels = x[0].line, x[0].line.channels * fanout
-    live = [part for part, wire in enumerate(x) if not wire.is_constant]
-    kernel, x = kernel[:, :, live], [x[part] for part in live]
-    banks = schedule(kernel, 1 if multiplierless else outputs.spacing // channels)
+    lanes, places = len(x) // kernel.shape[2], _places(kernel, len(x))
+    kernel = kernel * np.array([not wire.is_constant for wire in x])[places]
+    banks = schedule(kernel, 1 if multiplierless else outputs.spacing // channels, lanes)
     slots = max((bank.slots for bank in banks), default=1)
     keeps_step = multiplierless or outputs is line.frames and slots <= line.spacing
     outputs = in_step(line, outputs) if keeps_step and fanout == 1 else in_turn(outputs, channels)
@@ -55,31 +57,42 @@ def filter_bank(
     if chosen_set and chosen_set.line is not outputs:
         chosen_set = chosen_set.on(outputs)
     address, stride = _coefficient_address(burst, chosen_set, len(kernel))
-    patterns = [p for bank in banks for duty in bank.duties for p in _patterns(duty, slots)]
-    samples = windows(x, burst, patterns)
-    peaks = np.array([max(wire.hi, -wire.lo) for wire in x], object)
-    reach = (np.abs(kernel).sum(axis=3, dtype=object) @ peaks).max(axis=0)
+    sides = partial(_patterns, slots=slots, places=places, lanes=lanes)
+    samples = windows(x, burst, [p for bank in banks for duty in bank.duties for p in sides(duty)])
+    peaks = np.array([max(wire.hi, -wire.lo) for wire in x], object)[places]
+    reach = (np.abs(kernel) * peaks).sum(axis=(2, 3)).max(axis=0)
+
+    def operand(duty: Duty) -> Wire:
+        near, *far = (samples[pattern] for pattern in sides(duty))
+        if not far:
+            return near
+        usual = next(each.fold for each in duty if each and each.fold)
+        folds = np.array([each.fold if each else usual for each in duty])
+        return outputs.circuit.once(
+            (near, far[0], *folds.tolist()),
+            lambda: (scale(far[0], folds, burst.slot, "fold") + near).total(name="folded"),
+        )
 
     def product(duty: Duty) -> Sum:
         outputs.circuit.remark(_description(duty, x))
-        near, *far = (samples[pattern] for pattern in _patterns(duty, slots))
         table = np.zeros((len(kernel), stride), kernel.dtype)
         for slot, each in enumerate(duty):
             table[:, slot] = each.coefficients if each else 0
-        if far:
-            usual = next(each.fold for each in duty if each and each.fold)
-            folds = np.array([each.fold if each else usual for each in duty])
-            near = outputs.circuit.once(
-                (near, far[0], *folds.tolist()),
-                lambda: (scale(far[0], folds, burst.slot, "fold") + near).total(name="folded"),
-            )
-        if multiplierless:
-            return shift_add(near, int(table[0, 0]))
-        return scale(near, table.ravel(), address)
+        return scale(operand(duty), table.ravel(), address)
+
+    def in_adders(duties: list[Duty]) -> Sum:
+        numbers = [int(each.coefficients[0]) for duty in duties for each in duty if each]
+        outputs.circuit.remark(
+            f"Past samples, mirrored ones added first, times {_listed(numbers)}."
+        )
+        return weighted_sum(list(map(operand, duties)), numbers)
 
     for bank in banks:
         most = max(reach[output] for output in bank.outputs)
-        products = gathered(burst.line, map(product, bank.duties))
+        if multiplierless:
+            products = in_adders(bank.duties)
+        else:
+            products = gathered(burst.line, map(product, bank.duties))
         outputs.circuit.remark(_sum_description(bank))
         total = products.total(most, "product_sum")
         if bank.slots > len(bank.outputs):
@@ -103,11 +116,25 @@ def _sum_description(bank: Bank) -> str:
     return "The sum of those products" + f": {', '.join(turns)}" * (bank.slots > 1) + "."
 
 
-def _patterns(duty: Duty, slots: int) -> list[Pattern]:
+def _listed(numbers: Sequence[int]) -> str:
+    return ", ".join(map(str, numbers[:12])) + " and so on" * (len(numbers) > 12)
+
+
+def _places(kernel: np.ndarray, wires: int) -> np.ndarray:
+    """By part and lag, which of the input's wires has that sample."""
+    parts, lanes = kernel.shape[2], wires // kernel.shape[2]
+    return (lanes - 1 - np.arange(kernel.shape[3]) % lanes) * parts + np.arange(parts)[:, None]
+
+
+def _patterns(duty: Duty, slots: int, places: np.ndarray, lanes: int) -> list[Pattern]:
     """What the duty reads on one side of its pre-adder and, if it folds, on the other."""
+
+    def sample(part: int, lag: int) -> tuple[int, int]:
+        return int(places[part, lag]), lag // lanes
+
     idle = (None,) * (slots - len(duty))
-    near = tuple((p.part, p.lag) if p else None for p in duty) + idle
-    far = tuple((p.part, p.mirror) if p and p.fold else None for p in duty) + idle
+    near = tuple(sample(p.part, p.lag) if p else None for p in duty) + idle
+    far = tuple(sample(p.part, p.mirror) if p and p.fold else None for p in duty) + idle
     return [near, far] if any(far) else [near]
 
 

@@ -11,6 +11,7 @@ from functools import partial
 
 import numpy as np
 
+from ..base.ports import fewest_lanes
 from ..numeric.integers import branches
 from ..pipeline.adders import Sum
 from ..pipeline.burst import repeat_number, repeated
@@ -32,8 +33,12 @@ _LEAD = 4
 
 @dataclass(frozen=True, eq=False)
 class _Job:
-    #: By set, branch, output part, input part and lag.
+    #: By set, output of a beat's, output part, input part and lag. With one lane, the outputs are
+    #: the branches.
     kernel: np.ndarray
+    #: L, and the output's lanes.
+    rise: int
+    lanes: int
     x: Sequence[Wire]
     chosen_set: Wire
     outputs_from: Callable[[int], Timeline]
@@ -41,12 +46,13 @@ class _Job:
 
     @property
     def factor(self) -> int:
-        return self.kernel.shape[1]
+        """The output's beats for each of the input's."""
+        return self.kernel.shape[1] // self.lanes
 
     @property
     def sets_in_turn(self) -> np.ndarray:
-        """With a set for each branch of each set."""
-        return self.kernel.reshape(-1, *self.kernel.shape[2:])
+        """With a set for each beat of each set."""
+        return self.kernel.reshape(len(self.kernel) * self.factor, -1, *self.kernel.shape[3:])
 
 
 _Form = Callable[[_Job], list[Wire]]
@@ -59,28 +65,36 @@ def interpolator(
     outputs_from: Callable[[int], Timeline],
     chosen_set: Wire | None = None,
     finish: Callable[[Wire], Wire] = lambda total: total,
+    lane_sets: np.ndarray | None = None,
 ) -> list[Wire]:
     """finish(y[o]), where y[o][mL + p] = Σ kernel[set, o, part, p + kL] · x[part][m − k].
 
     There is one factor, or one for each set. `outputs_from` gives the outputs' frames, from about
     the time that it is told.
+
+    x may have several lanes, one after another; and so has y, where its outputs need them. Each
+    lane then takes the set lane_sets[chosen_set, lane].
     """
-    rows, line = branches(kernel, factors), x[0].line.frames
+    rows, line, lanes = branches(kernel, factors), x[0].line.frames, len(x) // kernel.shape[2]
+    if lanes > 1:
+        places = np.zeros((1, lanes), int) if lane_sets is None else lane_sets
+        padding = ([(0, 0)] * 4 + [(lanes - 1 - lane, lane)] for lane in range(lanes))
+        rows = np.concatenate(list(map(np.pad, (rows[each] for each in places.T), padding)), axis=1)
+    width, clocks = fewest_lanes(lanes * min(factors), line.spacing // x[0].line.channels)
     chosen_set = chosen_set if chosen_set and len(rows) > 1 else Wire.constant(line, 0)
-    job = _Job(rows, x, chosen_set, outputs_from, finish)
+    job = _Job(rows, max(factors), width, x, chosen_set, outputs_from, finish)
+    fewest = lanes * min(factors) // width
 
     def area(form: _Form) -> float:
         def build(wires: list[Wire]) -> None:
-            outputs = partial(repeated, wires[0].line, min(factors))
+            outputs = partial(repeated, wires[0].line, fewest)
             form(replace(job, x=wires[1:], chosen_set=wires[0], outputs_from=outputs))
 
         return trial_area(build, [job.chosen_set, *x])
 
-    forms = list(
-        _forms(job, line.spacing // min(factors) // x[0].line.channels, is_fixed=len(factors) == 1)
-    )
+    forms = list(_forms(job, clocks, is_fixed=len(factors) == 1))
     # With a factor of 1 among them, a trial's outputs would not repeat anything.
-    is_open = len(forms) > 1 and (min(factors) > 1 or job.factor == 1)
+    is_open = len(forms) > 1 and (fewest > 1 or job.factor == 1)
     return (min(forms, key=area) if is_open else forms[0])(job)
 
 
@@ -91,9 +105,11 @@ def _forms(job: _Job, clocks: int, is_fixed: bool) -> Iterator[_Form]:
             yield partial(_serially, turns)
     yield _in_turn
     if is_fixed and job.factor <= _MOST_AT_ONCE:
-        if job.factor > 1:
+        if job.rise > 1:
             yield partial(_at_once, False)
-        is_small = np.count_nonzero(job.kernel) <= _MOST_IN_ADDERS * min(1, 8 / clocks / job.factor)
+        is_small = np.count_nonzero(job.kernel) <= _MOST_IN_ADDERS * job.lanes * min(
+            1, 8 / clocks / job.factor
+        )
         if len(job.kernel) == 1 and is_small and job.x[0].circuit.cells.style.multiplierless:
             yield partial(_at_once, True)
 
@@ -136,12 +152,12 @@ def _serially(turns: Turns, job: _Job) -> list[Wire]:
 
 
 def _at_once(multiplierless: bool, job: _Job) -> list[Wire]:
-    line, (sets, factor, parts, *_) = job.x[0].line.frames, job.kernel.shape
-    kernel, pairs = _folded(job.kernel)
-    rows = kernel.reshape(sets, -1, *kernel.shape[3:])
+    line, wires = job.x[0].line.frames, job.lanes * job.kernel.shape[2]
+    kernel, pairs = _folded(job.kernel, job.rise)
+    rows = kernel.reshape(len(kernel), -1, *kernel.shape[3:])
     y = filter_bank(rows, job.x, line, job.chosen_set, multiplierless)
-    peaks = np.array([max(part.hi, -part.lo) for part in job.x], object)
-    reach = (np.abs(job.kernel).sum(axis=4, dtype=object) @ peaks).max(axis=0).ravel()
+    peak = max(max(part.hi, -part.lo) for part in job.x)
+    reach = (np.abs(job.kernel).sum(axis=(3, 4), dtype=object) * peak).max(axis=0).ravel()
     for first, second in pairs:
         line.circuit.remark("Two mirrored branches, from their sum and their difference.")
         twice = Sum.of(y[first]) + y[second], Sum.of(y[first]) - y[second]
@@ -149,19 +165,19 @@ def _at_once(multiplierless: bool, job: _Job) -> list[Wire]:
     outputs, time = job.outputs_from(_ready(job, y)), _ready(job, y) + 1
     line.circuit.remark("The branches leave in turn.")
     y = held(y, in_turn(outputs, y[0].line.channels), max(time, outputs.origin + 1))
-    branch = repeat_number(outputs, factor, latest(y)).on(y[0].line)
-    return [job.finish(select(branch, y[part::parts])) for part in range(parts)]
+    branch = repeat_number(outputs, job.factor, latest(y)).on(y[0].line)
+    return [job.finish(select(branch, y[wire::wires])) for wire in range(wires)]
 
 
-def _folded(kernel: np.ndarray) -> tuple[np.ndarray, list[tuple[int, int]]]:
+def _folded(kernel: np.ndarray, factor: int) -> tuple[np.ndarray, list[tuple[int, int]]]:
     """Branches that mirror each other give way to their sum and their difference, each of which
-    mirrors itself. Returns the new kernel, and those pairs by branch·parts + part."""
-    _, factor, parts, *_ = kernel.shape
-    lags, phases = np.nonzero(kernel.any(axis=(0, 2, 3)).T)
+    mirrors itself. Returns the new kernel, and those pairs by output·parts + part."""
+    _, outputs, parts, *_ = kernel.shape
+    lags, phases = np.nonzero(kernel[:, -factor:].any(axis=(0, 2, 3)).T)
     ends = (lags * factor + phases)[[0, -1]].sum() if len(lags) else 0
     folded, pairs = kernel.copy(), []
-    for branch, part in np.ndindex(factor, parts):
-        if (mirror := int(ends - branch) % factor) > branch:
+    for branch, part in np.ndindex(outputs, parts):
+        if (mirror := branch // factor * factor + int(ends - branch) % factor) > branch:
             near, far = kernel[:, branch, part], kernel[:, mirror, part]
             before = len(products(near)) + len(products(far))
             is_alike = np.array_equal(*(np.abs(row).sum(axis=2) for row in (near, far)))

@@ -81,9 +81,11 @@ def _bank(work: dict[int, list[Product]], clocks: int, apart: bool) -> Bank:
     return Bank(duties, {o: range(s, s + n) for o, s, n in zip(work, starts, counts)})
 
 
-def schedule(kernel: np.ndarray, clocks: int) -> list[Bank]:
+def schedule(kernel: np.ndarray, clocks: int, lanes: int = 1) -> list[Bank]:
     """The arrangement with the fewest multipliers, and among those the fewest duties."""
     work = [(o, each) for o in range(kernel.shape[1]) if (each := products(kernel[:, o]))]
+    for _, each in work:  # A window that stays within one lane needs only one memory.
+        each.sort(key=lambda product: (product.part, product.lag % lanes))
     options = [
         [_bank(dict(work[i : i + size]), clocks, apart) for i in range(0, len(work), size)]
         for size in range(1, min(len(work), clocks) + 1)

@@ -16,7 +16,7 @@ from ..pipeline.multiplier import shift_add
 from ..pipeline.wire import Wire, aligned, select
 from .delay_line import history
 
-#: For each slot, the input part and the lag to present; None where anything will do.
+#: For each slot, which of the input's wires and the lag to present; None where anything will do.
 Pattern = tuple[tuple[int, int] | None, ...]
 #: Clocks from the start of a burst until its first addresses are ready.
 LEAD = 3
@@ -52,7 +52,7 @@ def _from_ram(x: Sequence[Wire], burst: Burst, patterns: Sequence[Pattern]) -> d
     line, circuit = x[0].line, x[0].circuit
     lags = {p: {slot: entry[1] for slot, entry in enumerate(p) if entry} for p in patterns}
     crossing = Crossing(line, burst.parent)
-    buffers, skew = _buffers(lags, x[0], crossing), crossing.skew
+    buffers, skew = _buffers(lags, max(x, key=lambda wire: wire.width), crossing), crossing.skew
     bits = max(address_bits(depth) for _, depth in buffers.values())
     circuit.remark("Where each buffer is read in each slot, counted back from the newest sample.")
     start = burst.time - 1 - skew

@@ -14,6 +14,7 @@ from ..files.formats import has_known_ending
 from ..files.recording import Recording, Request
 from ..files.samples import open_recording
 from ..files.writers import Stream, Write, create_recording
+from ..numeric.holding import Regrouper
 from ..spec import Spec
 from ..spec.units import hertz_text
 from .console import warn
@@ -74,16 +75,10 @@ def open_output(args: Namespace, spec: Spec, inputs: int) -> Iterator[Write]:
         return
     most = math.ceil(inputs * spec.most_ratio) + 1
     stream = Stream(spec.sink, output_rate(args, spec), most, warn)
-    begun, size = np.zeros(0, np.int64), spec.sink.values
-
-    def in_frames(beats: np.ndarray) -> None:
-        nonlocal begun
-        values = np.concatenate([begun, beats.ravel()]) if len(begun) else beats.ravel()
-        whole, begun = np.split(values, [len(values) - len(values) % size])
-        write(whole.reshape(-1, size))
-
+    size = spec.sink.values
+    whole_frames = Regrouper(size)
     with create_recording(args.output, stream, _format(args, args.output)) as write:
-        yield in_frames
+        yield lambda beats: write(whole_frames(beats.ravel())[0].reshape(-1, size))
 
 
 def settings(args: Namespace) -> dict[str, int]:

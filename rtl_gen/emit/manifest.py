@@ -63,6 +63,12 @@ def manifest(design: Design, core: Core, target: str) -> dict[str, object]:
         "details": dict(datapath.details),
         "notes": notes(design),
     }
+    if spec.has_lanes:
+        found["lanes"] = {
+            "input": spec.input.lanes,
+            "output": spec.out_lanes,
+            "period": spec.period,
+        }
     if spec.sink.channels > 1:
         found["channels"] = {"input": spec.channels, "output": spec.sink.channels}
     if isinstance(spec, MixingSpec):

@@ -18,11 +18,11 @@ class Port:
 
 def input_sample(beat: Beat, word: Value) -> Value:
     """A core's payload, from a word of whole bytes."""
-    return Cat(word[n * beat.padded :][: beat.bits] for n in range(beat.parts))
+    return Cat(word[n * beat.padded :][: beat.bits] for n in range(beat.parts * beat.lanes))
 
 
 def output_word(beat: Beat, payload: Value) -> Value:
-    parts = (Value.cast(payload).word_select(n, beat.bits) for n in range(beat.parts))
+    parts = (Value.cast(payload).word_select(n, beat.bits) for n in range(beat.parts * beat.lanes))
     return Cat(fitted(part.as_signed(), signed(beat.padded)) for part in parts)
 
 

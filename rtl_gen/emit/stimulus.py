@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..numeric.holding import Regrouper
 from ..numeric.oscillator import phasors
 from ..shell.core import Core
 from ..spec import DownconverterSpec
@@ -41,6 +42,8 @@ class Vectors:
     rows: np.ndarray
     #: `m_axis_tdata` for each output that these inputs bring.
     expected: np.ndarray
+    #: How many of those samples come only of the zeros that filled the last beats.
+    padding: int = 0
 
 
 @dataclass(frozen=True)
@@ -57,27 +60,39 @@ class Timing:
     @classmethod
     def of(cls, design: Design, core: Core) -> "Timing":
         spec = design.spec
-        between = spec.clocks_per_sample * spec.channels * spec.inputs_per_output
+        between = spec.clocks_per_sample * spec.channels * max(spec.inputs_per_output, spec.period)
         rest = 2 * core.latency + min(8 * between, 4096)
         drain = rest + core.latency + 2 * between + 64
         return cls(rest, drain, drain + core.clearing_time)
 
 
 def vectors(design: Design, model: GoldenModel, segments: Iterable[Segment]) -> Iterator[Vectors]:
-    source, sink = design.spec.beats
-    for segment in segments:
-        count = len(segment.samples)
-        x = source.shaped(segment.samples)
-        controls = control_values(design.datapath.controls, segment.controls, count)
+    """With lanes, zeros follow the last segment until every output has filled a beat."""
+    (source, sink), ports = design.spec.beats, design.datapath.controls
+    inputs, outputs = Regrouper(source.lanes), Regrouper(sink.lanes)
+
+    def played(segment: Segment) -> Vectors:
+        x, is_junk = source.shaped(segment.samples), segment.mode == Mode.JUNK
+        controls = control_values(ports, segment.controls, len(x))
+        y = np.zeros(sink.shape(0), int) if is_junk else model.process(x, **controls)
+        x, *values = (Regrouper(source.lanes) if is_junk else inputs)(x, *controls.values())
         beats = source.pack(x)
-        rows = np.empty((len(beats), 2 + len(controls)), np.uint64)
-        rows[:, 0], rows[:, 1] = segment.mode, beats
-        for column, values in enumerate(controls.values(), 2):
-            rows[:, column] = values.repeat(source.channels)
-        if segment.mode == Mode.JUNK and source.channels > 1:
-            rows = rows[:-1]  # The reset comes in the middle of a frame.
-        y = np.zeros(0, int) if segment.mode == Mode.JUNK else model.process(x, **controls)
-        yield Vectors(rows, sink.pack(y))
+        rows: np.ndarray = np.empty((len(beats), 2 + len(values)), source.word_type)
+        rows[:, 0], rows[:, 1] = int(segment.mode), beats
+        for column, each in enumerate(values, 2):
+            rows[:, column] = each[:: source.lanes].repeat(source.channels)
+        # The reset comes in the middle of a frame.
+        rows = rows[:-1] if is_junk and source.channels > 1 else rows
+        return Vectors(rows, sink.pack(*outputs(y)))
+
+    held: dict[str, ArrayLike] = {}
+    for segment in segments:
+        held = {name: np.ravel(values)[-1] for name, values in segment.controls.items()}
+        yield played(segment)
+    while not model.is_between_periods:
+        before, count = outputs.total, -inputs.total % design.spec.period or source.lanes
+        filled = played(Segment(np.zeros(source.shape(count), int), controls=held))
+        yield replace(filled, padding=outputs.total - before)
 
 
 def _strongest_branch(design: Design) -> np.ndarray:
@@ -100,6 +115,7 @@ def self_test(design: Design, seed: int = 1) -> list[Segment]:
     taps = _strongest_branch(design)
     span = len(taps)
     length = max(span + math.ceil(12 / spec.ratio), 96 // spec.outputs_per_input)
+    length += 24 * (spec.input.lanes - 1)
 
     if any(port.is_held for port in design.datapath.controls):  # Each value needs its time.
         length += 24 * spec.inputs_per_output
@@ -128,7 +144,10 @@ def self_test(design: Design, seed: int = 1) -> list[Segment]:
     affordable = max(_AFFORDABLE_CLOCKS // clocks, 4 * spec.inputs_per_output)
     thorough, length = span <= affordable, min(length, affordable)
     first = worst(Mode.FREE, 0, 1)
-    segments = [noise(Mode.JUNK, min(span, affordable) + 37, (lowest, highest + 1)), first]
+    segments = [
+        noise(Mode.JUNK, min(span, affordable) + 37 * spec.input.lanes, (lowest, highest + 1)),
+        first,
+    ]
     segments.append(noise(Mode.FREE, length, spec.source.half_scale(2)))
     if thorough:
         segments.append(worst(Mode.STALLED, len(first.samples) + length, -1))

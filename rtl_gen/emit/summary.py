@@ -77,9 +77,10 @@ def _entry(candidate: Candidate) -> dict[str, object]:
 def headline(design: Design) -> str:
     spec = design.spec
     rates = map(hertz_text, (spec.sample_rate, spec.out_rate, spec.clock_rate))
+    lanes = f", {spec.input.lanes} to {spec.out_lanes} lanes" * spec.has_lanes
     counts = dict.fromkeys([spec.channels, spec.sink.channels])
     channels = f", {' to '.join(map(str, counts))} channels" * (spec.sink.channels > 1)
-    return "{}, {} in, {} out, {} clock".format(spec.kind, *rates) + channels
+    return "{}, {} in, {} out, {} clock".format(spec.kind, *rates) + channels + lanes
 
 
 def facts(design: Design, core: Core) -> dict[str, object]:

@@ -17,6 +17,10 @@ def part_names(name: str, count: int) -> list[str]:
     return [f"{name}_{part}" for part in "iq"] if count == 2 else [name] * count
 
 
+def lane_names(name: str, count: int) -> list[str]:
+    return [f"{name}_lane{number}" for number in range(count)] if count > 1 else [name]
+
+
 class Results:
     """Names what leaves a box, which makes its ports and its comment."""
 
@@ -44,6 +48,12 @@ class Results:
 
     def gives_parts(self, name: str, parts: Sequence[Wire]) -> list[Wire]:
         return list(map(self.gives, part_names(name, len(parts)), parts))
+
+    def gives_lanes(self, name: str, x: Sequence[Sequence[Wire]]) -> list[list[Wire]]:
+        return list(map(self.gives_parts, lane_names(name, len(x)), x))
+
+    def each_lane(self, step: Callable[[T], Wire], x: Sequence[Sequence[T]]) -> list[list[Wire]]:
+        return [self.each_part(step, lane) for lane in x]
 
 
 @contextmanager

@@ -1,5 +1,7 @@
 """When things happen: one valid bit, delayed to wherever it is needed."""
 
+from collections.abc import Callable
+
 from amaranth import Shape, Value, signed
 
 from .circuit import Circuit
@@ -27,8 +29,12 @@ class Timeline:
         self.burst: tuple[Timeline, int] | None = None
         #: The slower timeline whose samples this one repeats, if any.
         self.source: Timeline | None = None
-        #: How many samples come, unstoppably, of one that was let in.
-        self.run = 1
+        #: By so many clocks, the last sample that comes of an input can be later than the first.
+        self.tail = 0
+        #: The fewest clocks from a sample until so many samples later.
+        self.span: Callable[[int], int] = lambda samples: samples * spacing
+        #: From a sample's number, that of the input's beat or frame which brings it.
+        self.cause: Callable[[int], int] = lambda number: number
         #: With more than one, its samples are that many signals' in turn.
         self.channels = 1
 

@@ -137,7 +137,7 @@ def _outdone(spec: Spec, rivals: Sequence[Candidate]) -> Unsuitable | None:
     if not (loads and isinstance(spec, MultirateSpec) and spec.bands):
         return None
     length = estimated_length(spec.bands) * max(spec.factors) // spec.factor
-    load = length * spec.sink.parts / 2 / min(spec.factors) / spec.clocks_per_sample
+    load = length * spec.sink.parts / 2 / min(spec.factors) / spec.pace
     if length > 2 * _SLOW_TO_DESIGN or length > _SLOW_TO_DESIGN and load > 2 * min(loads) + 2:
         return Unsuitable(f"needs about {length} taps, so it was not costed")
     return None

@@ -4,7 +4,7 @@ The best few are then designed and built, so the estimate only has to be about r
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import count, islice
 
@@ -17,6 +17,7 @@ from ..spec.messages import one
 from ..structures import cascade
 from ..structures.cascade.designed import DesignedFilters, Split, last_length
 from ..structures.cascade.early import cic_order, early_bands
+from ..structures.cascade.front import front_factors
 from ..structures.cascade.response import Goal
 from ..structures.cascade.single import SingleFilter
 from ..structures.design import Design
@@ -109,9 +110,9 @@ class _Search:
         self.goal, self._factors = Goal.of(spec.bands, spec.factor), factors
         self._raises, self._clocks = (
             spec.raises,
-            spec.clocks_per_sample * min(factors) / spec.fanout,
+            float(spec.pace * min(factors) / spec.fanout),
         )
-        self._channels = spec.sink.channels
+        self._channels, self._pace = spec.sink.channels, spec.pace
         self._may_share = not spec.raises and self._channels == 1
         self._parts = (spec.source if spec.raises else spec.sink).parts
         error = allowed_error(spec, 2 * self.goal.passband / (1 if spec.raises else max(factors)))
@@ -130,10 +131,14 @@ class _Search:
             order = (
                 cic_order(self.goal, [f // start for f in self._factors], start) if with_cic else 0
             )
+            front = front_factors([f // start for f in self._factors], self._pace)
+            if with_cic and front is None:
+                continue
             for end in _divisors(start) if order is not None else ():
                 if end > 2.02 * self.goal.stopband and (order or end < start):
                     area, factors = self._early(start, end)
                     area += self._cic_area(order or 0, start) + self._last_area(end)
+                    area += self._front_area(order or 0, front or ())
                     found.append((area, Split(order or 0, (*factors, end))))
         return sorted((each for each in found if each[0] < math.inf), key=lambda each: each[0])
 
@@ -155,6 +160,11 @@ class _Search:
         fast = self._copies(min(self._factors)) * (integrator + 3)
         slow = self._copies(rate) * (1.25 * comb + 3)
         return self._parts * order * (fast + slow + self._state(integrator + comb))
+
+    def _front_area(self, order: int, factors: Sequence[int]) -> float:
+        """Beyond that of the integrators that it stands for: a large prime has many taps."""
+        taps = sum(order * (factor - 2) for factor in factors)
+        return self._parts * taps * 3 * (self._input_bits + 8)
 
     def _copies(self, rate: int) -> int:
         """Of a stage at this rate, where its channels cannot all take turns."""

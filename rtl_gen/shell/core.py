@@ -14,7 +14,8 @@ from ..spec import Spec
 
 def _signature(beat: Beat) -> stream.Signature:
     part = signed(beat.bits) if beat.bits > 1 else unsigned(1)
-    return stream.Signature(data.StructLayout({"i": part, "q": part}) if beat.complex else part)
+    sample = data.StructLayout({"i": part, "q": part}) if beat.complex else part
+    return stream.Signature(data.ArrayLayout(sample, beat.lanes) if beat.lanes > 1 else sample)
 
 
 def _sideband(beat: Beat) -> dict[str, wiring.Member]:
@@ -28,6 +29,7 @@ class Core(wiring.Component):
     Members
     -------
     i, o : stream of signed samples, or of structs with fields `i` and `q`. One bit is unsigned.
+        With lanes, each payload is an array of those.
     o_channel, o_last : where the output has several channels, the number of the one on offer, and
         whether that is the last
     channel, frequency, step, delay : those that the spec asks for, sampled with each input

@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from amaranth import Cat, Mux, Signal, Value
+from amaranth import Cat, Const, Mux, Signal, Value
 from amaranth.lib import stream
 
 from ..base.ports import Control
 from ..pipeline.channels import in_order, in_turn
 from ..pipeline.circuit import Circuit
-from ..pipeline.diagram import box, part_names
+from ..pipeline.diagram import box, lane_names, part_names
+from ..pipeline.lanes import Lanes, in_lanes, line_of, narrowed
 from ..pipeline.timeline import Timeline, countdown
 from ..pipeline.wire import Wire, shape_of, stage
 from ..spec import Spec
@@ -33,8 +34,10 @@ class Intake:
     ) -> None:
         self.circuit, self._i, self._parts, self._controls = circuit, i, parts, controls
         self._spec = spec
+        self._keeping_pace: tuple[Value, Signal] | None = None
         #: Of the input, and of the output.
         self.channels, self.out_channels = spec.channels, spec.sink.channels
+        self.out_lanes = spec.out_lanes
         circuit.box_named("intake", _EQUATION)  # It comes first, whoever asks for samples.
         #: High while the output queue can take all that one more sample would bring.
         self.room = circuit.signal("room", 1)
@@ -43,17 +46,28 @@ class Intake:
         #: The control ports on the input's frames, once the datapath has made one.
         self.controls: dict[str, Wire] = {}
 
-    def samples(
-        self, spacing: int, room: Value | None = None
-    ) -> tuple[list[Wire], dict[str, Wire]]:
-        """The input's parts and the control ports. Each channel has `spacing` clocks at least.
+    def lanes(self, spacing: int, room: Value | None = None) -> tuple[Lanes, dict[str, Wire]]:
+        """The input, in as few lanes as will do, and the control ports. Each channel's samples
+        have `spacing` clocks at least, if there is a clock for each.
 
         A datapath with a queue of its own gives that one's `room`, and watches the output's itself.
         """
+        spec, lanes = self._spec, 1
+        if spec.pace < 1:
+            lanes, spacing = spec.inner_beat
         with box("intake", _EQUATION, self.circuit) as results:
-            x, controls = self._taken(self.room if room is None else room, spacing)
+            between = spacing * spec.input.lanes // lanes
+            wires, controls = self._taken(self.room if room is None else room, between)
+            x = narrowed(in_lanes(wires, spec.source.parts), lanes, "sample")
+            if lanes < spec.input.lanes:
+                controls = {name: wire.on(line_of(x)) for name, wire in controls.items()}
             self.controls = {n: results.gives(f"sampled_{n}", w) for n, w in controls.items()}
-            return results.gives_parts("x", x), self.controls
+            return results.gives_lanes("x", x), self.controls
+
+    def samples(self, spacing: int) -> tuple[list[Wire], dict[str, Wire]]:
+        """The same, for a datapath of one lane."""
+        (x,), controls = self.lanes(spacing)
+        return x, controls
 
     def queued(self) -> Waiting:
         """For a datapath that takes inputs when it is ready for them, and watches `room` itself."""
@@ -66,14 +80,17 @@ class Intake:
         ready = Signal(name="input_ready")
         taken = circuit.net("taken", self._i.valid & ready)
         able = room & self.rested(taken, spacing) if spacing > 1 else room
-        if self._spec.inputs_per_output * spacing < self._spec.fanout:
-            able &= self._outputs_keep_up(taken)
+        beats, clocks = self._period()
+        if beats * spacing < clocks:
+            self._keeping_pace = taken, circuit.signal("outputs_keep_up", 1)
+            able &= self._keeping_pace[1]
         circuit.drive(ready, able, clear=circuit.clearing)
         circuit.assign(self._i.ready, ready)
         line = Timeline.after(circuit, "input", taken, 1, spacing)
         # While ready is high, the last sample has had its time: loading early does no harm.
         loads = ready if spacing > 1 else None
-        names = part_names("x", len(self._parts))
+        beat = self._spec.source
+        names = [n for lane in lane_names("x", beat.lanes) for n in part_names(lane, beat.parts)]
         x = [_kept(name, port, line, loads, spacing) for name, port in zip(names, self._parts)]
         if self.channels > 1:
             return self._in_frames(x, taken, ready)
@@ -98,16 +115,36 @@ class Intake:
         }
         return list(map(_amplitude, in_order(x, in_turn(frames, count), count + 2))), controls
 
-    def _outputs_keep_up(self, taken: Value) -> Value:
-        """Where the spare clocks are no whole number, the inputs for one frame of outputs could
-        come in less time than that frame takes to leave. The last of them then has to wait."""
-        circuit, period = self.circuit, self._spec.inputs_per_output * self.channels
-        circuit.remark(
-            "An input that brings outputs waits until the last ones have had their time."
+    def _period(self) -> tuple[int, int]:
+        """So many of the input's beats bring so many of the output's, at the most."""
+        spec = self._spec
+        if spec.has_lanes and not spec.ratios[1:]:
+            return spec.period // spec.input.lanes, int(spec.period * spec.ratio / spec.out_lanes)
+        return spec.inputs_per_output * self.channels, self.out_channels
+
+    @property
+    def is_paced(self) -> bool:
+        """Where the spare clocks are no whole number, a period's inputs could come in less time
+        than its outputs take to leave. One of them then has to wait."""
+        return self._keeping_pace is not None
+
+    def keep_pace(self, outputs: Timeline) -> None:
+        """`outputs` has one sample a period, which is the one that waits."""
+        if self._keeping_pace is None:
+            return
+        circuit, (taken, keeps_up), (beats, clocks) = (
+            self.circuit,
+            self._keeping_pace,
+            self._period(),
         )
-        turn = turns(circuit, "since_output", taken, period, (1 - self.channels) % period)
-        brings_outputs = Mux(taken, turn.is_last, turn.is_first)
-        return ~brings_outputs | self.rested(taken & turn.is_first, self.out_channels)
+        with box("intake", _EQUATION, circuit):
+            circuit.remark("An input that brings outputs waits until the last have had their time.")
+            brings, next_brings = taken, Const(1)
+            if beats > 1:
+                first = (outputs.cause(0) + 1) * self.channels - 1
+                turn = turns(circuit, "since_output", taken, beats, -first % beats)
+                brings, next_brings = taken & turn.is_first, Mux(taken, turn.is_last, turn.is_first)
+            circuit.assign(keeps_up, ~next_brings | self.rested(brings, clocks))
 
     def rested(self, event: Value, spacing: int) -> Value:
         """High if the next clock is `spacing` or more after the last event."""

@@ -1,7 +1,7 @@
 """The pace of an interpolator, whose stages each make several samples of one.
 
 Stages run freely: an input sets off all of its outputs, evenly spaced. Where those would be too
-many for the output's queue, or their number changes, the last stage takes its samples from a relay:
+many for the output's queue, or their number changes, a late stage takes its samples from a relay:
 a short queue that is read whenever the output has room for more.
 """
 
@@ -11,9 +11,11 @@ from functools import partial
 
 from amaranth import Const, Mux, Value
 
+from ..base.ports import fewest_lanes
 from ..pipeline.burst import repeated
 from ..pipeline.cells import pick
 from ..pipeline.diagram import box
+from ..pipeline.lanes import Lanes, line_of
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, shape_of
 from .intake import Intake
@@ -28,23 +30,45 @@ _EQUATION = (
 
 class Rises:
     def __init__(self, intake: Intake, factors: Sequence[tuple[int, ...]], clocks: int) -> None:
-        """For each stage, its factor; the last may have one for each setting of `rate`."""
-        self._intake, self._left, self._clocks = intake, list(factors), clocks
-        self._least = math.prod(map(min, factors))
-        has_relay = len(factors[-1]) > 1 or self._least > _LONGEST_RUN and factors[-1] != (1,)
-        self._room = intake.circuit.signal("relay_room", 1) if has_relay else None
+        """For each stage, its factor. One of them may have a factor for each setting of `rate`."""
+        self._intake, self._left = intake, list(factors)
+        self._room = intake.circuit.signal("input_room", 1)
+        self._x, _ = intake.lanes(clocks * math.prod(map(min, factors)), self._room)
+        self._relay_at = self._place_for_relay()
+        if self._relay_at is None:
+            intake.circuit.assign(self._room, intake.room)
 
-    def samples(self) -> list[Wire]:
-        return self._intake.samples(self._clocks * self._least, self._room)[0]
+    def _place_for_relay(self) -> int | None:
+        """How many stages are left when it comes. It stands before the last that raises the rate
+        within one lane; and only if what follows can keep up with a tick at every stride."""
+        line, least = line_of(self._x), list(map(min, self._left))
+        clocks, found = line.spacing * (len(self._x) == 1), None
+        for number, factors in enumerate(self._left):
+            clocks //= least[number]
+            keeps_up = math.prod(least[number + 1 :]) <= clocks * self._intake.out_lanes
+            if factors[1:]:
+                return len(least) - number
+            if clocks and keeps_up and factors != (1,):
+                found = len(least) - number
+        is_long = math.prod(least) > _LONGEST_RUN * self._intake.out_lanes
+        return found if is_long and not self._intake.is_paced else None
 
-    def stage(self, x: list[Wire], name: str) -> tuple[list[Wire], Callable[[int], Timeline]]:
+    def lanes(self) -> Lanes:
+        return self._x
+
+    def stage(
+        self, x: list[Wire], name: str, lanes: int = 1
+    ) -> tuple[list[Wire], Callable[[int], Timeline]]:
         """The next stage's input; and its outputs' frames, from the time that it wants them.
 
         From a relay on, the intake's controls are those beside its samples.
         """
+        is_relayed, frames = len(self._left) == self._relay_at, x[0].line.frames
         factors = self._left.pop(0)
-        if self._left or self._room is None:
-            return x, partial(repeated, x[0].line.frames, factors[0], name=name)
+        if not is_relayed:
+            samples = lanes * factors[0]
+            beats = samples // fewest_lanes(samples, frames.spacing // x[0].line.channels)[0]
+            return x, partial(repeated, frames, beats, name=name)
         equation = _EQUATION.format(factors=" or ".join(map(str, factors)))
         with box("relay", equation, x) as results:
             x, outputs = self._relayed(x, factors, name)
@@ -55,13 +79,16 @@ class Rises:
     ) -> tuple[list[Wire], Timeline]:
         intake, circuit = self._intake, self._intake.circuit
         # At a slower entry of a list of rates, a whole input's run waits here.
-        queue = Waiting(x, intake.controls, self._room, x[0].line.frames.run * (len(factors) > 1))
-        clocks, origin = self._clocks * intake.channels, queue.time + 1
+        frames = x[0].line.frames
+        run = frames.tail // frames.spacing + 1
+        queue = Waiting(x, intake.controls, self._room, run * (len(factors) > 1))
+        stride = frames.spacing // intake.channels // min(factors)
+        clocks, origin = stride * intake.channels, queue.time + 1
         tick, takes = self._ticks(queue, factors, clocks)
         inputs = Timeline.after(circuit, "relayed", takes, origin, clocks * min(factors))
         outputs = Timeline.after(circuit, name, tick, origin, clocks)
         outputs.source, intake.room_time = inputs, queue.time
-        x, intake.controls = queue.taken(inputs, takes, self._clocks)
+        x, intake.controls = queue.taken(inputs, takes, stride)
         return x, outputs
 
     def _ticks(self, queue: Waiting, factors: tuple[int, ...], clocks: int) -> tuple[Value, Value]:

@@ -8,10 +8,12 @@ from ..base.ports import Control
 from ..pipeline.cells import Cells
 from ..pipeline.circuit import Circuit
 from ..pipeline.diagram import box
+from ..pipeline.lanes import Lanes, flat, in_lanes, line_of
 from ..pipeline.rounding import round_off, saturate
 from ..pipeline.wire import Wire, aligned, fitted
 from ..spec import Spec
 from .core import Core
+from .gearbox import beside_outputs, in_port_lanes
 from .intake import Intake
 from .queue import ROOM_LATENCY, fifo, head_stream
 from .turns import turns
@@ -22,7 +24,10 @@ _CARRIED = "carried"
 
 class Shell(Core):
     """The datapath runs freely, with a valid bit beside its data. Its results gather in a small
-    queue whose level gates `i.ready`, so no stall signal has to reach it."""
+    queue whose level gates `i.ready`, so no stall signal has to reach it.
+
+    The datapath may give any number of lanes, one after another, each with its parts.
+    """
 
     def __init__(
         self,
@@ -36,16 +41,18 @@ class Shell(Core):
         super().__init__(spec, controls, carried)
         circuit = Circuit(cells)
         intake = self._intake(circuit, spec, controls)
-        y = _to_port_width(build(intake), shift, spec)
-        latency = self._queue(y, spec, intake)
+        y = _to_port_width(in_lanes(build(intake), spec.sink.parts), shift, spec)
+        y = in_port_lanes(y, spec, intake)
+        latency = self._queue(aligned(flat(y), line_of(y).origin), spec, intake)
         self._finish(circuit, latency)
 
     def _intake(self, circuit: Circuit, spec: Spec, controls: Sequence[Control]) -> Intake:
         ports = {control: getattr(self, control.name) for control in controls}
         if carried := len(self.carried_in):
             ports[Control(_CARRIED, carried, 0, 0, (1 << carried) - 1, "")] = self.carried_in
-        x = self.i.payload
-        return Intake(circuit, spec, self.i, [x.i, x.q] if spec.source.complex else [x], ports)
+        lanes = list(self.i.payload) if spec.input.lanes > 1 else [self.i.payload]
+        parts = [part for x in lanes for part in ([x.i, x.q] if spec.source.complex else [x])]
+        return Intake(circuit, spec, self.i, parts, ports)
 
     def _queue(self, y: list[Wire], spec: Spec, intake: Intake) -> int:
         """Returns the core's latency."""
@@ -57,7 +64,7 @@ class Shell(Core):
         with box("queue", equation, circuit):
             beside = []
             if len(self.carried_in):
-                beside.append(intake.controls[_CARRIED].standing(line, time))
+                beside.append(beside_outputs(intake.controls[_CARRIED], line, time, spec))
                 time = max(time, beside[0].time)
             parts = (fitted(part.at(time).value, signed(bits)) for part in y)
             word = Cat(*parts, *(wire.at(time).value for wire in beside))
@@ -83,11 +90,12 @@ class Shell(Core):
         return time + queueing
 
 
-def _to_port_width(sums: list[Wire], shift: int, spec: Spec) -> list[Wire]:
+def _to_port_width(sums: Lanes, shift: int, spec: Spec) -> Lanes:
     mode, bits = spec.output.rounding, spec.sink.bits
     scaled = f"its input {'/' if shift >= 0 else '*'} 2^{abs(shift)}"
     equation = f"y is {scaled}, rounded ({mode}) and saturated to {bits} bits."
-    with box("rounding", equation, sums, f"{mode}, saturating") as results:
-        rounded = results.each_part(lambda part: round_off(part, shift, mode), sums)
-        held = results.each_part(lambda part: saturate(part, bits), rounded)
-        return results.gives_parts("y", aligned(held, sums[0].line.origin))
+    with box("rounding", equation, flat(sums), f"{mode}, saturating") as results:
+        rounded = results.each_lane(lambda part: round_off(part, shift, mode), sums)
+        held = results.each_lane(lambda part: saturate(part, bits), rounded)
+        y = aligned(flat(held), line_of(sums).origin)
+        return results.gives_lanes("y", in_lanes(y, spec.sink.parts))

@@ -14,7 +14,7 @@ from .queue import ROOM_LATENCY, fifo, head_stream
 
 def in_flight(line: Timeline, clocks: int) -> int:
     """How many samples can reach a queue after its `room` has fallen, `clocks` behind the gate."""
-    evenly = -(-(clocks + ROOM_LATENCY) // line.spacing) + line.run - 1
+    evenly = -(-(clocks + line.tail + ROOM_LATENCY) // line.spacing)
     if line.channels == 1:
         return evenly
     last = clocks + (line.channels - 1) * line.spacing
@@ -43,7 +43,7 @@ class Waiting:
         words = [wire.at(time).value for wire in self._queued if not wire.is_constant]
         word = Cat(words) if words else Const(0, 1)
         due = in_flight(frames, time)
-        waiting = 0 if slack is None else due - frames.run + 2 + slack
+        waiting = 0 if slack is None else due - frames.tail // frames.spacing + 1 + slack
         self._most_frames = (1 << address_bits(due + waiting + 2)) + 4
         #: Offers the oldest frame.
         self.stream = head_stream(circuit, "queued", len(word))

@@ -37,7 +37,11 @@ class _Bench:
         self._clocks = self._idle = self._owed = 0
         self._held: int | None = None
         spec, self._progress = subject.design.spec, subject.progress
-        self._channel, self._channels, self._frame = 0, spec.sink.channels, spec.channels
+        self._channel, self._channels, self._frame = (
+            0,
+            spec.sink.channels,
+            spec.channels / spec.input.lanes,
+        )
         self._taken, self._between = 0, spec.clocks_per_sample * spec.outputs_per_input
 
     async def run(self, ctx: SimulatorContext) -> None:
@@ -110,6 +114,6 @@ def run(subject: Subject, vectors: Iterable[Vectors]) -> Iterator[np.ndarray]:
     with simulator.write_vcd(str(subject.vcd)) if subject.vcd else nullcontext():
         while simulator.advance():
             if len(bench.outputs) >= 64:
-                yield np.array(bench.outputs, np.uint64)
+                yield np.array(bench.outputs, subject.design.spec.sink.word_type)
                 bench.outputs.clear()
-    yield np.array(bench.outputs, np.uint64)
+    yield np.array(bench.outputs, subject.design.spec.sink.word_type)

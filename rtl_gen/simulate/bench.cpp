@@ -1,6 +1,9 @@
 // The compiled bench: a shared library that plays rows of vectors through a Verilated core.
-// controls.h defines FIELDS, the length of a row; SET_CONTROLS; and the output's CHANNELS.
+// A row is a mode, the control ports, and from DATA on s_axis_tdata in words of 64 bits.
+// controls.h defines DATA, SET_CONTROLS, IN_BYTES, OUT_BYTES and the output's CHANNELS.
+#include <array>
 #include <cstdint>
+#include <cstring>
 #include <memory>
 #include <vector>
 
@@ -13,6 +16,9 @@
 
 namespace {
 
+constexpr int FIELDS = DATA + (IN_BYTES + 7) / 8;
+using Output = std::array<uint64_t, (OUT_BYTES + 7) / 8>;
+
 enum Mode : uint64_t { FREE, STALLED, JUNK };
 enum Fault { NONE, HUNG, CHANGED, ENDLESS, MISNUMBERED, UNMODELLED };
 
@@ -23,7 +29,8 @@ struct Bench {
   VerilatedVcdC trace;
 #endif
   std::vector<uint64_t> outputs;
-  uint64_t rest, clocks = 0, idle = 0, owed = 0, mode = FREE, random = 1, held_data = 0, channel = 0;
+  uint64_t rest, clocks = 0, idle = 0, owed = 0, mode = FREE, random = 1, channel = 0;
+  Output held_data{};
   bool held = false;
   Fault fault = NONE;
 
@@ -43,13 +50,15 @@ struct Bench {
     core.m_axis_tready = mode != STALLED || (clocks % (4 * rest) >= rest && draw() & 1);
     settle(false);
     const bool taken = core.s_axis_tready;
-    if (held && !(core.m_axis_tvalid && core.m_axis_tdata == held_data)) fault = CHANGED;
+    Output data{};
+    std::memcpy(data.data(), &core.m_axis_tdata, OUT_BYTES);
+    if (held && !(core.m_axis_tvalid && data == held_data)) fault = CHANGED;
     held = core.m_axis_tvalid && !core.m_axis_tready;
-    held_data = core.m_axis_tdata;
+    held_data = data;
     if (core.m_axis_tvalid && core.m_axis_tready) {
       idle = 0;
       if (mode != JUNK) {
-        outputs.push_back(core.m_axis_tdata);
+        outputs.insert(outputs.end(), data.begin(), data.end());
         if (owed-- == 0) fault = ENDLESS;
 #if CHANNELS > 1
         if (core.m_axis_tuser != channel || core.m_axis_tlast != (channel == CHANNELS - 1))
@@ -63,6 +72,12 @@ struct Bench {
     return taken;
   }
 
+  // Verilator keeps a port of any width lowest byte first, as the host does its words.
+  void put(const uint64_t* data, unsigned char flipped) {
+    auto* port = reinterpret_cast<unsigned char*>(&core.s_axis_tdata);
+    for (int n = 0; n < IN_BYTES; ++n) port[n] = (data[n / 8] >> n % 8 * 8) ^ flipped;
+  }
+
   void offer(const uint64_t* row, uint64_t patience) {
     if (mode == JUNK && row[0] != JUNK) {
       core.rst = 1;
@@ -71,10 +86,10 @@ struct Bench {
     }
     mode = row[0];
     while (mode == STALLED && draw() % 4 == 0) {
-      core.s_axis_tdata = ~row[1] & IN_MASK;
+      put(row + DATA, 0xff);
       clock();
     }
-    core.s_axis_tdata = row[1];
+    put(row + DATA, 0);
     SET_CONTROLS;
     core.s_axis_tvalid = 1;
     while (!fault && !clock())

@@ -40,12 +40,15 @@ def default_engine(design: Design, core: Core, target: str, inputs: int, netlist
 
 
 def checked(engine: Engine, subject: Subject, vectors: Iterable[Vectors]) -> Iterator[np.ndarray]:
-    """The hardware's samples, a row a beat. Raises CheckFailed at the first wrong one."""
-    sink, pending, done = subject.design.spec.sink, [np.zeros(0, np.uint64)], 0
+    """The hardware's samples, less any that only fill beats. Raises CheckFailed at a wrong one."""
+    sink, done, padding = subject.design.spec.sink, 0, 0
+    pending: list[np.ndarray] = [np.zeros(0, sink.word_type)]
 
     def noted() -> Iterator[Vectors]:
+        nonlocal padding
         for chunk in vectors:
             pending.append(chunk.expected)
+            padding += chunk.padding
             yield chunk
 
     for words in engine(subject, noted()):
@@ -57,6 +60,7 @@ def checked(engine: Engine, subject: Subject, vectors: Iterable[Vectors]) -> Ite
         if len(words) > len(expected):
             raise CheckFailed(ENDLESS)
         done += len(words)
-        yield sink.unpack(words)
+        unseen = sum(map(len, pending)) * sink.lanes
+        yield sink.unpack(words)[: max(0, len(words) * sink.lanes + unseen - padding)]
     if missing := sum(map(len, pending)):
         raise CheckFailed(f"the hardware gave {done} outputs, but the model {done + missing}")

@@ -42,6 +42,6 @@ def run(subject: Subject, vectors: Iterable[Vectors]) -> Iterator[np.ndarray]:
             shutil.copyfile(folder / f"{name}.vcd", subject.vcd)
         with (folder / f"{name}_log.hex").open() as log:
             while words := [int(line, 16) for line in islice(log, 1 << 16)]:
-                yield np.array(words, np.uint64)
+                yield np.array(words, subject.design.spec.sink.word_type)
     if fault := re.search("FAIL: (.*)", said):
         raise CheckFailed(fault[1])

@@ -27,16 +27,31 @@ def available() -> bool:
     return bool(VERILATOR.find() and COMPILER.find())
 
 
+def _in_limbs(words: np.ndarray, bits: int) -> list[np.ndarray]:
+    return [(words >> place & (1 << 64) - 1).astype(np.uint64) for place in range(0, bits, 64)]
+
+
+def _joined(limbs: np.ndarray, bits: int) -> np.ndarray:
+    first, *rest = limbs.reshape(-1, -(-bits // 64)).T
+    wide = (limb.astype(object) << 64 * number for number, limb in enumerate(rest, 1))
+    return sum(wide, first.astype(object) if rest else first)
+
+
 def run(subject: Subject, vectors: Iterable[Vectors]) -> Iterator[np.ndarray]:
     design, timing = subject.design, Timing.of(subject.design, subject.core)
-    controls = design.datapath.controls
-    loads = "".join(f"core.{c.name} = row[{2 + n}]; " for n, c in enumerate(controls))
+    controls, (source, sink) = design.datapath.controls, design.spec.beats
+    loads = "".join(f"core.{c.name} = row[{1 + n}]; " for n, c in enumerate(controls))
+    macros = {
+        "DATA": 1 + len(controls),
+        "SET_CONTROLS": loads,
+        "IN_BYTES": source.width // 8,
+        "OUT_BYTES": sink.width // 8,
+        "CHANNELS": sink.channels,
+    }
     texts = {
         **subject.sources(),
         "bench.cpp": files(__package__).joinpath("bench.cpp").read_text(),
-        "controls.h": f"#define FIELDS {2 + len(controls)}\n#define SET_CONTROLS {loads}\n"
-        f"#define IN_MASK {(1 << design.spec.source.width) - 1}u\n"
-        f"#define CHANNELS {design.spec.sink.channels}\n",
+        "controls.h": "".join(f"#define {name} {value}\n" for name, value in macros.items()),
     }
     compiled = library(design.spec.name, texts, bool(subject.vcd), subject.status)
     subject.status("Simulating in Verilator")
@@ -48,13 +63,15 @@ def run(subject: Subject, vectors: Iterable[Vectors]) -> Iterator[np.ndarray]:
         sizes = map(c_uint64, (len(rows), expected, timing.patience, drain))
         fault = compiled.bench_play(bench, rows.ctypes, *sizes, byref(words), byref(count))
         if count.value:
-            yield np.ctypeslib.as_array(words, (count.value,)).copy()
+            yield _joined(np.ctypeslib.as_array(words, (count.value,)).copy(), sink.width)
         if fault:
             raise CheckFailed(_FAULTS[fault])
 
     try:
         for chunk in vectors:
-            yield from play(chunk.rows, len(chunk.expected), 0)
+            data = _in_limbs(chunk.rows[:, 1], source.width)
+            rows = np.column_stack([np.delete(chunk.rows, 1, axis=1).astype(np.uint64), *data])
+            yield from play(np.ascontiguousarray(rows), len(chunk.expected), 0)
         yield from play(np.zeros(0, np.uint64), 0, timing.drain)
     finally:
         compiled.bench_close(bench)

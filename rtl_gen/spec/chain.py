@@ -40,7 +40,13 @@ class ChainSpec(Spec):
     def stages(self) -> tuple[Spec, ...]:
         free = self._stages([None] * len(self.stage))
         speeds = _speeds(free)
-        clock = self.clock or max(stage.clock_rate * speed for stage, speed in zip(free, speeds))
+        clocks = [stage.clock_rate * speed for stage, speed in zip(free, speeds)]
+        if lanes := self.output.lanes or self.input.lanes > 1 and self.input.lanes:
+            # Between the stages, there are then as many lanes as it takes.
+            clocks = [clock for clock, stage in zip(clocks, free) if stage.why_no_lanes]
+            clocks.append(self.sample_rate * speeds[0] / self.input.lanes * _faster_input(free[0]))
+            clocks.append(free[-1].out_rate * speeds[-1] * _faster_output(free[-1]) / lanes)
+        clock = self.clock or max(clocks)
         return self._stages([clock / speed for speed in speeds])
 
     @property
@@ -78,8 +84,29 @@ class ChainSpec(Spec):
         return math.prod(stage.fanout for stage in self.stages)
 
     @property
-    def least_clock(self) -> Fraction:
-        return self.stages[0].least_clock
+    def out_lanes(self) -> int:
+        return self.stages[-1].out_lanes
+
+    @property
+    def has_lanes(self) -> bool:
+        return any(stage.has_lanes for stage in self.stages)
+
+    @property
+    def period(self) -> int:
+        """Where no control port changes a rate."""
+        with_lanes = (stage for stage in self.stages if stage.has_lanes)
+        return math.lcm(
+            *((s.period * self.sample_rate / s.sample_rate).numerator for s in with_lanes)
+        )
+
+    @property
+    def pace(self) -> Fraction:
+        return max(
+            Fraction(math.floor(self.clock_rate / self.fast_rate / self.channels)), Fraction(1)
+        )
+
+    def _check_beats(self) -> None:
+        """The stages do."""
 
     @property
     def gain(self) -> float:
@@ -111,10 +138,12 @@ class ChainSpec(Spec):
         return self
 
     def _stages(self, clocks: Sequence[Fraction | None]) -> tuple[Spec, ...]:
+        """With no clocks, they have one lane and no device, and serve only to find the rates."""
         stages: list[Spec] = []
         rate, channels, source = self.sample_rate, self.channels, dict(self.input)
         for number, (keys, clock) in enumerate(zip(self.stage, clocks), 1):
-            values = self.name, rate, clock, channels, source, self.device, self.budget
+            source["lanes"] = source["lanes"] if clock else 1
+            values = self.name, rate, clock, channels, source, clock and self.device, self.budget
             carried = dict(zip(self.carried, values))
             try:
                 stage = self._stage(keys, carried, is_last=number == len(self.stage))
@@ -123,6 +152,7 @@ class ChainSpec(Spec):
             stages.append(stage)
             channels = stage.sink.channels
             rate, source = stage.out_rate, {"bits": stage.output.bits, "complex": stage.out_complex}
+            source["lanes"] = stage.out_lanes
         return tuple(stages)
 
     def _stage(self, keys: dict[str, Any], carried: dict[str, Any], is_last: bool) -> Spec:
@@ -137,6 +167,7 @@ class ChainSpec(Spec):
                 )
             between = {"bits": max(self.input.bits, self.output.bits)}
             output = (shared if is_last else between) | output
+            output |= {} if carried["clock"] else {"lanes": None}
         model = STAGE_KINDS[kind_of(keys, STAGE_KINDS)]
         try:
             return model(**keys | carried | {"output": output})
@@ -144,12 +175,19 @@ class ChainSpec(Spec):
             raise explain(error, model, STAGE_KINDS.values()) from None
 
 
+def _faster_output(stage: Spec) -> Fraction:
+    return Fraction(1) if stage.raises else max(stage.ratios) / stage.ratio
+
+
+def _faster_input(stage: Spec) -> Fraction:
+    return stage.ratio / min(stage.ratios) if stage.raises else Fraction(1)
+
+
 def _speeds(stages: Sequence[Spec]) -> list[Fraction]:
     """How much faster than stated each stage has to run when others' `rate` ports say so, which to
     it looks like a slower clock. A decimator's list sets the pace after it, and an interpolator's
     before it."""
-    onward = [1 if each.raises else max(each.ratios) / each.ratio for each in stages]
-    back = [each.ratio / min(each.ratios) if each.raises else 1 for each in stages]
+    onward, back = list(map(_faster_output, stages)), list(map(_faster_input, stages))
     return [Fraction(math.prod([*onward[:n], *back[n + 1 :]])) for n in range(len(stages))]
 
 

@@ -14,7 +14,7 @@ from pydantic import (
 )
 
 from ..base.errors import InputError
-from ..base.ports import Beat
+from ..base.ports import Beat, fewest_lanes
 from . import limits, names
 from .chips import CHIPS, Chip, chip_named
 from .tables import Budget, Input, Output, Table, Tolerances
@@ -109,11 +109,11 @@ class Spec(Table):
 
     @property
     def source(self) -> Beat:
-        return Beat(self.input.bits, self.input.complex, self.channels)
+        return Beat(self.input.bits, self.input.complex, self.channels, self.input.lanes)
 
     @property
     def sink(self) -> Beat:
-        return Beat(self.output.bits, self.out_complex, self.channels * self.fanout)
+        return Beat(self.output.bits, self.out_complex, self.channels * self.fanout, self.out_lanes)
 
     @property
     def beats(self) -> tuple[Beat, Beat]:
@@ -125,20 +125,64 @@ class Spec(Table):
         return 1
 
     @property
+    def why_no_lanes(self) -> str:
+        """What, if anything, keeps it to one sample a beat."""
+        return "several channels" if self.channels * self.fanout > 1 else ""
+
+    @property
+    def _most_rates(self) -> tuple[Fraction, Fraction]:
+        """Samples a second, of all channels, at the input and at the output."""
+        if self.raises:
+            return self.out_rate / min(self.ratios) * self.channels, self.out_rate * self.channels
+        samples = self.sample_rate * self.channels
+        return samples, samples * max(self.ratios) * self.fanout
+
+    @property
     def least_clock(self) -> Fraction:
-        """The higher of the two rates of beats."""
-        fastest = self.out_rate if self.raises else self.sample_rate * max(self.ratios)
-        return max(self.sample_rate, fastest * self.fanout) * self.channels
+        """The higher of the two rates of beats, where the output has as many lanes as it says or
+        as the input has."""
+        taken, given = self._most_rates
+        return max(taken / self.input.lanes, given / (self.output.lanes or self.input.lanes))
 
     @property
     def clock_rate(self) -> Fraction:
         return self.clock or self.least_clock
 
     @property
+    def out_lanes(self) -> int:
+        fewest = 1 if self.why_no_lanes else math.ceil(self._most_rates[1] / self.clock_rate)
+        return self.output.lanes or fewest
+
+    @property
+    def has_lanes(self) -> bool:
+        return self.input.lanes * self.out_lanes > 1
+
+    @property
+    def period(self) -> int:
+        """The fewest inputs that fill whole beats at both ports."""
+        beat = self.out_lanes / self.ratio if self.has_lanes else Fraction(1)
+        return math.lcm(self.input.lanes, 1 if self.ratios[1:] else beat.numerator)
+
+    @property
+    def inner_beat(self) -> tuple[int, int]:
+        """The fewest lanes that can carry the input, and the whole clocks for each beat of them."""
+        lanes, taken = self.input.lanes, self._most_rates[0]
+        return fewest_lanes(lanes, math.floor(self.clock_rate * lanes / taken))
+
+    @property
+    def pace(self) -> Fraction:
+        """Clocks for each channel's sample at the higher rate: whole ones, unless less than one."""
+        if not self.has_lanes:
+            spare = self.clock_rate / self.fast_rate / self.channels
+        else:
+            lanes, clocks = self.inner_beat
+            spare = clocks / (lanes * max(min(self.ratios), Fraction(1)))
+        return min(Fraction(math.floor(spare) or spare), Fraction(limits.CLOCKS_PER_SAMPLE))
+
+    @property
     def clocks_per_sample(self) -> int:
-        """Whole clocks for each channel's sample at the higher of the two rates."""
-        spare = self.clock_rate / self.fast_rate / self.channels
-        return min(math.floor(spare), limits.CLOCKS_PER_SAMPLE)
+        """The same, but at least 1."""
+        return math.ceil(self.pace)
 
     @property
     def gain(self) -> float:
@@ -176,13 +220,7 @@ class Spec(Table):
                 f"the output would have {self.sink.channels}, and the limit is {limits.CHANNELS}",
                 key="channels",
             )
-        if self.clock_rate < self.least_clock:
-            whose = f" of {self.sink.channels} channels" * (self.sink.channels > 1)
-            raise InputError(
-                f"{hertz_text(self.clock_rate)} is slower than the samples{whose}; use "
-                f"{hertz_text(self.least_clock)} or more",
-                key="clock",
-            )
+        self._check_beats()
         if self.output.complex not in (None, self.out_complex):
             raise InputError(
                 f"the output of this {self.kind} is {'I/Q' if self.out_complex else 'real'}; "
@@ -190,6 +228,34 @@ class Spec(Table):
                 key="output.complex",
             )
         return self
+
+    def _check_beats(self) -> None:
+        for key, lanes in (("input", self.input.lanes), ("output", self.output.lanes or 1)):
+            if lanes > 1 and self.why_no_lanes:
+                raise InputError(
+                    f"lanes are not built for {self.why_no_lanes}; use one, and a clock of "
+                    f"{hertz_text(max(self._most_rates))} or more",
+                    key=f"{key}.lanes",
+                )
+        taken, given = self._most_rates
+        most = self.output.lanes or (1 if self.why_no_lanes else limits.LANES)
+        least = max(taken / self.input.lanes, given / most)
+        if self.clock_rate < (least := self.least_clock if self.why_no_lanes else least):
+            whose = f" of {self.sink.channels} channels" * (self.sink.channels > 1)
+            raise InputError(
+                f"{hertz_text(self.clock_rate)} is slower than the samples{whose}; use "
+                f"{hertz_text(least)} or more{self._lanes_for(self.clock_rate)}",
+                key="clock",
+            )
+
+    def _lanes_for(self, clock: Fraction) -> str:
+        """As the end of a piece of advice."""
+        taken, given = (math.ceil(rate / clock) for rate in self._most_rates)
+        if self.why_no_lanes or max(taken, given) > limits.LANES:
+            return ""
+        keys = [f"input.lanes = {taken}"] * (taken > self.input.lanes)
+        keys += [f"output.lanes = {given}"] * (given > self.out_lanes)
+        return f", or set {' and '.join(keys)}" if keys else ""
 
     @model_validator(mode="after")
     def _within_the_device(self) -> Self:
@@ -205,7 +271,9 @@ class Spec(Table):
             able = [each.name for each in CHIPS if each.most_mhz * 1e6 >= self.clock_rate]
             raise InputError(
                 f"the {chip.name} reaches {chip.most_mhz:g} MHz, not {hertz_text(self.clock_rate)};"
-                " lower the clock" + f', or use device = "{"".join(able[:1])}"' * bool(able),
+                " lower the clock"
+                + f', or use device = "{"".join(able[:1])}"' * bool(able)
+                + self._lanes_for(Fraction(chip.easy_mhz * 1e6)),
                 key="clock" if self.clock else "device",
             )
         return self

@@ -4,6 +4,7 @@ TAPS = 65_536
 #: A decimation or an interpolation.
 FACTOR = 65_536
 RATES = 64
+LANES = 32
 CENTERS = 256
 #: At the output, so times the centres where those are simultaneous. It is also the finest grid.
 CHANNELS = 4096

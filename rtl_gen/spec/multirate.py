@@ -137,6 +137,16 @@ class MultirateSpec(Spec):
             except InputError as error:
                 where = f"at the {self.factor_key} of {setting.factor}, " * bool(number)
                 raise InputError(where + error.problem, key=error.key) from None
+        lanes = self.out_lanes
+        if (
+            self.factors[1:]
+            and any((ratio / lanes).denominator > 1 for ratio in self.ratios)
+            and lanes > 1
+        ):
+            fix = f"list multiples of {lanes}" if self.raises else "raise the least, or the clock"
+            raise InputError(
+                f"this list is not built for an output of {lanes} lanes; {fix}", key=self.factor_key
+            )
         if self.name == "rate" and len(self.factors) > 1:
             raise InputError("is that of one of the core's ports; use another", key="name")
         return self
@@ -207,7 +217,7 @@ class DownconverterSpec(MixingSpec):
     def least_clock(self) -> Fraction:
         """With a list of rates, the outputs have to fit into whole clocks for each input."""
         least, beats = super().least_clock, self.sample_rate * self.channels
-        return math.ceil(least / beats) * beats if self.factors[1:] else least
+        return math.ceil(least / beats) * beats if self.factors[1:] and self.fanout > 1 else least
 
     @property
     def equation(self) -> str:

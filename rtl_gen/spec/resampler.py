@@ -73,6 +73,10 @@ class ResamplerSpec(Spec):
         return f"y[m] = gain * x(m * {1 / self.ratio} - delay), within the passband."
 
     @property
+    def why_no_lanes(self) -> str:
+        return "a resampler"
+
+    @property
     def is_delay(self) -> bool:
         return self.fractional_delay or self.farrow.fractional_delay
 

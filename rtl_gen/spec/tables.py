@@ -26,6 +26,7 @@ from .units import Decibels, Frequencies, Number, Rate, Whole, choice, squeezed
 Bits = Annotated[Whole, Field(ge=2, le=32)]
 
 
+Lanes = Annotated[Whole, Field(ge=1, le=limits.LANES)]
 _SHAPE_KEYS = ("symbol_rate", "rolloff", "symbols")
 FILE_KEYS = ("taps_name", "taps_radix", "taps_bits")
 _WrittenTap = float | tuple[float, float]
@@ -66,11 +67,13 @@ class Table(BaseModel):
 class Input(Table):
     bits: Annotated[Whole, Field(ge=1, le=32)] = 16
     complex: bool = False
+    lanes: Lanes = 1
 
 
 class Output(Table):
     bits: Bits = 16
     complex: bool | None = None
+    lanes: Lanes | None = None
     gain: Number = 1.0
     rounding: Annotated[Literal["even", "half_up", "truncate"], BeforeValidator(choice)] = "even"
     max_error: Annotated[Number, Field(gt=0, le=1e9)] = 1.0

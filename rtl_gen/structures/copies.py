@@ -22,6 +22,10 @@ class EachChannel:
     def clipped(self) -> int:
         return sum(getattr(each, "clipped", 0) for each in self._copies)
 
+    @property
+    def is_between_periods(self) -> bool:
+        return all(getattr(each, "is_between_periods", True) for each in self._copies)
+
     def process(self, x: Parts, controls: Mapping[str, np.ndarray]) -> list[np.ndarray]:
         signals = list(zip(*(np.ascontiguousarray(np.atleast_2d(part.T)) for part in x)))
         self._copies = self._copies or [self._arithmetic() for _ in signals]

@@ -6,9 +6,11 @@ from typing import Protocol
 
 import numpy as np
 
+from ..base.errors import Unsuitable
 from ..base.ports import Control
 from ..numeric.integers import Parts
 from ..numeric.mask import Levels
+from ..spec import limits
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,3 +77,12 @@ class Arithmetic(Protocol):
     """A golden model, up to the output's rounding. Chunks may be of any size."""
 
     def process(self, x: Parts, controls: Mapping[str, np.ndarray]) -> list[np.ndarray]: ...
+
+
+def check_load(multipliers: float) -> None:
+    if multipliers > limits.MULTIPLIERS:
+        raise Unsuitable(
+            f"would take {multipliers:.0f} multipliers or more, and the limit is "
+            f"{limits.MULTIPLIERS}; raise the clock, or shorten the filter",
+            key="clock",
+        )

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..base.errors import InputError
 from ..base.ports import Beat, Control
+from ..numeric.holding import Hold
 from ..numeric.integers import Parts, round_off, saturate
 from ..spec import MixingSpec, Spec
 from .copies import EachCenter, EachChannel
@@ -25,12 +26,20 @@ class GoldenModel:
         if isinstance(spec, MixingSpec) and spec.is_simultaneous and not path.has_every_center:
             arithmetic = partial(EachCenter, arithmetic, spec.fanout)
         self._spec, self._path, self._arithmetic = spec, path, EachChannel(arithmetic)
-        self._clipped = 0
+        self._clipped, self._beats = 0, Hold(spec.input.lanes)
+        self._periods = Hold(1 if spec.kind == "chain" else spec.period)
 
     @property
     def clipped(self) -> int:
         """How many values have saturated so far, at the output or between stages."""
         return self._clipped + self._arithmetic.clipped
+
+    @property
+    def is_between_periods(self) -> bool:
+        """Whether the hardware has given every output so far. With lanes it may keep some back."""
+        return (
+            not (self._beats.place or self._periods.place) and self._arithmetic.is_between_periods
+        )
 
     def process(self, x: ArrayLike, **controls: ArrayLike) -> np.ndarray:
         """The outputs that these further inputs bring. Arguments are as for `Plan.compute`."""
@@ -57,7 +66,8 @@ class GoldenModel:
     def outputs(self, x: Parts, controls: Mapping[str, np.ndarray]) -> list[np.ndarray]:
         """The same for parts and controls that are known to be in range. Channels are columns."""
         output, y = self._spec.output, []
-        for part in self._arithmetic.process(x, controls):
+        self._periods({}, len(x[0]))
+        for part in self._arithmetic.process(x, self._beats(controls, len(x[0]))):
             rounded = round_off(part, self._path.shift, output.rounding)
             held, clipped = saturate(rounded, output.bits)
             y.append(held)

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Generic, Protocol, TypeVar
 
-from ..base.errors import Unsuitable
 from ..pipeline.cells import Cells
 from ..pipeline.wire import Wire
 from ..shell.core import Core
 from ..shell.intake import Intake
 from ..shell.shell import Shell
-from ..spec import Spec, limits
-from .datapath import Arithmetic, Datapath
+from ..spec import Spec
+from .datapath import Arithmetic, Datapath, check_load
 from .design import Design
 
 S = TypeVar("S", bound=Spec)
@@ -54,12 +53,3 @@ def in_shell(build: Callable[[D, Intake], list[Wire]]) -> Callable[[Spec, D, Cel
         return Shell(spec, partial(build, path), path.shift, path.controls, cells, carried)
 
     return hardware
-
-
-def check_load(multipliers: float) -> None:
-    if multipliers > limits.MULTIPLIERS:
-        raise Unsuitable(
-            f"would take {multipliers:.0f} multipliers or more, and the limit is "
-            f"{limits.MULTIPLIERS}; raise the clock, or shorten the filter",
-            key="clock",
-        )

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pipeline_bench import drive
 
-from rtl_gen.blocks.cic import cic
+from rtl_gen.blocks.cic import differences, sums
 from rtl_gen.numeric.cic import Cic, Onward, pruned
 from rtl_gen.numeric.cic_model import CicModel
 from rtl_gen.numeric.convolution import SwitchedDecimator
@@ -55,5 +55,9 @@ def test_pruning_makes_the_error_that_it_predicts(order, factor):
 def test_the_hardware_carries_between_the_pieces_of_a_wide_integrator():
     sizes = Cic(3, (1,), 1 << 61, (0, 5, 33, 35, 40, 40))
     x = np.random.default_rng(0).integers(-(1 << 61), 1 << 61, 60)
-    found, _ = drive(lambda wire: cic(wire, sizes, wire.line, None, None), [62], x[:, None])
+
+    def cic(wire):
+        return differences(sums(wire, sizes, wire.line, None, None), sizes, None)
+
+    found, _ = drive(cic, [62], x[:, None])
     assert found == modelled(sizes, x).tolist()

@@ -12,7 +12,7 @@ from helpers import needs
 import rtl_gen
 from rtl_gen.emit.verilog import verilog
 from rtl_gen.pipeline.cells import Cells
-from rtl_gen.shell import intake, queue, shell
+from rtl_gen.shell import queue, shell, waiting
 
 SCRIPT = """
 [options]
@@ -59,5 +59,5 @@ def test_no_sample_is_lost_repeated_or_reordered(spacing, stages, tmp_path):
 
 @needs("berkeley-abc")
 def test_a_queue_that_is_too_short_is_caught(tmp_path, monkeypatch):
-    monkeypatch.setattr(intake, "ROOM_LATENCY", queue.ROOM_LATENCY - 2)
+    monkeypatch.setattr(waiting, "ROOM_LATENCY", queue.ROOM_LATENCY - 2)
     assert "DONE (FAIL" in prove(tmp_path, 1, 2)

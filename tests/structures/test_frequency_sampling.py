@@ -254,3 +254,11 @@ def test_a_loop_waits_for_samples_with_no_enable_on_a_multiplier(form, depth, cl
     enables = re.findall(r"connect \\CE0 (.*)", rtlil.convert(plan.create(target="ecp5")))
     assert set(enables) == {"1'1"}
     simulate(plan, [Segment(noise(spec, 150), mode) for mode in (Mode.STALLED, Mode.FREE)])
+
+
+def test_a_short_inputs_offset_does_not_build_up_in_a_resonator_at_0_hz():
+    table = {"length": 17, "gains": [1], "one_sided": True, "damping": 0.9999, "pipeline": 2}
+    keys = {"structure": "fsf-direct", "input": {"bits": 3}, "output": {"max_error": 0.7}}
+    spec = rtl_gen.Filter(sample_rate=1, frequency_sampling=table, **keys)
+    plan, x = spec.plan(), noise(spec, 20_000)
+    assert rms_error(spec, plan.compute(x), mix_then_filter(spec, plan.taps, x)) <= 0.7

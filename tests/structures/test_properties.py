@@ -1,5 +1,6 @@
 """Whole specs, drawn at random for every structure. `make soak` draws many more."""
 
+import math
 import os
 from fractions import Fraction
 
@@ -36,6 +37,7 @@ rooms = one_of(
     ]
 )
 CHANNELS = [1, 1, 2, 3, 5, 16] if not os.environ.get("MANY") else [2, 3, 5, 16]
+LANES = [False, False, True] if not os.environ.get("LANES") else [True]
 PULSE = {"shape": "root_raised_cosine", "symbol_rate": RATE / 5, "rolloff": 0.3, "symbols": 6}
 ANALYTIC = {"passband": [RATE / 8, RATE / 5], "stopband": [0, RATE / 3], "one_sided": True}
 turns = one_of(["fs/4", "2/9 fs", "-1/8 fs", "0", "fs/2", "17/13 fs", "5/64 fs"])
@@ -188,10 +190,23 @@ def transposed(kind, keys):
     return rtl_gen.Filter if kind is rtl_gen.Filter else rtl_gen.Upconverter, keys
 
 
+def with_lanes(draw, keys, way):
+    """On the fast side, at a clock that is so many times slower."""
+    lanes = draw(one_of([2, 3, 4, 4, 6, 8]))
+    keys["clock"] = Fraction(RATE, lanes) * draw(one_of([1, 1, 1, Fraction(3, 2), 2, 9]))
+    slowest = Fraction(RATE, int(np.min(keys.get("interpolation", 1))))
+    keys["input"]["lanes"] = lanes if way == "down" else math.ceil(slowest / keys["clock"])
+    if draw(one_of([False, False, True])):
+        keys["output"]["lanes"] = lanes + draw(one_of([0, 1]))
+    return keys
+
+
 @st.composite
 def multiplied(draw, jobs, way):
     """For one signal or for many, with the same clocks for each."""
     kind, keys = transposed(*draw(jobs)) if way == "up" else draw(jobs)
+    if kind is not rtl_gen.Resampler and "simultaneous" not in keys and draw(one_of(LANES)):
+        return kind, with_lanes(draw, keys, way)
     keys["channels"] = draw(one_of(CHANNELS))
     keys["clock"] *= keys["channels"]
     if kind is rtl_gen.Downconverter and "simultaneous" not in keys and draw(st.booleans()):

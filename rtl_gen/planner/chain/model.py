@@ -7,6 +7,7 @@ from functools import reduce
 import numpy as np
 
 from ...numeric.convolution import Decimator
+from ...numeric.holding import Hold
 from ...numeric.integers import Parts
 from ...structures.cascade.datapath import CascadeDatapath
 from ...structures.cascade.model import Cadence, kept
@@ -55,21 +56,31 @@ class ChainModel:
     def __init__(self, path: ChainDatapath) -> None:
         self._path, self._models = path, [stage.model() for stage in path.stages]
         self._fanout = math.prod(stage.spec.fanout for stage in path.stages)
+        periods = (1 if stage.spec.ratios[1:] else stage.spec.period for stage in path.stages)
+        self._holds = list(map(Hold, periods))
         self._causes = list(map(_Causes, path.stages))
 
     @property
     def clipped(self) -> int:
         return sum(model.clipped for model in self._models)
 
+    @property
+    def is_between_periods(self) -> bool:
+        return all(model.is_between_periods for model in self._models)
+
     def process(self, x: Parts, controls: Mapping[str, np.ndarray]) -> list[np.ndarray]:
         controls = dict(controls)
-        for model, causes, ports in zip(self._models, self._causes, self._path.ports):
+        for model, hold, causes, ports in zip(
+            self._models, self._holds, self._causes, self._path.ports
+        ):
             if not len(x[0]):
                 parts = self._path.stages[-1].spec.sink.parts
                 return [np.zeros((0, self._fanout), np.int64)] * parts
             own = {name: controls.pop(port) for name, port in ports.items()}
             if controls:
                 newest = causes(len(x[0]), own)
-                controls = {name: values[newest] for name, values in controls.items()}
+                controls = {
+                    name: values[newest] for name, values in hold(controls, len(x[0])).items()
+                }
             x = model.outputs(x, own)
         return list(x)

@@ -12,9 +12,9 @@ from ...pipeline.cells import Style
 from ...pipeline.wire import Wire
 from ...shell.intake import Intake
 from ...spec import MultirateSpec
-from ..datapath import Arithmetic
+from ..datapath import Arithmetic, check_load
 from ..design import Design
-from ..structure import check_load, in_shell
+from ..structure import in_shell
 from . import raising_rtl, rtl
 from .datapath import CascadeDatapath, cascade
 from .mixer import mixers_for
@@ -31,6 +31,8 @@ _Path = TypeVar("_Path", CascadeDatapath, RaisingDatapath)
 def designs(structure: str, spec: MultirateSpec, filters: Filters) -> Iterator[Design]:
     """One for each kind of mixer."""
     for mixer in mixers_for(spec):
+        if mixer == "late" and not (filters.order or filters.early):
+            continue
         if spec.raises:
             path = raising_cascade(spec, filters, mixer)
             yield _design(structure, spec, path, RaisingModel, raising_rtl.build)

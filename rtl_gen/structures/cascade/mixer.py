@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from ...numeric.cordic import Cordic, sized_cordic
 from ...numeric.error_budget import ROUNDING, fraction_bits
 from ...numeric.oscillator import sized_oscillator
+from ...numeric.phase import Tone
 from ...spec import MixingSpec, MultirateSpec
 from ..fir.datapath import Rotation, mixer_tones
 
@@ -47,15 +48,18 @@ def mixers_for(spec: MultirateSpec) -> tuple[str, ...]:
     if not isinstance(spec, MixingSpec):
         return ("none",)
     is_trivial = not spec.tunable and all(4 % turn.denominator == 0 for turn in spec.turns)
-    return ("table",) if is_trivial else ("table", "cordic")
+    may_be_late = spec.pace < 1 and not (spec.raises or spec.tunable or spec.center[1:])
+    return ("table",) if is_trivial else ("table", "cordic", *["late"] * may_be_late)
 
 
-def exact_mixer(spec: MultirateSpec, kind: str, signal: float, allowed: Allowed) -> Mixer:
+def exact_mixer(
+    spec: MultirateSpec, kind: str, signal: float, allowed: Allowed, tone: Tone | None = None
+) -> Mixer:
     """With every bit of its product. `signal` is the rms of each part of the input for which the
-    errors are stated."""
+    errors are stated. A mixer that is not at the higher rate has a `tone` of its own."""
     if not isinstance(spec, MixingSpec):
         return Mixer(None)
-    tones, level = mixer_tones(spec), signal * math.sqrt(spec.source.parts)
+    tones, level = (tone,) if tone else mixer_tones(spec), signal * math.sqrt(spec.source.parts)
     if kind == "cordic":
         angle = min(allowed.noise / level, allowed.spur * 0.8)
         cordic = sized_cordic(tones, spec.sense, angle, allowed.rounding / 1.5, allowed.bias)
@@ -66,9 +70,11 @@ def exact_mixer(spec: MultirateSpec, kind: str, signal: float, allowed: Allowed)
     return Mixer(Rotation(table, 0), 1, table.fraction_bits, 2 * table.error * level)
 
 
-def rounded_mixer(spec: MultirateSpec, kind: str, signal: float, allowed: Allowed) -> Mixer:
+def rounded_mixer(
+    spec: MultirateSpec, kind: str, signal: float, allowed: Allowed, tone: Tone | None = None
+) -> Mixer:
     """With only the bits that are worth filtering."""
-    exact = exact_mixer(spec, kind, signal, allowed)
+    exact = exact_mixer(spec, kind, signal, allowed, tone)
     if exact.rotation is None:
         return exact
     most = allowed.rounding / (1.5 if kind == "cordic" else 1)
@@ -79,18 +85,19 @@ def rounded_mixer(spec: MultirateSpec, kind: str, signal: float, allowed: Allowe
     return replace(exact, rotation=rotation, point=point, noise=noise)
 
 
-def mixer_details(mixer: Mixer) -> dict[str, object]:
+def mixer_details(mixer: Mixer, is_late: bool = False) -> dict[str, object]:
     if mixer.rotation is None:
         return {}
     is_cordic = isinstance(mixer.rotation.oscillator, Cordic)
-    return {"mixer": "CORDIC" if is_cordic else "table and products"}
+    where = ", after the first filter" * is_late
+    return {"mixer": ("CORDIC" if is_cordic else "table and products") + where}
 
 
-def mixed_reach(spec: MultirateSpec, mixer: Mixer) -> int:
-    """Of either part after a down-converter's mixer, at any phase."""
+def mixed_reach(spec: MultirateSpec, mixer: Mixer, gain: float = 1) -> int:
+    """Of either part after a down-converter's mixer, at any phase, with `gain` before it."""
     if mixer.rotation is None:
         return spec.source.full_scale
-    magnitude = spec.source.full_scale * math.sqrt(spec.source.parts)
+    magnitude = spec.source.full_scale * math.sqrt(spec.source.parts) * gain
     oscillator = mixer.rotation.oscillator
     if isinstance(oscillator, Cordic):
         return (oscillator.reach(magnitude) >> mixer.rotation.shift) + 1

@@ -5,7 +5,7 @@ Nothing after such a place averages its noise away, so every word is a little wi
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import signal
@@ -17,8 +17,9 @@ from ...numeric.mask import energy_center, peak_gain
 from ...numeric.oscillator import Oscillator
 from ...spec import MultirateSpec
 from ..datapath import Datapath, Setting, StatedStage
+from .front import Staging, as_stage
 from .mixer import Allowed, Mixer, exact_mixer, mixer_details
-from .stages import Filters, Stage, controls_of, described, in_series
+from .stages import Early, Filters, Stage, controls_of, described, in_series
 
 #: Bits of the factors that even out a CIC's gains. The first filter takes up what they leave.
 TRIM_BITS = 7
@@ -38,6 +39,8 @@ class RaisingDatapath(Datapath):
     #: the bits that are cut off its output.
     trims: tuple[int, ...]
     cuts: tuple[int, ...]
+    #: The filters that do the rest of the CIC's factor, in lanes. Each rounds off its own point.
+    back: tuple[Stage, ...]
     oscillator: Oscillator | None
     out_parts: int
     #: For the first setting, in output LSB rms.
@@ -45,8 +48,8 @@ class RaisingDatapath(Datapath):
 
     @property
     def factors(self) -> list[tuple[int, ...]]:
-        """Of each stage and of the CIC. Only the last can have one for each setting."""
-        return [each.factors for each in (*self.stages, self.cic) if each]
+        """Of each stage and of the CIC. Only the CIC or a lone stage has one for each setting."""
+        return [each.factors for each in (*self.stages, self.cic, *self.back) if each]
 
 
 def _as_one(stages: Sequence[StatedStage]) -> np.ndarray:
@@ -118,21 +121,26 @@ class _Errors:
 
 
 def raising_cascade(spec: MultirateSpec, filters: Filters, mixer_kind: str) -> RaisingDatapath:
-    has_mixer, order, count = mixer_kind != "none", filters.order, 1 + len(filters.early)
-    unsized = RaisingCic(order, filters.cic_factors, 1) if order else None
+    staging, has_mixer = Staging.of(spec, filters), mixer_kind != "none"
+    order, count, ends = staging.order, 1 + len(filters.early), len(staging.front)
+    unsized = RaisingCic(order, staging.cic_factors, 1) if order else None
     trims = _trims(unsized) if unsized else ()
-    errors = _Errors(spec, filters, count + 2 * has_mixer + bool(order) + bool(trims))
+    errors = _Errors(spec, filters, count + ends + 2 * has_mixer + bool(order) + bool(trims))
     # The words are sized from the output backwards, as each one's error meets the gains after it.
-    last_bits = 0
-    if order or has_mixer:
-        gain = _CORDIC_GAIN if mixer_kind == "cordic" else 1
-        last_bits = errors.after_cic(gain) if order else errors.after_stage(count - 1, gain, 64)
+    gain, last_bits = _CORDIC_GAIN if mixer_kind == "cordic" else 1, 0
+    if order:
+        last_bits = errors.after_cic(gain)
+    elif has_mixer or ends:
+        last_bits = errors.after_stage(count - 1 + bool(ends), gain, 64)
+    errors.made += [ROUNDING * gain * 2.0**-last_bits] * ends
     mixer = errors.mixer(spec, filters, mixer_kind, last_bits)
-    gains = np.full(len(spec.factors), float(mixer.gain))
+    parts = 2 if np.iscomplexobj(filters.shapes[0]) else spec.source.parts
+    back = [_raising_boxcars(each, filters.order, parts) for each in staging.front[::-1]]
+    back_gain = math.prod(most_gain(each.kernel, each.factors) / 2**each.point for each in back)
+    gains = np.full(len(spec.factors), mixer.gain * back_gain, float)
     if unsized:
         gains *= [unsized.gain(number) for number in range(len(gains))]
         gains *= np.array(trims or 1 << TRIM_BITS) / (1 << TRIM_BITS)
-    parts = 2 if np.iscomplexobj(filters.shapes[0]) else spec.source.parts
     later, onward = _later_stages(filters, parts)
     first = filters.last(gains * onward[0], (parts, spec.source.parts), [errors.share] * len(gains))
     stages, shifts, point = (first.stage, *later), [], 0
@@ -141,14 +149,14 @@ def raising_cascade(spec: MultirateSpec, filters: Filters, mixer_kind: str) -> R
         if order or number < count - 1:
             kept = errors.after_stage(number, onward[number] * gains.max(), point)
         else:
-            kept = last_bits if has_mixer else point
+            kept = last_bits if has_mixer or ends else point
         shifts.append(point - kept)
         point = kept
     reaches = _reaches(spec, stages, shifts)
     cic, cuts = None, tuple[int, ...]()
     if order:
         errors.made += [ROUNDING * 2.0**-point * gains.max()] * bool(trims)
-        cic = RaisingCic(order, filters.cic_factors, reaches[-1])
+        cic = RaisingCic(order, staging.cic_factors, reaches[-1])
         cuts, point = tuple(point + each - last_bits for each in cic.points), last_bits
     stated = tuple(_setting(_stated(filters, n, taps)) for n, taps in enumerate(first.taps))
     return RaisingDatapath(
@@ -161,7 +169,8 @@ def raising_cascade(spec: MultirateSpec, filters: Filters, mixer_kind: str) -> R
         taps=_as_one(stated[0].stages),
         levels=first.levels,
         passband_gain=filters.passband_gain,
-        details={"stages": described([*stages, *filter(None, [cic])], "up")} | mixer_details(mixer),
+        details={"stages": described([*stages, *filter(None, [cic]), *back], "up")}
+        | mixer_details(mixer),
         controls=controls_of(spec),
         notes=filters.notes,
         settings=stated,
@@ -171,10 +180,16 @@ def raising_cascade(spec: MultirateSpec, filters: Filters, mixer_kind: str) -> R
         cic=cic,
         trims=trims,
         cuts=cuts,
+        back=tuple(back),
         oscillator=mixer.rotation.oscillator if mixer.rotation else None,
         out_parts=spec.sink.parts,
         allowed=errors.allowed,
     )
+
+
+def _raising_boxcars(boxcars: Early, order: int, parts: int) -> Stage:
+    """Each branch has the same sum, so a gain from a half to one."""
+    return replace(as_stage(boxcars, parts), point=(boxcars.factor ** (order - 1) - 1).bit_length())
 
 
 def _trims(cic: RaisingCic) -> tuple[int, ...]:
@@ -219,10 +234,10 @@ def _reaches(
 
 
 def _load(spec: MultirateSpec, stages: Sequence[Stage]) -> float:
-    clocks, load = spec.clocks_per_sample * min(spec.factors), 0.0
+    clocks, load = float(spec.pace * min(spec.factors)), 0.0
     for stage in stages:
         load += np.count_nonzero(stage.kernel.any(axis=0)) / 2 / clocks
-        clocks //= min(stage.factors)
+        clocks /= min(stage.factors)
     return float(load)
 
 

@@ -15,6 +15,7 @@ class RaisingModel:
     def __init__(self, path: RaisingDatapath) -> None:
         self._path = path
         self._stages = [Interpolator(stage.kernel, stage.factors) for stage in path.stages]
+        self._back = [Interpolator(stage.kernel, stage.factors) for stage in path.back]
         if path.cic:
             self._cics = [RaisingCicModel(path.cic) for _ in range(path.stages[0].kernel.shape[1])]
             self._runs = SwitchedDecimator((1,) * len(path.cic.factors))
@@ -30,6 +31,9 @@ class RaisingModel:
             rate = _repeated(rate, stage.factors, rate)
         if path.cic:
             x, tuning = self._through_cic(x, rate), _repeated(tuning, path.cic.factors, rate)
+        for model, stage in zip(self._back, path.back):
+            x = [round_off(part, stage.point) for part in model.process(x)]
+            tuning = _repeated(tuning, stage.factors, None)
         return self._oscillator.rotated(x, tuning, path.out_parts) if path.oscillator else list(x)
 
     def _through_cic(self, x: Parts, rate: np.ndarray | None) -> list[np.ndarray]:

@@ -1,44 +1,51 @@
 """The hardware of an interpolating cascade."""
 
+from itertools import count
+
 import numpy as np
 
 from ...blocks.cic import combs, integrators
 from ...blocks.counters import rate_changes, repeats_of
 from ...blocks.interpolator import interpolator
-from ...blocks.oscillator import Tuning, rotate
+from ...blocks.oscillator import Tuning, rotate_lanes
 from ...numeric.cic import RaisingCic
 from ...numeric.integers import width
 from ...pipeline.channels import held, in_turn
 from ...pipeline.diagram import box
+from ...pipeline.lanes import Lanes, flat, in_lanes
 from ...pipeline.multiplier import scale
 from ...pipeline.rounding import round_off
 from ...pipeline.wire import Wire, latest, select
 from ...shell.intake import Intake
 from ...shell.rises import Rises
 from .raising_datapath import TRIM_BITS, RaisingDatapath
+from .stages import Stage
 
 
 def build(path: RaisingDatapath, intake: Intake) -> list[Wire]:
-    """x → FIR filters, each ↑ → [CIC, ↑R] → [× oscillator] → y"""
+    """x → FIR filters, each ↑ → [CIC, ↑R] → [filters with lanes, ↑] → [× oscillator] → y"""
     rises = Rises(intake, path.factors, path.clocks)
-    x = rises.samples()
-    for number in range(len(path.stages)):
-        x = _filter(path, number, x, rises, intake)
+    x, number = rises.lanes(), count(1)
+    for stage, shift, reach in zip(path.stages, path.shifts, path.reaches):
+        x = _filter(next(number), stage, x, shift, reach, rises, intake)
     if path.trims:
-        x = _trimmed(path, x, intake.controls["rate"])
+        x = [_trimmed(path, x[0], intake.controls["rate"])]
     if path.cic:
-        x = _cic(path, path.cic, x, rises, intake)
+        x = [_cic(next(number), path, path.cic, x[0], rises, intake)]
+    for stage in path.back:
+        reach = max(max(wire.hi, -wire.lo) for wire in flat(x))
+        x = _filter(next(number), stage, x, stage.point, reach, rises, intake)
     if path.oscillator:
-        x = rotate(x, path.oscillator, Tuning.of(intake.controls), path.out_parts, "mixer", "mixed")
-    return x
+        tuning = Tuning.of(intake.controls)
+        x = rotate_lanes(x, path.oscillator, tuning, path.out_parts, "mixer", "mixed")
+    return flat(x)
 
 
 def _filter(
-    path: RaisingDatapath, index: int, x: list[Wire], rises: Rises, intake: Intake
-) -> list[Wire]:
-    stage, shift, reach = path.stages[index], path.shifts[index], path.reaches[index]
-    result, factors = f"stage{index + 1}", " or ".join(map(str, stage.factors))
-    x, outputs_from = rises.stage(x, result)
+    number: int, stage: Stage, lanes: Lanes, shift: int, reach: int, rises: Rises, intake: Intake
+) -> Lanes:
+    result, factors = f"stage{number}", " or ".join(map(str, stage.factors))
+    x, outputs_from = rises.stage(flat(lanes), result, len(lanes))
     equation = (
         f"{result}[Lm + p] = sum over k of c[p + Lk] * u[m - k], where u is its input and "
         f"L = {factors}"
@@ -50,10 +57,10 @@ def _filter(
     def finish(total: Wire) -> Wire:
         return round_off(total, shift).within(-reach, reach)
 
-    with box(f"{stage.structure.replace('-', '_')}{index + 1}", equation, x, detail) as results:
-        rate = intake.controls.get("rate") if index == 0 else None
+    with box(f"{stage.structure.replace('-', '_')}{number}", equation, x, detail) as results:
+        rate = intake.controls.get("rate") if number == 1 else None
         y = interpolator(stage.kernel, stage.factors, x, outputs_from, rate, finish)
-        return results.gives_parts(result, y)
+        return results.gives_lanes(result, in_lanes(y, stage.kernel.shape[1]))
 
 
 def _trimmed(path: RaisingDatapath, x: list[Wire], rate: Wire) -> list[Wire]:
@@ -69,9 +76,14 @@ def _trimmed(path: RaisingDatapath, x: list[Wire], rate: Wire) -> list[Wire]:
 
 
 def _cic(
-    path: RaisingDatapath, sizes: RaisingCic, x: list[Wire], rises: Rises, intake: Intake
+    number: int,
+    path: RaisingDatapath,
+    sizes: RaisingCic,
+    x: list[Wire],
+    rises: Rises,
+    intake: Intake,
 ) -> list[Wire]:
-    result, factors = f"stage{len(path.stages) + 1}", " or ".join(map(str, sizes.factors))
+    result, factors = f"stage{number}", " or ".join(map(str, sizes.factors))
     x, outputs_from = rises.stage(x, result)
     rate = intake.controls.get("rate")
     changes = rate_changes(rate) if rate and sizes.order > 1 else None

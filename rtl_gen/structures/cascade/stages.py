@@ -38,7 +38,7 @@ class Early:
 
     @property
     def taps(self) -> np.ndarray:
-        return self.whole / 2**self.point
+        return (self.whole / 2**self.point).astype(float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +89,8 @@ def controls_of(spec: MultirateSpec) -> tuple[Control, ...]:
 def described(stages: Sequence[Stage | Cic | RaisingCic], way: str) -> list[str]:
     def size(stage: Stage | Cic | RaisingCic) -> str:
         if isinstance(stage, Stage):
-            return f"{stage.structure} of {stage.kernel.shape[3]} taps"
+            name = "non-recursive cic" if stage.structure == "cic" else stage.structure
+            return f"{name} of {stage.kernel.shape[3]} taps"
         return f"cic of order {stage.order}"
 
     return [f"{size(each)} {way} by {'/'.join(map(str, each.factors))}" for each in stages]

@@ -9,8 +9,9 @@ from functools import partial
 
 from ...spec import DownconverterSpec
 from ..cascade.mixer import mixers_for
+from ..datapath import check_load
 from ..design import Design
-from ..structure import check_load, in_shell
+from ..structure import in_shell
 from .datapath import channelizer
 from .grid import Grid
 from .model import ChannelizerModel

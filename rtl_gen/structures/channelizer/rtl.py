@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ...blocks.counters import decimated
 from ...blocks.fft import fft
 from ...blocks.oscillator import Tuning, rotate
 from ...numeric.integers import width
 from ...pipeline.adders import gathered
 from ...pipeline.channels import channel_number, held, in_turn
+from ...pipeline.counting import decimated
 from ...pipeline.diagram import box
 from ...pipeline.multiplier import turn
 from ...pipeline.wire import Wire, latest

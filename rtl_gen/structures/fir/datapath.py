@@ -132,7 +132,7 @@ def _datapath(
         shift=shift,
         delay=delay / spec.rise,
         error=ErrorBudget.of(spec).total(sets.error, *errors),
-        load=float(products * spec.fanout / folds / spec.factor / spec.clocks_per_sample),
+        load=float(products * spec.fanout / folds / spec.factor / spec.pace),
         word_lengths=words,
         taps=prototype.taps,
         coefficients=Coefficients(rows, prototype.unit if trim else step),

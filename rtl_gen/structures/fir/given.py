@@ -10,8 +10,8 @@ from ...numeric.mask import energy_center, estimated_length, measure, peak_gain
 from ...numeric.pulses import root_raised_cosine
 from ...spec import FilterSpec, MultirateSpec, limits
 from ...spec.bands import Bands
+from ..datapath import check_load
 from ..frequency_sampling.samples import frequency_samples
-from ..structure import check_load
 from .prototype import Prototype, designed
 
 # Of an ECP5's or a Gowin's multiplier. An iCE40 has 16, but no target may change the samples.
@@ -28,7 +28,7 @@ def prototype_of(spec: MultirateSpec) -> Prototype:
         return _from_shape(spec)
     assert spec.bands
     length = spec.response.length or estimated_length(spec.bands)
-    check_load(min(length, limits.TAPS) / 4 / spec.factor / spec.clocks_per_sample)
+    check_load(min(length, limits.TAPS) / 4 / spec.factor / spec.pace)
     return designed_for(spec, spec.response.length)
 
 

@@ -1,5 +1,7 @@
 """Frequency sampling filters: a comb, and one resonator for each bin that is not zero."""
 
+import math
+
 from ...spec import FilterSpec
 from ..design import Design
 from ..structure import Offer, Structure, in_shell
@@ -9,16 +11,18 @@ from .recursive_model import recursive_model
 from .rotating_datapath import RotatingDatapath, rotating
 from .rotating_model import RotatingModel, SlidingModel
 from .rotating_response import with_response
-from .samples import frequency_samples
+from .samples import check_lanes, frequency_samples
 from .sliding_datapath import SlidingDatapath, sliding
 
 
 def _rotating(spec: FilterSpec) -> RotatingDatapath:
+    check_lanes(spec, spec.factor)
     samples = frequency_samples(spec)
     return with_response(spec, samples, rotating(spec, samples))
 
 
 def _sliding(spec: FilterSpec) -> SlidingDatapath:
+    check_lanes(spec, spec.factor)
     samples = frequency_samples(spec)
     return with_response(spec, samples, sliding(spec, samples))
 
@@ -36,6 +40,8 @@ class _Rotating:
 
 def _recursive(name: str, coupled: bool) -> Structure[FilterSpec, RecursiveDatapath]:
     def datapath(spec: FilterSpec) -> RecursiveDatapath:
+        table = spec.frequency_sampling
+        check_lanes(spec, math.gcd(spec.factor, table and table.pipeline or 0))
         return recursive(spec, frequency_samples(spec), coupled)
 
     return Structure(name, datapath, recursive_model, in_shell(recursive_rtl.build))

@@ -49,6 +49,12 @@ class Filter:
         at_once = float(np.abs(fft.fft(miss, fft.next_fast_len(2 * len(miss)))).max())
         return math.sqrt(np.sum(np.abs(miss) ** 2) + power), at_once, at_once + peak
 
+    def offset_error(self, ideal: np.ndarray) -> float:
+        """How far the gain at 0 Hz is from that of the ideal taps."""
+        gain = sum(each.numerator.sum() / (1 - each.feedback.sum()) for each in self.resonators)
+        gain = gain if self.samples.one_sided else np.real(gain)
+        return float(abs((1 + self.comb) * gain - ideal.sum()))
+
     def gain_errors(self, ideal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Frequencies, and how far the gain at each is from that of the ideal taps. They are a
         grid, and then the poles: what is left of those is too narrow for any grid."""
@@ -124,6 +130,9 @@ def precision(spec: FilterSpec, samples: Samples, coupled: bool, lag: int) -> Pr
         # A narrow filter's errors lie in its passband, where a tone meets far more than noise does.
         most = np.array([share, 1.5 * share, math.inf if mask else tone * abs(spec.scale)]) * part
         if not np.all(np.array(candidate.errors(damped)) <= most):
+            return False
+        # Two's complement noise has a mean of half an LSB, which a short input's resonator sums.
+        if spec.input.bits > 1 and candidate.offset_error(damped) / 2 > share * noise * part:
             return False
         if mask is None:
             return True

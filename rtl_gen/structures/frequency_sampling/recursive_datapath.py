@@ -62,7 +62,7 @@ def recursive(spec: FilterSpec, samples: Samples, coupled: bool) -> RecursiveDat
         needed = _loop_depth(path)
         if spec.factor > 1:  # The change of rate serves, unless it leaves the loop too slow.
             needed = math.ceil(needed * min(1, float(spec.clock_rate) / _FULL_SPEED))
-        clocks = spec.clocks_per_sample * spec.channels
+        clocks = spec.pace * spec.channels
         step = spec.factor * clocks
         if lag * clocks >= needed:
             return path
@@ -116,6 +116,13 @@ def _integers(spec: FilterSpec, found: Precision) -> RecursiveDatapath:
             for each, (head, ringing) in zip(sections, alone)
         )
     )
+    # They cancel in pairs of ±x but for the lowest x, which leaves an offset for a pole at 0 Hz.
+    summed = sum(
+        ringing.sum() / (1 - abs(each.pole))
+        for each, (_, ringing) in zip(sections, alone)
+        if not each.pole.imag
+    )
+    comb_gain = math.hypot(comb_gain, summed / 2 / spec.source.full_scale)
     comb_guard = min(max(fraction_bits(comb_gain, allowed), 0), comb_bits)
     # With no input, each loop's rounding can at worst build up to this: below one output LSB.
     limit_cycle = sum(each.worst_gain for each in sections) * math.sqrt(0.5)
@@ -202,7 +209,7 @@ def _assembled(
         shift=0,
         delay=0,
         error=0,
-        load=multiplies / spec.factor / spec.clocks_per_sample,
+        load=float(multiplies / spec.factor / spec.pace),
         word_lengths=words,
         details={
             f"multiplies_per_{'input' if spec.raises else 'output'}": multiplies,

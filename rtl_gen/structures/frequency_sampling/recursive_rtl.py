@@ -4,18 +4,18 @@ from functools import partial
 
 import numpy as np
 
-from ...blocks.counters import decimated
-from ...blocks.delay_line import history
+from ...blocks.delay_line import now_and_then
 from ...blocks.feedback import recursion
-from ...blocks.filter_bank import filter_bank
 from ...blocks.interpolator import interpolator
+from ...blocks.lowering import Lowering
 from ...numeric.integers import diagonal, width
 from ...pipeline.adders import Sum
 from ...pipeline.channels import in_step
+from ...pipeline.counting import decimated
 from ...pipeline.diagram import box
+from ...pipeline.lanes import Lanes, flat, line_of
 from ...pipeline.multiplier import dot, multiply
 from ...pipeline.rounding import round_off
-from ...pipeline.timeline import Timeline
 from ...pipeline.wire import Wire
 from ...shell.intake import Intake
 from ...shell.rises import Rises
@@ -29,9 +29,9 @@ def build(path: RecursiveDatapath, intake: Intake) -> list[Wire]:
 
 def _decimating(path: RecursiveDatapath, intake: Intake) -> list[Wire]:
     """x → 1 ∓ rᴺz⁻ᴺ → polyphase numerators, ↓ → z⁻ᴰ loops → Σ → y"""
-    x, _ = intake.samples(path.clocks)
-    line = decimated(x[0].line, path.inner_factor)
-    u = _numerators(path, _comb(path, x), line)
+    x, _ = intake.lanes(path.clocks)
+    lowering = Lowering.of(line_of(x), len(x), path.inner_factor)
+    line, u = lowering.outputs, _numerators(path, _comb(path, x), lowering)
     y = [Sum(u[0].line)] * path.out_parts
     for number, loop in enumerate(path.loops):
         for state, part in zip(_loop(path, number, [u[row] for row in loop.rows]), loop.ends):
@@ -47,7 +47,7 @@ def _decimating(path: RecursiveDatapath, intake: Intake) -> list[Wire]:
 def _interpolating(path: RecursiveDatapath, intake: Intake) -> list[Wire]:
     """x → [↑] → z⁻ᴰ loops → polyphase numerators, ↑ → Σ → 1 ∓ rᴺz⁻ᴺ → y"""
     rises = Rises(intake, [(path.outer_factor,), (path.inner_factor,)], path.clocks)
-    x, outputs_from = rises.stage(rises.samples(), "stuffed")
+    x, outputs_from = rises.stage(rises.lanes()[0], "stuffed")
     if (factor := path.outer_factor) > 1:
         with box("zeros", f"stuffed is x, and then {factor - 1} zeros.", x) as results:
             kernel = diagonal(np.ones((1, 1), int), len(x))
@@ -66,32 +66,30 @@ def _interpolating(path: RecursiveDatapath, intake: Intake) -> list[Wire]:
     with box("numerators", equation, states, detail) as results:
         y = interpolator(path.numerators, (path.inner_factor,), states, outputs_from, None, finish)
         ringing = results.gives_parts("ringing", y)
-    return _comb(path, ringing, path.reaches[1])
+    return _comb(path, [ringing], path.reaches[1])[0]
 
 
-def _comb(path: RecursiveDatapath, x: list[Wire], reach: int | None = None) -> list[Wire]:
+def _comb(path: RecursiveDatapath, x: Lanes, reach: int | None = None) -> Lanes:
     equation = (
         f"combed[n] = (u[n] * 2^{path.comb_bits} + u[n - {path.length}] * {path.comb}) "
         f"/ 2^{path.comb_shift}, where u is its input."
     )
 
-    def combed(part: Wire) -> Wire:
-        if part.is_constant:
-            return part
-        past = history(part, [0, path.length])
-        total = multiply(past[path.length], path.comb) + (Sum.of(past[0]) << path.comb_bits)
+    def combed(now: Wire, then: Wire) -> Wire:
+        total = multiply(then, path.comb) + (Sum.of(now) << path.comb_bits)
         return round_off(total.total(reach), path.comb_shift)
 
-    with box("comb", equation, x, f"{path.length} samples") as results:
-        return results.gives_parts("combed", list(map(combed, x)))
+    with box("comb", equation, flat(x), f"{path.length} samples") as results:
+        lanes = [list(map(combed, *pair)) for pair in zip(*now_and_then(x, path.length))]
+        return results.gives_lanes("combed", lanes)
 
 
-def _numerators(path: RecursiveDatapath, combed: list[Wire], line: Timeline) -> list[Wire]:
+def _numerators(path: RecursiveDatapath, combed: Lanes, lowering: Lowering) -> list[Wire]:
     equation = f"drive = a short FIR filter of combed for each loop, / 2^{path.numerator_shift}."
     detail = f"taps of {width(path.numerators)} bits, down by {path.inner_factor}"
-    with box("numerators", equation, combed, detail) as results:
-        rows = filter_bank(path.numerators, combed, line)
-        line.circuit.remark("The results.")
+    with box("numerators", equation, flat(combed), detail) as results:
+        (rows,) = lowering.filtered(path.numerators, combed)
+        rows[0].circuit.remark("The results.")
         rounded = [round_off(row, path.numerator_shift) for row in rows]
         return [results.gives(f"drive{n}", row) for n, row in enumerate(rounded)]
 

@@ -78,12 +78,12 @@ def rotating(spec: FilterSpec, samples: Samples) -> RotatingDatapath:
     in_error, out_error = min(in_error, spare / in_gain / 3), min(out_error, spare / out_gain)
     # With decimation and few spare clocks, sharing at the output rate saves more than slots do.
     shared = clocks >= 8 or spec.factor == 1
-    slots = slots_for(len(waves), clocks) if shared else 1
+    slots = slots_for(len(waves), clocks) if shared and spec.pace >= 1 else 1
     # Slots that are left over get accumulators with nothing to add to the output.
     idle = waves[-1][0], [replace(each, amplitude=0) for each in waves[-1][1]]
     padded = waves + [idle] * (-len(waves) % slots)
     ports = len(padded) // slots * (in_parts + len(waves[0][1]))
-    if storing_is_cheaper(length, ports, slots, clocks // slots):
+    if spec.pace < 1 or storing_is_cheaper(length, ports, slots, clocks // slots):
         side = Side(length, slots)
         before, after = stored(side, in_error, 0), stored(side, out_error, exponent)
     else:
@@ -115,7 +115,7 @@ def rotating(spec: FilterSpec, samples: Samples) -> RotatingDatapath:
         shift=guard + after.bits + exponent,
         delay=energy_center(samples.taps),
         error=budget.total(in_gain * before.error, out_gain * after.error, state_gain / 2.0**guard),
-        load=multiplies / spec.factor / clocks,
+        load=float(multiplies / spec.factor / spec.pace),
         word_lengths=words,
         taps=samples.taps,
         details={"damping": 1.0, "multiplies_per_output": multiplies},

@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import fft
 
-from ...base.errors import InputError, Unsuitable
+from ...base.errors import Inapplicable, InputError, Unsuitable
 from ...numeric.given_mask import SPARE, GivenMask, quantisation_details
 from ...numeric.mask import Levels, estimated_length, excess, measure, tolerances
 from ...numeric.minimax import minimax
@@ -101,6 +101,16 @@ class Samples:
         if isinstance(self.mask, GivenMask):
             return found | quantisation_details(self.mask, deviation)
         return found
+
+
+def check_lanes(spec: FilterSpec, factor: int) -> None:
+    """The loops and the accumulators take one lane, so `factor` has to leave no more."""
+    if spec.pace < 1 and (spec.raises or factor % spec.inner_beat[0]):
+        needs = f"a decimation, and any pipeline, that are multiples of {spec.inner_beat[0]}"
+        raise Inapplicable(
+            f'is not built with lanes, but for {"decimators" if spec.raises else needs}; use "fir"',
+            key="structure",
+        )
 
 
 def frequency_samples(spec: FilterSpec) -> Samples:

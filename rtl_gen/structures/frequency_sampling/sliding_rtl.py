@@ -26,7 +26,7 @@ _LEAD = 6
 def build(path: SlidingDatapath, intake: Intake) -> list[Wire]:
     """x → for each bin: × exp(−jωmL) → the sum of the last Q → hold → × H·exp(jωn) → Σ → y"""
     rises = Rises(intake, [(path.interpolation,)], path.clocks)
-    x, count = rises.samples(), len(path.accumulators)
+    x, count = rises.lanes()[0], len(path.accumulators)
     width = len(path.accumulators[0].inputs)
     equation = (
         f"state[m] = the sum of the last {path.window} of x * exp(-j*w*L*m) / 2^{path.term_shift}, "

@@ -1,0 +1,46 @@
+"""For signals that arrive in chunks of any size, but are dealt with so many samples at a time."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+
+class Regrouper:
+    """Passes on whole groups, and keeps the rest until they are whole."""
+
+    def __init__(self, size: int) -> None:
+        self._size, self._begun = size, list[np.ndarray]()
+        #: Samples so far.
+        self.total = 0
+
+    def __call__(self, *signals: np.ndarray) -> list[np.ndarray]:
+        """They are of one length."""
+        self.total += len(signals[0])
+        if self._begun and len(self._begun[0]):
+            signals = tuple(map(np.concatenate, zip(self._begun, signals)))
+        whole = len(signals[0]) - len(signals[0]) % self._size
+        self._begun = [each[whole:] for each in signals]
+        return [each[:whole] for each in signals]
+
+
+class Hold:
+    """Control ports that are sampled once a period."""
+
+    def __init__(self, period: int) -> None:
+        self._period, self._held = period, dict[str, int]()
+        #: Inputs since the ports were last due to be sampled.
+        self.place = 0
+
+    def __call__(self, controls: Mapping[str, np.ndarray], count: int) -> dict[str, np.ndarray]:
+        """For each of the next inputs, the values that came with its period's first."""
+        place, self.place = self.place, (self.place + count) % self._period
+        if self._period == 1 or not count:
+            return dict(controls)
+        found = {}
+        for name, values in controls.items():
+            before = self._held[name] if place else values[0]
+            if values.strides != (0,) or before != values[0]:
+                firsts = (np.arange(count) + place) // self._period * self._period - place
+                values = np.where(firsts < 0, before, values[firsts.clip(0)])
+            found[name], self._held[name] = values, int(values[-1])
+        return found

@@ -1,0 +1,35 @@
+"""Counts a timeline's samples, and keeps one in so many."""
+
+from amaranth import Mux
+
+from .timeline import Timeline
+from .wire import Wire, shape_of
+
+
+def counted(line: Timeline, period: int, time: int, first: int = 0) -> tuple[Wire, Wire]:
+    """The sample's number, less `first`, modulo `period`; and whether it is the period's last."""
+    circuit, strobe = line.circuit, line.strobe(time - 1)
+    count = circuit.signal("count", shape_of(0, period - 1), init=period - 1 - first)
+    last = circuit.signal("last", 1, init=first == 0)
+    following = count + 1 if period == 1 << len(count) else Mux(last, 0, count + 1)
+    circuit.drive(count, following, strobe, circuit.clearing)
+    circuit.drive(last, count == period - 2, strobe, circuit.clearing)
+    circuit.cost.luts += 2 * len(count) + 2
+    return Wire(count, line, time, 0, period - 1, line.spacing), Wire(last, line, time, 0, 1)
+
+
+def decimated(
+    line: Timeline, factor: int, name: str = "kept", least: int = 0, first: int = 0
+) -> Timeline:
+    """Frames first, first + factor and so on. They may be known to have a `least` spacing."""
+    line, circuit = line.frames, line.circuit
+    if factor == 1:
+        return line
+    # One clock before the counter shows a sample, `last` still describes the one before it.
+    with circuit.inside(circuit.timing):
+        circuit.remark(f"One sample of every {factor} is kept.")
+        due = line.strobe(line.origin) & counted(line, factor, line.origin + 1, first)[1].value
+    kept = Timeline.after(circuit, name, due, line.origin + 1, max(line.span(factor), least))
+    kept.tail, kept.span = line.tail, lambda count: max(line.span(count * factor), count * least)
+    kept.cause = lambda number: line.cause(first + number * factor)
+    return kept

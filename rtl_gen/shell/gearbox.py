@@ -1,0 +1,54 @@
+"""From a datapath's lanes to the output port's."""
+
+import math
+from dataclasses import replace
+
+from ..pipeline.counting import decimated
+from ..pipeline.diagram import box
+from ..pipeline.lanes import Lanes, flat, line_of, narrowed, widened
+from ..pipeline.timeline import Timeline
+from ..pipeline.wire import Wire
+from ..spec import Spec
+from .intake import Intake
+from .queue import fifo, head_stream
+
+# Clocks that a queue takes from a push until its word is on offer, at most.
+_QUEUEING = 8
+
+
+def in_port_lanes(y: Lanes, spec: Spec, intake: Intake) -> Lanes:
+    """As few beats are gathered as will give whole beats of the port's, and the time for them."""
+    line, lanes = line_of(y), spec.out_lanes
+    if len(y) == lanes and not (intake.is_paced and spec.has_lanes):
+        intake.keep_pace(line)
+        return y
+    step = math.lcm(len(y), lanes)
+    period = step if spec.ratios[1:] else int(spec.period * spec.ratio)
+    sizes = (
+        size for size in range(step, period, step) if period % size == 0 and not intake.is_paced
+    )
+    size = next((n for n in sizes if line.span(n // len(y)) >= n // lanes), period)
+    equation = f"The same samples, in {lanes} lanes."
+    with box("gearbox", equation, flat(y), f"{len(y)} lanes to {lanes}") as results:
+        gathered = widened(y, size // len(y), size // lanes)
+        intake.keep_pace(whole := line_of(gathered))
+        if whole.spacing < size // lanes:  # The intake keeps them further apart than was known.
+            whole.spacing, whole.span = size // lanes, lambda count: count * size // lanes
+        return results.gives_lanes("beat", narrowed(gathered, lanes, "beat"))
+
+
+def beside_outputs(control: Wire, outputs: Timeline, time: int, spec: Spec) -> Wire:
+    """The value that came with the input of each output; with lanes, with its period's first."""
+    if not spec.has_lanes or spec.ratios[1:]:
+        return control.standing(outputs, time)
+    circuit, inputs, beats = control.circuit, control.line, spec.period // spec.inner_beat[0]
+    firsts = decimated(inputs, beats, "period")
+    control = control.on(firsts)
+    time = max(time, control.time + _QUEUEING, outputs.origin + 1)
+    count = int(spec.period * spec.ratio / spec.out_lanes)
+    lasts = decimated(outputs, count, "period_end", first=count - 1)
+    head = head_stream(circuit, "carried", len(control.value))
+    due = (time + outputs.tail) // firsts.spacing + 2
+    fifo(circuit, control.value, firsts.strobe(control.time), head, due)
+    circuit.assign(head.ready, lasts.strobe(time))
+    return replace(control, value=head.payload, line=outputs, time=time, hold=1)
