@@ -35,10 +35,9 @@ class Bench:
         self.sink.clear()
 
     async def send_noise(self):
-        top, shape = (
-            self.spec.source.full_scale,
-            self.spec.source.shape(math.ceil(40 / self.spec.ratio)),
-        )
+        spec, top = self.spec, self.spec.source.full_scale
+        periods = math.ceil(40 * spec.out_lanes / spec.ratio / spec.period)
+        shape = spec.source.shape(periods * spec.period)
         x = np.random.default_rng(random.getrandbits(32)).integers(-top, top, shape)
         await self.source.send(self.spec.source.pack(x).tolist())
         return x

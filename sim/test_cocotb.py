@@ -18,6 +18,7 @@ from rtl_gen.cli import main
         pytest.param("if_downconverter", "ecp5", "icarus", marks=needs_icarus),
         pytest.param("tunable_receiver", "generic", "icarus", marks=needs_icarus),
         pytest.param("audio_bands", "generic", "icarus", marks=needs_icarus),
+        pytest.param("four_lanes", "generic", "icarus", marks=needs_icarus),
         ("channel_switch", "generic", "verilator"),
     ],
 )

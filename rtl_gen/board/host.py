@@ -1,13 +1,14 @@
 """The host's end of the serial protocol."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Protocol
 
 import numpy as np
 
 from ..base.errors import CheckFailed
+from ..numeric.holding import Regrouper
 from ..structures.design import Design
 from ..structures.golden import GoldenModel, control_values
 from . import protocol
@@ -94,39 +95,52 @@ class Host:
             )
 
     def exchange(
-        self, model: GoldenModel, x: np.ndarray, settings: Mapping[str, int]
+        self, model: GoldenModel, chunks: Iterable[np.ndarray], settings: Mapping[str, int]
     ) -> Iterator[tuple[int, np.ndarray]]:
         """Sends the samples, and yields how many have gone and the outputs that they brought."""
-        (source, sink), ports = self._design.spec.beats, self._design.datapath.controls
+        spec = self._design.spec
+        frames = self._sizes.most_inputs * spec.input.lanes // spec.channels
+        frames = min(frames, math.ceil(1024 / (spec.ratio * spec.sink.channels)))
+        frames = max(1, frames // spec.period) * spec.period
+        controls, periods = self._control_bytes(settings), Regrouper(spec.period)
+        for chunk in chunks:
+            (x,) = periods(chunk)
+            for start in range(0, len(x), frames):
+                part = x[start : start + frames]
+                self._play(controls, part, y := model.process(part, **settings))
+                yield len(part), y
+        if missing := -periods.total % spec.period:  # Zeros fill the last beats.
+            (part,) = periods(np.zeros(spec.source.shape(missing), int))
+            y, padding = (model.process(x, **settings) for x in np.split(part, [-missing]))
+            self._play(controls, part, np.concatenate([y, padding]))
+            yield len(part) - missing, y
+        self._finish()
+
+    def _control_bytes(self, settings: Mapping[str, int]) -> bytes:
+        ports = self._design.datapath.controls
         values, word = control_values(ports, settings, 1), 0
         for port in reversed(ports):
             word = word << port.bits | int(values[port.name][0])
-        controls, most = word.to_bytes(self._sizes.controls, "little"), self._sizes.most_inputs
-        outputs_a_frame = self._design.spec.ratio * sink.channels
-        frames = max(1, min(most // source.channels, math.ceil(1024 / outputs_a_frame)))
-        for start in range(0, len(x), frames):
-            part = x[start : start + frames]
-            beats, expected = source.pack(part), sink.pack(model.process(part, **settings))
-            # A frame that is too long for one request brings its outputs with the last.
-            *early, last = np.split(beats, range(most, len(beats), most))
-            for piece in early:
-                self._send(controls, piece, expected[:0])
-            self._send(controls, last, expected)
-            yield len(part), sink.unpack(expected)
+        return word.to_bytes(self._sizes.controls, "little")
+
+    def _play(self, controls: bytes, x: np.ndarray, y: np.ndarray) -> None:
+        """What is too long for one request brings its outputs with the last."""
+        (source, sink), most = self._design.spec.beats, self._sizes.most_inputs
+        beats, expected = source.pack(x), sink.pack(y)
+        *early, last = np.split(beats, range(most, len(beats), most))
+        for piece in early:
+            self._send(controls, piece, expected[:0])
+        self._send(controls, last, expected)
 
     def _send(self, controls: bytes, beats: np.ndarray, expected: np.ndarray) -> None:
-        payload = controls + _as_bytes(beats)[:, : self._sizes.input].tobytes()
+        payload = controls + protocol.as_bytes(beats, self._sizes.input)
         request = protocol.request(Command.SAMPLES, len(beats), len(expected), payload)
         silence = f"a byte was lost or the cable is out; {_CHECK_THE_LINE}"
         reply, _ = self._exchange(request, len(expected) * self._sizes.output, silence)
-        if reply != _as_bytes(expected)[:, : self._sizes.output].tobytes():
+        if reply != protocol.as_bytes(expected, self._sizes.output):
             raise CheckFailed("the board's samples differ from the model; try a lower `clock`")
 
-    def finish(self) -> None:
+    def _finish(self) -> None:
         request = protocol.request(Command.SAMPLES, payload=bytes(self._sizes.controls))
         if Status.OUTPUT_WAITING in self._exchange(request, 0, _CHECK_THE_LINE)[1]:
             raise CheckFailed("the board has more outputs than the model gives")
-
-
-def _as_bytes(words: np.ndarray) -> np.ndarray:
-    return words.astype("<u8").view(np.uint8).reshape(-1, 8)

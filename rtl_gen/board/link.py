@@ -2,9 +2,9 @@
 
 from amaranth import Cat, Const, Module, Mux, ResetInserter, Signal, signed
 from amaranth.lib import stream, wiring
-from amaranth.lib.fifo import SyncFIFOBuffered
 
 from . import protocol
+from .buffer import Buffer
 from .protocol import Command, Sizes
 from .uart import Receiver, Transmitter
 
@@ -91,7 +91,8 @@ class _Replier(wiring.Component):
         )
 
     def elaborate(self, platform: object) -> Module:
-        m, outputs, count = Module(), Signal(signed(25)), Signal(range(8))
+        m, outputs = Module(), Signal(signed(25))
+        count = Signal(range(max(protocol.IDENTITY_BYTES, self._sizes.output)))
         word, checksum = Signal.like(self.samples.payload), Signal(16)
         m.submodules.crc = crc = protocol.CHECKSUM.create()
         m.d.sync += crc.valid.eq(self.o.valid & self.o.ready)
@@ -160,8 +161,9 @@ class Link(wiring.Component):
     test_done, test_passed : the self-test's verdict
     """
 
-    def __init__(self, sizes: Sizes, identity: bytes, divisor: int) -> None:
+    def __init__(self, sizes: Sizes, identity: bytes, divisor: int, target: str) -> None:
         self._sizes, self._identity, self._divisor = sizes, identity, divisor
+        self._target = target
         super().__init__(
             {
                 "rx": wiring.In(1, init=1),
@@ -179,7 +181,7 @@ class Link(wiring.Component):
         m, restart, escaped = Module(), Signal(), Signal()
         m.submodules.receiver = receiver = Receiver(self._divisor)
         m.submodules.transmitter = transmitter = Transmitter(self._divisor)
-        buffer = SyncFIFOBuffered(width=8, depth=self._sizes.buffer + 1)
+        buffer = Buffer(self._sizes.buffer, self._target)
         parser, replier = _Parser(self._sizes), _Replier(self._sizes, self._identity)
         for name, part in (("buffer", buffer), ("parser", parser), ("replier", replier)):
             m.submodules[name] = ResetInserter(restart)(part)
@@ -187,14 +189,14 @@ class Link(wiring.Component):
         is_flag, is_escape = (receiver.data == byte for byte in (protocol.FLAG, protocol.ESCAPE))
         m.d.sync += [
             restart.eq(receiver.strobe & is_flag),
-            buffer.w_en.eq(receiver.strobe & ~is_flag & ~is_escape),
-            buffer.w_data.eq(receiver.data ^ Mux(escaped, protocol.ESCAPE_MASK, 0)),
+            buffer.push.eq(receiver.strobe & ~is_flag & ~is_escape),
+            buffer.data.eq(receiver.data ^ Mux(escaped, protocol.ESCAPE_MASK, 0)),
             self.hello.eq(parser.intact & (parser.header[:8] == Command.HELLO)),
         ]
         with m.If(receiver.strobe):
             m.d.sync += escaped.eq(is_escape)
 
-        wiring.connect(m, buffer.r_stream, parser.i)
+        wiring.connect(m, buffer.o, parser.i)
         wiring.connect(m, parser.samples, wiring.flipped(self.inputs))
         wiring.connect(m, wiring.flipped(self.outputs), replier.samples)
         wiring.connect(m, replier.o, transmitter.i)

@@ -66,9 +66,12 @@ def identity(design: Design, test_outputs: np.ndarray) -> bytes:
     spec = design.spec
     facts = VERSION, spec.kind, spec.sample_rate, spec.out_rate, spec.clock_rate, spec.input.bits
     text = " ".join(map(str, (*facts, spec.output.bits, Sizes.of(design))))
-    return hashlib.sha256(text.encode() + test_outputs.astype("<u8").tobytes()).digest()[
-        :IDENTITY_BYTES
-    ]
+    outputs = as_bytes(test_outputs, max(8, Sizes.of(design).output))
+    return hashlib.sha256(text.encode() + outputs).digest()[:IDENTITY_BYTES]
+
+
+def as_bytes(words: np.ndarray, size: int) -> bytes:
+    return b"".join(word.to_bytes(size, "little") for word in words.tolist())
 
 
 def checksum(data: bytes) -> bytes:

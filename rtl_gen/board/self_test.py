@@ -1,4 +1,4 @@
-"""The power-up test: noise through the core at full rate, and a CRC of what comes out."""
+"""The power-up test: noise through the core at full rate, and a signature of what comes out."""
 
 import math
 from dataclasses import dataclass
@@ -8,9 +8,9 @@ from itertools import accumulate, cycle
 import numpy as np
 from amaranth import Cat, Const, Module, Signal, signed
 from amaranth.lib import stream, wiring
-from amaranth.lib.crc.catalog import CRC32_ISO_HDLC
 
 from ..structures.design import Design
+from .signature import Signature
 
 # Primitive trinomials xⁿ + xᵏ + 1. A shift register on one gives n − k new bits in each clock.
 _TRINOMIALS = ((31, 3), (47, 5), (71, 6), (127, 1))
@@ -28,9 +28,14 @@ class SelfTestVectors:
     design: Design
 
     @property
+    def noise_fields(self) -> int:
+        source = self.design.spec.source
+        return source.parts * source.lanes
+
+    @property
     def fields(self) -> list[int]:
         spec = self.design.spec
-        noise = [max(spec.input.bits - 1, min(spec.input.bits, 2))] * (spec.source.parts)
+        noise = [max(spec.input.bits - 1, min(spec.input.bits, 2))] * self.noise_fields
         return noise + [control.bits for control in self.design.datapath.controls]
 
     @property
@@ -49,7 +54,8 @@ class SelfTestVectors:
         assert isinstance(sets, int)
         wanted = 4 * span + math.ceil(max(_OUTPUTS // spec.sink.channels, 16 * sets) / spec.ratio)
         clocks = spec.clocks_per_sample * spec.channels * spec.outputs_per_input
-        return max(min(wanted, _MOST_CLOCKS // clocks), span + 1) * spec.channels
+        periods = math.ceil(max(min(wanted, _MOST_CLOCKS // clocks), span + 1) / spec.period)
+        return periods * spec.period * spec.channels // spec.input.lanes
 
     @property
     def held_for(self) -> int:
@@ -61,12 +67,12 @@ class SelfTestVectors:
         """The golden model's, as port words."""
         (source, sink), ports = self.design.spec.beats, self.design.datapath.controls
         values, half = self._drawn(), (1 << self.fields[0] - 1) * (self.fields[0] > 1)
-        x = (np.stack(values[: source.parts], axis=1) ^ half) - half
+        x = (np.stack(values[: self.noise_fields], axis=1) ^ half) - half
         left = np.arange(self.inputs)[::-1] >> self.held_for
-        controls = {
-            port.name: (left % (1 << port.bits) if port.is_held else drawn)[:: source.channels]
-            for port, drawn in zip(ports, values[source.parts :])
-        }
+        controls = {}
+        for port, drawn in zip(ports, values[self.noise_fields :]):
+            each_beat = left % (1 << port.bits) if port.is_held else drawn
+            controls[port.name] = each_beat[:: source.channels].repeat(source.lanes)
         return sink.pack(self.design.compute(source.shaped(x), **controls))
 
     @property
@@ -112,7 +118,7 @@ class SelfTest(wiring.Component):
             {
                 "inputs": wiring.Out(stream.Signature(source.width)),
                 "outputs": wiring.In(stream.Signature(sink.width + sideband)),
-                "controls": wiring.Out(sum(test.fields[source.parts :])),
+                "controls": wiring.Out(sum(test.fields[test.noise_fields :])),
                 "done": wiring.Out(1),
                 "passed": wiring.Out(1),
             }
@@ -133,10 +139,10 @@ class SelfTest(wiring.Component):
             m.d.sync += state.eq(Cat(state[width:], state[:width] ^ state[k : k + width]))
             m.d.sync += left.eq(left - 1)
         drawn = state[:width].replicate(-(-sum(test.fields) // width))
-        for part in range(source.parts):
+        for part in range(test.noise_fields):
             noise = drawn.word_select(part, bits).as_signed()
             m.d.comb += self.inputs.payload.word_select(part, source.padded).eq(noise)
-        values, rest = [], drawn[source.parts * bits :]
+        values, rest = [], drawn[test.noise_fields * bits :]
         for control in test.design.datapath.controls:
             steady = Cat(left[test.held_for : -1], Const(0, control.bits))
             values.append((steady if control.is_held else rest)[: control.bits])
@@ -147,16 +153,14 @@ class SelfTest(wiring.Component):
             self.outputs.ready.eq(1),
         ]
 
-        algorithm = CRC32_ISO_HDLC(data_width=len(self.outputs.payload))
-        m.submodules.crc = crc = algorithm.create()
-        time, matches = Signal(signed(self.clocks.bit_length() + 1), init=self.clocks), Signal()
-        m.d.sync += [
-            crc.data.eq(self.outputs.payload),
-            crc.valid.eq(self.outputs.valid),
-            matches.eq(crc.crc == algorithm.compute(test.checked_words)),
+        m.submodules.signature = check = Signature(len(self.outputs.payload), test.checked_words)
+        m.d.comb += [
+            check.data.eq(self.outputs.payload),
+            check.valid.eq(self.outputs.valid),
         ]
+        time = Signal(signed(self.clocks.bit_length() + 1), init=self.clocks)
         with m.If(~time[-1]):
             m.d.sync += time.eq(time - 1)
         with m.Elif(~self.done):
-            m.d.sync += [self.done.eq(1), self.passed.eq(matches & left[-1])]
+            m.d.sync += [self.done.eq(1), self.passed.eq(check.matches & left[-1])]
         return m

@@ -37,6 +37,7 @@ class BoardTop(wiring.Component):
         test = SelfTestVectors(design)
         self._design, self._blink_bits = design, int(clock / 4).bit_length()
         self.divisor, self.identity = divisor(clock, baud), identity(design, test.outputs)
+        self._link = Link(Sizes.of(design), self.identity, self.divisor, target)
         self.core = design.core(target)
         self.self_test = SelfTest(test, Timing.of(design, self.core).patience)
 
@@ -44,7 +45,7 @@ class BoardTop(wiring.Component):
         m, core, test, restart = Module(), self.core, self.self_test, Signal()
         m.submodules.core = ResetInserter(restart)(core)
         m.submodules.self_test = test
-        m.submodules.link = link = Link(Sizes.of(self._design), self.identity, self.divisor)
+        m.submodules.link = link = self._link
         controls = Cat(getattr(core, control.name) for control in self._design.datapath.controls)
         x = Mux(test.done, link.inputs.payload, test.inputs.payload)
         source, sink = self._design.spec.beats

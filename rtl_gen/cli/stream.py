@@ -47,12 +47,10 @@ def run(args: Namespace) -> None:
         host = Host(design, port, max(1, round(args.timeout / _READ_SECONDS)))
         host.greet()
         progress.status("Streaming")
-        for chunk in chunks(recording, spec):
-            for sent, y in host.exchange(model, chunk, controls):
-                write(y)
-                outputs += len(y)
-                progress.advance(sent)
-        host.finish()
+        for sent, y in host.exchange(model, chunks(recording, spec), controls):
+            write(y)
+            outputs += len(y)
+            progress.advance(sent)
     report_clipping(recording, model.clipped)
     where = "the simulated board" if args.simulate else "the board"
     print(f"PASS: the self-test passed, and all {outputs} outputs of {where} equal the model.")

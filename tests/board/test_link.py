@@ -119,11 +119,12 @@ def test_silence_and_a_missing_port_are_named(cli, samples):
     [
         ("designs/clock_tracking.toml", "tang-nano-9k"),
         ("designs/paper_prototype.toml", "icebreaker"),
+        ("designs/four_lanes.toml", "ulx3s-25f"),
     ],
 )
 def test_stream_simulate(cli, design, board_name):
     spec = rtl_gen.load(ROOT / design)
-    np.save("in.npy", x := noise(spec, 400))
+    np.save("in.npy", x := noise(spec, 401))
     cli("stream", ROOT / design, "--simulate", "--board", board_name, "-i", "in.npy", "-o", "o.npy")
     assert np.array_equal(np.load("o.npy"), spec.plan().compute(x))
 
