@@ -75,8 +75,8 @@ class Filters(Protocol):
 
 def in_series(stages: Sequence[tuple[np.ndarray, int]]) -> np.ndarray:
     """The one filter, at the first's rate, that filters with these taps and factors amount to."""
-    whole = np.ones(1)
-    for taps, factor in reversed(stages):
+    whole = stages[-1][0] if stages else np.ones(1)
+    for taps, factor in reversed(stages[:-1]):
         whole = signal.upfirdn(taps, whole, up=factor)
     return whole
 
