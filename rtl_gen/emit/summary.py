@@ -6,11 +6,11 @@ from ..base.errors import Inapplicable
 from ..planner.candidates import Candidate, recosted
 from ..planner.chain.datapath import ChainDatapath
 from ..planner.choice import survey
-from ..planner.reasons import reason
+from ..planner.reasons import reason, reason_elsewhere
 from ..planner.room import RESOURCES, Room, needs
 from ..shell.core import Core
 from ..spec.chips import CHIPS
-from ..spec.units import hertz_text
+from ..spec.units import hertz_text, seconds_text
 from ..structures.design import Design
 from .manifest import resources
 
@@ -35,6 +35,7 @@ class Choice:
         why = reason(design.spec, design.structure, candidates)
         if target != design.spec.target:
             candidates = recosted(candidates, target)
+            why = reason_elsewhere(design.spec, design.structure, candidates)
         return cls(candidates, design.structure, why)
 
     @property
@@ -88,30 +89,44 @@ def facts(design: Design, core: Core) -> dict[str, object]:
     found = {
         name.replace("_", " "): ", ".join(map(str, value)) if isinstance(value, list) else value
         for name, value in datapath.details.items()
+        if name != "stages"  # They have a table.
     }
     if levels := datapath.levels:
         stopband = f"{levels.attenuation:.1f} dB stopband" if levels.attenuation else "no stopband"
         found["response"] = f"{levels.ripple:.3g} dB ripple, {stopband}, after quantisation"
     found["error"] = f"{datapath.error:.2f} LSB rms predicted, {design.allowed_error:.3g} allowed"
-    found["word lengths"] = ", ".join(f"{k} {bits}" for k, bits in datapath.word_lengths.items())
-    found["delay"] = f"{design.delay:g} input samples, plus {core.latency} clocks"
+    through = seconds_text(design.delay / float(design.spec.sample_rate))
+    clocks = seconds_text(core.latency / float(design.spec.clock_rate))
+    found["delay"] = (
+        f"{design.delay:g} input samples ({through}), plus {core.latency} clocks ({clocks})"
+    )
     for control in datapath.controls:
         found[f"{control.name} port"] = f"{control.bits} bits: {control.meaning}"
     return found
 
 
 def fit(design: Design, core: Core, target: str) -> dict[str, object]:
-    """Its share of the spec's device and budget, or else of a device that has this target."""
-    spec, wanted = design.spec, needs(core.cost)
-    room, name = Room.of(spec), spec.device or "budget"
-    if not room.most or target != spec.target:
-        if not (chips := [chip for chip in CHIPS if chip.target == target]):
-            return {}
-        chip = next((chip for chip in chips if not Room.on(chip).over(core.cost)), chips[-1])
-        room, name = Room.on(chip), chip.name
-    shares = (f"{wanted[key]} of {most} {RESOURCES[key]}" for key, most in room.most.items())
-    advice = "; give `device` to have the plan fit it" * bool(room.over(core.cost))
-    return {"DOES NOT FIT" if advice else "fits": f"{name}: {', '.join(shares)}{advice}"}
+    """Its share of any budget, and of the spec's device or else of one that has this target."""
+    spec, found = design.spec, dict[str, object]()
+    chips = [chip for chip in CHIPS if chip.target == target]
+    if spec.chip and target == spec.target:
+        chips = [spec.chip]
+    if chip := next((chip for chip in chips if not Room.on(chip).over(core.cost)), None):
+        found["fits"] = f"{chip.name}: {_shares(Room.on(chip), core)}"
+    elif chips:
+        shares, advice = _shares(Room.on(chips[-1]), core), "give `device` to have the plan fit it"
+        found["DOES NOT FIT"] = f"{chips[-1].name}: {shares}; {advice}"
+    if budget := {name: most for name, most in spec.budget if most is not None}:
+        found["budget"] = _shares(Room(budget), core)
+    return found
+
+
+def _shares(room: Room, core: Core) -> str:
+    wanted = needs(core.cost)
+    return ", ".join(
+        f"{wanted[key]} of {most} {RESOURCES[key]} ({wanted[key] / max(most, 1):.0%})"
+        for key, most in room.most.items()
+    )
 
 
 def stages(design: Design) -> list[Design]:

@@ -1,11 +1,13 @@
 """The quantised taps, for other tools."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from ..files.coe import coe_text
 from ..numeric.integers import quantise, width
+from ..planner.chain.datapath import ChainDatapath
 from ..structures.datapath import Coefficients
 from ..structures.design import Design
 
@@ -19,13 +21,27 @@ def _equivalent(taps: np.ndarray) -> Coefficients:
     return Coefficients({name: quantise(part, point) for name, part in parts.items()}, 2.0**-point)
 
 
+def _named(design: Design, name: str) -> Iterator[tuple[str, Coefficients]]:
+    """The whole filter's, and then each stage's, by the number that it has in the Verilog."""
+    path = design.datapath
+    if path.coefficients:
+        yield name, path.coefficients
+    elif design.taps is not None:
+        yield name, _equivalent(design.taps)
+    for number, found in enumerate(path.stage_coefficients, 1):
+        if found:
+            yield f"{name}_stage{number}", found
+    for number, stage in enumerate(path.stages if isinstance(path, ChainDatapath) else (), 1):
+        yield from _named(stage, f"{name}_stage{number}")
+
+
 def taps_files(design: Design) -> dict[str, str]:
-    found = design.datapath.coefficients
-    if found is None and design.taps is not None:
-        found = _equivalent(design.taps)
-    if found is None:
-        return {}
-    name, values = design.spec.name, np.array(list(found.rows.values()))
+    named = _named(design, design.spec.name)
+    return {file: text for name, found in named for file, text in _files(name, found).items()}
+
+
+def _files(name: str, found: Coefficients) -> dict[str, str]:
+    values = np.array(list(found.rows.values()))
     comments = [f"The quantised taps of {name}.", f"taps_scale = {found.scale!r}"]
     if len(values) > 1:
         comments.append(

@@ -5,6 +5,7 @@ in Verilog in `emit`."""
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 from amaranth import ClockSignal, Instance, Module, Mux, Signal, Value
 from amaranth.lib.memory import Memory
@@ -77,6 +78,8 @@ class Box:
     equation: str = ""
     #: For the block diagram.
     detail: str = ""
+    #: Its output's rate over its input's, at the first of any list of rates.
+    change: Fraction = Fraction(1)
     statements: list["Statement"] = field(default_factory=list)
     #: What it makes for the boxes after it, and the most clocks that any of those takes.
     results: list[Signal] = field(default_factory=list)
@@ -88,6 +91,12 @@ class Box:
     @property
     def boxes(self) -> list["Box"]:
         return [each for each in self.statements if isinstance(each, Box)]
+
+    @property
+    def bits(self) -> int | None:
+        """Of its widest result, but for the control ports that the intake passes on."""
+        widths = (len(each) for each in self.results if not each.name.startswith("sampled_"))
+        return max(widths, default=None)
 
     def unique(self, stem: str) -> str:
         self._names[stem] += 1

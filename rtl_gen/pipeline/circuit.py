@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from operator import add, sub
 from typing import Any, TypeVar
 
 from amaranth import Shape, Signal, Value
@@ -30,6 +31,12 @@ class Cost:
     luts: float = 0
     registers: int = 0
 
+    def __add__(self, other: "Cost") -> "Cost":
+        return Cost(*map(add, vars(self).values(), vars(other).values()))
+
+    def __sub__(self, other: "Cost") -> "Cost":
+        return Cost(*map(sub, vars(self).values(), vars(other).values()))
+
 
 class Circuit:
     """Data registers have no reset. Instead `clearing` stays high after a reset until every block
@@ -45,12 +52,23 @@ class Circuit:
         #: Work that has to wait until the whole datapath is known.
         self.deferred: list[Callable[[], None]] = []
         self._built: dict[Hashable, Any] = {}
+        #: What each box of the diagram has added to `cost`, with the cells inside it.
+        self.costs = {self.timing: Cost()}
+        self._payer, self._billed = self.timing, Cost()
 
     def finish(self) -> Box:
         for work in self.deferred:
             work()
         self.root.statements.append(self.timing)
         return self.root
+
+    def final_costs(self) -> dict[Box, Cost]:
+        """Puts `cost`, and each box's part of it, in the unit that the target counts logic in."""
+        self.costs[self._payer] += self.cost - self._billed
+        for each in (self.cost, *self.costs.values()):
+            each.luts = self.cells.logic(each.luts, each.registers)
+        scale = self.cost.luts / sum(each.luts for each in self.costs.values())
+        return {box: replace(each, luts=each.luts * scale) for box, each in self.costs.items()}
 
     def once(self, key: Hashable, build: Callable[[], T]) -> T:
         """Shares whatever `build` makes among all who ask with the same key."""
@@ -63,11 +81,18 @@ class Circuit:
 
     @contextmanager
     def inside(self, box: Box) -> Iterator[Box]:
-        outer, self.box = self.box, box
+        outer, payer, self.box = self.box, self._payer, box
+        self._bill(box if box in self.costs else payer)
         try:
             yield box
         finally:
             self.box = outer
+            self._bill(payer)
+
+    def _bill(self, next_payer: Box) -> None:
+        if next_payer is not self._payer:
+            self.costs[self._payer] += self.cost - self._billed
+            self._payer, self._billed = next_payer, Cost(**vars(self.cost))
 
     @contextmanager
     def styled(self, style: Style) -> Iterator[None]:
@@ -82,6 +107,7 @@ class Circuit:
 
         def build() -> Box:
             self.root.statements.append(box := Box(self.root.unique(name), equation, detail))
+            self.costs[box] = Cost()
             return box
 
         return self.once(("box", name), build)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from fractions import Fraction
 from typing import TypeVar
 
 from .box import Box
@@ -58,9 +59,15 @@ class Results:
 
 @contextmanager
 def box(
-    name: str, equation: str, inputs: Sequence[Wire] | Circuit, detail: str = ""
+    name: str,
+    equation: str,
+    inputs: Sequence[Wire] | Circuit,
+    detail: str = "",
+    up: Fraction | int = 1,
+    down: int = 1,
 ) -> Iterator[Results]:
     """Whatever is built meanwhile goes into the box. One with no inputs takes the circuit."""
     circuit, wires = (inputs, ()) if isinstance(inputs, Circuit) else (inputs[0].circuit, inputs)
     with circuit.inside(circuit.box_named(name, equation, detail)) as made:
+        made.change = Fraction(up, down)
         yield Results(circuit, made, wires)

@@ -1,20 +1,21 @@
-"""For a job that does not fit: by how much, and which changes would make it."""
+"""What asking less would bring: a fit, for a job that has none, or else a smaller core."""
 
-import math
 from collections.abc import Callable, Iterator
-from fractions import Fraction
+from contextlib import suppress
+from dataclasses import dataclass
 from itertools import islice
 
 from ..base.errors import InputError, Unsuitable
 from ..pipeline.circuit import Cost
-from ..spec import MultirateSpec, ResamplerSpec, Spec
-from ..spec.chain import ChainSpec
+from ..spec import Spec
 from ..spec.chips import CHIPS
 from ..spec.tables import Budget
-from ..spec.units import hertz_text
+from ..structures.design import Design
+from .candidates import area
+from .relaxations import relaxations
 from .room import RESOURCES, Room, needs
 
-_MOST_CHANGES = 2
+_MOST_CHANGES, _MOST_SAVINGS, _LEAST_SAVING = 2, 3, 0.03
 
 #: What the best candidate for a spec costs, whether or not it fits.
 Costing = Callable[[Spec], Cost | None]
@@ -36,7 +37,7 @@ def misfit(spec: Spec, structure: str, cost: Cost, costing: Costing) -> Unsuitab
             return False
         return bool(found and not Room.of(changed).over(found))
 
-    firsts = (next((text for text, each in kind if fits(each)), "") for kind in _changes(spec))
+    firsts = (next((text for text, each in kind if fits(each)), "") for kind in relaxations(spec))
     changes = [*islice(filter(None, firsts), _MOST_CHANGES), *_more_room(spec, cost, fits)]
     remedy = "it would fit with " + ", or with ".join(changes) if changes else _HOPELESS
     budgeted = [name for name in over if getattr(spec.budget, name) is not None]
@@ -63,52 +64,22 @@ def _more_room(spec: Spec, cost: Cost, fits: Callable[[Spec], bool]) -> Iterator
             return
 
 
-def _changes(spec: Spec) -> Iterator[Iterator[tuple[str, Spec]]]:
-    """Each kind of change, the mildest of its kind first."""
-    yield _faster_clocks(spec)
-    if not isinstance(spec, ChainSpec):
-        yield _more_error(spec)
-    if isinstance(spec, MultirateSpec | ResamplerSpec):
-        yield _wider_gaps(spec)
-        yield _less_attenuation(spec)
+@dataclass(frozen=True)
+class Saving:
+    change: str
+    cost: Cost
+    #: Of the area.
+    part: float
 
 
-def _faster_clocks(spec: Spec) -> Iterator[tuple[str, Spec]]:
-    most = (spec.chip.most_mhz if spec.chip else max(chip.most_mhz for chip in CHIPS)) * 1e6
-    fastest = math.floor(most / spec.clock_rate)
-    for times in sorted({min(each, fastest) for each in (2, 4, 16, fastest)} - {0, 1}):
-        clock = spec.clock_rate * times
-        yield f'clock = "{hertz_text(clock)}"', spec.changed(clock=clock)
-
-
-def _more_error(spec: Spec) -> Iterator[tuple[str, Spec]]:
-    if not spec.output.given("noise_figure", "max_error"):
-        output = spec.output.changed(noise_figure=0.5)
-        yield "output.noise_figure = 0.5", spec.changed(output=output)
-
-
-def _wider_gaps(spec: MultirateSpec | ResamplerSpec) -> Iterator[tuple[str, Spec]]:
-    """Of a lowpass, by giving up some of its passband."""
-    response = spec.response
-    if not response or getattr(response, "is_given", False) or getattr(response, "length", None):
-        return
-    passband, stopband = (
-        edge[0] if isinstance(edge, tuple) and len(edge) == 1 else edge
-        for edge in (response.passband, response.stopband)
-    )
-    if not (isinstance(passband, Fraction) and isinstance(stopband, Fraction)):
-        return
-    for times in (Fraction(3, 2), 2, 4):
-        if 0 < (edge := stopband - times * (stopband - passband)) < passband:
-            keys = {"passband": edge if isinstance(spec, ResamplerSpec) else (edge,)}
-            changed = spec.changed(response=response.changed(**keys))
-            yield f'response.passband = "{hertz_text(edge)}"', changed
-
-
-def _less_attenuation(spec: MultirateSpec | ResamplerSpec) -> Iterator[tuple[str, Spec]]:
-    response = spec.response
-    for less in (10, 20) if response and response.passband else ():
-        assert response
-        if (attenuation := response.attenuation - less) >= 30:
-            changed = response.changed(attenuation=attenuation)
-            yield f"response.attenuation = {attenuation:g}", spec.changed(response=changed)
+def savings(design: Design, target: str, choose: Callable[[Spec], Design]) -> list[Saving]:
+    """The mildest change of each kind, planned with the same structure; the most useful first."""
+    spec, found = design.spec, []
+    usual = area(design.core(target).cost)
+    for kind in relaxations(spec.changed(structure=design.structure)):
+        with suppress(InputError, StopIteration):
+            change, relaxed = next(kind)
+            cost = choose(relaxed).core(target).cost
+            found.append(Saving(change, cost, 1 - area(cost) / usual))
+    useful = (each for each in found if each.part >= _LEAST_SAVING)
+    return sorted(useful, key=lambda each: -each.part)[:_MOST_SAVINGS]

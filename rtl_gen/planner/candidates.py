@@ -15,6 +15,12 @@ from .room import Room, paced, trades
 _MOST_TRADED = 3
 
 
+def area(cost: Cost) -> float:
+    """In LUTs, with multipliers and block RAMs at their worth."""
+    blocks = cost.multipliers * MULTIPLIER_AREA + cost.block_rams * RAM_AREA
+    return blocks + cost.luts + cost.registers * REGISTER_AREA
+
+
 @dataclass(frozen=True)
 class Candidate:
     structure: str
@@ -25,11 +31,9 @@ class Candidate:
 
     @property
     def area(self) -> float:
-        """In LUTs, with multipliers and block RAMs at their worth."""
         if self.cost is None:
             return self.design.datapath.load * MULTIPLIER_AREA if self.design else math.inf
-        blocks = self.cost.multipliers * MULTIPLIER_AREA + self.cost.block_rams * RAM_AREA
-        return blocks + self.cost.luts + self.cost.registers * REGISTER_AREA
+        return area(self.cost)
 
     @property
     def excess(self) -> float:

@@ -23,6 +23,13 @@ def reason(spec: Spec, chosen: str, candidates: list[Candidate]) -> str:
     return f"{opening}: {_advantage(winner, rival)}."
 
 
+def reason_elsewhere(spec: Spec, chosen: str, recosted: list[Candidate]) -> str:
+    """Beside a table of another target's costs, whose figures it has to quote."""
+    if recosted[0].structure == chosen and not any(each.excess for each in recosted if each.cost):
+        return reason(spec, chosen, recosted)
+    return f"The choice is made for the {spec.target} target, so that every target has one model."
+
+
 def _advantage(winner: Candidate, loser: Candidate) -> str:
     assert winner.cost and loser.design
     ours, theirs = winner.cost, loser.cost or Cost(multipliers=round(loser.design.datapath.load))
@@ -36,4 +43,5 @@ def _advantage(winner: Candidate, loser: Candidate) -> str:
     names = winner.structure, loser.structure
     if few >= many:
         return f"{names[0]} costs the same as {names[1]}"
-    return f"{names[0]} takes fewer {what} than {names[1]}, {few} against {many}"
+    about = "about " * (loser.cost is None)
+    return f"{names[0]} takes fewer {what} than {names[1]}, {few} against {about}{many}"

@@ -77,7 +77,9 @@ class Core(wiring.Component):
             circuit.drive(left, left - 1, circuit.clearing)
             circuit.drive(circuit.clearing, circuit.clearing & ~left[-1])
         self.cost = circuit.cost
-        self.cost.luts = circuit.cells.logic(self.cost.luts + len(left) + 3, self.cost.registers)
+        self.cost.luts += len(left) + 3
+        #: Each box's part of `cost`.
+        self.costs = circuit.final_costs()
         #: Clocks from an input's handshake until its output is valid.
         self.latency = latency
         #: Clocks for which `i.ready` stays low after a reset.

@@ -138,3 +138,9 @@ Centers = Annotated[
 Decibels = Annotated[float, BeforeValidator(_decibels, json_schema_input_type=_Written)]
 Number = Annotated[float, BeforeValidator(_number)]
 Whole = Annotated[int, BeforeValidator(_number)]
+
+
+def seconds_text(seconds: float) -> str:
+    units = (("s", 1.0), ("ms", 1e-3), ("us", 1e-6))
+    unit, size = next((each for each in units if abs(seconds) >= each[1]), ("ns", 1e-9))
+    return f"{seconds / size:.4g} {unit}"

@@ -57,6 +57,8 @@ class Datapath:
     settings: tuple[Setting, ...] = ()
     #: Where the hardware stores coefficient sets.
     coefficients: Coefficients | None = None
+    #: Of a cascade, in signal order. A CIC has none.
+    stage_coefficients: tuple[Coefficients | None, ...] = ()
     #: Ripple and attenuation after quantisation. A user's chain has them only for each stage.
     levels: Levels | None = None
     #: What the spec's ripple and attenuation are relative to.

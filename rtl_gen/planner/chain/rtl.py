@@ -1,13 +1,13 @@
 # amaranth: UnusedElaboratable=no
 """The hardware of a chain: cores joined by their streams."""
 
-from dataclasses import astuple, replace
+from dataclasses import replace
 
 from amaranth import Cat, Value
 from amaranth.lib import stream
 
 from ...pipeline.cells import Cells, Style
-from ...pipeline.circuit import Circuit, Cost
+from ...pipeline.circuit import Circuit
 from ...shell.core import Core
 from ...spec import Spec
 from ...spec.units import hertz_text
@@ -41,7 +41,8 @@ class ChainCore(Core):
             circuit.assign(self.carried_out, waiting)
         circuit.clear_for(max(core.clearing_time for core in cores))
         self._finish(circuit, sum(core.latency for core in cores))
-        self.cost = Cost(*map(sum, zip(astuple(self.cost), *(astuple(c.cost) for c in cores))))
+        for core in cores:
+            self.cost, self.costs = self.cost + core.cost, self.costs | core.costs
 
 
 def _cells(cells: Cells, stage: Design, before: list[Core]) -> Cells:

@@ -19,7 +19,7 @@ from ..datapath import Datapath, Setting, StatedStage
 from ..fir.datapath import Rotation
 from .front import Staging, as_stage
 from .mixer import Allowed, Mixer, mixed_reach, mixer_details, rounded_mixer
-from .stages import Filters, Last, Stage, controls_of, described, in_series
+from .stages import Filters, Last, Stage, controls_of, described, exported, in_series
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -110,6 +110,7 @@ def cascade(spec: MultirateSpec, filters: Filters, mixer_kind: str) -> CascadeDa
         point = kept + stage.point
     stated = tuple(_stated(filters, last, number) for number in range(len(settings)))
     first = settings[0]
+    in_order: list[Stage | Cic] = [*front.stages, *filter(None, [cic]), *stages]
     return CascadeDatapath(
         clocks=spec.clocks_per_sample,
         shift=point,
@@ -120,8 +121,8 @@ def cascade(spec: MultirateSpec, filters: Filters, mixer_kind: str) -> CascadeDa
         taps=in_series([(stage.taps, stage.factor) for stage in stated[0].stages]),
         levels=last.levels,
         passband_gain=filters.passband_gain,
-        details={"stages": described([*front.stages, *filter(None, [cic]), *stages], "down")}
-        | mixer_details(mixer, is_late),
+        stage_coefficients=exported(in_order),
+        details={"stages": described(in_order, "down")} | mixer_details(mixer, is_late),
         controls=controls_of(spec),
         notes=filters.notes,
         settings=stated,

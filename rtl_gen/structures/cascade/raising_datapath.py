@@ -19,7 +19,7 @@ from ...spec import MultirateSpec
 from ..datapath import Datapath, Setting, StatedStage
 from .front import Staging, as_stage
 from .mixer import Allowed, Mixer, exact_mixer, mixer_details
-from .stages import Early, Filters, Stage, controls_of, described, in_series
+from .stages import Early, Filters, Stage, controls_of, described, exported, in_series
 
 #: Bits of the factors that even out a CIC's gains. The first filter takes up what they leave.
 TRIM_BITS = 7
@@ -159,6 +159,7 @@ def raising_cascade(spec: MultirateSpec, filters: Filters, mixer_kind: str) -> R
         cic = RaisingCic(order, staging.cic_factors, reaches[-1])
         cuts, point = tuple(point + each - last_bits for each in cic.points), last_bits
     stated = tuple(_setting(_stated(filters, n, taps)) for n, taps in enumerate(first.taps))
+    in_order: list[Stage | RaisingCic] = [*stages, *filter(None, [cic]), *back]
     return RaisingDatapath(
         clocks=spec.clocks_per_sample,
         shift=point + mixer.point,
@@ -169,8 +170,8 @@ def raising_cascade(spec: MultirateSpec, filters: Filters, mixer_kind: str) -> R
         taps=_as_one(stated[0].stages),
         levels=first.levels,
         passband_gain=filters.passband_gain,
-        details={"stages": described([*stages, *filter(None, [cic]), *back], "up")}
-        | mixer_details(mixer),
+        stage_coefficients=exported(in_order),
+        details={"stages": described(in_order, "up")} | mixer_details(mixer),
         controls=controls_of(spec),
         notes=filters.notes,
         settings=stated,

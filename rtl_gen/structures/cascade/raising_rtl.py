@@ -57,7 +57,8 @@ def _filter(
     def finish(total: Wire) -> Wire:
         return round_off(total, shift).within(-reach, reach)
 
-    with box(f"{stage.structure.replace('-', '_')}{number}", equation, x, detail) as results:
+    name = f"{stage.structure.replace('-', '_')}{number}"
+    with box(name, equation, x, detail, stage.factors[0]) as results:
         rate = intake.controls.get("rate") if number == 1 else None
         y = interpolator(stage.kernel, stage.factors, x, outputs_from, rate, finish)
         return results.gives_lanes(result, in_lanes(y, stage.kernel.shape[1]))
@@ -93,7 +94,8 @@ def _cic(
         f"2^{' or 2^'.join(map(str, path.cuts))}."
     )
     equation += " A change of rate empties it." * bool(changes)
-    with box("cic", equation, x, f"order {sizes.order}, up by {factors}") as results:
+    detail = f"order {sizes.order}, up by {factors}"
+    with box("cic", equation, x, detail, sizes.factors[0]) as results:
         slow = x[0].line
         emptied = repeats_of(changes, slow.frames, slow)
         combed = results.each_part(lambda part: combs(part, sizes, emptied), x)

@@ -124,7 +124,8 @@ def _cic(
     def combed(part: Wire) -> Wire:
         return round_off(differences(part, sizes, changes), shift)
 
-    with box("cic", equation, groups[0].x, f"order {sizes.order}, down by {factors}") as results:
+    detail = f"order {sizes.order}, down by {factors}"
+    with box("cic", equation, groups[0].x, detail, down=sizes.factors[0]) as results:
         groups = regrouped([replace(g, x=results.each_part(integrated, g.x)) for g in groups])
         groups = [replace(group, x=results.each_part(combed, group.x)) for group in groups]
         return [
@@ -167,4 +168,4 @@ def _stage_box(
     equation += f" The sum is divided by 2^{shift} and rounded." * bool(shift)
     detail = f"{stage.kernel.shape[3]} taps of {width(stage.kernel)} bits, down by {factors}"
     name = f"{stage.structure.replace('-', '_')}{number}"
-    return box(name, equation, x, detail)
+    return box(name, equation, x, detail, down=stage.factors[0])

@@ -1,6 +1,6 @@
 """A cascade's filters, before the words between them have their lengths."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -11,6 +11,7 @@ from ...base.ports import Control
 from ...numeric.cic import Cic, RaisingCic
 from ...numeric.mask import Levels
 from ...spec import MultirateSpec
+from ..datapath import Coefficients
 from ..fir.datapath import tuning_controls
 
 
@@ -84,6 +85,19 @@ def in_series(stages: Sequence[tuple[np.ndarray, int]]) -> np.ndarray:
 def controls_of(spec: MultirateSpec) -> tuple[Control, ...]:
     rate = [Control.rate(spec.factor_key, spec.factors)] if spec.factors[1:] else []
     return *tuning_controls(spec), *rate
+
+
+def exported(stages: Sequence[Stage | Cic | RaisingCic]) -> tuple[Coefficients | None, ...]:
+    def rows(stage: Stage) -> Iterator[tuple[str, np.ndarray]]:
+        for number, (real, *imaginary) in enumerate(stage.kernel[:, :, 0]):
+            prefix = f"set{number}_" * (len(stage.kernel) > 1)
+            yield f"{prefix}re", real
+            yield from ((f"{prefix}im", row) for row in imaginary if stage.kernel[:, 1, 0].any())
+
+    return tuple(
+        Coefficients(dict(rows(each)), 2.0**-each.point) if isinstance(each, Stage) else None
+        for each in stages
+    )
 
 
 def described(stages: Sequence[Stage | Cic | RaisingCic], way: str) -> list[str]:

@@ -28,9 +28,8 @@ def build(path: ChannelizerDatapath, intake: Intake) -> list[Wire]:
         f"that are r modulo {size}, where u is its input."
     )
     equation += f" Way p has r = p, p + {path.ways} and so on." * (path.ways > 1)
-    with box(
-        "weights", equation, x, f"{rows} x {size} taps of {width(path.weights)} bits"
-    ) as results:
+    detail = f"{rows} x {size} taps of {width(path.weights)} bits"
+    with box("weights", equation, x, detail, down=path.decimation) as results:
         weights = Weights(path, x, kept)
         ways = [results.gives_parts("sum", weights.sums(way)) for way in range(path.ways)]
     equation = (

@@ -75,7 +75,8 @@ def _interpolator(
         return horner(path.horner, coefficient, _z(path, sides.phase, path.z_bits))
 
     equation = "bankB = sum over M of vB_M * (-z)^M, with z = 2*mu - 1."
-    with box("polynomial", equation, v, f"Horner's rule, z of {path.z_bits} bits") as results:
+    detail = f"Horner's rule, z of {path.z_bits} bits"
+    with box("polynomial", equation, v, detail, 1 / path.timing.step) as results:
         sums = [results.gives(f"bank{b}{suffix}", bank(b * degrees)) for b in range(banks)]
     if not etas:
         return sums[0]
@@ -93,9 +94,8 @@ def _decimator(
         equation = (
             "sumB_M = the sum, over an output's period, of bank B's input * z^M, with z = 2*mu - 1."
         )
-        with box(
-            "moments", equation, [modulated], f"sum and dump, z of {path.z_bits} bits"
-        ) as results:
+        detail = f"sum and dump, z of {path.z_bits} bits"
+        with box("moments", equation, [modulated], detail, path.timing.step) as results:
             moments = _moments(path, sides, modulated)
             sums += [
                 results.gives(f"sum{bank}_{m}{suffix}", each) for m, each in enumerate(moments)

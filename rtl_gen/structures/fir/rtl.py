@@ -92,7 +92,6 @@ def _filter(path: FirDatapath, x: Lanes, sum_text: str) -> AbstractContextManage
     sets, taps, shift = len(path.kernel), path.kernel.shape[3], path.after and path.after.shift
     equation = f"{sum_text}, where u is its input" + ", and c changes with m" * (sets > 1) + "."
     equation += f" The sum is divided by 2^{shift} and rounded." * bool(shift)
-    change = f"{'up' if path.raises else 'down'} by {path.factor}"
-    return box(
-        "filter", equation, flat(x), f"{sets} x {taps} taps of {width(path.kernel)} bits, {change}"
-    )
+    way, up, down = ("up", path.factor, 1) if path.raises else ("down", 1, path.factor)
+    detail = f"{sets} x {taps} taps of {width(path.kernel)} bits, {way} by {path.factor}"
+    return box("filter", equation, flat(x), detail, up, down)

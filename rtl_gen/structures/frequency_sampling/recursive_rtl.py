@@ -40,7 +40,7 @@ def _decimating(path: RecursiveDatapath, intake: Intake) -> list[Wire]:
     outputs = in_step(u[0].line, decimated(line, path.outer_factor, "output"))
     states = [term.wire for part in y for term in part.terms] or u
     detail = f"down by {path.outer_factor}" * (path.outer_factor > 1)
-    with box("sum", "Adds the loops' states.", states, detail) as results:
+    with box("sum", "Adds the loops' states.", states, detail, down=path.outer_factor) as results:
         return results.gives_parts("total", [part.total().on(outputs) for part in y])
 
 
@@ -49,7 +49,7 @@ def _interpolating(path: RecursiveDatapath, intake: Intake) -> list[Wire]:
     rises = Rises(intake, [(path.outer_factor,), (path.inner_factor,)], path.clocks)
     x, outputs_from = rises.stage(rises.lanes()[0], "stuffed")
     if (factor := path.outer_factor) > 1:
-        with box("zeros", f"stuffed is x, and then {factor - 1} zeros.", x) as results:
+        with box("zeros", f"stuffed is x, and then {factor - 1} zeros.", x, up=factor) as results:
             kernel = diagonal(np.ones((1, 1), int), len(x))
             x = results.gives_parts("stuffed", interpolator(kernel, (factor,), x, outputs_from))
     states, nothing = [], Wire.constant(x[0].line, 0)
@@ -63,7 +63,7 @@ def _interpolating(path: RecursiveDatapath, intake: Intake) -> list[Wire]:
     def finish(total: Wire) -> Wire:
         return round_off(total, path.numerator_shift).within(-path.reaches[0], path.reaches[0])
 
-    with box("numerators", equation, states, detail) as results:
+    with box("numerators", equation, states, detail, up=path.inner_factor) as results:
         y = interpolator(path.numerators, (path.inner_factor,), states, outputs_from, None, finish)
         ringing = results.gives_parts("ringing", y)
     return _comb(path, [ringing], path.reaches[1])[0]
@@ -87,7 +87,7 @@ def _comb(path: RecursiveDatapath, x: Lanes, reach: int | None = None) -> Lanes:
 def _numerators(path: RecursiveDatapath, combed: Lanes, lowering: Lowering) -> list[Wire]:
     equation = f"drive = a short FIR filter of combed for each loop, / 2^{path.numerator_shift}."
     detail = f"taps of {width(path.numerators)} bits, down by {path.inner_factor}"
-    with box("numerators", equation, flat(combed), detail) as results:
+    with box("numerators", equation, flat(combed), detail, down=path.inner_factor) as results:
         (rows,) = lowering.filtered(path.numerators, combed)
         rows[0].circuit.remark("The results.")
         rounded = [round_off(row, path.numerator_shift) for row in rows]

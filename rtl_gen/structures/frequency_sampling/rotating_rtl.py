@@ -96,7 +96,7 @@ def _with_lanes(path: RotatingDatapath, x: Lanes) -> list[Wire]:
 
 def _weights(path: RotatingDatapath, states: list[Wire]) -> AbstractContextManager[Results]:
     equation = "total = sum over the bins of state * H * exp(j*w*n)."
-    return box("weights", equation, states, f"down by {path.decimation}")
+    return box("weights", equation, states, f"down by {path.decimation}", down=path.decimation)
 
 
 def _accumulators(path: RotatingDatapath, combed: list[Wire]) -> AbstractContextManager[Results]:

@@ -45,7 +45,8 @@ def build(path: SlidingDatapath, intake: Intake) -> list[Wire]:
     equation = "total = sum over the bins of state * H * exp(j*w*n)"
     if path.rest.any():
         equation += ", and the last taps times the input that has just left the sums"
-    with box("weights", equation + ".", slow, f"up by {path.interpolation}") as results:
+    up = path.interpolation
+    with box("weights", equation + ".", slow, f"up by {up}", up) as results:
         outputs = in_turn(outputs_from(latest(slow) - _LEAD), intake.channels)
         slow = held(slow, outputs, latest(slow) + 1)
         waves, y = Waves(path.outputs, SpacedBurst(outputs, path.outputs.slots, outputs.origin)), []

@@ -1,0 +1,77 @@
+"""Where a core's cost goes, and what would lessen it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ..pipeline.box import Box
+from ..pipeline.circuit import Cost
+from ..planner.advice import savings
+from ..planner.candidates import area
+from ..planner.choice import choose
+from ..shell.core import Core
+from ..spec.units import hertz_text
+from ..structures.design import Design
+from .manifest import resources
+
+_COUNTS = ["multipliers", "block RAMs", "LUTs", "registers"]
+STAGE_HEADINGS = ["stage", "what", "rate out", "bits out", *_COUNTS, "share"]
+SAVING_HEADINGS = ["with", *_COUNTS, "saves"]
+
+
+@dataclass(frozen=True)
+class Part:
+    """A module of the Verilog."""
+
+    name: str
+    box: Box
+    #: Of its output, where it is the first at that rate.
+    rate: Fraction | None
+    cost: Cost
+    #: Of the core's area.
+    share: float
+
+    @property
+    def row(self) -> list[object]:
+        rate = hertz_text(self.rate) if self.rate else ""
+        words = self.name, self.box.detail, rate, self.box.bits or ""
+        return [*words, *_counts(self.cost), f"{self.share:.0%}"]
+
+    @property
+    def entry(self) -> dict[str, object]:
+        rate = self.rate and float(self.rate)
+        words = {"name": self.name, "detail": self.box.detail, "rate": rate, "bits": self.box.bits}
+        return {**words, **resources(self.cost)}
+
+
+def _counts(cost: Cost) -> list[int]:
+    return [cost.multipliers, cost.block_rams, round(cost.luts), cost.registers]
+
+
+def _innermost(box: Box, prefix: str = "") -> Iterator[tuple[str, Box]]:
+    for each in box.boxes:
+        name = prefix + each.name
+        yield from _innermost(each, f"{name}.") if each.boxes else [(name, each)]
+
+
+def parts(design: Design, core: Core) -> list[Part]:
+    """In signal order."""
+    rate, found = design.spec.sample_rate, list[Part]()
+    for name, box in _innermost(core.box):
+        rate, cost = rate * box.change, core.costs[box]
+        shown = rate if box.change != 1 or not found else None
+        found.append(Part(name, box, shown, cost, area(cost) / area(core.cost)))
+    return found
+
+
+def driver(parts: list[Part]) -> str:
+    first, second, *_ = sorted(parts, key=lambda part: -part.share)
+    return (
+        f"The most area goes to {first.name} ({first.share:.0%}), and then to {second.name} "
+        f"({second.share:.0%})."
+    )
+
+
+def saving_rows(design: Design, target: str) -> list[list[object]]:
+    found = savings(design, target, choose)
+    return [[each.change, *_counts(each.cost), f"{each.part:.0%}"] for each in found]
