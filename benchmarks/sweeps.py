@@ -5,6 +5,7 @@ import re
 import tomllib
 
 from rtl_gen import Downconverter, InputError
+from rtl_gen.datasheet.computed import computed
 from rtl_gen.datasheet.figures import response
 from rtl_gen.datasheet.sweep import sweep
 
@@ -76,7 +77,8 @@ def _channels():
 def _readme():
     shown = re.search(r"```toml\n(.*?)```", (ROOT / "README.md").read_text(), re.S)
     spec = Downconverter(**tomllib.loads(shown[1]))
-    response(sweep(spec.plan()._design)).savefig(DOCS / "images/response.png", dpi=90)
+    design = spec.plan()._design
+    response(sweep(design), computed(design)).savefig(DOCS / "images/response.png", dpi=90)
 
 
 def sections():

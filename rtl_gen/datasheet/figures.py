@@ -1,5 +1,6 @@
 """The datasheet's plots."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from ..numeric.mask import decibels
+from .computed import Gains
 from .sweep import Mask, Sweep
 
 _FORBIDDEN: dict[str, Any] = {"color": "tab:red", "alpha": 0.12, "linewidth": 0}
+# A computed curve has so many points, and each so many of them are drawn as one.
+_POINTS, _HELD = 96_000, 64
+# A band that is so many times narrower than the whole is shown on a logarithmic axis.
+_NARROW = 60
 
 
 def _panels(*titles: str) -> tuple[Figure, list[Axes]]:
@@ -38,29 +44,80 @@ def _shade_stopbands(axes: Axes, mask: Mask, f: np.ndarray, top: float) -> None:
             axes.fill_between(edges, -mask.attenuation, top, **_FORBIDDEN)
 
 
-def response(found: Sweep) -> Figure:
-    figure, panels = _panels("Response to swept tones", "Around the passband")
-    f, level, mask = found.frequency, decibels(np.abs(found.gain)), found.mask
-    passed = f[found.passed]
+def _envelope(gains: Gains, f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """In dB. Each point is the highest of its neighbours, so that no lobe goes unseen."""
+    return f[::_HELD], decibels(gains(f).reshape(-1, _HELD).max(axis=1))
+
+
+def _draw(axes: Axes, found: Sweep, gains: Gains | None, f: np.ndarray, origin: float = 0) -> None:
+    """Without taps to compute from, the tones are close enough together to be joined."""
+    if gains:
+        places, level = _envelope(gains, f)
+        axes.plot(places - origin, level, linewidth=0.8, label="computed from the taps")
+    tones, style = decibels(np.abs(found.gain)), "." if gains else ".-"
+    label = "tones through the bit-true model"
+    axes.plot(found.frequency - origin, tones, style, markersize=3, linewidth=0.8, label=label)
+    top = max(tones.max(), 0) + 8
+    if mask := found.mask:
+        mask = mask.moved(-origin)
+        _shade_stopbands(axes, mask, found.frequency - origin, top)
+        axes.fill_between(mask.passband, _floor(found), -mask.ripple, **_FORBIDDEN)
+    axes.set(xlim=(f[0] - origin, f[-1] - origin), ylim=(_floor(found), top))
+
+
+def _legend_below(figure: Figure, axes: Axes) -> None:
+    entries = axes.get_legend_handles_labels()
+    figure.legend(*entries, loc="outside lower center", ncols=3, fontsize=8, frameon=False)
+
+
+def response(found: Sweep, gains: Gains | None) -> Figure:
+    figure, (whole, close) = _panels("Response", "Around the passband")
+    f, passed, mask = found.frequency, found.frequency[found.passed], found.mask
+    level = decibels(np.abs(found.gain))
     loud = f[level > level.max() - (mask.attenuation if mask else 50) + 3]
     reach = max(np.ptp(loud), np.ptp(passed)) * 0.6 + 1e-9 * np.ptp(f)
-    close = max(loud[0] - reach, f[0]), min(loud[-1] + reach, f[-1])
-    for axes, (low, high) in zip(panels, ((f[0], f[-1]), close)):
-        axes.plot(f, level, ".-", markersize=3, linewidth=0.8)
-        top = max(level.max(), 0) + 8
-        if mask:
-            _shade_stopbands(axes, mask, f, top)
-            axes.fill_between(mask.passband, _floor(found), -mask.ripple, **_FORBIDDEN)
-        axes.set(xlim=(low, high), ylim=(_floor(found), top))
-        _in_hertz(axes, "frequency", "dB")
+    low, high = max(loud[0] - reach, f[0]), min(loud[-1] + reach, f[-1])
+    _draw(close, found, gains, np.linspace(low, high, _POINTS))
+    _in_hertz(close, "frequency", "dB")
+    if np.ptp(f) < _NARROW * np.ptp(passed) or not gains:
+        _draw(whole, found, gains, np.linspace(f[0], f[-1], _POINTS))
+        _in_hertz(whole, "frequency", "dB")
+    else:
+        middle = 0 if passed[0] == 0 else (passed[0] + passed[-1]) / 2
+        distances = np.geomspace((passed[-1] - middle) / 4, f[-1] - middle, _POINTS)
+        _draw(whole, found, gains, middle + distances, middle)
+        label = "frequency" + " above the centre" * bool(middle)
+        whole.set(xscale="log", xlabel=label, ylabel="dB")
+        whole.xaxis.set_major_formatter(EngFormatter("Hz"))
+    _legend_below(figure, close)
     return figure
 
 
-def passband(found: Sweep, delay: float, rate: float) -> Figure:
+def neighbours(found: Sweep, gains: Gains, offsets: Sequence[float]) -> Figure:
+    """The first channel, among those whose centres are so far from its own."""
+    figure, (axes,) = _panels("Neighbouring channels")
+    passed = found.frequency[found.passed]
+    low, high = passed[0] + min(0, *offsets), passed[-1] + max(0, *offsets)
+    f = np.linspace(low - np.ptp(passed), high + np.ptp(passed), _POINTS)
+    for number, offset in enumerate(offsets):
+        places, level = _envelope(gains, f - offset)
+        label = "its neighbours" if number == 0 else None
+        axes.plot(places + offset, level, color="grey", linewidth=0.6, label=label)
+    _draw(axes, found, gains, f)
+    _in_hertz(axes, "frequency", "dB")
+    _legend_below(figure, axes)
+    return figure
+
+
+def passband(found: Sweep, gains: Gains | None, delay: float, rate: float) -> Figure:
     figure, (left, right) = _panels("Passband", "Group delay")
     f, gain = found.frequency[found.passed], found.gain[found.passed]
     level = decibels(np.abs(gain))
-    left.plot(f, level, ".-", markersize=3, linewidth=0.8)
+    if gains:
+        fine = np.linspace(f[0], f[-1], 1000)
+        left.plot(fine, curve := decibels(gains(fine)), linewidth=0.8)
+    left.plot(f, level, "." if gains else ".-", markersize=3, linewidth=0.8)
+    level = curve if gains else level
     if mask := found.mask:
         for sign in (1, -1):
             limit = (level.max() + level.min() + sign * mask.ripple) / 2
@@ -118,8 +175,7 @@ def images(found: Sweep, rate: float, out_rate: float) -> Figure:
             _shade_stopbands(axes, mask, f, top)
         axes.set(xlim=(low, high), ylim=(_floor(found), top))
         _in_hertz(axes, "output frequency" + ", from the centre" * (not is_even), "dB")
-    entries = panels[0].get_legend_handles_labels()
-    figure.legend(*entries, loc="outside lower center", ncols=2, fontsize=8, frameon=False)
+    _legend_below(figure, panels[0])
     return figure
 
 

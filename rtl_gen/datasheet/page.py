@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 from collections.abc import Iterable, Iterator
 from html import escape
 from importlib.resources import files
@@ -10,14 +11,18 @@ from string import Template
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..emit.breakdown import STAGE_HEADINGS, driver, parts
 from ..emit.manifest import notes
 from ..emit.ports import ports
 from ..emit.summary import HEADINGS, Choice, facts, fit, headline, stages
 from ..flow.devices import Device
 from ..flow.route import Routed
 from ..shell.core import Core
+from ..spec import MixingSpec, Spec
+from ..spec.writer import spec_text
 from ..structures.design import Design
-from . import figures
+from . import figures, usage
+from .computed import computed
 from .error import errors
 from .sweep import Sweep, sweep
 
@@ -41,16 +46,16 @@ def _image(figure: Figure) -> str:
 
 def _diagram(core: Core) -> str:
     """The boxes are the Verilog's modules. One that no sample enters feeds the next from aside."""
-    parts = []
+    pieces = []
     for box in core.box.boxes[:-1]:  # The last holds only the valid bits.
         aside = box.latency is None and box.name not in ("intake", "queue")
         words = escape(box.name) + _tag("small", box.detail)
-        parts.append(
+        pieces.append(
             f'<div class="block{" aside" * aside}" title="{escape(box.equation)}">{words}</div>'
         )
-        bits = f"{max(map(len, box.results))} bits" if box.results else ""
-        parts.append(f'<div class="wire">{_tag("small", bits)}<br>&#10230;</div>')
-    return f'<div class="diagram">{_tag("i", "x")}{"".join(parts)}{_tag("i", "y")}</div>'
+        bits = f"{box.bits} bits" if box.bits else ""
+        pieces.append(f'<div class="wire">{_tag("small", bits)}<br>&#10230;</div>')
+    return f'<div class="diagram">{_tag("i", "x")}{"".join(pieces)}{_tag("i", "y")}</div>'
 
 
 def _margins(design: Design, found: Sweep, error: np.ndarray | None) -> Iterator[list[str]]:
@@ -70,9 +75,21 @@ def _margins(design: Design, found: Sweep, error: np.ndarray | None) -> Iterator
         yield ["error, LSB rms", f"{allowed:.3g}", f"{rms:.2f}", f"{allowed - rms:+.2f}"]
 
 
+def _neighbours(spec: Spec) -> list[float]:
+    """How far from the first of several simultaneous centres the nearest few are."""
+    if not (isinstance(spec, MixingSpec) and spec.is_simultaneous and spec.bands):
+        return []
+    rate, first = float(spec.sample_rate), spec.center[0]
+    offsets = {math.remainder(center - first, rate) for center in spec.center} - {0}
+    reach = 8 * float(spec.bands.stop_above or 0) * rate
+    return sorted((each for each in offsets if abs(each) <= reach), key=abs)[:4]
+
+
 def _measurements(design: Design, heading: str) -> Iterator[str]:
-    found, error = sweep(design), errors(design)
+    found, error, gains = sweep(design), errors(design), computed(design)
     reference = "output.gain" if design.datapath.passband_gain == 1 else "the given taps' passband"
+    if settings := list(usage.rates(design)):
+        yield _tag(heading, "Rates") + _table(usage.RATE_HEADINGS, settings)
     yield _tag(heading, "Measured on the bit-true model")
     if rows := list(_margins(design, found, error)):
         yield _table(["", "spec", "measured", "margin"], rows)
@@ -82,8 +99,10 @@ def _measurements(design: Design, heading: str) -> Iterator[str]:
         f"{reference}, and red marks the spec. Rounding at the ports sets the floor, and "
         "blurs levels near it by some tenths of a dB.",
     )
-    yield _image(figures.response(found))
-    yield _image(figures.passband(found, design.delay, float(design.spec.sample_rate)))
+    yield _image(figures.response(found, gains))
+    if gains and (offsets := _neighbours(design.spec)):
+        yield _image(figures.neighbours(found, gains, offsets))
+    yield _image(figures.passband(found, gains, design.delay, float(design.spec.sample_rate)))
     if (spec := design.spec).ratio >= 2:
         yield _image(figures.images(found, float(spec.sample_rate), float(spec.out_rate)))
     yield _image(figures.purity(found, error))
@@ -95,6 +114,8 @@ def _structure(design: Design, core: Core, target: str, heading: str) -> Iterato
     choice = Choice.of(design, target)
     yield _tag(heading, f"Structure: {design.structure}")
     yield _diagram(core)
+    yield _table(STAGE_HEADINGS, (part.row for part in parts(design, core)))
+    yield _tag("p", driver(parts(design, core)))
     yield _table([], (facts(design, core) | fit(design, core, target)).items())
     yield _tag(heading, f"Candidates and their cost, for the {target} target")
     yield _table(HEADINGS, choice.rows)
@@ -106,6 +127,9 @@ def _interface(design: Design) -> Iterator[str]:
     name, pins = design.spec.name, ports(design)
     yield _tag("h2", "Ports")
     yield _table(["port", "direction", "bits"], ([p.name, p.direction, p.width] for p in pins))
+    yield _table([], usage.packing(design.spec))
+    if rows := list(usage.controls(design)):
+        yield _table(usage.CONTROL_HEADINGS, rows)
     connections = ",\n".join(f"  .{pin.name}({pin.name})" for pin in pins)
     yield _tag("pre", f"{name} u_{name} (\n{connections}\n);")
 
@@ -121,15 +145,16 @@ def _implementation(design: Design, device: Device, routed: Routed) -> Iterator[
 
 def datasheet(design: Design, target: str, result: tuple[Device, Routed] | None = None) -> str:
     name = design.spec.name
-    parts = [_tag("h1", name), _tag("p", headline(design)), *_measurements(design, "h2")]
-    parts += _structure(design, design.core(target), target, "h2")
-    parts += _implementation(design, *result) if result else []
-    parts += _interface(design)
+    body = [_tag("h1", name), _tag("p", headline(design)), _tag("pre", spec_text(design.spec))]
+    body += _measurements(design, "h2")
+    body += _structure(design, design.core(target), target, "h2")
+    body += _implementation(design, *result) if result else []
+    body += _interface(design)
     for number, stage in enumerate(stages(design), 1):
-        parts += [_tag("h2", f"Stage {number}: {headline(stage)}"), *_measurements(stage, "h3")]
-        parts += _structure(stage, stage.core(target), target, "h3")
+        body += [_tag("h2", f"Stage {number}: {headline(stage)}"), *_measurements(stage, "h3")]
+        body += _structure(stage, stage.core(target), target, "h3")
     page = Template(files(__package__).joinpath("page.html").read_text())
-    return page.substitute(title=escape(name), body="\n".join(parts))
+    return page.substitute(title=escape(name), body="\n".join(body))
 
 
 def glance(design: Design) -> str:
@@ -138,4 +163,5 @@ def glance(design: Design) -> str:
     cost = f"{core.cost.multipliers} multipliers, {core.cost.block_rams} block RAMs"
     rows = {"structure": design.structure, "cost": f"{cost}, about {core.cost.luts:.0f} LUTs"}
     summary = _table([design.spec.name, headline(design)], (rows | facts(design, core)).items())
-    return summary + _image(figures.response(sweep(design)))
+    summary += _table(STAGE_HEADINGS, (part.row for part in parts(design, core)))
+    return summary + _image(figures.response(sweep(design), computed(design)))

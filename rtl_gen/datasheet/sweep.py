@@ -29,6 +29,10 @@ class Mask:
     ripple: float
     attenuation: float
 
+    def moved(self, by: float) -> "Mask":
+        band = self.passband[0] + by, self.passband[1] + by
+        return Mask(band, self.stop_below + by, self.stop_above + by, self.ripple, self.attenuation)
+
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
@@ -137,6 +141,8 @@ def _frequencies(design: Design, tones: int) -> tuple[np.ndarray, tuple[float, f
         np.linspace(low, high, tones // 5),
         np.linspace(max(low - near, span[0]), min(high + near, span[1]), tones // 2),
         np.linspace(*span, tones // 3),
+        # For a logarithmic axis.
+        np.geomspace(near, span[1] - high, tones // 4) + high if span[1] - high > 20 * near else [],
         edges,
     ]
     return np.unique(f[(f >= span[0]) & (f <= span[1])]), (low, high)
@@ -165,7 +171,9 @@ def sweep(design: Design) -> Sweep:
         stopped = (f <= mask.stop_below) | (f >= mask.stop_above)
     # A tone that is known to be stopped can be louder, which lifts what is left out of the noise.
     louder = np.where(stopped & bool(mask and spec.ratio <= 1), 8, 1)
-    louder = np.maximum(louder, 1 + (ratio >= 2))  # Images are best seen beside a strong tone.
+    # Images are best seen beside a strong tone. But a bandpass resampler lets two of them through.
+    is_bandpass = any(isinstance(each, ResamplerSpec) and each.center[0] for each in _stages(spec))
+    louder = np.maximum(louder, 1 + (ratio >= 2 and not is_bandpass))
     most = 0.45 * 2 ** (spec.output.bits - 1) / loudest * louder
     levels = np.minimum(0.9 * spec.source.highest, most)
     first = math.ceil(settle * ratio)

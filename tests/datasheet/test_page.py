@@ -8,13 +8,13 @@ from helpers import ROOT
 import rtl_gen
 from rtl_gen.datasheet.sweep import sweep
 
-PANELS = ["Response to swept tones", "Group delay", "Aliases and images"]
+PANELS = ["Around the passband", "Group delay", "Aliases and images"]
 
 
 @pytest.mark.parametrize(
     "design, more",
     [
-        ("if_downconverter", ["Error against the ideal", "attenuation, dB", "CORDIC"]),
+        ("if_downconverter", ["Error against the ideal", "attenuation, dB", "CORDIC", "rate out"]),
         ("thesis_lowpass", ["Quantised poles", "6 loops of delay 4"]),
         ("paper_three_quarters", ["Error against the ideal", "Horner&#x27;s rule"]),
         ("fm_receiver", ["Stage 1", "Stage 2", "sum and dump"]),
@@ -50,4 +50,4 @@ def test_the_sweep_agrees_with_the_plan(design):
 
 def test_a_notebook_shows_the_summary_and_the_response():
     shown = rtl_gen.load(ROOT / "examples/lowpass.toml").plan()._repr_html_()
-    assert "multipliers" in shown and "Response to swept tones" in shown
+    assert "multipliers" in shown and "Around the passband" in shown
