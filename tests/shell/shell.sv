@@ -7,10 +7,12 @@ module shell_properties (
 );
   wire s_axis_tready, m_axis_tvalid;
   wire [7:0] m_axis_tdata;
-  core core (.*);
+  // The test writes the instance, with any probes of signals inside it.
+  `include "instance.svh"
 
   wire taken = s_axis_tvalid && s_axis_tready, given = m_axis_tvalid && m_axis_tready;
-  reg [3:0] inside_core = 0, ahead = 0, waited = 0;
+  reg [4:0] inside_core = 0, ahead = 0;
+  reg [3:0] waited = 0;
   reg following = 0, stalled = 0;
   reg followed = 0, offered = 0;
 
@@ -32,8 +34,12 @@ module shell_properties (
 
   always @* begin
     nothing_invented: assert (!m_axis_tvalid || inside_core != 0);
-    nothing_lost: assert (waited < `LATENCY && inside_core < 15);
+    nothing_lost: assert (waited < `LATENCY && inside_core < 31);
     in_order: assert (!(following && ahead == 0 && m_axis_tvalid) || m_axis_tdata[0] == followed);
     holds_still: assert (!stalled || m_axis_tvalid && m_axis_tdata[0] == offered);
   end
+
+`ifdef TWO_LEVELS
+  `include "two_levels.svh"
+`endif
 endmodule
