@@ -3,7 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # Two workers already fill two cores; threads inside them would only fight.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2
-SPECS_EACH ?= 45
+SPECS_EACH ?= 64
+SEED ?= 1
 DESIGN ?= designs/shortwave_receiver.toml
 
 .PHONY: demo test soak wheel-test lint bench clean
@@ -17,7 +18,8 @@ test: $(VENV)/.dev
 	$(PYTEST) --dist worksteal
 
 soak: $(VENV)/.dev
-	SPECS_EACH=$(SPECS_EACH) $(PYTEST) --hypothesis-show-statistics tests/structures/test_properties.py
+	SEED=$(SEED) SPECS_EACH=$(SPECS_EACH) $(PYTEST) --dist worksteal --hypothesis-show-statistics \
+	    tests/structures/test_properties.py
 
 # Installs a wheel in a new environment, and uses it away from the checkout.
 wheel-test: | $(BIN)/pip

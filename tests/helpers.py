@@ -92,7 +92,7 @@ def setting_taps(plan, number):
     return taps
 
 
-def assert_each_rate_meets_the_spec(spec, plan):
+def assert_each_rate_meets_the_spec(spec, plan, with_error=True):
     """The mask by SciPy, and the error by the defining equation."""
     center = getattr(spec, "center", [0])[0]
     if getattr(spec, "tunable", False):
@@ -104,6 +104,8 @@ def assert_each_rate_meets_the_spec(spec, plan):
         passed = level[f <= float(bands.passband[1])]
         assert max(np.ptp(passed), abs(passed).max()) <= bands.ripple
         assert level[f >= float(bands.stop_above)].max(initial=-999) <= 0.02 - bands.attenuation
+        if not with_error:
+            continue
         allowed = allowed_error(each, np.sum(taps**2) / each.rise)
         x, held = (
             noise(spec, 600 * each.factor // each.rise),

@@ -1,0 +1,207 @@
+"""Hypothesis strategies for small specs of one structure, which reach every key's corners."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+from hypothesis import strategies as st
+
+import rtl_gen
+
+RATE = 720720
+one_of = st.sampled_from
+widths = one_of([16, 16, 12, 8, 24, 3, 19, 32])
+clocks = one_of([1, 1, 2, 3, 4, 5, Fraction(15, 2), 12, 40])
+rooms = one_of(
+    [
+        {},
+        {},
+        {"device": "lfe5u-85f"},
+        {"device": "ice40up5k"},
+        {"budget": {"multipliers": 1}},
+        {"device": "gw1nr-9c", "budget": {"block_rams": 0}},
+    ]
+)
+CHANNELS = [1, 1, 2, 3, 5, 16]
+PULSE = {"shape": "root_raised_cosine", "symbol_rate": RATE / 5, "rolloff": 0.3, "symbols": 6}
+ANALYTIC = {"passband": [RATE / 8, RATE / 5], "stopband": [0, RATE / 3], "one_sided": True}
+turns = one_of(["fs/4", "2/9 fs", "-1/8 fs", "0", "fs/2", "17/13 fs", "5/64 fs"])
+
+
+@st.composite
+def common(draw, fastest=RATE):
+    return {
+        "sample_rate": RATE,
+        "clock": fastest * draw(clocks),
+        **draw(rooms),
+        "input": {"bits": draw(widths), "complex": draw(st.booleans())},
+        "output": {
+            "bits": draw(widths.filter(lambda bits: bits < 32)),
+            "gain": draw(one_of([1, 1, 2, 0.3, -5])),
+            "rounding": draw(one_of(["even", "half_up", "truncate"])),
+            **draw(one_of([{}, {}, {"max_error": 0.7}, {"max_error": 4}, {"noise_figure": 0.5}])),
+        },
+    }
+
+
+@st.composite
+def fir_jobs(draw, structure):
+    keys = draw(common()) | {"decimation": draw(one_of([1, 2, 3, 4, 5, 8, 13]))}
+    if draw(st.booleans()):
+        tap = one_of([0, 0.5, -0.25]) | st.integers(-300, 300).map(lambda n: n / 997)
+        taps = draw(st.lists(tap, min_size=1, max_size=30).filter(any))
+        mirror = draw(one_of([0, 1, -1]))
+        keys["response"] = {"taps": taps + [mirror * t for t in taps[::-1]] * abs(mirror)}
+        if draw(st.booleans()):
+            keys["response"]["taps"][0] += 0.3j
+        if draw(one_of([False, False, True])):
+            keys["response"]["taps"] = np.round(997 * np.array(keys["response"]["taps"]))
+    else:
+        edge = RATE * draw(st.integers(5, 30)) // 100 // keys["decimation"]
+        keys["response"] = {"passband": edge, "stopband": edge + RATE // draw(st.integers(6, 15))}
+    if draw(one_of([False, False, False, True])):
+        keys["input"]["bits"] = 1
+    shaped = draw(one_of([None] * 4 + [PULSE, ANALYTIC if structure == "fir" else PULSE]))
+    keys["response"] = shaped or keys["response"]
+    if structure == "fir":
+        return rtl_gen.Filter, keys
+    center = turns if structure == "translating" else turns | st.integers(-RATE, RATE)
+    keys["center"] = draw(st.lists(center, min_size=1, max_size=3))
+    keys["tunable"] = structure == "mixer" and len(keys["center"]) == 1 and draw(st.booleans())
+    keys["output"]["complex"] = draw(st.booleans())
+    return rtl_gen.Downconverter, keys
+
+
+@st.composite
+def cascade_jobs(draw, structure):
+    factors = [4, 6, 12, 16, 30, 64, 90]
+    if structure != "multistage":
+        factors += [[8, 16, 32], [24, 12, 20], [4, 2], [18, 45]]
+    if structure in ("fir", "mixer"):
+        factors = [[3, 2], [4, 5, 7], [2, 1]]
+    keys = draw(common()) | {"decimation": draw(one_of(factors))}
+    slow, edge = Fraction(RATE, int(np.ravel(keys["decimation"])[0])), draw(st.integers(8, 42))
+    stop = draw(one_of([50, 100 - edge, edge + 15])) if structure not in ("fir", "mixer") else 49
+    keys["response"] = {
+        "passband": slow * edge / 100,
+        "stopband": slow * stop / 100,
+        "ripple": draw(one_of([0.02, 0.2, 1])),
+        "attenuation": min(draw(one_of([40, 60, 85, 110])), 6 * keys["output"]["bits"] + 20),
+    }
+    if draw(one_of([False, False, False, True])):
+        keys["input"]["bits"] = 1
+    if structure == "fir" or structure != "mixer" and draw(st.booleans()):
+        return rtl_gen.Filter, keys
+    keys["center"] = draw(st.lists(turns | st.integers(-RATE, RATE), min_size=1, max_size=2))
+    keys["tunable"] = len(keys["center"]) == 1 and draw(st.booleans())
+    keys["output"]["complex"] = draw(st.booleans())
+    return rtl_gen.Downconverter, keys
+
+
+@st.composite
+def grid_jobs(draw, structure):
+    size = draw(one_of([2, 4, 8, 16, 32, 64]))
+    _, keys = draw(fir_jobs("translating"))
+    keys["decimation"] = factor = draw(one_of([size, size // 2, 1, 3, 5, size + 3]))
+    if "passband" in keys["response"]:
+        keys["response"] = {"passband": RATE / 5 / max(size, factor), "stopband": RATE / (size + 1)}
+    elif "taps" in keys["response"]:
+        keys["response"]["taps"] = np.real(keys["response"]["taps"]) + 0.01
+    offset = draw(one_of([0, 0, Fraction(1, 2), Fraction(3, 11)]))
+    bins = draw(st.just(range(size)) | st.lists(st.integers(-size, size), min_size=2, max_size=6))
+    keys["center"] = [(bin + offset) * Fraction(RATE, size) for bin in bins]
+    return rtl_gen.Downconverter, keys | {"simultaneous": True}
+
+
+@st.composite
+def sampling_jobs(draw, structure):
+    length, kind, count = draw(st.integers(8, 80)), draw(one_of([1, 2])), draw(st.integers(1, 3))
+    others = st.lists(one_of([1, 0.4, -0.7, "auto"]), min_size=count - 1, max_size=count - 1)
+    last = (length - kind + 1) // 2 - count + 1
+    table = {
+        "length": length,
+        "type": kind,
+        "gains": [1, *draw(others)],
+        "first": draw(one_of([0, last]) | st.integers(0, last)),
+        "one_sided": draw(st.booleans()),
+    }
+    if draw(st.booleans()):
+        table["phases"] = [draw(st.integers(-30, 30)) / 10 for _ in range(count)]
+    if structure != "fsf-rotating":
+        table["damping"] = draw(one_of([0.99, 0.7, 0.999, 0.9999, 1]))
+        table["pipeline"] = draw(one_of([1, 2, 3, 4, 6, None]))
+    keys = draw(common()) | {"decimation": draw(one_of([1, 1, 2, 3, 8]))}
+    return rtl_gen.Filter, keys | {"frequency_sampling": table}
+
+
+CENTERS = {
+    "farrow-integer": [[1], [2]],
+    "farrow-half": [[1.5], [2.5]],
+    "farrow-quarter": [[0.75], [1.25]],
+    "farrow-two-bank": [[0.9], [-2.7], [1.3, 2]],
+    "farrow-per-segment": [[1.1], [1.5, 0]],
+}
+
+
+@st.composite
+def farrow_jobs(draw, structure):
+    ratios = ["7", "10.37", "1/8", "100/913"]
+    if structure == "farrow":
+        ratios += ["1", "2", "3/2", "1.0005", "0.9995", "2.01", "1/2", "147/160", "0.640001"]
+    ratio = Fraction(draw(one_of(ratios)))
+    slow, edge = RATE * min(1, ratio), Fraction(draw(st.integers(5, 25)), 100)
+    keys = draw(common(RATE * max(1, ratio))) | {"output_rate": RATE * ratio}
+    keys["response"] = {
+        "passband": slow * edge,
+        "stopband": slow * (edge + Fraction(draw(st.integers(35, 50)), 100)),
+        "ripple": draw(one_of([0.2, 1])),
+        "attenuation": draw(one_of([30, 43])),
+    }
+    keys["tunable"] = draw(one_of([False, False, True]))
+    if structure != "farrow":
+        keys["center"] = [slow * Fraction(str(c)) for c in draw(one_of(CENTERS[structure]))]
+        keys["farrow"] = draw(one_of([{}, *({"modulator": m} for m in ("taylor", "chebyshev"))]))
+    return rtl_gen.Resampler, keys
+
+
+def transposed(kind, keys):
+    """The interpolator with the same filter, and the same rate on its fast side."""
+    keys = dict(keys)
+    factors = keys.pop("decimation")
+    first = int(np.ravel(factors)[0])
+    if "center" in keys:  # "fs" is the input's rate.
+        keys["center"] = list(rtl_gen.Downconverter(**keys, decimation=factors).center)
+    keys |= {"interpolation": factors, "sample_rate": Fraction(RATE, first)}
+    return rtl_gen.Filter if kind is rtl_gen.Filter else rtl_gen.Upconverter, keys
+
+
+def with_lanes(draw, keys, way):
+    """On the fast side, at a clock that is so many times slower."""
+    lanes = draw(one_of([2, 3, 4, 4, 6, 8]))
+    keys["clock"] = Fraction(RATE, lanes) * draw(one_of([1, 1, 1, Fraction(3, 2), 2, 9]))
+    slowest = Fraction(RATE, int(np.min(keys.get("interpolation", 1))))
+    keys["input"]["lanes"] = lanes if way == "down" else math.ceil(slowest / keys["clock"])
+    if draw(one_of([False, False, True])):
+        keys["output"]["lanes"] = lanes + draw(one_of([0, 1]))
+    return keys
+
+
+@st.composite
+def multiplied(draw, jobs, way):
+    """For one signal or for many, with the same clocks for each."""
+    kind, keys = transposed(*draw(jobs)) if way == "up" else draw(jobs)
+    if (
+        kind is not rtl_gen.Resampler
+        and "simultaneous" not in keys
+        and draw(one_of([False, False, True]))
+    ):
+        return kind, with_lanes(draw, keys, way)
+    keys["channels"] = draw(one_of(CHANNELS))
+    keys["clock"] *= keys["channels"]
+    if kind is rtl_gen.Downconverter and "simultaneous" not in keys and draw(st.booleans()):
+        keys["simultaneous"] = True
+        keys["center"] += draw(st.lists(turns, max_size=4))
+    if "simultaneous" in keys:
+        slowest = Fraction(RATE * len(keys["center"]), int(np.min(keys["decimation"])))
+        keys["clock"] = max(keys["clock"], slowest * keys["channels"])
+    return kind, keys
