@@ -1,11 +1,13 @@
 import sys
 
-from . import boards, hardware, sweeps, tool_speed
+from . import boards, hardware, lanes, real_jobs, sweeps, tool_speed
 from .report import fill
 
 PARTS = {
     "tool": tool_speed.sections,
     "sweeps": sweeps.sections,
+    "jobs": real_jobs.sections,
+    "lanes": lanes.sections,
     "peers": hardware.peers,
     "others": hardware.others,
     "ice40": hardware.ice40,

@@ -11,6 +11,8 @@ from rtl_gen.board.build import board_clock, build
 
 from .report import ROOT, highest_clock, table
 
+LARGER = "designs/fm_receiver.toml", "designs/jobs/gigasample_receiver.toml"
+
 
 def _row(pair):
     plan, board = rtl_gen.load(ROOT / pair[0]).plan(), board_named(pair[1])
@@ -32,6 +34,6 @@ def sections():
     demos = (f"boards/{name}/demo.toml" for name in ("icebreaker", "icesugar", "tang-nano-9k"))
     pairs = product(demos, ("icebreaker", "ulx3s-25f", "tang-nano-9k"))
     with ProcessPoolExecutor() as pool:
-        rows = pool.map(_row, [*pairs, ("designs/fm_receiver.toml", "ulx3s-25f")])
+        rows = pool.map(_row, [*pairs, *product(LARGER, ["ulx3s-25f"])])
         headings = ["design", "board", "clock, MHz", "highest, MHz", "multipliers", "RAMs", "logic"]
         return {"boards": table(headings, rows)}

@@ -1,69 +1,11 @@
-"""Places and routes jobs and their baselines."""
-
-from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
-from pathlib import Path
-from tempfile import TemporaryDirectory
+"""Cores of one sample a clock, against their baselines and against the plan."""
 
 from rtl_gen import Filter
-from rtl_gen.emit.ports import ports
-from rtl_gen.emit.verilog import verilog
-from rtl_gen.flow.devices import device_named
-from rtl_gen.flow.synth import route_verilog
-from rtl_gen.planner.room import Room
-from rtl_gen.spec.chips import chip_named
 
 from . import baselines
 from .jobs import COMPARED, OTHERS, RATE, SMALL
-from .report import figure, highest_clock, table
-
-SEEDS = (1, 2, 3)
-
-
-@dataclass
-class Subject:
-    text: str
-    pins: list
-    device: str = "lfe5u-25f"
-    target: str = "generic"
-    clocks_per_sample: int = 1
-    structure: str = ""
-    planned: object = None
-
-    @classmethod
-    def of(cls, spec, target):
-        plan = spec.plan()
-        core = plan.create(target=target)
-        larger = "lfe5u-45f" if Room.on(chip_named(cls.device)).over(core.cost) else cls.device
-        device = "ice40up5k" if target == "ice40" else larger
-        text = verilog(plan._design, core, target)
-        return cls(text, ports(plan._design), device, target, 1, plan.structure, core.cost)
-
-
-@dataclass
-class Result:
-    mhz: float
-    #: As a table shows it.
-    clock: str
-    multipliers: int
-    rams: int
-    logic: int
-
-
-def _route(subject):
-    # A goal beyond reach keeps the placer working on the slowest paths.
-    goal, device = 100 if subject.target == "ice40" else 300, device_named(subject.device)
-    with TemporaryDirectory() as folder:
-        arguments = device, subject.target, Path(folder), goal, SEEDS
-        runs = route_verilog("core", subject.text, subject.pins, *arguments)
-    used = [used for used, _ in runs[0].resources.values()]
-    median = sorted(runs, key=lambda run: run.fabric_mhz)[len(runs) // 2]
-    return Result(median.mhz, highest_clock(median), *used[:3])
-
-
-def _measured(subjects):
-    with ProcessPoolExecutor() as pool:
-        return dict(zip(subjects, pool.map(_route, subjects.values())))
+from .report import figure, table
+from .routing import Subject, measured
 
 
 def peers():
@@ -75,7 +17,7 @@ def peers():
         if spec.kind != "resampler":
             text, pins, clocks = baselines.maia(spec)
             subjects[job, "maia-hdl"] = Subject(text, pins, clocks_per_sample=clocks)
-    results, rows = _measured(subjects), []
+    results, rows = measured(subjects), []
     rates = {key: results[key].mhz / subjects[key].clocks_per_sample for key in subjects}
     for (job, core), result in results.items():
         subject, rate = subjects[job, core], rates[job, core]
@@ -130,7 +72,7 @@ def _against_the_plan(jobs, target, logic):
             f"{result.rams} ({cost.block_rams})",
             f"{result.logic} ({cost.luts / result.logic - 1:+.0%})",
         ]
-        for job, result in _measured(subjects).items()
+        for job, result in measured(subjects).items()
         for cost in [subjects[job].planned]
     ]
     return table(
@@ -151,6 +93,6 @@ def loops():
         samples = {"length": 64, "first": 5, "gains": [1], "damping": 0.99, "pipeline": depth}
         return Filter(sample_rate=RATE, structure="fsf-coupled", frequency_sampling=samples)
 
-    results = _measured({depth: Subject.of(job(depth), "ecp5") for depth in (1, 2, 4, 6)})
+    results = measured({depth: Subject.of(job(depth), "ecp5") for depth in (1, 2, 4, 6)})
     rows = ([depth, r.clock, r.multipliers, r.logic] for depth, r in results.items())
     return {"loops": table(["D", "MHz", "multipliers", "LUTs"], rows)}
