@@ -36,18 +36,7 @@ def peers():
         )
     _plot(rates)
     headings = ["job", "core", "MHz", "MS/s", "multipliers", "LUTs", "RAMs", "MS/s per multiplier"]
-    summary = (
-        [
-            job,
-            *(f"{rates[key]:.0f} MS/s on {results[key].multipliers}" for key in keys),
-        ]
-        for job in COMPARED
-        for keys in [[(job, "rtl-gen, ecp5"), (job, "conventional")]]
-    )
-    return {
-        "peers": table(headings, rows),
-        "headline": table(["job", "rtl-gen: rate on multipliers", "conventional"], summary),
-    }
+    return {"peers": table(headings, rows)}
 
 
 def _plot(rates):
