@@ -108,7 +108,7 @@ def _between_samples(
     start = max(latest(u) - stages, line.origin + 1)
     usual = line.patience
     line.patience = min(slack, usual)
-    fed = loop.fed(1, line, start, hold=stages)
+    fed = loop.fed(1, line, start, hold=max(stages, 1))
     line.patience = usual
     time = latest([*u, *fed])
     return time, [wire.at(time).value for wire in fed]

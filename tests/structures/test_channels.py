@@ -222,3 +222,15 @@ def test_the_commands_take_a_channelizer(cli):
 def test_refusals(centers, keys, message):
     with pytest.raises(rtl_gen.InputError, match=message):
         receivers(centers, **keys).plan()
+
+
+def test_a_channelizer_at_a_slow_clock_waits_for_its_newest_sample():
+    keys = {"decimation": 5, "response": {"taps": [0.1, 0.3, -0.2] * 5}, "device": "gw1nr-9c"}
+    simulate(receivers([649, 9], structure="channelizer", **keys).plan())
+
+
+def test_channels_in_a_loop_whose_feedback_takes_no_arithmetic():
+    bins = {"length": 57, "gains": [1, 0.4], "one_sided": True, "damping": 0.7, "pipeline": 4}
+    keys = {"interpolation": 2, "channels": 5, "clock": 50, "output": {"bits": 12, "max_error": 4}}
+    spec = rtl_gen.Filter(sample_rate=1, frequency_sampling=bins, structure="fsf-coupled", **keys)
+    simulate(spec.plan())

@@ -28,6 +28,8 @@ from .datapath import ChannelizerDatapath
 # Clocks from a sample's writing until the first read, and from a read until it has been handed on;
 # at most.
 _LEAD = 16
+# Clocks from a sample and its address until it can be read.
+_WRITING = 2
 
 
 def _bits(count: int) -> int:
@@ -82,6 +84,8 @@ class Weights:
         place = _address([(point, _bits(path.fft.size)), (self._channel, self._channel_bits)])
         earlier = (Sum.of(burst.spread(row)) - burst.slot).total(name="row")
         read = _address([(earlier, self._row_bits), (burst.spread(place), self._place_bits)])
+        # Where adders take no clock, the address could be ready before its sample is in the RAM.
+        read = read.at(max(read.time, self._number.time + _WRITING))
         onward = _address(
             [((Sum.of(row) + 1).total(name="row"), self._row_bits), (place, self._place_bits)]
         )
