@@ -36,7 +36,8 @@ class Bench:
 
     async def send_noise(self):
         spec, top = self.spec, self.spec.source.full_scale
-        periods = math.ceil(40 * spec.out_lanes / spec.ratio / spec.period)
+        frames = max(40 // spec.sink.channels, 6) * spec.out_lanes
+        periods = math.ceil(frames / spec.ratio / spec.period)
         shape = spec.source.shape(periods * spec.period)
         x = np.random.default_rng(random.getrandbits(32)).integers(-top, top, shape)
         await self.source.send(self.spec.source.pack(x).tolist())
