@@ -25,6 +25,7 @@ class Subject:
     structure: str = ""
     planned: object = None
     seeds: tuple = (1, 2, 3)
+    name: str = "core"
 
     @classmethod
     def of(cls, spec, target, **others):
@@ -53,7 +54,7 @@ def _route(subject):
     goal, device = 100 if subject.target == "ice40" else 300, device_named(subject.device)
     with TemporaryDirectory() as folder:
         arguments = device, subject.target, Path(folder), goal, subject.seeds
-        runs = route_verilog("core", subject.text, subject.pins, *arguments)
+        runs = route_verilog(subject.name, subject.text, subject.pins, *arguments)
     used = [used for used, _ in runs[0].resources.values()]
     median = sorted(runs, key=lambda run: run.fabric_mhz)[len(runs) // 2]
     return Result(median.mhz, highest_clock(median), *used[:3])
