@@ -16,6 +16,7 @@ import pytest
 from helpers import DESIGNS, ROOT, needs_icarus
 
 import rtl_gen
+from rtl_gen.flow import synth
 
 EXAMPLES = ROOT / "examples"
 
@@ -62,7 +63,15 @@ def test_the_published_schema_is_current_and_fits_every_example(cli):
         assert not validator.is_valid(keys | {"decimaton": 2})
 
 
-def test_the_readmes_spec_commands_and_code(cli):
+def test_the_readmes_spec_commands_and_code(cli, monkeypatch):
+    routed, route = {}, synth.route_verilog
+
+    def route_once(name, text, *others):
+        """`report` and `synth` have the same core."""
+        routed[text] = routed.get(text) or route(name, text, *others)
+        return routed[text]
+
+    monkeypatch.setattr(synth, "route_verilog", route_once)
     Path("ddc.toml").write_text(blocks("README.md", "toml")[0])
     commands = [
         shlex.split(line, comments=True)

@@ -36,9 +36,15 @@ def test_a_new_spec_can_be_planned(cli, kind):
 
 def test_plan_lists_every_candidate_and_picks_the_cheapest(cli):
     plan = json.loads(cli("plan", SUBCARRIER, "--json").out)
-    costed = plan["candidates"]
+    costed = [each for each in plan["candidates"] if "skipped" not in each]
     names = [candidate["structure"] for candidate in costed]
-    assert sorted(names) == ["cic", "derotating", "mixer", "multistage", "translating"]
+    assert sorted(names) == [
+        "cic",
+        "derotating",
+        "mixer",
+        "multistage",
+        "translating",
+    ]
     assert names[0] == plan["structure"]
     assert all({"multipliers", "rom_bits", "luts"} <= set(each) for each in costed)
     assert names[0] in plan["reason"] and names[1] in plan["reason"]

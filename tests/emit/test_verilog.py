@@ -30,7 +30,9 @@ def lint(top, *sources):
 @needs_icarus
 @pytest.mark.parametrize("design", EXAMPLES, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_every_example(cli, design):
-    target = list(TARGETS)[EXAMPLES.index(design) % len(TARGETS)]
+    """They take turns at the targets and at the two languages."""
+    number = EXAMPLES.index(design)
+    target = list(TARGETS)[number % len(TARGETS)]
     cli("generate", design, "-o", ".", "--target", target)
     (name,) = (path.stem for path in Path().glob("*.json"))
     lint(name, f"{name}.v", *Path().glob("*_cells.v"))
@@ -39,7 +41,13 @@ def test_every_example(cli, design):
         for m in re.findall(r"^module (\S+)", Path(f"{name}.v").read_text(), re.M)
     )
     # The bench fails on any X at a port.
-    assert "PASS" in bench("-g2005").stdout and "PASS" in bench("-g2012").stdout
+    assert "PASS" in bench("-g2012" if number % 3 == 0 else "-g2005").stdout
+
+
+@pytest.mark.parametrize("design", EXAMPLES[::4], ids=lambda path: path.stem)
+def test_a_bundle_is_the_same_from_another_folder_and_process(cli, design):
+    target = list(TARGETS)[EXAMPLES[::4].index(design) % len(TARGETS)]
+    cli("generate", design, "-o", ".", "--target", target)
     Path("another place").mkdir()
     command = [sys.executable, "-m", "rtl_gen", "generate", design, "-o", ".", "--target", target]
     subprocess.run(

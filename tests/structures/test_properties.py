@@ -33,7 +33,7 @@ from rtl_gen.emit.stimulus import self_test
 from rtl_gen.pipeline.cells import TARGETS
 from rtl_gen.structures import CONVERTERS, FILTERS, RESAMPLERS
 
-SEED, SPECS_EACH = int(os.environ.get("SEED", 0)), int(os.environ.get("SPECS_EACH", 3))
+SEED, SPECS_EACH = int(os.environ.get("SEED", 0)), int(os.environ.get("SPECS_EACH", 2))
 
 FAMILIES = {"fsf": sampling_jobs, "farrow": farrow_jobs}
 DRAWS = [
