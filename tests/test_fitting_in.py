@@ -101,7 +101,7 @@ def test_make_demo(tmp_path):
     "page", ["README.md", *sorted(f"docs/{p.name}" for p in ROOT.glob("docs/*.md"))]
 )
 def test_the_manuals_links_and_specs_work(page, tmp_path):
-    for link in re.findall(r"\]\(([^)#]+)", (ROOT / page).read_text()):
+    for link in re.findall(r"\]\((?!https:)([^)#]+)", (ROOT / page).read_text()):
         assert (ROOT / page).parent.joinpath(link).exists(), link
     for text in blocks(page, "toml"):
         (tmp_path / "job.toml").write_text(text)

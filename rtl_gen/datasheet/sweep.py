@@ -58,7 +58,9 @@ class Sweep:
         assert self.mask
         is_even = self.frequency[0] >= 0
         f = np.abs(self.offset) if is_even else self.offset
-        stopped = (f <= self.mask.stop_below) | (f >= self.mask.stop_above)
+        # The window spreads an image just outside the stopband over its edge.
+        spread = 5 * (self.offset[1] - self.offset[0])
+        stopped = (f <= self.mask.stop_below - spread) | (f >= self.mask.stop_above + spread)
         return -float(self.beside[stopped].max(initial=-300))
 
     @property
