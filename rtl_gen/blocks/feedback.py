@@ -67,7 +67,15 @@ class _Loop:
 
     def stages(self) -> int:
         """Of the feedback, with a register after every operation."""
-        trial = _Stages(Circuit(self.line.circuit.cells), None)
+        return self._tried(_Stages(Circuit(self.line.circuit.cells), None))
+
+    def shared_stages(self) -> int:
+        """The same on multipliers that take turns, if no product has to wait for one."""
+        trial = Timeline(Circuit(self.line.circuit.cells), Signal(), 0, self.line.spacing)
+        trial.patience = 0
+        return self._tried(trial)
+
+    def _tried(self, trial: Timeline) -> int:
         states = [Wire(part, trial, 0, -self.reach, self.reach) for part in self.past[0]]
         return latest(self.feedback([states] * self.order))
 
@@ -86,7 +94,8 @@ def recursion(
     circuit.remark(f"The feedback of {name}.")
     with circuit.styled(_IN_LOOPS):
         stages = loop.stages()
-        if (slack := line.spacing - 1 - stages - mux_latency(line)) > 0:
+        shared = max(stages + mux_latency(line), loop.shared_stages())
+        if (slack := line.spacing - 1 - shared) > 0:
             time, added = _between_samples(loop, u, stages, slack)
         else:
             time = max(latest(u), line.origin + 1)
@@ -111,6 +120,7 @@ def _between_samples(
     fed = loop.fed(1, line, start, hold=max(stages, 1))
     line.patience = usual
     time = latest([*u, *fed])
+    assert time - start < line.spacing, "the next sample would read the state before it is written"
     return time, [wire.at(time).value for wire in fed]
 
 

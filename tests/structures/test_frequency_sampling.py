@@ -262,3 +262,11 @@ def test_a_short_inputs_offset_does_not_build_up_in_a_resonator_at_0_hz():
     spec = rtl_gen.Filter(sample_rate=1, frequency_sampling=table, **keys)
     plan, x = spec.plan(), noise(spec, 20_000)
     assert rms_error(spec, plan.compute(x), mix_then_filter(spec, plan.taps, x)) <= 0.7
+
+
+@pytest.mark.parametrize("clock", [12, 13, 14])
+def test_a_wide_loop_with_few_clocks_to_spare_is_done_before_the_next_sample(clock):
+    table = {"length": 73, "type": 2, "gains": [1, -0.7, -0.7], "one_sided": True, "pipeline": 1}
+    keys = {"structure": "fsf-direct", "clock": clock, "output": {"gain": -5}}
+    spec = rtl_gen.Filter(sample_rate=1, frequency_sampling=table, **keys)
+    simulate(spec.plan(), [Segment(noise(spec, 10))])
