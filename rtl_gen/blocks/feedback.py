@@ -94,7 +94,9 @@ def recursion(
     circuit.remark(f"The feedback of {name}.")
     with circuit.styled(_IN_LOOPS):
         stages = loop.stages()
-        shared = max(stages + mux_latency(line), loop.shared_stages())
+        shared = stages + mux_latency(line)
+        if shared < line.spacing - 1:  # Only then is it worth a second trial.
+            shared = max(shared, loop.shared_stages())
         if (slack := line.spacing - 1 - shared) > 0:
             time, added = _between_samples(loop, u, stages, slack)
         else:

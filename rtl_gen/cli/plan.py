@@ -38,12 +38,13 @@ def _show_facts(found: dict[str, object]) -> None:
 def _show(design: Design, target: str) -> None:
     _show_choice(design.spec.name, design, target)
     core = design.core(target)
-    print_table(STAGE_HEADINGS, (part.row for part in parts(design, core)), text=2)
+    modules = parts(design, core)
+    print_table(STAGE_HEADINGS, (part.row for part in modules), text=2)
     _show_facts(facts(design, core) | fit(design, core, target))
     for number, stage in enumerate(stages(design), 1):
         _show_choice(f"\nstage {number}", stage, target)
         _show_facts(facts(stage, stage.core(target)))
-    print(f"\n{driver(parts(design, core))}", flush=True)
+    print(f"\n{driver(modules)}", flush=True)
     if rows := saving_rows(design, target):
         print_table(SAVING_HEADINGS, rows)
 

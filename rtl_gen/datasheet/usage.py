@@ -55,7 +55,7 @@ def example(spec: Spec, port: Control) -> tuple[str, int]:
     assert isinstance(spec, MixingSpec)
     center = spec.center[int(port.name.removeprefix("frequency") or 0)]
     sum_text = f"round(2^{port.bits} * {hertz_text(center)} / {hertz_text(spec.fast_rate)})"
-    return f"{sum_text} modulo 2^{port.bits}", round(whole * center / spec.fast_rate) % whole
+    return f"{sum_text} modulo 2^{port.bits}", port.default
 
 
 def rates(design: Design) -> Iterator[list[object]]:

@@ -32,8 +32,9 @@ class Choice:
     @classmethod
     def of(cls, design: Design, target: str) -> "Choice":
         candidates = survey(design.spec)
-        why = reason(design.spec, design.structure, candidates)
-        if target != design.spec.target:
+        if target == design.spec.target:
+            why = reason(design.spec, design.structure, candidates)
+        else:
             candidates = recosted(candidates, target)
             why = reason_elsewhere(design.spec, design.structure, candidates)
         return cls(candidates, design.structure, why)
@@ -116,8 +117,8 @@ def fit(design: Design, core: Core, target: str) -> dict[str, object]:
     elif chips:
         shares, advice = _shares(Room.on(chips[-1]), core), "give `device` to have the plan fit it"
         found["DOES NOT FIT"] = f"{chips[-1].name}: {shares}; {advice}"
-    if budget := {name: most for name, most in spec.budget if most is not None}:
-        found["budget"] = _shares(Room(budget), core)
+    if (budget := Room.budgeted(spec)).most:
+        found["budget"] = _shares(budget, core)
     return found
 
 

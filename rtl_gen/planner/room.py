@@ -33,9 +33,12 @@ class Room:
         return cls({name: getattr(chip, name) for name in RESOURCES})
 
     @classmethod
+    def budgeted(cls, spec: Spec) -> "Room":
+        return cls({name: most for name, most in spec.budget if most is not None})
+
+    @classmethod
     def of(cls, spec: Spec) -> "Room":
-        budget = {name: most for name, most in spec.budget if most is not None}
-        return cls({**(cls.on(spec.chip).most if spec.chip else {}), **budget})
+        return cls({**(cls.on(spec.chip).most if spec.chip else {}), **cls.budgeted(spec).most})
 
     def over(self, cost: Cost) -> dict[str, int]:
         """By how much, for each resource that there is too little of."""
