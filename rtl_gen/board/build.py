@@ -36,13 +36,14 @@ class _OnPins(Elaboratable):
         m.domains.sync = sync = ClockDomain()
         self._clock.connect(m, platform.request(platform.default_clk, dir="-"), sync.clk, locked)
         # Reset lasts a while after the PLL locks: an iCE40's RAM is not ready straight away.
-        waited = Signal(12, reset_less=True)
+        waited, resetting = Signal(12, reset_less=True), Signal(init=1, reset_less=True)
         m.submodules.lock = FFSynchronizer(locked, steady)
         with m.If(~steady):
             m.d.sync += waited.eq(0)
         with m.Elif(~waited[-1]):
             m.d.sync += waited.eq(waited + 1)
-        m.d.comb += sync.rst.eq(~waited[-1])
+        m.d.sync += resetting.eq(~waited[-1])
+        m.d.comb += sync.rst.eq(resetting)
         m.submodules.board = top
         uart = platform.request("uart", 0, dir="-")
         m.submodules.rx = rx = io.Buffer("i", uart.rx)

@@ -1,11 +1,16 @@
-"""The board's end of the serial protocol."""
+"""The board's end of the serial protocol.
 
-from amaranth import Cat, Const, Module, Mux, ResetInserter, Signal, signed
+A wide register is spread over the chip, towards the core's lanes. So each has an enable that is a
+register itself: a decoded state would be placed among them, and slow the state machine down.
+"""
+
+from amaranth import Cat, Const, Module, Mux, Signal, signed
 from amaranth.lib import stream, wiring
 
 from . import protocol
 from .buffer import Buffer
 from .protocol import Command, Sizes
+from .restart import add_restartable
 from .uart import Receiver, Transmitter
 
 
@@ -33,11 +38,14 @@ class _Parser(wiring.Component):
         m.d.sync += [byte.eq(self.i.payload), got.eq(self.i.valid & self.i.ready)]
         m.d.comb += [crc.data.eq(byte), crc.valid.eq(got)]
         count = Signal(range(max(8, self._sizes.input, self._sizes.controls)))
+        shifts: list[tuple[Signal, Signal]] = []
 
         def receive(target: Signal, following: str) -> None:
+            shifts.append((target, shifting := Signal()))
             m.d.comb += self.i.ready.eq(~got)
+            m.d.sync += shifting.eq(self.i.valid & ~got)
             with m.If(got):
-                m.d.sync += [target.eq(Cat(target[8:], byte)), count.eq(count + 1)]
+                m.d.sync += count.eq(count + 1)
                 with m.If(count == len(target) // 8 - 1):
                     m.d.sync += count.eq(0)
                     m.next = following
@@ -71,6 +79,9 @@ class _Parser(wiring.Component):
                 receive(Signal(16), "end")
             with m.State("end"):
                 m.d.sync += [self.ended.eq(1), self.intact.eq(crc.crc == 0)]
+        for target, shifting in shifts:
+            with m.If(shifting):
+                m.d.sync += target.eq(Cat(target[8:], byte))
         return m
 
 
@@ -93,7 +104,15 @@ class _Replier(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, outputs = Module(), Signal(signed(25))
         count = Signal(range(max(protocol.IDENTITY_BYTES, self._sizes.output)))
-        word, checksum = Signal.like(self.samples.payload), Signal(16)
+        word, checksum = Signal.like(self.samples.payload, reset_less=True), Signal(16)
+        counting = Signal()
+        m.d.sync += counting.eq(0)
+        with m.If(~self.begun):
+            m.d.sync += outputs.eq(self.header[16:])
+        with m.Elif(counting):
+            m.d.sync += outputs.eq(outputs - 1)
+        with m.If(self.samples.ready):
+            m.d.sync += word.eq(self.samples.payload)
         m.submodules.crc = crc = protocol.CHECKSUM.create()
         m.d.sync += crc.valid.eq(self.o.valid & self.o.ready)
         m.d.comb += crc.data.eq(self.o.payload)
@@ -112,14 +131,12 @@ class _Replier(wiring.Component):
                 m.d.sync += [self.o.valid.eq(0), count.eq(count + 1), is_sent.eq(is_last)]
 
         with m.FSM():
-            with m.State("idle"):
-                m.d.sync += outputs.eq(self.header[16:])
-                with m.If(self.begun):
-                    m.next = "start"
+            with m.State("idle"), m.If(self.begun):
+                m.next = "start"
             with m.State("start"):
                 send(Const(protocol.REPLY, 8), "choose")
             with m.State("choose"):
-                m.d.sync += outputs.eq(outputs - 1)
+                m.d.sync += counting.eq(1)
                 with m.If(is_hello):
                     m.next = "identity"
                 with m.Else():
@@ -128,14 +145,13 @@ class _Replier(wiring.Component):
                 send(
                     Const(int.from_bytes(self._identity, "little"), 8 * len(self._identity)), "wait"
                 )
-            with m.State("next"):
+            with m.State("next"), m.If(~counting):
                 with m.If(outputs[-1]):
                     m.next = "wait"
                 with m.Else():
                     m.d.sync += self.samples.ready.eq(1)
                     m.next = "fetch"
             with m.State("fetch"):
-                m.d.sync += word.eq(self.samples.payload)
                 with m.If(self.samples.valid):
                     m.d.sync += self.samples.ready.eq(0)
                     m.next = "sample"
@@ -182,17 +198,15 @@ class Link(wiring.Component):
         )
 
     def elaborate(self, platform: object) -> Module:
-        m, restart, escaped = Module(), Signal(), Signal()
+        m, escaped = Module(), Signal()
         m.submodules.receiver = receiver = Receiver(self._divisor)
         m.submodules.transmitter = transmitter = Transmitter(self._divisor)
         buffer = Buffer(self._sizes.buffer, self._target)
         parser, replier = _Parser(self._sizes), _Replier(self._sizes, self._identity)
-        for name, part in (("buffer", buffer), ("parser", parser), ("replier", replier)):
-            m.submodules[name] = ResetInserter(restart)(part)
 
         is_flag, is_escape = (receiver.data == byte for byte in (protocol.FLAG, protocol.ESCAPE))
+        add_restartable(m, receiver.strobe & is_flag, buffer=buffer, parser=parser, replier=replier)
         m.d.sync += [
-            restart.eq(receiver.strobe & is_flag),
             buffer.push.eq(receiver.strobe & ~is_flag & ~is_escape),
             buffer.data.eq(receiver.data ^ Mux(escaped, protocol.ESCAPE_MASK, 0)),
             self.hello.eq(parser.intact & (parser.header[:8] == Command.HELLO)),

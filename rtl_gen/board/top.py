@@ -1,6 +1,6 @@
 """Everything on the FPGA but the clock and the pin buffers."""
 
-from amaranth import Cat, Module, Mux, ResetInserter, Signal
+from amaranth import Cat, Const, Module, Mux, Signal
 from amaranth.lib import wiring
 
 from ..base.errors import InputError
@@ -9,6 +9,7 @@ from ..emit.stimulus import Timing
 from ..structures.design import Design
 from .link import Link
 from .protocol import Sizes, identity
+from .restart import add_restartable
 from .self_test import SelfTest, SelfTestVectors
 
 FEWEST_CLOCKS_A_BIT = 8
@@ -42,10 +43,11 @@ class BoardTop(wiring.Component):
         self.self_test = SelfTest(test, Timing.of(design, self.core).patience)
 
     def elaborate(self, platform: object) -> Module:
-        m, core, test, restart = Module(), self.core, self.self_test, Signal()
-        m.submodules.core = ResetInserter(restart)(core)
-        m.submodules.self_test = test
+        m, core, test = Module(), self.core, self.self_test
+        # It never restarts, but its many registers would spread the board's reset over the chip.
+        add_restartable(m, Const(0), self_test=test)
         m.submodules.link = link = self._link
+        add_restartable(m, link.hello & test.done, core=core)
         controls = Cat(getattr(core, control.name) for control in self._design.datapath.controls)
         x = Mux(test.done, link.inputs.payload, test.inputs.payload)
         source, sink = self._design.spec.beats
@@ -56,7 +58,6 @@ class BoardTop(wiring.Component):
         ]
         blink = Signal(self._blink_bits)
         m.d.sync += [
-            restart.eq(link.hello & test.done),
             blink.eq(blink + 1),
             self.led.eq(test.done & (test.passed | blink[-1])),
         ]
