@@ -32,6 +32,14 @@ def small(clock="12 MHz", taps=(0.31, 0.43, 0.31)):
     return "tiny.toml"
 
 
+def ecp5_pins_held_high(folder):
+    pins = dict(re.findall(r'COMP "(\w+)" SITE "(\w+)"', (folder / "top.lpf").read_text()))
+    cells = json.loads((folder / "top.json").read_text())["modules"]["top"]
+    pin_of = {port["bits"][0]: pins.get(name) for name, port in cells["ports"].items()}
+    buffers = (cell["connections"] for cell in cells["cells"].values() if "_IO" in cell["type"])
+    return {pin_of[c["B"][0]] for c in buffers if (c.get("I"), c.get("T")) == (["1"], ["0"])}
+
+
 def test_every_board_is_listed_and_has_a_demo(cli):
     said = cli("boards").out
     for board in BOARDS:
@@ -49,12 +57,14 @@ def test_every_board_is_listed_and_has_a_demo(cli):
     ],
 )
 def test_a_bitstream_for_each_fpga_family(cli, board, clock, gives, magic):
-    said = cli("build", small(clock), "--board", board)
+    said = cli("build", small(clock), "--board", board, "--keep", "kept")
     assert f"runs at {gives}" in said.out and (f"nearest above is {gives}" in said.err) == (
         gives != clock
     )
     (bitstream,) = (path for path in Path("build").iterdir() if path.suffix != ".json")
     assert magic in bitstream.read_bytes()[:200] and bitstream.stat().st_size > 50_000
+    if board.startswith("ulx3s"):  # Its versions have wifi_gpio0 on one or the other.
+        assert ecp5_pins_held_high(Path("kept")) == {"L2", "F1"}
 
 
 def test_a_users_own_platform(cli):
@@ -109,16 +119,6 @@ def test_the_ecp5_phase_detector_gets_10_mhz_or_more():
         clock = clock_for("ecp5", Fraction(25 * 10**6), mhz * 10**6)
         divider = clock.connect.args[0]
         assert 25 / divider >= 10 and mhz <= clock.hertz / 1e6 < 1.02 * mhz
-
-
-def test_the_ulx3s_holds_wifi_gpio0_high_on_every_version(cli):
-    cli("build", small(), "--board", "ulx3s-25f", "--keep", "kept")
-    pins = dict(re.findall(r'COMP "(\w+)" SITE "(\w+)"', Path("kept/top.lpf").read_text()))
-    cells = json.loads(Path("kept/top.json").read_text())["modules"]["top"]
-    pin_of = {port["bits"][0]: pins.get(name) for name, port in cells["ports"].items()}
-    buffers = (cell["connections"] for cell in cells["cells"].values() if "_IO" in cell["type"])
-    high = {pin_of[c["B"][0]] for c in buffers if (c.get("I"), c.get("T")) == (["1"], ["0"])}
-    assert high == {"L2", "F1"}
 
 
 def test_the_tang_nanos_led_is_in_a_bank_of_1_8_volts(cli):
