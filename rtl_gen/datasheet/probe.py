@@ -115,10 +115,10 @@ def _port_values(spec: Spec, tone: np.ndarray, random: np.random.Generator) -> n
     """Dither turns the input's rounding from lines into noise, which averages out."""
     wanted, dither = np.c_[tone.real, tone.imag], random.random((len(tone), 2))
     if spec.input.bits > 1:
-        return np.floor(wanted + dither)
+        return np.floor(wanted + dither).astype(np.int64)
     # A first-order sigma-delta modulator.
     ones = np.floor(np.cumsum((wanted + 1) / 2, axis=0) + dither / 32)
-    return np.diff(ones, axis=0, prepend=0)
+    return np.diff(ones, axis=0, prepend=0).astype(np.int64)
 
 
 def _response(design: Design, x: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Bits of named signals, joined into Verilog's slices and concatenations."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -30,7 +31,12 @@ ZERO = Bit(None, 0)
 
 
 def every_bit(source: Source) -> list[Bit]:
-    return [Bit(source, place) for place in range(source.width)]
+    return list(_bits_of(source))
+
+
+@lru_cache(maxsize=256)
+def _bits_of(source: Source) -> tuple[Bit, ...]:
+    return tuple(Bit(source, place) for place in range(source.width))
 
 
 def constant_bits(number: int, width: int) -> list[Bit]:
