@@ -67,11 +67,11 @@ class _Loop:
 
     def stages(self) -> int:
         """Of the feedback, with a register after every operation."""
-        return self._tried(_Stages(Circuit(self.line.circuit.cells), None))
+        return self._tried(_Stages(self.line.circuit.sketch(), None))
 
     def shared_stages(self, patience: int = 0, start: int = 0) -> int:
         """The same on the multipliers that take turns, if a product waits so long for one."""
-        trial = Timeline(Circuit(self.line.circuit.cells), Signal(), 0, self.line.spacing)
+        trial = Timeline(self.line.circuit.sketch(), Signal(), 0, self.line.spacing)
         trial.patience = patience
         copy_turns("dsp", self.line, trial)
         return self._tried(trial, start)

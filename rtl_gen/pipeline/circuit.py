@@ -11,9 +11,11 @@ from amaranth import Shape, Signal, Value
 
 from .box import Box, Cell, Net, Register, Remark, Statement
 from .cells import Cells, Style
+from .sketch import sketched_signal
 
 T = TypeVar("T")
 
+_A_COPY = re.compile(r"_d\d+$")
 _TIMING = (
     "After a reset, `clearing` is high until zeros have been flushed through. Each NAME_valid_T is "
     "high for one clock, when a sample of the series NAME is T clocks past the handshake of the "
@@ -55,6 +57,10 @@ class Circuit:
         #: What each box of the diagram has added to `cost`, with the cells inside it.
         self.costs = {self.timing: Cost()}
         self._payer, self._billed = self.timing, Cost()
+
+    def sketch(self) -> "Circuit":
+        """An empty one of the same cells, to try something in and then throw away."""
+        return Circuit(self.cells.sketched())
 
     def finish(self) -> Box:
         for work in self.deferred:
@@ -119,9 +125,10 @@ class Circuit:
         self.add(Remark(text))
 
     def signal(self, name: str, shape: Shape | int, init: int = 0) -> Signal:
-        is_a_copy = re.search(r"_d\d+$", name)
-        if f"{self.box.suffix}_" not in f"{name}_" and not is_a_copy:
+        if f"{self.box.suffix}_" not in f"{name}_" and not _A_COPY.search(name):
             name += self.box.suffix
+        if self.cells.is_sketch:
+            return sketched_signal(shape, self.box.unique(name), init)
         return Signal(shape, name=self.box.unique(name), init=init, reset_less=True)
 
     def assign(self, signal: Signal, value: Value) -> None:

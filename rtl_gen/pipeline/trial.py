@@ -7,7 +7,6 @@ from amaranth import Signal
 
 from ..numeric.area import MULTIPLIER_AREA, RAM_AREA, REGISTER_AREA
 from .channels import in_turn
-from .circuit import Circuit
 from .timeline import Timeline
 from .wire import Wire
 
@@ -15,7 +14,7 @@ from .wire import Wire
 def trial_area(build: Callable[[list[Wire]], object], wires: Sequence[Wire]) -> float:
     """In LUTs, of what `build` makes from wires like these, which share their frames."""
     frames, real = wires[0].line.frames, wires[0].circuit
-    circuit, style = Circuit(real.cells), real.cells.style
+    circuit, style = real.sketch(), real.cells.style
     circuit.cost.multipliers = real.cost.multipliers  # The style may allow only so many in all.
     copy = Timeline(circuit, Signal(name="valid"), frames.origin, frames.spacing)
     build([replace(w, line=in_turn(copy, w.line.channels, w.line.spacing)) for w in wires])

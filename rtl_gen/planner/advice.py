@@ -75,11 +75,11 @@ class Saving:
 def savings(design: Design, target: str, choose: Callable[[Spec], Design]) -> list[Saving]:
     """The mildest change of each kind, planned with the same structure; the most useful first."""
     spec, found = design.spec, []
-    usual = area(design.core(target).cost)
+    usual = area(design.cost(target))
     for kind in relaxations(spec.changed(structure=design.structure)):
         with suppress(InputError, StopIteration):
             change, relaxed = next(kind)
-            cost = choose(relaxed).core(target).cost
+            cost = choose(relaxed).cost(target)
             found.append(Saving(change, cost, 1 - area(cost) / usual))
     useful = (each for each in found if each.part >= _LEAST_SAVING)
     return sorted(useful, key=lambda each: -each.part)[:_MOST_SAVINGS]

@@ -1,4 +1,3 @@
-# amaranth: UnusedElaboratable=no
 """A structure's bid for a job, and what it costs."""
 
 import math
@@ -62,7 +61,7 @@ def costed(candidates: Sequence[Candidate], target: str, most: int) -> list[Cand
     best, found = math.inf, []
     for each in sorted(candidates, key=lambda candidate: candidate.area):
         if each.design and (each.design.datapath.load < most or each.area < 2 * best):
-            each = each if each.cost else replace(each, cost=each.design.core(target).cost)
+            each = each if each.cost else replace(each, cost=each.design.cost(target))
             best = min(best, each.area)
         found.append(each)
     return sorted(found, key=lambda candidate: candidate.rank)
@@ -98,7 +97,7 @@ def best_of_each(candidates: Sequence[Candidate]) -> list[Candidate]:
 def recosted(candidates: Sequence[Candidate], target: str) -> list[Candidate]:
     """The same designs, built for another target."""
     changed = (
-        replace(each, cost=each.design.core(target).cost) if each.design and each.cost else each
+        replace(each, cost=each.design.cost(target)) if each.design and each.cost else each
         for each in candidates
     )
     return sorted(changed, key=lambda candidate: candidate.area)

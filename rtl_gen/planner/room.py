@@ -79,9 +79,9 @@ def trades(design: Design, cost: Cost, room: Room) -> Iterator[tuple[Design, Cos
 
 def _within_multipliers(design: Design, style: Style, most: int | None) -> tuple[Design, Cost]:
     design = design.styled(replace(style, most_multipliers=most))
-    cost = design.core(design.spec.target).cost
+    cost = design.cost(design.spec.target)
     if most is not None and 0 < (beyond := cost.multipliers - most) <= most:
         # Feedback loops keep their DSP blocks, so what is built before them has to leave some.
         design = design.styled(replace(style, most_multipliers=most - beyond))
-        cost = design.core(design.spec.target).cost
+        cost = design.cost(design.spec.target)
     return design, cost

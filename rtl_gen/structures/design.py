@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..pipeline.cells import Cells, Style, cells_for
+from ..pipeline.circuit import Cost
 from ..shell.core import Core
 from ..spec import Spec
 from .datapath import Arithmetic, Datapath
@@ -54,3 +55,7 @@ class Design:
 
     def core(self, target: str = "generic") -> Core:
         return self.hardware(cells_for(target).styled(self.style), 0)
+
+    def cost(self, target: str) -> Cost:
+        """That of `core`, in less time."""
+        return self.hardware(cells_for(target).styled(self.style).sketched(), 0).cost

@@ -42,6 +42,11 @@ def test_each_box_is_a_module_with_a_comment(example):
         assert box.equation in " ".join(comment.replace("//", "").split())
 
 
+def test_the_planners_sketch_costs_what_the_core_does(example):
+    spec, core, _, target, _ = example
+    assert spec.plan()._design.cost(target) == core.cost
+
+
 def test_names_are_words(example):
     names = DECLARED.findall(example[2])
     assert len(names) > 100 and all(name[0].isalpha() for name in names)

@@ -77,10 +77,17 @@ class Cells:
     #: For the head of the Verilog file.
     caution = ""
     style = Style()
+    #: Whether circuits of these cells are only costed, and never simulated or written out.
+    is_sketch = False
 
     def styled(self, style: Style) -> Self:
         cells = copy(self)
         cells.style = style
+        return cells
+
+    def sketched(self) -> Self:
+        cells = copy(self)
+        cells.is_sketch = True
         return cells
 
     def multiplier(
