@@ -7,6 +7,11 @@ from fractions import Fraction
 FREQUENCY_BITS = 32
 
 
+def tuning_word(turn: Fraction) -> int:
+    """The nearest to so many turns a sample, with its sign."""
+    return round(turn * 2**FREQUENCY_BITS)
+
+
 @dataclass(frozen=True)
 class Tone:
     """Angles in turns."""

@@ -18,7 +18,7 @@ from ...numeric.given_mask import quantisation_details
 from ...numeric.integers import most_gain, signed_bits, width
 from ...numeric.mask import energy_center, peak_gain, spur_limit
 from ...numeric.oscillator import Oscillator, phasors, sized_oscillator
-from ...numeric.phase import FREQUENCY_BITS, Tone
+from ...numeric.phase import FREQUENCY_BITS, Tone, tuning_word
 from ...spec import MixingSpec, MultirateSpec, limits
 from ..datapath import Coefficients, Datapath
 from .prototype import Prototype
@@ -79,9 +79,7 @@ def tuning_controls(spec: MultirateSpec) -> tuple[Control, ...]:
         if not spec.is_simultaneous:
             name, which = "frequency", "the centre"
         meaning = f"{which}, in steps of {rate} / 2^{FREQUENCY_BITS}"
-        return Control(
-            name, FREQUENCY_BITS, round(turn * whole) % whole, 0, whole - 1, meaning, True
-        )
+        return Control(name, FREQUENCY_BITS, tuning_word(turn) % whole, 0, whole - 1, meaning, True)
 
     return tuple(map(port, range(len(spec.turns)), spec.turns))
 
