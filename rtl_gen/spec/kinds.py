@@ -54,7 +54,7 @@ class Spec(Table):
         if self.clock_rate > (most := max(each.most_mhz for each in CHIPS)) * 1e6:
             return (f"no device that rtl-gen knows reaches {clock}; the most is {most:g} MHz",)
         if chip and self.clock_rate > chip.easy_mhz * 1e6:
-            return (f"{clock} is near the limit of the {chip.name}; confirm it with `synth`",)
+            return (f"{clock} is near the limit of the {chip.name}; `synth` shows if it is met",)
         return ()
 
     @property

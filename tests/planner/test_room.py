@@ -118,3 +118,9 @@ def test_what_is_said_to_fit_a_gowin_is_placed_and_routed_on_it(cli):
     planned = json.loads(cli("plan", "lp.toml", "--json").out)["resources"]
     said = cli("synth", "lp.toml").out
     assert re.search(rf"multipliers +{planned['multipliers']} +20", said) and "is met" in said
+
+
+@pytest.mark.parametrize("clock, is_near", [("100 MHz", False), ("160 MHz", True)])
+def test_a_clock_near_the_devices_limit_is_warned_of(clock, is_near):
+    spec = rtl_gen.Filter(sample_rate=clock, device="lfe5u-25f", response={"taps": [0.5, 0.25]})
+    assert any("near the limit" in warning for warning in spec.warnings) == is_near
