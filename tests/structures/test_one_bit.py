@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import mix_then_filter, rms_error, simulate
+from helpers import mix_then_filter, model_error, rms_error, simulate
 
 import rtl_gen
 from rtl_gen.datasheet.sweep import sweep
@@ -55,3 +55,20 @@ def test_the_datasheets_tones_show_the_filters_own_ripple():
     assert sweep(plan._design).levels.ripple == pytest.approx(
         plan._design.datapath.levels.ripple, abs=0.005
     )
+
+
+@pytest.mark.parametrize("bits", [1, 4])
+@pytest.mark.parametrize(
+    "kind, keys",
+    [
+        (rtl_gen.Upconverter, {"structure": "derotating", "interpolation": 13}),
+        (rtl_gen.Downconverter, {"structure": "mixer", "decimation": 2}),
+    ],
+)
+def test_a_mixer_keeps_a_bit_of_an_input_that_comes_to_less_than_one_output_step(kind, keys, bits):
+    ends = {"input": {"bits": bits}, "output": {"bits": 3, "gain": 0.03, "complex": True}}
+    spec = kind(sample_rate=100, center=23, response={"taps": [0.25, 0.5, 0.25]}, **ends, **keys)
+    plan = spec.plan()
+    assert plan._design.datapath.word_lengths["mixed"] >= 2
+    assert model_error(spec, plan) <= plan._design.allowed_error
+    simulate(plan)

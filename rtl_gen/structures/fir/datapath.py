@@ -254,7 +254,8 @@ def _rotated_before(
     passed_on = ROUNDING * abs(spec.scale) * float(np.linalg.norm(prototype.taps)) / spec.rise**0.5
     # At least whole input LSBs are kept: coarser rounding would distort a weak tone.
     gain = abs(spec.scale) * peak_gain(prototype.taps) / spec.rise
-    least = min(0, math.ceil(math.log2(gain)))
+    # Where the output's LSB is larger, that will do, if it leaves a bit of the input.
+    least = min(0, max(math.ceil(math.log2(gain)), 1 - spec.input.bits))
     guard = min(max(fraction_bits(passed_on, share), least), oscillator.fraction_bits)
     errors = error, passed_on * 2.0**-guard * (guard < oscillator.fraction_bits)
     rotation = Rotation(oscillator, oscillator.fraction_bits - guard)
