@@ -33,10 +33,10 @@ needs_icarus = needs("iverilog")
 def simulate(plan, segments=None, *, engine=None, target="generic"):
     """The hardware's outputs. Raises CheckFailed unless every one equals the model's."""
     core, segments = plan.create(target=target), segments or self_test(plan._design)
+    inputs = sum(len(segment.samples) for segment in segments)
     if engine is None:
-        inputs = sum(len(segment.samples) for segment in segments)
         engine = "icarus" if IVERILOG.find() else default_engine(plan, core, target, inputs, False)
-    subject = Subject(plan._design, core, target, None, lambda _: None)
+    subject = Subject(plan._design, core, target, None, lambda _: None, inputs=inputs)
     tests = vectors(plan._design, plan.model(), segments)
     y = np.concatenate(list(checked(ENGINES[engine], subject, tests)))
     assert len(y)

@@ -71,7 +71,9 @@ def run(args: Namespace) -> None:
         vcd = args.vcd and stack.enter_context(_waveforms(args.vcd))
         progress = stack.enter_context(activity(inputs))
         netlist = netlist_sources(design, core, target, device, progress.status) if device else None
-        subject = Subject(design, core, target, vcd, progress.status, netlist, progress.reach)
+        subject = Subject(
+            design, core, target, vcd, progress.status, netlist, progress.reach, inputs
+        )
         for y in checked(ENGINES[engine], subject, vectors(design, model, segments)):
             write(y)
             outputs += len(y)

@@ -10,14 +10,14 @@ from ..emit.stimulus import Vectors
 from ..shell.core import Core
 from ..structures.design import Design
 from . import amaranth, icarus, verilator
-from .engine import ENDLESS, Engine, Subject
+from .engine import ENDLESS, Engine, Subject, work
 
 ENGINES: dict[str, Engine] = {
     "amaranth": amaranth.run,
     "icarus": icarus.run,
     "verilator": verilator.run,
 }
-# Clocks times register bits that Amaranth's simulator gets through in about the time of a build.
+# The work that Amaranth's simulator gets through in about the time of a build.
 _SHORT_RUN = 40_000_000
 
 
@@ -26,13 +26,11 @@ def has_verilog_engine() -> bool:
 
 
 def default_engine(design: Design, core: Core, target: str, inputs: int, netlist: bool) -> str:
-    spec = design.spec
-    clocks = inputs * spec.channels * spec.clocks_per_sample
-    work = clocks * spec.outputs_per_input * (core.cost.registers + 1000)
+    is_short = work(design, core, inputs) < _SHORT_RUN
     if netlist:  # Gates are slow to compile, and only Icarus would see an X.
-        short = work < _SHORT_RUN and IVERILOG.find()
-        return "icarus" if short or not verilator.available() else "verilator"
-    if target == "generic" and work < _SHORT_RUN:
+        suits_icarus = is_short and IVERILOG.find()
+        return "icarus" if suits_icarus or not verilator.available() else "verilator"
+    if target == "generic" and is_short:
         return "amaranth"
     if verilator.available():
         return "verilator"

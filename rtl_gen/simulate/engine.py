@@ -1,5 +1,6 @@
 """What every engine is given, and what it gives back."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,9 +26,18 @@ class Subject:
     netlist: Mapping[str, str] | None = None
     #: Told how many inputs have had their time, by an engine whose outputs may be slow to come.
     progress: Callable[[float], None] = lambda _: None
+    #: How many inputs there will be, where that is known.
+    inputs: float = math.inf
 
     def sources(self) -> Mapping[str, str]:
         return self.netlist or sources(self.design, self.core, self.target)
+
+
+def work(design: Design, core: Core, inputs: float) -> float:
+    """Clocks times register bits: any engine's time goes roughly with it."""
+    spec = design.spec
+    clocks = inputs * spec.channels * spec.clocks_per_sample
+    return clocks * spec.outputs_per_input * (core.cost.registers + 1000)
 
 
 #: Plays the vectors, and yields `m_axis_tdata` words in any chunks. It raises CheckFailed where

@@ -11,7 +11,7 @@ from ..base.errors import CheckFailed
 from ..base.tools import COMPILER, VERILATOR
 from ..emit.stimulus import Timing, Vectors
 from .compiler import library
-from .engine import CHANGED, ENDLESS, HUNG, MISNUMBERED, Subject
+from .engine import CHANGED, ENDLESS, HUNG, MISNUMBERED, Subject, work
 
 _FAULTS = (
     "",
@@ -21,6 +21,8 @@ _FAULTS = (
     MISNUMBERED,
     "a primitive is used in a mode that is not modelled",
 )
+# Optimising nearly doubles the time of a build. A run with less work does not repay that.
+_WORTH_OPTIMISING = 1_000_000_000
 
 
 def available() -> bool:
@@ -53,7 +55,8 @@ def run(subject: Subject, vectors: Iterable[Vectors]) -> Iterator[np.ndarray]:
         "bench.cpp": files(__package__).joinpath("bench.cpp").read_text(),
         "controls.h": "".join(f"#define {name} {value}\n" for name, value in macros.items()),
     }
-    compiled = library(design.spec.name, texts, bool(subject.vcd), subject.status)
+    is_long = work(design, subject.core, subject.inputs) >= _WORTH_OPTIMISING
+    compiled = library(design.spec.name, texts, bool(subject.vcd), subject.status, is_long)
     subject.status("Simulating in Verilator")
     compiled.bench_open.restype = c_void_p
     bench = c_void_p(compiled.bench_open(c_uint64(timing.rest), os.fsencode(subject.vcd or "")))

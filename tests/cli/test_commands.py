@@ -8,8 +8,10 @@ from helpers import ROOT, mix_then_filter, needs_icarus, noise, rms_error
 
 import rtl_gen
 from rtl_gen.api import KINDS
+from rtl_gen.base.errors import ToolError
 from rtl_gen.cli import arguments
 from rtl_gen.pipeline.cells import TARGETS
+from rtl_gen.simulate import verilator
 from rtl_gen.simulate.compare import ENGINES
 
 SUBCARRIER = ROOT / "designs/audio_subcarrier.toml"
@@ -56,6 +58,19 @@ def test_plan_lists_every_candidate_and_picks_the_cheapest(cli):
 def test_each_engine_runs_the_built_in_stimulus_and_writes_waveforms(cli, small, engine):
     assert "PASS" in cli("sim", small, "--engine", engine, "--vcd", "waves.vcd").out
     assert "s_axis_tready" in Path("waves.vcd").read_text()
+
+
+@pytest.mark.parametrize("inputs, is_optimised", [(1000, False), (2_000_000, True)])
+def test_only_a_long_run_waits_for_an_optimised_build(
+    cli, small, monkeypatch, inputs, is_optimised
+):
+    def library(top, texts, trace, status, optimise):
+        raise ToolError(f"optimise={optimise}")
+
+    monkeypatch.setattr(verilator, "library", library)
+    np.save("x.npy", np.zeros(inputs, np.int16))
+    said = cli("sim", small, "-i", "x.npy", "--engine", "verilator", status=2).err
+    assert f"optimise={is_optimised}" in said
 
 
 def test_a_short_run_needs_no_outside_tool(cli, small):
