@@ -13,6 +13,7 @@ from .timeline import Timeline
 from .values import source_name
 
 _FOREVER = 1 << 60
+_UNFORMED = Const(0)
 
 
 def shape_of(lo: int, hi: int) -> Shape:
@@ -191,12 +192,14 @@ def stage(
     """`logic` on the inputs, once all have arrived. `luts` is its estimated cost.
 
     It takes one clock, or none if the clock is slow enough for another level of logic after it.
+    `logic` only forms an expression, and adds nothing to the circuit: a sketch does not call it.
     """
     line, wires = inputs[0].line, aligned(inputs)
     if lo == hi:
         return Wire.constant(line, lo)
     circuit, time, hold = line.circuit, wires[0].time, min(wire.hold for wire in wires)
-    value, shape = logic(*(wire.value for wire in wires)), shape_of(lo, hi)
+    value = _UNFORMED if circuit.cells.is_sketch else logic(*(wire.value for wire in wires))
+    shape = shape_of(lo, hi)
     circuit.cost.luts += luts
     if (depth := 1 + max(wire.depth for wire in wires)) < circuit.cells.style.levels:
         return Wire(circuit.net(name, value, shape), line, time, lo, hi, hold, depth)
