@@ -50,7 +50,8 @@ class Design:
 
     def first_channel(self, x: ArrayLike) -> np.ndarray:
         """Of the output, from the input's first channel alone."""
-        y = replace(self, spec=self.spec.changed(channels=1)).compute(x)
+        is_alone = self.spec.channels == 1
+        y = (self if is_alone else replace(self, spec=self.spec.changed(channels=1))).compute(x)
         return y[:, 0] if self.spec.fanout > 1 else y
 
     def core(self, target: str = "generic") -> Core:
