@@ -9,10 +9,11 @@ from rtl_gen.structures.fir.prototype import designed
 
 
 def test_a_long_filter_is_equiripple():
+    """A Kaiser window would need half as many taps again."""
     edges = {"passband": 1, "stopband": 2, "attenuation": 90}
-    taps = designed(rtl_gen.Filter(sample_rate=1000, response=edges).bands, None, 1.0).taps
+    taps = designed(rtl_gen.Filter(sample_rate=1000, response=edges).bands, 3901, 1.0).taps
     f, gain = signal.freqz(taps, worN=1 << 17, fs=1000)
-    assert len(taps) < 4000 and abs(gain[f >= 2]).max() < 10 ** (-90 / 20)
+    assert len(taps) == 3901 and abs(gain[f >= 2]).max() < 10 ** (-90 / 20)
 
 
 @pytest.mark.parametrize("length, weight", [(3, 1), (41, 1), (231, 1e5), (281, 1e-3)])

@@ -11,8 +11,10 @@ from scipy import signal
 
 import rtl_gen
 from rtl_gen.base.tools import YOSYS
-from rtl_gen.emit.stimulus import Mode, Segment
+from rtl_gen.emit.stimulus import Mode, Segment, vectors
 from rtl_gen.planner import choice
+from rtl_gen.simulate import verilator
+from rtl_gen.simulate.engine import Subject
 
 RECURSIVE = ["fsf-direct", "fsf-coupled"]
 FORMS = [*RECURSIVE, "fsf-rotating"]
@@ -186,7 +188,13 @@ def test_ten_million_zeros_after_a_burst_leave_nothing(form):
     table = {"length": 32, "gains": [1, 0.4], "pipeline": 2}
     plan = job(form, table | ({"damping": 0.9999} if form == "fsf-direct" else {})).plan()
     burst = np.random.default_rng(0).choice([-32768, 32767], 1000)
-    y = simulate(plan, [Segment(burst), *[Segment(np.zeros(10**6, int))] * 10], engine="verilator")
+    design, segments = plan._design, [Segment(burst), Segment(np.zeros(250_000, int))]
+    loud, silent = vectors(design, plan.model(), segments)
+    # The model's loops are far slower than Verilator, so it follows only the first of the zeros.
+    subject = Subject(design, plan.create(), "generic", None, lambda _: None)
+    words = np.concatenate(list(verilator.run(subject, [loud, *[silent] * 40])))
+    assert np.array_equal(words[:251_000], np.r_[loud.expected, silent.expected])
+    y = design.spec.sink.unpack(words)
     assert len(y) == 10**7 + 1000
     assert (
         np.abs(y[1032:]).max() == 0 if form == "fsf-rotating" else np.abs(y[-(10**6) :]).max() <= 1
