@@ -1,6 +1,8 @@
 """The jobs that are measured. Data is 16 bits wide unless a job says otherwise."""
 
-from rtl_gen import Downconverter, Filter, Resampler
+from pathlib import Path
+
+from rtl_gen import Downconverter, Filter, Resampler, load
 
 RATE = 100_000_000
 
@@ -88,6 +90,7 @@ OTHERS = {
         output={"bits": 24, "noise_figure": 0.5},
         response=edges(4e4, 6e4, 90),
     ),
+    "the README's receiver": load(Path(__file__).parents[1] / "designs/shortwave_receiver.toml"),
     "half-band, 24 bits": Filter(
         sample_rate=RATE,
         decimation=2,

@@ -17,6 +17,7 @@ from helpers import DESIGNS, ROOT, needs_icarus
 
 import rtl_gen
 from rtl_gen.flow import synth
+from rtl_gen.flow.route import Routed
 
 EXAMPLES = ROOT / "examples"
 
@@ -65,15 +66,15 @@ def test_the_published_schema_is_current_and_fits_every_example(cli):
 
 
 def test_the_readmes_spec_commands_and_code(cli, monkeypatch):
-    routed, route = {}, synth.route_verilog
+    """Its spec is that of `make demo`, which takes long to route: the benchmarks do that."""
 
-    def route_once(name, text, *others):
-        """`report` and `synth` have the same core."""
-        routed[text] = routed.get(text) or route(name, text, *others)
-        return routed[text]
+    def stand_in(name, text, pins, device, *others):
+        return [Routed(100.0, {"multipliers": (1, 28)}, ("a", "b"), device.silicon)]
 
-    monkeypatch.setattr(synth, "route_verilog", route_once)
-    Path("ddc.toml").write_text(blocks("README.md", "toml")[0])
+    monkeypatch.setattr(synth, "route_verilog", stand_in)
+    text, demo = blocks("README.md", "toml")[0], ROOT / "designs/shortwave_receiver.toml"
+    assert tomllib.loads(text) == tomllib.loads(demo.read_text())
+    Path("ddc.toml").write_text(text)
     commands = [
         shlex.split(line, comments=True)
         for b in blocks("README.md", "sh")
