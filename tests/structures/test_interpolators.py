@@ -172,6 +172,17 @@ def test_a_cic_that_one_rate_leaves_with_a_factor_of_1_holds_its_input_at_the_ot
     simulate(plan)
 
 
+def test_the_trim_after_an_exact_filter_keeps_bits_below_that_filters_steps():
+    response = {"passband": 35, "stopband": 65, "ripple": 0.2, "attenuation": 85}
+    words = {"input": {"bits": 1}, "output": {"bits": 19, "max_error": 4}}
+    spec = raising([18, 45], structure="cic", clock=72000, response=response, **words)
+    plan = spec.plan()
+    path = plan._design.datapath
+    assert path.trims and path.shifts[-1] == 0 and path.error < 4
+    assert_each_rate_meets_the_spec(spec, plan)
+    simulate(plan)
+
+
 def test_in_a_chain_the_converter_keeps_its_rate_and_later_controls_travel():
     first = {"kind": "filter", "interpolation": 2, "response": EDGES}
     second = {"kind": "filter", "interpolation": [3, 2], "response": EDGES | {"stopband": 170}}

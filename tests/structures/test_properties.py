@@ -96,6 +96,7 @@ def assert_within_the_spec(spec, plan, stimulus):
             x = stage.compute(x)
         assert np.array_equal(x, y)
         return
+    assert plan._design.datapath.error <= plan._design.allowed_error
     one, own_x, own_y = alone(spec, plan, x, y, stimulus % spec.sink.channels)
     assert rms_error(one, own_y, ideal(one, plan, own_x)) <= plan._design.allowed_error
     assert_meets_the_mask(spec, plan)

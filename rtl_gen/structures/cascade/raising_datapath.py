@@ -39,6 +39,8 @@ class RaisingDatapath(Datapath):
     #: the bits that are cut off its output.
     trims: tuple[int, ...]
     cuts: tuple[int, ...]
+    #: The bits that are rounded off the product with a trim.
+    trim_shift: int
     #: The filters that do the rest of the CIC's factor, in lanes. Each rounds off its own point.
     back: tuple[Stage, ...]
     oscillator: Oscillator | None
@@ -140,6 +142,7 @@ def raising_cascade(spec: MultirateSpec, filters: Filters, mixer_kind: str) -> R
     gains = np.full(len(spec.factors), mixer.gain * back_gain, float)
     if unsized:
         gains *= [unsized.gain(number) for number in range(len(gains))]
+        after_trim = gains.max()
         gains *= np.array(trims or 1 << TRIM_BITS) / (1 << TRIM_BITS)
     later, onward = _later_stages(filters, parts)
     first = filters.last(gains * onward[0], (parts, spec.source.parts), [errors.share] * len(gains))
@@ -153,10 +156,12 @@ def raising_cascade(spec: MultirateSpec, filters: Filters, mixer_kind: str) -> R
         shifts.append(point - kept)
         point = kept
     reaches = _reaches(spec, stages, shifts)
-    cic, cuts = None, tuple[int, ...]()
+    cic, cuts, finer = None, tuple[int, ...](), 0
+    if trims:  # Filters that are exact may have left steps too coarse to round to.
+        finer = errors.after_stage(count - 1, after_trim, point + TRIM_BITS) - point
+        point += finer
     if order:
-        errors.made += [ROUNDING * 2.0**-point * gains.max()] * bool(trims)
-        cic = RaisingCic(order, staging.cic_factors, reaches[-1])
+        cic = RaisingCic(order, staging.cic_factors, reaches[-1] << finer)
         cuts, point = tuple(point + each - last_bits for each in cic.points), last_bits
     stated = tuple(_setting(_stated(filters, n, taps)) for n, taps in enumerate(first.taps))
     in_order: list[Stage | RaisingCic] = [*stages, *filter(None, [cic]), *back]
@@ -181,6 +186,7 @@ def raising_cascade(spec: MultirateSpec, filters: Filters, mixer_kind: str) -> R
         cic=cic,
         trims=trims,
         cuts=cuts,
+        trim_shift=TRIM_BITS - finer,
         back=tuple(back),
         oscillator=mixer.rotation.oscillator if mixer.rotation else None,
         out_parts=spec.sink.parts,

@@ -8,7 +8,7 @@ from ...numeric.cic_model import RaisingCicModel
 from ...numeric.convolution import Interpolator, SwitchedDecimator
 from ...numeric.integers import Parts, rescale, round_off, times
 from ...numeric.oscillator_model import OscillatorModel
-from .raising_datapath import TRIM_BITS, RaisingDatapath
+from .raising_datapath import RaisingDatapath
 
 
 class RaisingModel:
@@ -39,7 +39,7 @@ class RaisingModel:
     def _through_cic(self, x: Parts, rate: np.ndarray | None) -> list[np.ndarray]:
         path, runs = self._path, list(self._runs.runs(len(x[0]), rate))
         if path.trims:
-            x = [round_off(times(part, np.array(path.trims)[rate]), TRIM_BITS) for part in x]
+            x = [round_off(times(part, np.array(path.trims)[rate]), path.trim_shift) for part in x]
         return [
             np.concatenate(
                 [rescale(cic.process(part, run), path.cuts[run.setting]) for run in runs]

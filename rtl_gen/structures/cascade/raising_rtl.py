@@ -18,7 +18,7 @@ from ...pipeline.rounding import round_off
 from ...pipeline.wire import Wire, latest, select
 from ...shell.intake import Intake
 from ...shell.rises import Rises
-from .raising_datapath import TRIM_BITS, RaisingDatapath
+from .raising_datapath import RaisingDatapath
 from .stages import Stage
 
 
@@ -28,9 +28,9 @@ def build(path: RaisingDatapath, intake: Intake) -> list[Wire]:
     x, number = rises.lanes(), count(1)
     for stage, shift, reach in zip(path.stages, path.shifts, path.reaches):
         x = _filter(next(number), stage, x, shift, reach, rises, intake)
-    if path.trims:
-        x = [_trimmed(path, x[0], intake.controls["rate"])]
     if path.cic:
+        if path.trims:
+            x = [_trimmed(path, path.cic.reach, x[0], intake.controls["rate"])]
         x = [_cic(next(number), path, path.cic, x[0], rises, intake)]
     for stage in path.back:
         reach = max(max(wire.hi, -wire.lo) for wire in flat(x))
@@ -64,14 +64,14 @@ def _filter(
         return results.gives_lanes(result, in_lanes(y, stage.kernel.shape[1]))
 
 
-def _trimmed(path: RaisingDatapath, x: list[Wire], rate: Wire) -> list[Wire]:
-    equation = f"trimmed = its input * a factor for each rate / 2^{TRIM_BITS}."
+def _trimmed(path: RaisingDatapath, reach: int, x: list[Wire], rate: Wire) -> list[Wire]:
+    equation = f"trimmed = its input * a factor for each rate / 2^{path.trim_shift}."
     with box("trim", equation, x, "evens out the CIC's gain") as results:
-        rate, reach = rate.standing(x[0].line, latest(x) - 2), path.reaches[-1]
+        rate = rate.standing(x[0].line, latest(x) - 2)
 
         def trimmed(part: Wire) -> Wire:
             product = scale(part, np.array(path.trims), rate, "trim").total()
-            return round_off(product, TRIM_BITS).within(-reach, reach)
+            return round_off(product, path.trim_shift).within(-reach, reach)
 
         return results.gives_parts("trimmed", results.each_part(trimmed, x))
 
