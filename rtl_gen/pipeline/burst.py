@@ -103,6 +103,7 @@ def repeated(
         line.circuit.remark(f"Each sample of {line.name} makes {factor} of {name}.")
         faster = SpacedBurst(line, factor, time, stride or line.spacing, name).line
     faster.source, faster.tail = line, line.tail + (factor - 1) * faster.spacing
+    faster.lag = lambda number: line.lag(number // factor) + number % factor * faster.spacing
     faster.span = lambda count: line.span(count // factor) + count % factor * faster.spacing
     faster.cause = lambda number: line.cause(number // factor)
     return faster

@@ -32,4 +32,5 @@ def decimated(
     kept = Timeline.after(circuit, name, due, line.origin + 1, max(line.span(factor), least))
     kept.tail, kept.span = line.tail, lambda count: max(line.span(count * factor), count * least)
     kept.cause = lambda number: line.cause(first + number * factor)
+    kept.lag = lambda number: line.lag(first + number * factor)
     return kept

@@ -35,6 +35,8 @@ class Timeline:
         self.span: Callable[[int], int] = lambda samples: samples * spacing
         #: From a sample's number, that of the input's beat or frame which brings it.
         self.cause: Callable[[int], int] = lambda number: number
+        #: From a sample's number, the clocks by which it follows the first that its input brings.
+        self.lag: Callable[[int], int] = lambda number: 0
         #: With more than one, its samples are that many signals' in turn.
         self.channels = 1
 

@@ -88,6 +88,7 @@ class Rises:
         inputs = Timeline.after(circuit, "relayed", takes, origin, clocks * min(factors))
         outputs = Timeline.after(circuit, name, tick, origin, clocks)
         outputs.source, intake.room_time = inputs, queue.time
+        outputs.lag = lambda number: frames.lag(number // factors[0]) + number % factors[0] * clocks
         x, intake.controls = queue.taken(inputs, takes, stride)
         return x, outputs
 

@@ -87,7 +87,7 @@ class Shell(Core):
             if beside:
                 circuit.assign(self.carried_out, head.payload[bits * len(y) :])
             circuit.box.detail = f"{len(word)} bits; {queueing} clocks through it when empty"
-        return time + queueing
+        return time + line.lag(0) + queueing
 
 
 def _to_port_width(sums: Lanes, shift: int, spec: Spec) -> Lanes:
