@@ -3,17 +3,23 @@
 import math
 from dataclasses import replace
 
+from amaranth import Cat, Value
+
+from ..pipeline.burst import repeated
+from ..pipeline.channels import unpacked
 from ..pipeline.counting import decimated
 from ..pipeline.diagram import box
-from ..pipeline.lanes import Lanes, flat, line_of, narrowed, widened
+from ..pipeline.lanes import Lanes, flat, in_lanes, line_of, narrowed, widened
 from ..pipeline.timeline import Timeline
-from ..pipeline.wire import Wire
+from ..pipeline.wire import Wire, aligned
 from ..spec import Spec
 from .intake import Intake
 from .queue import fifo, head_stream
 
 # Clocks that a queue takes from a push until its word is on offer, at most.
 _QUEUEING = 8
+# A run of more words than this waits in a queue, and not in registers.
+_LONGEST_GATHERED = 8
 
 
 def in_port_lanes(y: Lanes, spec: Spec, intake: Intake) -> Lanes:
@@ -30,11 +36,36 @@ def in_port_lanes(y: Lanes, spec: Spec, intake: Intake) -> Lanes:
     size = next((n for n in sizes if line.span(n // len(y)) >= n // lanes), period)
     equation = f"The same samples, in {lanes} lanes."
     with box("gearbox", equation, flat(y), f"{len(y)} lanes to {lanes}") as results:
-        gathered = widened(y, size // len(y), size // lanes)
-        intake.keep_pace(whole := line_of(gathered))
-        if whole.spacing < size // lanes:  # The intake keeps them further apart than was known.
-            whole.spacing, whole.span = size // lanes, lambda count: count * size // lanes
+        if (words := size // step) > _LONGEST_GATHERED:
+            gathered = widened(y, step // len(y))
+            runs = decimated(line_of(gathered), words, "run", size // lanes, first=words - 1)
+            intake.keep_pace(runs)
+            gathered = _evenly(gathered, runs, words)
+        else:
+            gathered = widened(y, size // len(y), size // lanes)
+            intake.keep_pace(whole := line_of(gathered))
+            if whole.spacing < size // lanes:  # The intake keeps them further apart than was known.
+                whole.spacing, whole.span = size // lanes, lambda count: count * size // lanes
         return results.gives_lanes("beat", narrowed(gathered, lanes, "beat"))
+
+
+def _evenly(x: Lanes, runs: Timeline, words: int) -> Lanes:
+    """Each run of so many words waits until it is whole, and then leaves at an even pace."""
+    line, wires = line_of(x), aligned(flat(x), runs.origin)
+    circuit, time = line.circuit, wires[0].time
+    word = Cat(wire.value for wire in wires if not wire.is_constant)
+    head = head_stream(circuit, "run", len(word))
+    # One run leaves while the next one comes, so there is always room.
+    fifo(circuit, word, line.strobe(time), head, words + _QUEUEING, waiting=words)
+    paced = repeated(runs, words, time + _QUEUEING, "paced")
+    circuit.assign(head.ready, paced.strobe(paced.origin))
+
+    def offered(wire: Wire, value: Value) -> Wire:
+        if wire.is_constant:
+            return Wire.constant(paced, wire.lo)
+        return Wire(value, paced, paced.origin, wire.lo, wire.hi)
+
+    return in_lanes(list(map(offered, wires, unpacked(head.payload, wires))), len(x[0]))
 
 
 def beside_outputs(control: Wire, outputs: Timeline, time: int, spec: Spec) -> Wire:

@@ -109,6 +109,16 @@ def test_nor_does_a_converter_whose_rate_is_no_whole_part_of_the_clock():
     assert gaps_and_waits(plan, 1, lambda clock: clock % 5 in (0, 2))[0] == 0
 
 
+@pytest.mark.parametrize("target", ["generic", "ice40"])
+def test_a_long_run_that_the_lanes_do_not_divide_waits_in_a_queue_and_leaves_no_gap(target):
+    plan = raising(125, structure="cic", **SMALL | {"output": {"bits": 6, "lanes": 2}}).plan()
+    period_bits = 2 * 125 * 6
+    assert plan.create(target=target).cost.registers < period_bits
+    assert gaps_and_waits(plan, 1, lambda clock: True)[0] == 0
+    assert gaps_and_waits(plan, 1, lambda clock: clock % 500 > 250)[0] == 0
+    simulate(plan, target=target)
+
+
 @pytest.mark.parametrize("rates", [[16, 32, 8], [12, 20], [3, 5]])
 def test_after_a_change_of_rate_it_is_right_within_one_filter_length(rates):
     spec = raising(rates, output={"gain": 0.5})
