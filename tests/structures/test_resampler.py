@@ -1,4 +1,5 @@
 import math
+import re
 from fractions import Fraction
 from pathlib import Path
 
@@ -6,7 +7,7 @@ import numpy as np
 import pytest
 from helpers import ROOT, as_complex, noise, resampled, rms_error, simulate
 from scipy import signal
-from tones import assert_meets_response
+from tones import assert_meets_response, spectrum
 
 import rtl_gen
 from rtl_gen.emit.stimulus import Mode, Segment
@@ -80,10 +81,20 @@ def test_ratios_widths_and_spare_clocks(ratio, keys):
     simulate(plan, target="ecp5")
 
 
+@pytest.mark.parametrize("tunable", [False, True])
 @pytest.mark.parametrize("ratio", [2, 3, "4/3", "1/2", "2/3", "5/6"])
-def test_images_that_fall_together_at_a_simple_ratio_still_meet_the_response(ratio):
-    spec = job(ratio)
+def test_images_that_fall_together_at_a_simple_ratio_still_meet_the_response(ratio, tunable):
+    spec = job(ratio, tunable=tunable)
     assert_meets_response(spec, spec.plan())
+
+
+def test_a_given_size_that_is_too_small_for_their_sum_is_built_with_a_warning():
+    spec = job(2, tunable=True, farrow={"segments": 8, "degree": 3})
+    plan = spec.plan()
+    (warning,) = plan._design.datapath.warnings
+    stated = float(re.search(r"only ([\d.]+) dB down", warning)[1])
+    measured = -max(spectrum(spec, plan, f)[1] for f in np.linspace(10, 249, 12))
+    assert stated < 60 and measured == pytest.approx(stated, abs=0.5)
 
 
 @pytest.mark.parametrize("name", ["paper_prototype", "paper_three_quarters", "paper_twice"])

@@ -5,29 +5,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...base.errors import Unsuitable
 from ...base.ports import Control
 from ...numeric.area import MULTIPLIER_AREA
 from ...numeric.error_budget import ErrorBudget
 from ...numeric.horner import Horner
-from ...numeric.integers import quantise, signed_digits, width
-from ...numeric.mask import Levels, decibels
+from ...numeric.integers import signed_digits, width
+from ...numeric.mask import decibels
 from ...spec import ResamplerSpec
 from ...spec.units import hertz_text
 from ..datapath import Coefficients, Datapath
-from .banks import Banks, banks, check_applies
+from .banks import check_applies
 from .modulator_datapath import ModulatorDatapath
-from .prototype import Prototype, prototype
-from .response import Response, Target
 from .spurs import spurs
+from .subfilters import subfilters, target_of
 from .timing import STEP_BITS, Timing
 from .word_lengths import word_lengths
 
 # Rough areas in LUTs: a multiplier with its share of memories, and one adder.
 _MULTIPLIER, _ADDER = MULTIPLIER_AREA + 150, 28
-_CHECK_DENSITY = 24
-# A stopband that starts further out than this is no cheaper to meet.
-_FURTHEST_STOPBAND = 8
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -56,45 +51,6 @@ class FarrowDatapath(Datapath):
     ideal: np.ndarray
 
 
-def _target(spec: ResamplerSpec, timing: Timing) -> Target:
-    slow, edges = spec.out_rate if timing.decimates else spec.sample_rate, spec.response
-    return Target(
-        tuple(abs(center) / slow for center in spec.center),
-        float(edges.passband / slow),
-        min(float(edges.stopband / slow), _FURTHEST_STOPBAND),
-        edges.ripple,
-        edges.attenuation,
-        timing.phases,
-        timing.is_delay,
-    )
-
-
-def _quantised(
-    target: Target, design: Prototype, split: Banks, scale: float
-) -> tuple[np.ndarray, int, np.ndarray, Levels]:
-    """The subfilters in the fewest bits that meet the response: integers, their point, the kernel
-    that they make for each centre, and its levels."""
-    degrees, segments = design.coefficients.shape
-    exact = split.factors[:, :, None] * design.coefficients * scale
-    responses = [
-        Response(target, center, segments, degrees - 1, design.modulator, _CHECK_DENSITY)
-        for center in target.centers
-    ]
-    first = -math.floor(math.log2(np.abs(exact).max()))
-    for bits in range(first, first + 48):
-        kernel = quantise(exact, bits)
-        each = np.broadcast_to(kernel / 2.0**bits / scale, (len(split.mix), *kernel.shape[1:]))
-        waves = np.einsum("cbw,cbmn->cwmn", split.mix, each)
-        levels = Levels.worst(response.levels(w) for response, w in zip(responses, waves))
-        if levels.excess(target.ripple, target.attenuation) <= max(0.93, (design.excess + 2) / 3):
-            return kernel, bits, waves, levels
-    raise Unsuitable(
-        f"the prototype only just misses the response ({levels.attenuation:.2f} dB, ripple "
-        f"{levels.ripple:.3g} dB); ask for one more segment",
-        key="farrow.segments",
-    )
-
-
 def folding(spec: ResamplerSpec) -> tuple[str, ...]:
     """The nearest alias or image begins at the lower rate less the passband, from the centre."""
     nearest = min(spec.sample_rate, spec.out_rate) - spec.response.passband
@@ -112,23 +68,23 @@ def folding(spec: ResamplerSpec) -> tuple[str, ...]:
 
 def farrow(spec: ResamplerSpec, structure: str) -> FarrowDatapath:
     timing, clocks, parts = Timing.of(spec), spec.clocks_per_sample, spec.source.parts
-    target, slow_clocks = _target(spec, timing), clocks * timing.fewest_between
+    target, slow_clocks = target_of(spec, timing), clocks * timing.fewest_between
     check_applies(structure, target.centers, named=spec.structure == structure)
     coefficient_area = min(3.5 * _ADDER, _MULTIPLIER / slow_clocks + 1)
-    design = prototype(target, spec.farrow, (_MULTIPLIER / clocks + 4 * _ADDER) / coefficient_area)
-    degrees, segments = design.coefficients.shape
-    split = banks(structure, target.centers, segments)
+    degree_cost = (_MULTIPLIER / clocks + 4 * _ADDER) / coefficient_area
     density = float(timing.step) if timing.decimates else 1.0
     weighted = timing.decimates and timing.is_tuned
     scale = spec.scale * (2.0 ** (STEP_BITS - 1 - timing.step_point) if weighted else density)
-    kernel, kernel_bits, ideal, levels = _quantised(target, design, split, scale)
+    found = subfilters(spec, structure, degree_cost, scale)
+    design, kernel, kernel_bits, levels = found.prototype, found.kernel, found.point, found.levels
+    degrees, segments = design.coefficients.shape
 
     # Arithmetic errors show as spurs too, so they also have to fit what the stopband has to spare.
     budget, sources = ErrorBudget.of(spec), 2 + bool(design.modulator) + timing.decimates + weighted
     level = budget.noise * abs(spec.scale)
     spare = max(0.03, 1 - levels.excess(target.ripple, target.attenuation)) * target.tolerances[1]
     share = min(budget.share(sources), spare * level * 2)
-    bits = word_lengths(spec, design, target.centers, split.mix, kernel, kernel_bits, scale, share)
+    bits = word_lengths(spec, design, target.centers, found.mix, kernel, kernel_bits, scale, share)
     modulator = bits.modulator
 
     sizes = np.abs(kernel)
@@ -141,7 +97,7 @@ def farrow(spec: ResamplerSpec, structure: str) -> FarrowDatapath:
     details: dict[str, object] = {"segments": segments, "degree": degrees - 1}
     details["form"] = "transposed" if timing.decimates else "interpolating"
     details["subfilters"] = "shifts and adds" if multiplierless else "shared multipliers"
-    worst = max(spurs(target, c, k, design.modulator) for c, k in zip(target.centers, ideal))
+    worst = max(spurs(target, c, k, design.modulator) for c, k in zip(target.centers, found.ideal))
     details["all_spurs_together_db"] = round(float(decibels(worst)), 1)
     words = {"coefficient": width(kernel), "phase": bits.z_bits, "data": bits.data_bits}
     if modulator:
@@ -160,7 +116,7 @@ def farrow(spec: ResamplerSpec, structure: str) -> FarrowDatapath:
         coefficients=Coefficients(rows, 2.0**-kernel_bits / scale),
         levels=levels,
         details=details,
-        warnings=folding(spec),
+        warnings=(*folding(spec), *found.warnings),
         controls=(*controls, timing.port) if timing.port else tuple(controls),
         timing=timing,
         kernel=kernel * signs,
@@ -172,5 +128,5 @@ def farrow(spec: ResamplerSpec, structure: str) -> FarrowDatapath:
         weight_bits=bits.weight_bits,
         multiplierless=multiplierless,
         horner=bits.horner,
-        ideal=ideal,
+        ideal=found.ideal,
     )

@@ -13,7 +13,9 @@ from .modulator import Modulator, exact
 
 # A ratio with no more phases than this is designed on those phases alone. Its images then fall on
 # top of each other, which the continuous kernel's transform would not show.
-_FEW_PHASES = 160
+FEW_PHASES = 160
+# The real part of a gain, turned each of these ways, comes within 2% of its size.
+_TURNS = np.exp(1j * np.pi * np.arange(8) / 8)
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class Target:
     phases: int | None
     #: Whether the phase may stand still, so that the response has to hold at each one alone.
     each_phase: bool
+    #: Of a tuned ratio at its own value, where the stopband has to hold on so many phases too.
+    drifting_phases: int | None = None
 
     @property
     def tolerances(self) -> tuple[float, float]:
@@ -35,7 +39,7 @@ class Target:
 
     @property
     def few_phases(self) -> int | None:
-        return self.phases if self.phases and self.phases <= _FEW_PHASES else None
+        return self.phases if self.phases and self.phases <= FEW_PHASES else None
 
 
 def carrier(center: Fraction, segments: int) -> np.ndarray:
@@ -51,6 +55,12 @@ def nodes(target: Target, cycles: float) -> tuple[np.ndarray, np.ndarray]:
     panels, (points, weights) = math.ceil(cycles / 8), legendre.leggauss(32)
     u = (2 * np.arange(panels)[:, None] + 1 + points) / panels - 1
     return u.ravel(), np.tile(weights, panels) / (2 * panels)
+
+
+def _is_all_stopband(f: np.ndarray, center: Fraction, stopband: float, phases: int) -> np.ndarray:
+    """Whether all that falls on f, with so many phases, is meant to be stopped."""
+    apart = (np.add.outer(f, [-float(center), float(center)]) + phases / 2) % phases - phases / 2
+    return (np.abs(apart).min(axis=1) > stopband - 1e-9) & (f <= phases / 2)
 
 
 class Response:
@@ -83,13 +93,19 @@ class Response:
             shapes = waves[:, None] * u ** np.arange(degree + 1)[:, None] * weights
             return shapes @ np.exp(1j * np.pi * np.outer(u, f))
 
-        self._shapes = transform(u, weights, f)
+        shapes, more, seen = transform(u, weights, f), [], np.zeros(len(f), bool)
         if target.each_phase:
             # Turned 45 degrees either way, the real part bounds errors of gain and of phase.
             seen, phases = f <= 0.5, np.sin(np.linspace(0, np.pi / 2, degree + 2))
             more = [transform(u, 1 + turn, f[seen]) for u in phases[:, None] for turn in (1j, -1j)]
-            self._shapes = np.concatenate([self._shapes, *more], axis=2)
-            f, self.in_band = (np.r_[a, np.tile(a[seen], len(more))] for a in (f, self.in_band))
+        elif count := target.drifting_phases:
+            # The step's rounding moves the phases along. The second half mirrors the first.
+            seen = _is_all_stopband(f, center, target.stopband, count)
+            starts = (2 * np.add.outer([0, 0.25, 0.5], np.arange(count)) / count) - 1
+            folded = [transform(u, 1 / count, f[seen]) for u in starts]
+            more = [each * turn for each in folded for turn in _TURNS]
+        self._shapes = np.concatenate([shapes, *more], axis=2)
+        f, self.in_band = (np.r_[a, np.tile(a[seen], len(more))] for a in (f, self.in_band))
         self._places = np.exp(2j * np.pi * np.outer(np.arange(segments) + (1 - segments) / 2, f))
         self._center = center
 
