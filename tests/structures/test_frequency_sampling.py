@@ -264,6 +264,15 @@ def test_a_loop_waits_for_samples_with_no_enable_on_a_multiplier(form, depth, cl
     simulate(plan, [Segment(noise(spec, 150), mode) for mode in (Mode.STALLED, Mode.FREE)])
 
 
+def test_the_predicted_error_counts_no_rounding_for_a_comb_that_is_exact():
+    table = {"length": 74, "type": 2, "first": 36, "gains": [1], "damping": 0.7, "pipeline": 1}
+    spec = job("fsf-direct", table, input={"bits": 8}, output={"gain": 2})
+    plan, x = spec.plan(), noise(spec, 3000)
+    path = plan._design.datapath
+    measured = rms_error(spec, plan.compute(x), mix_then_filter(spec, plan.taps, x))
+    assert path.comb_shift == 0 and path.error == pytest.approx(measured, rel=0.3)
+
+
 def test_a_short_inputs_offset_does_not_build_up_in_a_resonator_at_0_hz():
     table = {"length": 17, "gains": [1], "one_sided": True, "damping": 0.9999, "pipeline": 2}
     keys = {"structure": "fsf-direct", "input": {"bits": 3}, "output": {"max_error": 0.7}}

@@ -138,10 +138,11 @@ def _integers(spec: FilterSpec, found: Precision) -> RecursiveDatapath:
         reach = math.ceil(1.001 * (reach + 2 * each.worst_gain))
         loops += real_loops(each, samples.one_sided, in_parts, rows, bits, reach)
     path = _assembled(spec, found, stacked(rows), loops, spec.input.bits + 1 + comb_guard)
+    comb_error = comb_gain / 2**comb_guard * (comb_guard < comb_bits)
     return replace(
         path,
         shift=guard,
-        error=ErrorBudget.of(spec).total(error, comb_gain / 2**comb_guard, state_gain / 2**guard),
+        error=ErrorBudget.of(spec).total(error, comb_error, state_gain / 2**guard),
         comb_shift=comb_bits - comb_guard,
         numerator_shift=numerator_bits + comb_guard - guard,
     )
@@ -176,10 +177,11 @@ def _transposed(spec: FilterSpec, found: Precision) -> RecursiveDatapath:
     ]
     numerators = stacked(columns).transpose(0, 2, 1, 3)
     path = _assembled(spec, found, numerators, loops, signed_bits(-most[0], most[0]))
+    comb_error = comb_gain / 2**kept * (kept < numerator_bits + guard)
     return replace(
         path,
         shift=kept + comb_bits,
-        error=ErrorBudget.of(spec).total(found.error, comb_gain / 2**kept, state_gain / 2**guard),
+        error=ErrorBudget.of(spec).total(found.error, comb_error, state_gain / 2**guard),
         numerator_shift=numerator_bits + guard - kept,
         guard=guard,
         reaches=(most[0], most[1] << comb_bits),
