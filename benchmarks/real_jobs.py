@@ -24,9 +24,7 @@ JOBS = {
 
 def sections():
     specs = {job: rtl_gen.load(ROOT / f"designs/jobs/{job}.toml") for job in JOBS}
-    subjects = {
-        job: Subject.of(spec, spec.chip.target, seeds=(1,), name=job) for job, spec in specs.items()
-    }
+    subjects = {job: Subject.of(spec, spec.chip.target, seeds=(1,)) for job, spec in specs.items()}
     rows = (
         [
             f"[{JOBS[job][0]}](designs/jobs/{job}.toml)",

@@ -34,9 +34,8 @@ class Subject:
         larger = "lfe5u-45f" if Room.on(chip_named(cls.device)).over(core.cost) else cls.device
         device = "ice40up5k" if target == "ice40" else larger
         text = verilog(plan._design, core, target)
-        return cls(
-            text, ports(plan._design), device, target, 1, plan.structure, core.cost, **others
-        )
+        facts = {"structure": plan.structure, "planned": core.cost, "name": spec.name}
+        return cls(text, ports(plan._design), device, target, **facts, **others)
 
 
 @dataclass
