@@ -18,8 +18,7 @@ test: $(VENV)/.dev
 	$(PYTEST) --dist worksteal
 
 soak: $(VENV)/.dev
-	SEED=$(SEED) SPECS_EACH=$(SPECS_EACH) $(PYTEST) --dist worksteal --hypothesis-show-statistics \
-	    tests/structures/test_properties.py
+	SEED=$(SEED) SPECS_EACH=$(SPECS_EACH) $(PYTEST) --dist worksteal tests/structures/test_properties.py
 
 # Installs a wheel in a new environment, and uses it away from the checkout.
 wheel-test: | $(BIN)/pip

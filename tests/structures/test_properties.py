@@ -13,7 +13,7 @@ from helpers import (
     rms_error,
     simulate,
 )
-from hypothesis import HealthCheck, Phase, assume, event, given, seed, settings
+from hypothesis import HealthCheck, Phase, assume, given, seed, settings
 from hypothesis import strategies as st
 from real_jobs import audio_resamplers, chains, channelizers, radios
 from small_jobs import (
@@ -112,6 +112,8 @@ def assert_the_hardware_is_the_model(spec, plan, target, stimulus):
 
 
 def check_draws(jobs, name, count, **keys):
+    checked = []
+
     @seed(f"{name} {SEED}")
     @settings(
         max_examples=count,
@@ -125,13 +127,14 @@ def check_draws(jobs, name, count, **keys):
         try:
             spec = job[0](**job[1], **keys)
             plan = spec.plan()
-        except rtl_gen.InputError as refusal:
-            event(f"refused for {refusal.key}")
+        except rtl_gen.InputError:
             assume(False)
         assert_within_the_spec(spec, plan, stimulus)
         assert_the_hardware_is_the_model(spec, plan, target, stimulus)
+        checked.append(spec)
 
     check()
+    assert len(checked) >= count, "Hypothesis gave up early: too many specs were refused"
 
 
 @pytest.mark.parametrize("family, structure, way", WAYS)
