@@ -273,6 +273,16 @@ def test_the_predicted_error_counts_no_rounding_for_a_comb_that_is_exact():
     assert path.comb_shift == 0 and path.error == pytest.approx(measured, rel=0.3)
 
 
+@pytest.mark.parametrize("length", [8, 20, 32])
+def test_auto_gives_no_gain_to_a_bin_that_its_mirror_image_cancels(length):
+    table = {"length": length, "first": length // 2 - 1}
+    with_bin, without = (
+        job("fsf-rotating", table | {"gains": gains}).plan() for gains in ([1, "auto"], [1])
+    )
+    assert np.array_equal(with_bin.taps, without.taps)
+    assert with_bin.create().cost == without.create().cost
+
+
 def test_a_short_inputs_offset_does_not_build_up_in_a_resonator_at_0_hz():
     table = {"length": 17, "gains": [1], "one_sided": True, "damping": 0.9999, "pipeline": 2}
     keys = {"structure": "fsf-direct", "input": {"bits": 3}, "output": {"max_error": 0.7}}

@@ -35,6 +35,11 @@ class Bin:
         """At 0 or half the sample rate, a bin is its own mirror image."""
         return self.turn.denominator <= 2
 
+    def is_silent(self, one_sided: bool) -> bool:
+        """Its mirror image cancels it at any gain, as at fs/2 for an even, linear-phase filter."""
+        in_quadrature = abs(math.cos(math.tau * (self.phase % 1))) < 1e-12
+        return self.is_real and in_quadrature and not one_sided
+
 
 @dataclass(frozen=True, eq=False)
 class Samples:
@@ -175,8 +180,10 @@ def _from_table(table: FrequencySampling) -> Samples:
     length, phases = table.length, table.phases or [None] * len(table.gains)
     numbers = range(table.first, table.first + len(table.gains))
     gains = np.array([math.nan if gain == "auto" else gain for gain in table.gains])
+    units = [_bin(length, table.type, k, 1, phase) for k, phase in zip(numbers, phases)]
+    # The optimiser would magnify the floating-point residue of such a bin without limit.
+    gains[[unit.is_silent(table.one_sided) for unit in units]] = 0
     if (free := np.isnan(gains)).any():
-        units = [_bin(length, table.type, k, 1, phase) for k, phase in zip(numbers, phases)]
         columns = _responses(length, units, _stopband(table), table.one_sided)
         # With phases of the user's choice the response is complex: a polygon bounds its size.
         sides = np.exp(1j * np.pi * np.arange(16) / 16) if table.phases else [1]
@@ -187,12 +194,10 @@ def _from_table(table: FrequencySampling) -> Samples:
 
 
 def _pruned(samples: Samples) -> Samples:
-    """Without the bins that add nothing, such as a linear-phase one at fs/2 for an even length."""
+    """Without the bins that add nothing."""
 
     def counts(bin: Bin) -> bool:
-        weight = samples.weight(bin)
-        size = abs(weight.real if bin.is_real and not samples.one_sided else weight)
-        return size * samples.length > 1e-12
+        return abs(bin.gain) > 1e-12 and not bin.is_silent(samples.one_sided)
 
     if not (bins := tuple(filter(counts, samples.bins))):
         raise InputError(
