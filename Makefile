@@ -7,7 +7,7 @@ SPECS_EACH ?= 64
 SEED ?= 1
 DESIGN ?= designs/shortwave_receiver.toml
 
-.PHONY: demo test soak wheel-test lint bench clean
+.PHONY: demo test test-slow soak wheel-test lint bench clean
 
 demo: $(VENV)/.base
 	$(BIN)/rtl-gen plan "$(DESIGN)"
@@ -15,7 +15,10 @@ demo: $(VENV)/.base
 	$(BIN)/rtl-gen sim "$(DESIGN)"
 
 test: $(VENV)/.dev
-	$(PYTEST) --dist worksteal
+	$(PYTEST) --dist worksteal -m "not slow"
+
+test-slow: $(VENV)/.dev
+	$(PYTEST) --dist worksteal -m slow
 
 soak: $(VENV)/.dev
 	SEED=$(SEED) SPECS_EACH=$(SPECS_EACH) $(PYTEST) --dist worksteal tests/structures/test_properties.py
