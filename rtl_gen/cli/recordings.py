@@ -28,7 +28,14 @@ def _format(args: Namespace, path: Path) -> str | None:
 
 def open_input(args: Namespace, spec: Spec) -> Recording:
     path = args.input
-    request = Request(path, spec.source.parts, _format(args, path), args.column, spec.channels)
+    request = Request(
+        path,
+        spec.source.parts,
+        _format(args, path),
+        args.column,
+        spec.channels,
+        one_bit=spec.source.bits == 1,
+    )
     recording = open_recording(request)
     for warning in recording.warnings:
         warn(warning)

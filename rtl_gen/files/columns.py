@@ -47,8 +47,13 @@ def as_parts(named: Mapping[int, Series]) -> list[Series] | None:
     return [*real, *imag] if len(real) == len(imag) == 1 else None
 
 
-def signal_columns(columns: Mapping[int, Series], wanted: int) -> dict[int, Series]:
-    """Without times, counts and handshakes; and without flags, where that settles the choice."""
+def signal_columns(
+    columns: Mapping[int, Series], wanted: int, one_bit: bool = False
+) -> dict[int, Series]:
+    """Without times, counts and handshakes; and without flags, where that settles the choice.
+
+    A one-bit signal looks like a flag, so none is dropped where that is what is wanted.
+    """
     kept = {n: s for n, s in columns.items() if not _TIMES.fullmatch(s.name)}
     if not kept:
         raise InputError(f"has only times or counts, in column {listing(columns)}; add the values")
@@ -56,7 +61,7 @@ def signal_columns(columns: Mapping[int, Series], wanted: int) -> dict[int, Seri
     first = min(columns)
     if len(kept) > 1 and first in kept and not as_parts(kept) and _rises(kept[first]):
         del kept[first]
-    if len(kept) > wanted and not as_parts(kept):
+    if len(kept) > wanted and not as_parts(kept) and not one_bit:
         varied = {n: s for n, s in kept.items() if not (s.name and set(s.words) <= {"0", "1"})}
         return varied if len(varied) == wanted else kept
     return kept

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .recording import frames_in_a_chunk
+from .recording import Coding, frames_in_a_chunk
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,10 @@ class RawFormat:
         return self.dtype.itemsize * self.parts * self.channels
 
     @property
-    def _full_scale(self) -> float:
-        return 1.0 if self.dtype.kind == "f" else 2.0 ** (8 * self.dtype.itemsize - 1)
+    def coding(self) -> Coding:
+        if self.dtype.kind == "f":
+            return Coding()
+        return Coding.of_integers(self.dtype.itemsize, unsigned=self.dtype.kind == "u")
 
     def read(self, path: Path, offset: int, count: int) -> Iterator[np.ndarray]:
         """As fractions of full scale."""
@@ -42,10 +44,10 @@ class RawFormat:
             file.seek(offset)
             for start in range(0, count, chunk):
                 values = np.fromfile(file, self.dtype, min(chunk, count - start) * each)
-                yield values.astype(float) / self._full_scale - (self.dtype.kind == "u")
+                yield (values.astype(float) - self.coding.zero) / self.coding.full_scale
 
     def encode(self, samples: np.ndarray, bits: int) -> bytes:
-        values = (samples / 2.0 ** (bits - 1) + (self.dtype.kind == "u")) * self._full_scale
+        values = samples / 2.0 ** (bits - 1) * self.coding.full_scale + self.coding.zero
         if self.dtype.kind != "f":
             values = np.rint(values).clip(None, np.iinfo(self.dtype).max)
         return values.astype(self.dtype).tobytes()

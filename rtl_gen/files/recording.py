@@ -24,6 +24,25 @@ class Request:
     column: str | None = None
     #: How many the core takes. A file may not show where one channel ends, and the next begins.
     channels: int = 1
+    #: Whether the core takes a one-bit stream.
+    one_bit: bool = False
+
+
+@dataclass(frozen=True)
+class Coding:
+    """How the numbers that a file stores stand for fractions of full scale."""
+
+    full_scale: float = 1
+    zero: float = 0
+
+    @classmethod
+    def of_integers(cls, size: int, unsigned: bool) -> "Coding":
+        """For words of so many bytes. Unsigned ones are offset binary."""
+        full_scale = 2.0 ** (8 * size - 1)
+        return cls(full_scale, full_scale if unsigned else 0)
+
+    def stored(self, fraction: float) -> float:
+        return fraction * self.full_scale + self.zero
 
 
 def frames_in_a_chunk(channels: int) -> int:
@@ -44,10 +63,12 @@ class Recording:
     #: How many values were beyond the port's range, of those read so far.
     clipped: int = 0
     channels: int = 1
+    #: What `read` has undone, if the file stores integers that are not port values.
+    coding: Coding = Coding()
 
-    def chunks(self, beat: Beat) -> Iterator[np.ndarray]:
-        """Port values, with a row for each frame."""
-        top, done = beat.full_scale, 0
+    def frames(self) -> Iterator[np.ndarray]:
+        """Chunks of real, finite numbers, with a row for each frame."""
+        done = 0
         for chunk in self.read():
             if chunk.dtype.kind == "c":
                 chunk = np.stack([chunk.real, chunk.imag], axis=-1)
@@ -55,15 +76,18 @@ class Recording:
             if not (finite := np.isfinite(chunk).all(axis=1)).all():
                 place = done + int(np.argmin(finite))
                 raise InputError(f"sample {place} is not a number; remove it", file=self.path)
-            if beat.bits == 1:  # Both 0 and 1, and -1 and 1, are common for such a stream.
-                self.clipped += int(np.count_nonzero((chunk < -1) | (chunk > 1)))
-                chunk = chunk > 0
-            elif chunk.dtype.kind == "f":
-                # A value that merely rounds up to full scale has not been clipped.
-                self.clipped += int(np.count_nonzero(np.abs(chunk) > 1))
-                chunk = np.rint(chunk.clip(-1, 1).astype(float) * top)
-            else:
-                self.clipped += int(np.count_nonzero((chunk < -top) | (chunk >= top)))
-                chunk = chunk.astype(float)
             done += len(chunk)
+            yield chunk
+
+    def chunks(self, beat: Beat) -> Iterator[np.ndarray]:
+        """Port values, with a row for each frame."""
+        for chunk in self.frames():
+            if chunk.dtype.kind == "f":
+                # A value that merely rounds up to full scale has not been clipped.
+                beyond = np.abs(chunk) > 1
+                chunk = np.rint(chunk.clip(-1, 1).astype(float) * beat.full_scale)
+            else:
+                chunk = chunk.astype(float)
+                beyond = (chunk < beat.lowest) | (chunk > beat.highest)
+            self.clipped += int(np.count_nonzero(beyond))
             yield chunk.clip(beat.lowest, beat.highest).astype(np.int64)

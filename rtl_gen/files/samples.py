@@ -10,6 +10,7 @@ from ..base.errors import InputError, blaming
 from ..base.ports import Beat
 from .atomic import protect
 from .formats import format_of
+from .one_bit import as_bits
 from .raw import RawFormat
 from .recording import Recording, Request, frames_in_a_chunk
 from .sigmf_recording import open_sigmf
@@ -41,7 +42,7 @@ def open_recording(request: Request) -> Recording:
         )
         if not recording.count:
             raise InputError("has no samples; give a recording that has some")
-    return recording
+        return as_bits(recording) if request.one_bit else recording
 
 
 def _npy(request: Request) -> Recording:
@@ -56,7 +57,8 @@ def _npy(request: Request) -> Recording:
     axes = shape[1:] if request.channels > 1 else (1, *shape[1:])
     channels, parts = (*axes, 1, 1)[:2]
     parts *= 1 + (kind == "c")
-    if kind not in "iufc" or not shape or len(axes) > 2 or parts not in (1, 2):
+    is_numeric = kind in "iufc" or kind == "b" and request.one_bit
+    if not is_numeric or not shape or len(axes) > 2 or parts not in (1, 2):
         real, both = (
             Beat(2, is_complex, request.channels).shape_text for is_complex in (False, True)
         )
@@ -81,4 +83,6 @@ def _raw(request: Request) -> Recording:
             f"is not a whole number of {form.size}-byte {unit}; check its format and its ending"
         )
     read = partial(form.read, path, 0, count)
-    return Recording(path, count, form.parts, None, read, channels=form.channels)
+    return Recording(
+        path, count, form.parts, None, read, channels=form.channels, coding=form.coding
+    )

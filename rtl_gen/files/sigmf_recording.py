@@ -46,8 +46,9 @@ def open_sigmf(request: Request) -> Recording:
         for offset, count in spans:
             yield from form.read(data.path, offset, count)
 
+    total = sum(count for _, count in spans)
     return Recording(
-        request.path, sum(count for _, count in spans), form.parts, rate, read, channels=channels
+        request.path, total, form.parts, rate, read, channels=channels, coding=form.coding
     )
 
 

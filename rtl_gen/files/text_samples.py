@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ..base.errors import InputError
 from . import columns
 from .memories import read_memory
 from .recording import Recording, Request
+from .rows import uncommented
 from .series import Notation, Series
 from .source import Source
 from .table import read_table
@@ -25,8 +27,10 @@ def open_text(request: Request) -> Recording:
     if words := WORDS.fullmatch(request.format or ""):
         notation = Notation(notation.remedy, _RADIXES[words[1]], int(words[2]))
     text = plain_digits(read_text(request.path, _LARGEST))
+    if request.one_bit and not words:
+        text = _one_bit_a_line(text, request)
     picked = _channels(text, request) if request.channels > 1 else _series(text, request)
-    parts = [series.values(notation) for series in picked]
+    parts = [_values(series, notation, request) for series in picked]
     if len(parts) == 1 and (np.iscomplexobj(parts[0]) or picked[0].words[0][-1] in "ij"):
         parts = [parts[0].real, parts[0].imag]
     if any(np.iscomplexobj(part) or len(part) != len(parts[0]) for part in parts):
@@ -46,6 +50,26 @@ def open_text(request: Request) -> Recording:
     return Recording(request.path, count, each, None, chunks, tuple(warnings), 0, request.channels)
 
 
+def _one_bit_a_line(text: str, request: Request) -> str:
+    """Parts an unbroken run of zeros and ones, which would otherwise be one large number."""
+    digits = uncommented(text).strip()
+    if re.search(r"[^01\s]", digits) or not re.search("1[01]", digits):
+        return text
+    if digits.isdecimal() and request.parts * request.channels == 1:
+        return "\n".join(digits)
+    raise InputError(
+        "has several bits in a word, and their order is not known; give each sample a line, or "
+        "if each word is one sample, give its width, as in --format bin8"
+    )
+
+
+def _values(series: Series, notation: Notation, request: Request) -> np.ndarray:
+    if request.one_bit and (notation.bits or series.bits) == 1:
+        # Such a word has no sign, though two's complement would make -1 of its 1.
+        return series.values(replace(notation, bits=2))
+    return series.values(notation)
+
+
 def _channels(text: str, request: Request) -> list[Series]:
     """A column for each, or two."""
     found, wanted = read_table(text).columns, request.channels * request.parts
@@ -54,7 +78,8 @@ def _channels(text: str, request: Request) -> list[Series]:
     else:
         # With none to spare, a channel that only rises is not taken for times.
         is_plain = len(found) == wanted and not any(series.name for series in found.values())
-        picked = list((found if is_plain else columns.signal_columns(found, wanted)).values())
+        kept = found if is_plain else columns.signal_columns(found, wanted, request.one_bit)
+        picked = list(kept.values())
     if len(picked) != wanted:
         pairs = ", as I and Q," * (request.parts == 2)
         raise InputError(
@@ -87,7 +112,7 @@ def _series(text: str, request: Request) -> list[Series]:
         return [Series("", [word], line) for word in table.rows[0]]
     if request.column:
         return _picked(table.columns, request, "columns")
-    kept = columns.signal_columns(table.columns, request.parts)
+    kept = columns.signal_columns(table.columns, request.parts, request.one_bit)
     complex_words = any(series.words[0][-1] in "ij" for series in kept.values())
     if len(kept) < request.parts <= len(table.columns) and not complex_words:
         raise InputError(

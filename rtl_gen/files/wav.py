@@ -11,7 +11,7 @@ import numpy as np
 import soundfile
 
 from ..base.errors import InputError
-from .recording import Recording, Request, frames_in_a_chunk
+from .recording import Coding, Recording, Request, frames_in_a_chunk
 
 _BYTES = {"PCM_U8": 1, "PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}
 _BYTES |= {"ULAW": 1, "ALAW": 1}
@@ -53,7 +53,13 @@ def open_wav(request: Request) -> Recording:
             yield soundfile.read(io.BytesIO(raw), format="RAW", endian=order.upper(), **form)[0]
 
     warnings = (warning,) * (count != stated // frame)
-    return recording(count, read=read, warnings=warnings)
+    return recording(count, read=read, warnings=warnings, coding=_coding(info.subtype))
+
+
+def _coding(subtype: str) -> Coding:
+    if not subtype.startswith("PCM"):
+        return Coding()
+    return Coding.of_integers(_BYTES[subtype], unsigned=subtype == "PCM_U8")
 
 
 def _pieces(path: Path, offset: int, size: int, piece: int) -> Iterator[bytes]:

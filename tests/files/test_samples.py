@@ -19,21 +19,6 @@ Radix - UNSIGNED,UNSIGNED,UNSIGNED,{},HEX
 """
 
 
-@pytest.fixture
-def through(cli):
-    """Runs a file through a filter that changes nothing."""
-
-    def run(source, sink="out.npy", bits=16, iq=True, gain=1, status=0, flags=()):
-        Path("wire.toml").write_text(
-            f'kind = "filter"\nsample_rate = "48 kHz"\nresponse.taps = [1]\n'
-            f"input = {{ bits = {bits}, complex = {str(iq).lower()} }}\n"
-            f"output = {{ bits = {bits}, gain = {gain} }}\n"
-        )
-        return cli("model", "wire.toml", "-i", source, "-o", sink, *flags, status=status).err
-
-    return run
-
-
 @pytest.mark.parametrize("subtype", ["PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE"])
 @pytest.mark.parametrize("bits", [8, 12, 32])
 def test_wav_is_scaled_to_the_port(through, subtype, bits):
