@@ -1,31 +1,31 @@
-"""WAV files, among them those that were never closed and so misstate their length."""
+"""WAV files, among them those that were never closed and those that are written in blocks."""
 
 import io
-import re
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import BinaryIO, Literal
+from typing import Any
 
 import numpy as np
 import soundfile
 
 from ..base.errors import InputError
 from .recording import Coding, Recording, Request, frames_in_a_chunk
+from .riff import Riff
 
 _BYTES = {"PCM_U8": 1, "PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}
 _BYTES |= {"ULAW": 1, "ALAW": 1}
-_WRAP = 1 << 32
-
-Order = Literal["little", "big"]
 
 
 def open_wav(request: Request) -> Recording:
     path = request.path
-    try:
-        info = soundfile.info(path)
-    except soundfile.LibsndfileError as error:
-        raise InputError(f"is not a usable WAV file ({error.error_string})") from None
+    with path.open("rb") as file:
+        riff = Riff(file)
+        info = _info(path, riff)
+        size = stated = 0
+        for block in riff.blocks():
+            size += block.size
+            stated += block.stated
     # Where the core takes I/Q, so are two channels of the file, and each further two.
     parts = request.parts if info.channels % request.parts == 0 else 1
     if request.channels == 1 and info.channels == 2:
@@ -34,26 +34,40 @@ def open_wav(request: Request) -> Recording:
         Recording, path, parts=parts, rate=info.samplerate, channels=info.channels // parts
     )
     chunk = frames_in_a_chunk(info.channels // parts)
-    with path.open("rb") as file:
-        order: Order = "big" if file.read(4) == b"RIFX" else "little"
-        data = _data_chunk(file, order) if info.subtype in _BYTES else None
-        if data is None:
-            return recording(info.frames, read=partial(soundfile.blocks, path, chunk))
-        offset, stated = data
-        frame = _BYTES[info.subtype] * info.channels
-        count = _true_length(file, offset, stated, order) // frame
-    warning = (
-        f"{path} was not closed properly: its header says {stated // frame} samples, and the "
-        f"{count} that it has are used"
-    )
+    if riff.first is None or info.subtype not in _BYTES:
+        if riff.first and size > riff.first.size:
+            raise InputError(f"has several data chunks of {info.subtype}; save it as PCM")
+        return recording(soundfile.info(path).frames, read=partial(soundfile.blocks, path, chunk))
+    frame = _BYTES[info.subtype] * info.channels
+    count = size // frame
+    warnings = []
+    if count != stated // frame:
+        warnings.append(
+            f"{path} was not closed properly: its header says {stated // frame} samples, and the "
+            f"{count} that it has are used"
+        )
+    if riff.unread >= frame:
+        warnings.append(
+            f"{path} ends in {riff.unread} bytes that are no part of the recording; the {count} "
+            "samples before them are used"
+        )
 
     def read() -> Iterator[np.ndarray]:
         form = {"samplerate": info.samplerate, "channels": info.channels, "subtype": info.subtype}
-        for raw in _pieces(path, offset, count * frame, chunk * frame):
-            yield soundfile.read(io.BytesIO(raw), format="RAW", endian=order.upper(), **form)[0]
+        for raw in _pieces(path, frame, chunk):
+            yield soundfile.read(io.BytesIO(raw), format="RAW", endian=riff.order.upper(), **form)[
+                0
+            ]
 
-    warnings = (warning,) * (count != stated // frame)
-    return recording(count, read=read, warnings=warnings, coding=_coding(info.subtype))
+    return recording(count, read=read, warnings=tuple(warnings), coding=_coding(info.subtype))
+
+
+def _info(path: Path, riff: Riff) -> Any:
+    """The format, from the header alone, as libsndfile rejects a second `data` chunk."""
+    try:
+        return soundfile.info(io.BytesIO(riff.read(0, riff.first.offset)) if riff.first else path)
+    except soundfile.LibsndfileError as error:
+        raise InputError(f"is not a usable WAV file ({error.error_string})") from None
 
 
 def _coding(subtype: str) -> Coding:
@@ -62,47 +76,16 @@ def _coding(subtype: str) -> Coding:
     return Coding.of_integers(_BYTES[subtype], unsigned=subtype == "PCM_U8")
 
 
-def _pieces(path: Path, offset: int, size: int, piece: int) -> Iterator[bytes]:
+def _pieces(path: Path, frame: int, frames: int) -> Iterator[bytes]:
+    """The bytes of all blocks, so many frames at a time, and then the whole frames that remain."""
+    piece, held = frame * frames, bytearray()
     with path.open("rb") as file:
-        file.seek(offset)
-        for start in range(0, size, piece):
-            yield file.read(min(piece, size - start))
-
-
-def _data_chunk(file: BinaryIO, order: Order) -> tuple[int, int] | None:
-    """Where the samples start, and how many bytes of them the header states."""
-    file.seek(8)
-    if file.read(4) != b"WAVE":
-        return None
-    long_size = None
-    while len(header := file.read(8)) == 8:
-        name, size, start = header[:4], int.from_bytes(header[4:], order), file.tell()
-        if name == b"data":
-            return start, size if long_size is None else long_size
-        if name == b"ds64":  # RF64 keeps its lengths here.
-            long_size = int.from_bytes(file.read(16)[8:], order)
-        file.seek(start + size + size % 2)
-    return None
-
-
-def _true_length(file: BinaryIO, offset: int, stated: int, order: Order) -> int:
-    """The samples end where the file does, or where other chunks begin."""
-    end = file.seek(0, io.SEEK_END)
-    for length in range(stated, end - offset + 1, _WRAP):
-        # Not every writer pads a chunk of odd length.
-        places = {offset + length, offset + length + length % 2}
-        if any(_only_chunks_follow(file, place, end, order) for place in places):
-            return length
-    return end - offset
-
-
-def _only_chunks_follow(file: BinaryIO, place: int, end: int, order: Order) -> bool:
-    file.seek(place)
-    header = file.read(8)
-    is_tag = (
-        header.startswith((b"LIST", b"ID3", b"id3 ")) or header[:3] == b"TAG" and end - place == 128
-    )
-    is_chunk = len(header) == 8 and re.fullmatch(rb"[\w ]{4}", header[:4])
-    return bool(
-        place == end or is_tag or is_chunk and place + 8 + int.from_bytes(header[4:], order) <= end
-    )
+        riff = Riff(file)
+        for block in riff.blocks():
+            for start in range(0, block.size, piece):
+                held += riff.read(block.offset + start, min(piece, block.size - start))
+                if len(held) >= piece:
+                    yield bytes(held[:piece])
+                    del held[:piece]
+    if whole := len(held) - len(held) % frame:
+        yield bytes(held[:whole])
