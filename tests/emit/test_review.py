@@ -4,9 +4,9 @@ import re
 import tomllib
 from pathlib import Path
 
-import pyslang
 import pytest
 from helpers import DESIGNS, ROOT, needs_icarus
+from verilog_tools import slang_errors
 
 import rtl_gen
 from rtl_gen.emit.verilog import sources
@@ -26,10 +26,7 @@ def example(request):
 
 
 def test_slang_accepts_it(example):
-    compilation = pyslang.ast.Compilation()
-    for text in example[-1].values():
-        compilation.addSyntaxTree(pyslang.syntax.SyntaxTree.fromText(text))
-    assert not [str(each.code) for each in compilation.getAllDiagnostics() if each.isError()]
+    assert not slang_errors(example[-1].values())
 
 
 def test_each_box_is_a_module_with_a_comment(example):

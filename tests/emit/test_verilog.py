@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 from helpers import DESIGNS, ROOT, needs_icarus
+from verilog_tools import lint
 
-from rtl_gen.base.tools import VERILATOR, verilator_wheel
 from rtl_gen.emit.verilog.modules import Modules
 from rtl_gen.pipeline.cells import TARGETS
 
@@ -21,12 +21,6 @@ def bench(*flags):
     return subprocess.run(["vvp", "-n", "bench"], capture_output=True, text=True)
 
 
-def lint(top, *sources):
-    env = {"VERILATOR_ROOT": str(verilator_wheel())}
-    said = VERILATOR.run(["--lint-only", "-Wall", "--top-module", top, *sources], Path(), env)
-    assert "%Warning" not in said
-
-
 @needs_icarus
 @pytest.mark.parametrize("design", EXAMPLES, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_every_example(cli, design):
@@ -35,7 +29,7 @@ def test_every_example(cli, design):
     target = list(TARGETS)[number % len(TARGETS)]
     cli("generate", design, "-o", ".", "--target", target)
     (name,) = (path.stem for path in Path().glob("*.json"))
-    lint(name, f"{name}.v", *Path().glob("*_cells.v"))
+    lint(name)
     assert all(
         m.startswith(name)
         for m in re.findall(r"^module (\S+)", Path(f"{name}.v").read_text(), re.M)

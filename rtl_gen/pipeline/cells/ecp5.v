@@ -104,35 +104,33 @@ module DP16KD (
   assign {DOA17, DOA16, DOA15, DOA14, DOA13, DOA12, DOA11, DOA10, DOA9, DOA8, DOA7, DOA6, DOA5,
     DOA4, DOA3, DOA2, DOA1, DOA0} = output_reg[17:0];
 
-  function automatic [319:0] row(input [655:0] text);
-    /* verilator no_inline_task */
-    integer digit;
-    begin
-      for (digit = 0; digit < 80; digit = digit + 1)
-        row[4 * digit +: 4] = text[8 * digit +: 4] + (text[8 * digit + 6] ? 4'd9 : 4'd0);
-      if (text[655:640] != "0x") begin
+  // One long loop reads every digit. A function would be copied for each of the 64 rows by
+  // the simulators that compile, and Verilator 5.006 refuses no_inline_task on so wide a result.
+  reg [64*656-1:0] text;
+  reg [655:0] row_text;
+  reg [7:0] digit;
+  reg [64*320-1:0] rows;
+  integer n, first;
+  initial begin
+    text = {INITVAL_3F, INITVAL_3E, INITVAL_3D, INITVAL_3C, INITVAL_3B, INITVAL_3A, INITVAL_39,
+      INITVAL_38, INITVAL_37, INITVAL_36, INITVAL_35, INITVAL_34, INITVAL_33, INITVAL_32,
+      INITVAL_31, INITVAL_30, INITVAL_2F, INITVAL_2E, INITVAL_2D, INITVAL_2C, INITVAL_2B,
+      INITVAL_2A, INITVAL_29, INITVAL_28, INITVAL_27, INITVAL_26, INITVAL_25, INITVAL_24,
+      INITVAL_23, INITVAL_22, INITVAL_21, INITVAL_20, INITVAL_1F, INITVAL_1E, INITVAL_1D,
+      INITVAL_1C, INITVAL_1B, INITVAL_1A, INITVAL_19, INITVAL_18, INITVAL_17, INITVAL_16,
+      INITVAL_15, INITVAL_14, INITVAL_13, INITVAL_12, INITVAL_11, INITVAL_10, INITVAL_0F,
+      INITVAL_0E, INITVAL_0D, INITVAL_0C, INITVAL_0B, INITVAL_0A, INITVAL_09, INITVAL_08,
+      INITVAL_07, INITVAL_06, INITVAL_05, INITVAL_04, INITVAL_03, INITVAL_02, INITVAL_01,
+      INITVAL_00};
+    for (n = 0; n < 64 * 80; n = n + 1) begin
+      if (n % 80 == 0) row_text = text[n / 80 * 656 +: 656];
+      if (n % 80 == 0 && row_text[655:640] != "0x") begin
         $display("FAIL: %m has an INITVAL that is not a string");
         $finish;
       end
+      digit = row_text[n % 80 * 8 +: 8];
+      rows[4 * n +: 4] = digit[3:0] + (digit[6] ? 4'd9 : 4'd0);
     end
-  endfunction
-
-  reg [20479:0] rows;
-  integer n, first;
-  initial begin
-    rows = {row(INITVAL_3F), row(INITVAL_3E), row(INITVAL_3D), row(INITVAL_3C), row(INITVAL_3B),
-      row(INITVAL_3A), row(INITVAL_39), row(INITVAL_38), row(INITVAL_37), row(INITVAL_36),
-      row(INITVAL_35), row(INITVAL_34), row(INITVAL_33), row(INITVAL_32), row(INITVAL_31),
-      row(INITVAL_30), row(INITVAL_2F), row(INITVAL_2E), row(INITVAL_2D), row(INITVAL_2C),
-      row(INITVAL_2B), row(INITVAL_2A), row(INITVAL_29), row(INITVAL_28), row(INITVAL_27),
-      row(INITVAL_26), row(INITVAL_25), row(INITVAL_24), row(INITVAL_23), row(INITVAL_22),
-      row(INITVAL_21), row(INITVAL_20), row(INITVAL_1F), row(INITVAL_1E), row(INITVAL_1D),
-      row(INITVAL_1C), row(INITVAL_1B), row(INITVAL_1A), row(INITVAL_19), row(INITVAL_18),
-      row(INITVAL_17), row(INITVAL_16), row(INITVAL_15), row(INITVAL_14), row(INITVAL_13),
-      row(INITVAL_12), row(INITVAL_11), row(INITVAL_10), row(INITVAL_0F), row(INITVAL_0E),
-      row(INITVAL_0D), row(INITVAL_0C), row(INITVAL_0B), row(INITVAL_0A), row(INITVAL_09),
-      row(INITVAL_08), row(INITVAL_07), row(INITVAL_06), row(INITVAL_05), row(INITVAL_04),
-      row(INITVAL_03), row(INITVAL_02), row(INITVAL_01), row(INITVAL_00)};
     for (n = 0; n < 16384 >> UNUSED; n = n + 1) begin
       first = n * WIDTH / BYTE;
       words[n] = rows[first / 2 * 20 + first % 2 * 9 + n * WIDTH % BYTE +: WIDTH];
