@@ -19,6 +19,7 @@ from rtl_gen.simulate.engine import Subject
 
 ROOT = Path(__file__).parent.parent
 DESIGNS = sorted((ROOT / "designs").glob("*.toml"))
+JOBS = sorted((ROOT / "designs/jobs").glob("*.toml"))
 
 
 def needs(program):

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import jsonschema
 import pytest
-from helpers import DESIGNS, ROOT, needs_icarus
+from helpers import DESIGNS, JOBS, ROOT, needs_icarus
 
 import rtl_gen
 from rtl_gen.flow import synth
@@ -60,7 +60,7 @@ def test_the_published_schema_is_current_and_fits_every_example(cli):
     schema = json.loads((ROOT / "docs/spec.schema.json").read_text())
     assert schema == json.loads(cli("schema").out)
     validator = jsonschema.Draft202012Validator(schema)
-    for design in DESIGNS:
+    for design in DESIGNS + JOBS:
         validator.validate(keys := tomllib.loads(design.read_text()))
         assert not validator.is_valid(keys | {"decimaton": 2})
 
