@@ -27,7 +27,7 @@ def _show_choice(title: str, design: Design, target: str) -> None:
     if not stages(design):
         choice = Choice.of(design, target)
         print_table(HEADINGS, choice.rows, text=2)
-        print(*choice.remarks, choice.reason, *design.datapath.notes, sep="\n")
+        print(*choice.remarks, choice.reason, *design.notes, sep="\n")
 
 
 def _show_facts(found: dict[str, object]) -> None:

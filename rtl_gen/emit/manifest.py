@@ -27,7 +27,7 @@ def resources(cost: Cost) -> dict[str, int]:
 
 
 def notes(design: Design) -> list[str]:
-    return [*design.datapath.notes, *(f"Warning: {warning}." for warning in design.warnings)]
+    return [*design.notes, *(f"Warning: {warning}." for warning in design.warnings)]
 
 
 def _response(levels: Levels) -> dict[str, float]:
@@ -93,7 +93,7 @@ def _listed(taps: np.ndarray) -> list[object]:
 def _settings(design: Design, taps: np.ndarray) -> tuple[Setting, ...]:
     ratio = design.spec.ratio
     only = StatedStage(design.structure, int(max(ratio, 1 / ratio)), taps)
-    return design.datapath.settings or (Setting(design.delay, (only,)),)
+    return design.datapath.settings or (Setting(design.delay, (only,), design.datapath.error),)
 
 
 def _setting(setting: Setting) -> dict[str, object]:

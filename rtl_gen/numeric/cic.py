@@ -11,6 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .error_budget import WORST_LINE
 from .integers import signed_bits
 
 # An offset that sets in at a reset is counted as if it were noise in so many outputs.
@@ -162,4 +163,4 @@ def _sensitivities(cic: Cic, factor: int, after: Onward) -> tuple[np.ndarray, np
     # Truncation's offset of half a step goes, as a comb is left over. But it sets in with a pulse,
     # whose energy is the noise gain with one more integrator or one comb less.
     pulse = np.r_[noise[: order - 1] / factor, noise[order + 1 :]] / after.decimation
-    return np.sqrt(noise[1:-1] / 12 + pulse / 4 / _OUTPUTS), peak[1:-1] / 3
+    return np.sqrt(noise[1:-1] / 12 + pulse / 4 / _OUTPUTS), peak[1:-1] * WORST_LINE

@@ -1,4 +1,4 @@
-"""Shares `output.max_error` among the places that round."""
+"""What rounding may add to the output: an rms error, and no spur above the stopband."""
 
 import math
 from dataclasses import dataclass
@@ -10,6 +10,10 @@ from ..spec import MixingSpec, Spec
 ROUNDING = 12**-0.5
 #: And of truncating, its bias included.
 TRUNCATION = 3**-0.5
+#: A periodic signal can gather a rounding's errors into one line, of up to this many steps.
+WORST_LINE = 2**-0.5
+# In output LSB. No spur is held lower, as the deepest stopband that a spec may ask is above it.
+_FAINTEST_SPUR = 1 / 128
 # The errors are statistical, so a short measurement scatters about the prediction.
 _MARGIN = 0.82
 
@@ -41,17 +45,43 @@ class ErrorBudget:
         """What each of so many equal sources may contribute."""
         return self.inner / math.sqrt(sources)
 
-    def total(self, *errors: float) -> float:
-        return math.hypot(self.output, *errors)
+    def total(self, *errors: float, shift: int) -> float:
+        """With the output's own rounding, if there are bits below its LSB to `shift` off."""
+        return math.hypot(self.output if shift > 0 else 0, *errors)
+
+
+def splits_a_tone(spec: Spec) -> bool:
+    """Whether only one of a real input's two sidebands is kept, with half of its amplitude."""
+    return not spec.input.complex and (spec.out_complex or isinstance(spec, MixingSpec))
+
+
+def strongest_spur(spec: Spec, stopband: float | None, gain: float = 1) -> float:
+    """The amplitude, in output LSB, that no line from rounding may exceed.
+
+    It is `stopband` times the largest tone that passes without saturating, where the filter has
+    this `gain`. A filter with no stopband sets no limit.
+    """
+    if not stopband:
+        return 2.0**64
+    tone = spec.source.full_scale * abs(spec.scale) * gain
+    carrier = min(tone, spec.sink.full_scale) / (2 if splits_a_tone(spec) else 1)
+    return max(stopband * carrier, _FAINTEST_SPUR)
+
+
+def spur_bits(peak_gain: float, strongest: float) -> int:
+    """The fewest fraction bits for a rounding whose lines meet this gain on their way out."""
+    return fraction_bits(WORST_LINE * peak_gain, strongest)
 
 
 def input_noise(spec: Spec, noise_gain: float) -> float:
     """The power that the input's own rounding leaves in each part of the output, in LSB².
 
-    `noise_gain` is Σ|h|²/L. Mixing shares a real input's noise between I and Q.
+    `noise_gain` is Σ|h|²/L. Mixing shares a real input's noise between I and Q. A one-bit stream's
+    noise is shaped, so none of it can be counted on to lie in the band.
     """
-    shared = isinstance(spec, MixingSpec) and not spec.input.complex
-    return (spec.scale * ROUNDING) ** 2 * noise_gain / (1 + shared)
+    if spec.input.bits == 1:
+        return 0
+    return (spec.scale * ROUNDING) ** 2 * noise_gain / (2 if splits_a_tone(spec) else 1)
 
 
 def allowed_error(spec: Spec, noise_gain: float) -> float:

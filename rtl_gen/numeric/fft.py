@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from .error_budget import ROUNDING, fraction_bits
+from .error_budget import ROUNDING, fraction_bits, spur_bits
 from .integers import quantise
 from .oscillator import phasors
 
@@ -64,14 +64,15 @@ class Fft:
 
 
 def sized_fft(
-    size: int, magnitude: int, twiddle_bits: int, step: float, allowed: float
+    size: int, magnitude: int, twiddle_bits: int, step: float, allowed: float, strongest: float
 ) -> tuple[Fft, list[float]]:
-    """Each rounding may add `allowed` rms to an output, where the input's LSB counts as `step`.
-    Returns the error of each too."""
+    """Each rounding may add `allowed` rms to an output, or a line as strong as `strongest`, where
+    the input's LSB counts as `step`. Returns the error of each too."""
     shifts, errors = [], []
     for block in twiddled_blocks(size):
         gain = ROUNDING * math.sqrt(block / 4)
-        coarser = max(-fraction_bits(gain * step, allowed), -twiddle_bits)
+        finer = max(fraction_bits(gain * step, allowed), spur_bits(step * block / 4, strongest))
+        coarser = -min(finer, twiddle_bits)
         shifts.append(twiddle_bits + coarser)
         step *= 2.0**coarser
         errors.append(gain * step)

@@ -1,11 +1,11 @@
 """Measures a filter against its ripple and attenuation."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass
 
 import numpy as np
-from scipy import fft
+from scipy import fft, signal
 
 from ..spec.bands import Bands
 from .equiripple import LONGEST_REMEZ
@@ -46,6 +46,14 @@ def estimated_length(bands: Bands, windowed: bool = False) -> int:
     if windowed and length > LONGEST_REMEZ:
         length = (-20 * math.log10(min(passed, stopped)) - 7.95) / (14.36 * transition(bands))
     return max(3, math.ceil(length))
+
+
+def in_series(stages: Sequence[tuple[np.ndarray, int]]) -> np.ndarray:
+    """The one filter, at the first's rate, that filters with these taps and factors amount to."""
+    whole = stages[-1][0] if stages else np.ones(1)
+    for taps, factor in reversed(stages[:-1]):
+        whole = signal.upfirdn(taps, whole, up=factor)
+    return whole
 
 
 def energy_center(taps: np.ndarray) -> float:

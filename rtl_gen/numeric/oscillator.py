@@ -34,7 +34,7 @@ class TableOscillator:
 
     tones: tuple[Tone, ...]
     fraction_bits: int
-    #: The rms error of each part, as a fraction of 1.0.
+    #: The rms error of each part, as a fraction of 1.0, for the worst tone.
     error: float
     cos: np.ndarray
     sin: np.ndarray
@@ -80,9 +80,11 @@ def sized_oscillator(
         return PolynomialOscillator(tuple(tones), sized_cosine(allowed), sense)
     ideal = np.concatenate([phasors(tone.start, tone.step, tone.period) for tone in tones])
     parts = np.stack([ideal.real, ideal.imag])
+    starts = np.cumsum([tone.period for tone in tones])[:-1]
     for bits in count():
         table = quantise(parts, bits)
-        error = math.sqrt(np.mean((table / 2**bits - parts) ** 2))
+        each_tone = np.split((table / 2**bits - parts) ** 2, starts, axis=1)
+        error = math.sqrt(max(squares.mean() for squares in each_tone))
         if error <= allowed:
             break
     return TableOscillator(tuple(tones), bits, error, table[0], table[1])

@@ -53,7 +53,8 @@ def stages_with_max_error(chain: ChainSpec) -> Iterator[Spec]:
     for stage in stages:
         has_its_own = stage is not stages[-1] and stage.output.given("max_error", "noise_figure")
         if figure is not None:
-            passed_on *= 12 * input_noise(stage, _noise_gain(stage))
+            settings = stage.settings if isinstance(stage, MultirateSpec) else (stage,)
+            passed_on *= 12 * min(input_noise(each, _noise_gain(each)) for each in settings)
         if figure is None or has_its_own:
             yield stage
         else:

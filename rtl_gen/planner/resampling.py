@@ -17,6 +17,7 @@ from pydantic import ValidationError
 
 from ..base.errors import Inapplicable, InputError, Unsuitable
 from ..base.ports import Control
+from ..numeric.error_budget import spur_bits, strongest_spur
 from ..numeric.integers import branches
 from ..numeric.mask import Levels, deviation, equiripple_length
 from ..spec import FilterSpec, ResamplerSpec, Spec
@@ -170,6 +171,8 @@ def _joined(spec: ResamplerSpec, first: Spec, second: Spec, gain: float) -> tupl
     """With words between them that hold `gain` times full scale, so that they never saturate."""
     output = spec.output
     finer = math.ceil(math.log2(abs(output.gain) * gain / (_STEP * output.max_error)))
+    strongest = strongest_spur(spec, 10 ** (-spec.response.attenuation / 20))
+    finer = max(finer, spur_bits(abs(output.gain) * gain, strongest))
     if (bits := max(output.bits + finer, 4)) > 32:
         raise Unsuitable("would need more than 32 bits between its stages")
     between = Output(bits=bits, gain=1 / gain, max_error=0.6)

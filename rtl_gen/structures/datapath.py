@@ -9,8 +9,9 @@ import numpy as np
 from ..base.errors import Unsuitable
 from ..base.ports import Control
 from ..numeric.integers import Parts
-from ..numeric.mask import Levels
+from ..numeric.mask import Levels, in_series
 from ..spec import limits
+from .noise import Noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,13 @@ class Setting:
 
     delay: float
     stages: tuple[StatedStage, ...]
+    #: Predicted arithmetic error in output LSB rms.
+    error: float
+
+    def taps(self, interpolates: bool) -> np.ndarray:
+        """Of the one filter, at the higher rate, that the stages amount to."""
+        from_the_fastest = self.stages[::-1] if interpolates else self.stages
+        return in_series([(stage.taps, stage.factor) for stage in from_the_fastest])
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -53,6 +61,8 @@ class Datapath:
     load: float
     word_lengths: Mapping[str, int]
     taps: np.ndarray | None = None
+    #: Where there are no taps to work them out from.
+    noises: tuple[Noise, ...] = ()
     #: Of a cascade. `delay` and `taps` are those of the first.
     settings: tuple[Setting, ...] = ()
     #: Where the hardware stores coefficient sets.

@@ -3,6 +3,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,9 +11,11 @@ from numpy.typing import ArrayLike
 from ..pipeline.cells import Cells, Style, cells_for
 from ..pipeline.circuit import Cost
 from ..shell.core import Core
-from ..spec import Spec
+from ..spec import MultirateSpec, Spec
 from .datapath import Arithmetic, Datapath
 from .golden import GoldenModel
+from .noise import Noise
+from .shortfalls import noise_figure_warnings, output_notes
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +35,31 @@ class Design:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self.datapath.warnings + self.spec.warnings
+        return self.datapath.warnings + self.noise_warnings + self.spec.warnings
+
+    @property
+    def noise_warnings(self) -> tuple[str, ...]:
+        if self.spec.output.noise_figure is None:
+            return ()
+        return noise_figure_warnings(self.spec, self.noises)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return *self.datapath.notes, *output_notes(self.spec)
+
+    @cached_property
+    def noises(self) -> tuple[Noise, ...]:
+        """At each setting of the `rate` port. A chain has its first settings, then its worst."""
+        path = self.datapath
+        if path.taps is None:
+            return path.noises
+        if not path.settings[1:]:
+            return (Noise.of_taps(self.spec, path.error, path.taps),)
+        assert isinstance(self.spec, MultirateSpec)
+        return tuple(
+            Noise.of_taps(spec, setting.error, setting.taps(spec.raises))
+            for spec, setting in zip(self.spec.settings, path.settings)
+        )
 
     @property
     def delay(self) -> float:

@@ -15,6 +15,7 @@ from helpers import (
 )
 from hypothesis import HealthCheck, Phase, assume, given, seed, settings
 from hypothesis import strategies as st
+from lenient_jobs import lenient_jobs
 from real_jobs import audio_resamplers, chains, channelizers, radios
 from small_jobs import (
     cascade_jobs,
@@ -25,10 +26,12 @@ from small_jobs import (
     one_of,
     sampling_jobs,
 )
+from spurs import worst_spur
 from tones import assert_meets_response
 
 import rtl_gen
 from rtl_gen.api import Plan
+from rtl_gen.datasheet.error import errors
 from rtl_gen.emit.stimulus import self_test
 from rtl_gen.pipeline.cells import TARGETS
 from rtl_gen.structures import CONVERTERS, FILTERS, RESAMPLERS
@@ -46,6 +49,9 @@ DRAWS = [
 WAYS = [(*each, "down") for each in DRAWS]
 WAYS += [(*each, "up") for each in DRAWS if each[0] is not farrow_jobs]
 WAYS.append((grid_jobs, "channelizer", "down"))
+STRUCTURES = [*dict.fromkeys(name for _, name in DRAWS), "fir-farrow"]
+LENIENT = [(name, way) for name in STRUCTURES for way in ("down", "up")]
+LENIENT += [("channelizer", "down"), ("farrow-fir", "down")]
 REAL = {
     "receivers": radios("down"),
     "transmitters": radios("up"),
@@ -111,7 +117,20 @@ def assert_the_hardware_is_the_model(spec, plan, target, stimulus):
     simulate(plan, segments, target="generic" if cost.multipliers > 12 else target, engine=engine)
 
 
-def check_draws(jobs, name, count, **keys):
+def assert_right(spec, plan, target, stimulus):
+    assert_within_the_spec(spec, plan, stimulus)
+    assert_the_hardware_is_the_model(spec, plan, target, stimulus)
+
+
+def assert_rounds_as_promised(spec, plan, target, stimulus):
+    """No spur, and no more error than predicted. A prediction is for the worst tuning word, so
+    it may be far too high at these: test_errors.py holds it from below."""
+    design = plan._design
+    assert worst_spur(design, stimulus) >= spec.response.attenuation
+    assert np.sqrt(np.mean(errors(design) ** 2)) <= 1.3 * design.datapath.error + 0.01
+
+
+def check_draws(jobs, name, count, assertion=assert_right, **keys):
     checked = []
 
     @seed(f"{name} {SEED}")
@@ -129,8 +148,7 @@ def check_draws(jobs, name, count, **keys):
             plan = spec.plan()
         except rtl_gen.InputError:
             assume(False)
-        assert_within_the_spec(spec, plan, stimulus)
-        assert_the_hardware_is_the_model(spec, plan, target, stimulus)
+        assertion(spec, plan, target, stimulus)
         checked.append(spec)
 
     check()
@@ -141,6 +159,14 @@ def check_draws(jobs, name, count, **keys):
 def test_small_jobs_of_each_structure(family, structure, way):
     name = f"{family.__name__} {structure} {way}"
     check_draws(multiplied(family(structure), way), name, SPECS_EACH, structure=structure)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("structure, way", LENIENT)
+def test_jobs_that_allow_much_error(structure, way):
+    jobs, name = lenient_jobs(structure, way), f"lenient {structure} {way}"
+    count = max(SPECS_EACH // 4, 4)
+    check_draws(jobs, name, count, assert_rounds_as_promised, structure=structure)
 
 
 @pytest.mark.parametrize("kind", REAL)

@@ -9,9 +9,9 @@ from itertools import count
 import numpy as np
 
 from ...numeric.cic import Cic, Onward, pruned, unit_taps
-from ...numeric.error_budget import ROUNDING, ErrorBudget, allowed_error, fraction_bits
+from ...numeric.error_budget import ROUNDING, ErrorBudget, allowed_error, fraction_bits, spur_bits
 from ...numeric.integers import most_gain, quantise, real_matrix, signed_bits, width
-from ...numeric.mask import energy_center, peak_gain
+from ...numeric.mask import energy_center, in_series, peak_gain
 from ...numeric.oscillator import phasors
 from ...numeric.phase import Tone
 from ...spec import MixingSpec, MultirateSpec
@@ -19,7 +19,7 @@ from ..datapath import Datapath, Setting, StatedStage
 from ..fir.datapath import Rotation
 from .front import Staging, as_stage
 from .mixer import Allowed, Mixer, mixed_reach, mixer_details, rounded_mixer
-from .stages import Filters, Last, Stage, controls_of, described, exported, in_series
+from .stages import Filters, Last, Stage, controls_of, described, exported
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -60,10 +60,7 @@ class _Setting:
         self.noise, self.constant = float(np.linalg.norm(whole)), float(abs(whole.sum()))
         self.allowed = allowed_error(spec, 0.99 * (self.noise / spec.scale) ** 2)
         self.budget = ErrorBudget.of(spec, self.allowed)
-        #: The strongest line that rounding may make.
-        self.strongest = max(
-            filters.stopband * spec.sink.full_scale * min(abs(spec.gain), 1) / 2, 0.5
-        )
+        self.strongest = filters.strongest
         self.share = self.budget.share(shares)
         self.errors: list[float] = []
 
@@ -108,17 +105,21 @@ def cascade(spec: MultirateSpec, filters: Filters, mixer_kind: str) -> CascadeDa
         kept = _kept_bits(number, point, settings, gains) if is_rounded else point
         shifts.append(point - kept)
         point = kept + stage.point
-    stated = tuple(_stated(filters, last, number) for number in range(len(settings)))
+    errors = [
+        each.budget.total(*each.errors, in_taps, shift=point)
+        for each, in_taps in zip(settings, last.errors)
+    ]
+    stated = tuple(_stated(filters, last, number, error) for number, error in enumerate(errors))
     first = settings[0]
     in_order: list[Stage | Cic] = [*front.stages, *filter(None, [cic]), *stages]
     return CascadeDatapath(
         clocks=spec.clocks_per_sample,
         shift=point,
         delay=stated[0].delay,
-        error=first.budget.total(*first.errors, last.errors[0]),
+        error=errors[0],
         load=_load(spec, front.stages, cic, stages),
         word_lengths=_word_lengths(mixer, reach, cic, stages, shifts),
-        taps=in_series([(stage.taps, stage.factor) for stage in stated[0].stages]),
+        taps=stated[0].taps(interpolates=False),
         levels=last.levels,
         passband_gain=filters.passband_gain,
         stage_coefficients=exported(in_order),
@@ -139,7 +140,9 @@ def cascade(spec: MultirateSpec, filters: Filters, mixer_kind: str) -> CascadeDa
 def _mixer(spec: MultirateSpec, kind: str, filters: Filters, settings: Sequence[_Setting]) -> Mixer:
     noise = min(each.share / each.noise for each in settings)
     bias = min(min(each.share, each.allowed / 5) / max(each.constant, 1e-9) for each in settings)
-    allowed = Allowed(noise, bias, filters.stopband, spec.source.full_scale)
+    # The passband of the last filters alone is raised by the droop of a CIC before them.
+    peak = abs(spec.scale) if filters.order else max(peak_gain(each.onward[0]) for each in settings)
+    allowed = Allowed(noise, bias, filters.stopband, filters.strongest / peak)
     mixer = rounded_mixer(spec, kind, settings[0].budget.noise, allowed)
     for each in settings:
         each.errors += [mixer.noise * each.noise, mixer.bias * each.constant]
@@ -170,9 +173,9 @@ def _mixed_late(
         if error <= allowed and peak_gain(slip) <= filters.stopband * staging.front_gain / 12:
             break
     strongest = min(each.strongest for each in settings) / peak
-    point = min(max(fraction_bits(ROUNDING, min(allowed, strongest)), 0), bits)
+    point = min(max(fraction_bits(ROUNDING, allowed), spur_bits(1, strongest), 0), bits)
     step, tone = 2.0**-point, Tone(turn * middle % 1, -turn * first.factor % 1)
-    limits = Allowed(allowed / step, 0, filters.stopband, spec.source.full_scale / step)
+    limits = Allowed(allowed / step, 0, filters.stopband, strongest / step)
     mixer = rounded_mixer(spec, "table", signal * peak_gain(first.taps) / step, limits, tone)
     for each, noise in zip(settings, noises):
         each.errors += [error * noise, math.hypot(ROUNDING, mixer.noise) * step * noise]
@@ -200,10 +203,8 @@ def _kept_bits(stage: int, most: int, settings: Sequence[_Setting], gains: Seque
     kept, sensitivities = -64, []
     for each, gain in zip(settings, gains):
         sensitivities.append(ROUNDING * float(np.linalg.norm(each.onward[stage])) / gain)
-        line = ROUNDING * peak_gain(each.onward[stage]) / gain
-        kept = max(
-            kept, fraction_bits(sensitivities[-1], each.share), fraction_bits(line, each.strongest)
-        )
+        for_spurs = spur_bits(peak_gain(each.onward[stage]) / gain, each.strongest)
+        kept = max(kept, fraction_bits(sensitivities[-1], each.share), for_spurs)
     if kept >= most:
         return most
     for each, sensitivity in zip(settings, sensitivities):
@@ -211,7 +212,7 @@ def _kept_bits(stage: int, most: int, settings: Sequence[_Setting], gains: Seque
     return kept
 
 
-def _stated(filters: Filters, last: Last, number: int) -> Setting:
+def _stated(filters: Filters, last: Last, number: int, error: float) -> Setting:
     """Each stage has a gain of about 1, whatever its integers'."""
     stages = [StatedStage(each.structure, each.factor, each.taps) for each in filters.early]
     factor = filters.last_factors[number % len(filters.last_factors)]
@@ -221,7 +222,7 @@ def _stated(filters: Filters, last: Last, number: int) -> Setting:
         stages.insert(0, StatedStage("cic", factor, unit_taps(filters.order, factor)))
     before = np.cumprod([1, *(stage.factor for stage in stages[:-1])])
     delays = (energy_center(stage.taps) * each for stage, each in zip(stages, before))
-    return Setting(round(float(sum(delays)), 4), tuple(stages))
+    return Setting(round(float(sum(delays)), 4), tuple(stages), error)
 
 
 def _load(

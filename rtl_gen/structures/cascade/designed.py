@@ -8,6 +8,7 @@ import numpy as np
 
 from ...base.errors import Unsuitable
 from ...numeric.equiripple import shortest
+from ...numeric.error_budget import strongest_spur
 from ...numeric.integers import diagonal
 from ...numeric.mask import Levels, equiripple_length
 from ...numeric.shaped import shaped_lowpass
@@ -37,6 +38,7 @@ class DesignedFilters:
         self._spec, self._goal, self._bands = spec, goal, spec.bands
         self._bits = spec.chip.multiplier_bits if spec.chip else 18
         self.order, self.stopband, self.passband_gain = split.order, goal.stopped, 1.0
+        self.strongest = strongest_spur(spec, goal.stopped)
         self.notes: tuple[str, ...] = ()
         self.cic_factors = tuple(factor // rate for factor in spec.factors)
         self.last_factors = split.factors[-1:]

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from ...numeric.cordic import Cordic, sized_cordic
-from ...numeric.error_budget import ROUNDING, fraction_bits
+from ...numeric.error_budget import ROUNDING, WORST_LINE, fraction_bits
 from ...numeric.oscillator import sized_oscillator
 from ...numeric.phase import Tone
 from ...spec import MixingSpec, MultirateSpec
@@ -12,7 +12,7 @@ from ..fir.datapath import Rotation, mixer_tones
 
 # Where all of a table's error gathers in one line, as it can for some tuning words, that line is
 # up to so many times the rms error of each part.
-_WORST_LINE = 3
+_TABLE_LINE = 3
 
 
 @dataclass(frozen=True)
@@ -24,13 +24,13 @@ class Allowed:
     bias: float
     #: The gain of the deepest stopband, which no spur may exceed.
     spur: float
-    #: The amplitude that `spur` is relative to.
-    full_scale: float
+    #: The amplitude of the strongest line that rounding may leave.
+    strongest: float
 
     @property
     def rounding(self) -> float:
         """Rms. A periodic input can gather the errors of rounding into lines too."""
-        return min(self.noise, self.spur * self.full_scale / 2)
+        return min(self.noise, self.strongest * ROUNDING / WORST_LINE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,10 +62,11 @@ def exact_mixer(
     tones, level = (tone,) if tone else mixer_tones(spec), signal * math.sqrt(spec.source.parts)
     if kind == "cordic":
         angle = min(allowed.noise / level, allowed.spur * 0.8)
-        cordic = sized_cordic(tones, spec.sense, angle, allowed.rounding / 1.5, allowed.bias)
+        bias = min(allowed.bias, allowed.strongest * WORST_LINE)
+        cordic = sized_cordic(tones, spec.sense, angle, allowed.rounding / 1.5, bias)
         noise = math.hypot(cordic.noise, cordic.angle_error * level / math.sqrt(2))
         return Mixer(Rotation(cordic, 0), cordic.gain, cordic.fraction_bits, noise, cordic.bias)
-    most = min(allowed.noise / level / 2, allowed.spur / _WORST_LINE)
+    most = min(allowed.noise / level / 2, allowed.spur / _TABLE_LINE)
     table = sized_oscillator(tones, spec.sense, most)
     return Mixer(Rotation(table, 0), 1, table.fraction_bits, 2 * table.error * level)
 

@@ -13,13 +13,13 @@ from scipy import signal
 from ...numeric.cic import RaisingCic, unit_taps
 from ...numeric.error_budget import ROUNDING, TRUNCATION, ErrorBudget, allowed_error, fraction_bits
 from ...numeric.integers import branches, diagonal, most_gain, signed_bits, width
-from ...numeric.mask import energy_center, peak_gain
+from ...numeric.mask import energy_center, in_series, peak_gain
 from ...numeric.oscillator import Oscillator
 from ...spec import MultirateSpec
 from ..datapath import Datapath, Setting, StatedStage
 from .front import Staging, as_stage
 from .mixer import Allowed, Mixer, exact_mixer, mixer_details
-from .stages import Early, Filters, Stage, controls_of, described, exported, in_series
+from .stages import Early, Filters, Stage, controls_of, described, exported
 
 #: Bits of the factors that even out a CIC's gains. The first filter takes up what they leave.
 TRIM_BITS = 7
@@ -73,10 +73,10 @@ def _stated(filters: Filters, number: int, first: np.ndarray) -> list[StatedStag
     return stages
 
 
-def _setting(stages: Sequence[StatedStage]) -> Setting:
+def _setting(stages: Sequence[StatedStage], error: float) -> Setting:
     rates = np.cumprod([stage.factor for stage in stages])
     delay = sum(energy_center(stage.taps) / rate for stage, rate in zip(stages, rates))
-    return Setting(round(float(delay), 7), tuple(stages))
+    return Setting(round(float(delay), 7), tuple(stages), error)
 
 
 class _Errors:
@@ -90,8 +90,7 @@ class _Errors:
         self._most_bias = min(each) / 8
         # The output's own rounding spreads over the whole band, but an earlier one stays beside
         # the signal, among the images. So it is kept well below those, even if below the LSB.
-        stopped = filters.stopband * spec.sink.full_scale * min(abs(spec.gain), 1)
-        self._strongest = max(stopped / 8, 1 / 128)
+        self._strongest = filters.strongest / 8
 
     def after_stage(self, number: int, gain: float, most: int) -> int:
         """The bits to keep below the LSB there, where the later stages have this extra gain."""
@@ -114,10 +113,12 @@ class _Errors:
         """For an input with so many bits below the LSB."""
         first, step = self.planned[0][0], 2.0**-bits
         gain = abs(spec.scale) * peak_gain(first.taps) / first.factor
-        full_scale = min(spec.sink.full_scale, spec.source.full_scale * gain)
+        white = abs(spec.scale) * max(map(_noise_gain, self.planned))
         bias = min(self.share, self._most_bias)
-        allowed = Allowed(self.share / step, bias / step, filters.stopband, full_scale / step)
-        mixer = exact_mixer(spec, kind, self.budget.noise * gain / step, allowed)
+        allowed = Allowed(
+            self.share / step, bias / step, filters.stopband, filters.strongest / step
+        )
+        mixer = exact_mixer(spec, kind, self.budget.noise * max(gain, white) / step, allowed)
         self.made += [mixer.noise * step, mixer.bias * step]
         return mixer
 
@@ -163,13 +164,18 @@ def raising_cascade(spec: MultirateSpec, filters: Filters, mixer_kind: str) -> R
     if order:
         cic = RaisingCic(order, staging.cic_factors, reaches[-1] << finer)
         cuts, point = tuple(point + each - last_bits for each in cic.points), last_bits
-    stated = tuple(_setting(_stated(filters, n, taps)) for n, taps in enumerate(first.taps))
+    shift = point + mixer.point
+    totals = [errors.budget.total(*errors.made, in_taps, shift=shift) for in_taps in first.errors]
+    stated = tuple(
+        _setting(_stated(filters, number, taps), totals[number])
+        for number, taps in enumerate(first.taps)
+    )
     in_order: list[Stage | RaisingCic] = [*stages, *filter(None, [cic]), *back]
     return RaisingDatapath(
         clocks=spec.clocks_per_sample,
-        shift=point + mixer.point,
+        shift=shift,
         delay=stated[0].delay,
-        error=errors.budget.total(*errors.made, first.errors[0]),
+        error=totals[0],
         load=_load(spec, stages),
         word_lengths=_word_lengths(stages, reaches, cic),
         taps=_as_one(stated[0].stages),

@@ -32,6 +32,7 @@ class SingleFilter:
         self.passband_gain = found[0].passband_gain / spec.rise
         self.shapes: Sequence[np.ndarray] = [prototype.taps for prototype in self._prototypes]
         self.stopband, self.notes = found[0].stopband or 1.0, found[0].notes
+        self.strongest = found[0].strongest_spur(spec)
 
     def last(
         self, gains: Sequence[float], parts: tuple[int, int], allowed: Sequence[float]

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from scipy import signal
 
 from ...base.ports import Control
 from ...numeric.cic import Cic, RaisingCic
@@ -65,6 +64,8 @@ class Filters(Protocol):
     shapes: Sequence[np.ndarray]
     #: The deepest stopband's gain, or 1.
     stopband: float
+    #: The amplitude, in output LSB, that no line from rounding may exceed.
+    strongest: float
     passband_gain: float
     notes: tuple[str, ...]
 
@@ -72,14 +73,6 @@ class Filters(Protocol):
         self, gains: Sequence[float], parts: tuple[int, int], allowed: Sequence[float]
     ) -> Last:
         """`gains` are of all the other stages, beyond what the filters were designed with."""
-
-
-def in_series(stages: Sequence[tuple[np.ndarray, int]]) -> np.ndarray:
-    """The one filter, at the first's rate, that filters with these taps and factors amount to."""
-    whole = stages[-1][0] if stages else np.ones(1)
-    for taps, factor in reversed(stages[:-1]):
-        whole = signal.upfirdn(taps, whole, up=factor)
-    return whole
 
 
 def controls_of(spec: MultirateSpec) -> tuple[Control, ...]:

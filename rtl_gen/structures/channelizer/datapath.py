@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...numeric.error_budget import ROUNDING, ErrorBudget, fraction_bits
+from ...numeric.error_budget import ROUNDING, ErrorBudget, fraction_bits, spur_bits
 from ...numeric.fft import Fft, sized_fft, twiddled_blocks, twiddles
 from ...numeric.integers import signed_bits, width
 from ...numeric.mask import energy_center, peak_gain, spur_limit
@@ -57,30 +57,34 @@ def channelizer(spec: DownconverterSpec, grid: Grid, mixer_kind: str) -> Channel
     # Whatever error is allowed, neither rounding nor a twiddle may show above the stopband.
     unseen = min(share, max(ROUNDING, spur_limit(prototype.stopband) * spec.sink.full_scale))
     exact = sets.fraction_bits + mixer.point
-    point = min(fraction_bits(ROUNDING * math.sqrt(size), unseen), exact)
+    # A tone on the grid makes the sums' errors periodic too, and the FFT then gathers them.
+    strongest = prototype.strongest_spur(spec)
+    point = max(fraction_bits(ROUNDING * math.sqrt(size), unseen), spur_bits(size, strongest))
+    point = min(point, exact)
     # As for an oscillator, the twiddles are sized as if all the input lay in one channel.
     level = budget.noise * abs(spec.scale) * peak_gain(prototype.taps) * math.sqrt(2)
     slip = min(share / level, spur_limit(prototype.stopband), 2.0**-6)
     twiddle_bits = fraction_bits(ROUNDING, slip)
     magnitude = _magnitude(spec, mixer, weights) >> exact - point
     fft, roundings = sized_fft(
-        size // ways, magnitude + 2, twiddle_bits, 2.0**-point, unseen / ways**0.5
+        size // ways, magnitude + 2, twiddle_bits, 2.0**-point, unseen / ways**0.5, strongest / ways
     )
     noise_gain = abs(spec.scale) * float(np.linalg.norm(prototype.taps))
     errors = [
         sets.error * mixer.gain,
         mixer.noise * noise_gain,
         mixer.bias * abs(spec.scale * prototype.taps.sum()),
-        ROUNDING * math.sqrt(size) * 2.0**-point,
+        ROUNDING * math.sqrt(size) * 2.0**-point * (point < exact),
         *(error * math.sqrt(ways) for error in roundings),
         ROUNDING * 2.0**-twiddle_bits * budget.noise * noise_gain * math.sqrt(2 * turnings),
     ]
     parts = 2 if grid.offset else spec.source.parts
+    shift = point - fft.dropped + twiddle_bits * (ways > 1)
     return ChannelizerDatapath(
         clocks=spec.clocks_per_sample,
-        shift=point - fft.dropped + twiddle_bits * (ways > 1),
+        shift=shift,
         delay=energy_center(prototype.taps),
-        error=budget.total(*errors),
+        error=budget.total(*errors, shift=shift),
         load=(parts * weights.size + 4 * size * len(fft.shifts) + 4 * spec.fanout * (ways - 1))
         / clocks,
         word_lengths={
@@ -119,7 +123,8 @@ def _mixer(
         return Mixer(None)
     taps, most = prototype.taps * spec.scale, min(share, spec.output.max_error / 5)
     noise, bias = share / float(np.linalg.norm(taps)), most / peak_gain(taps)
-    allowed = Allowed(noise, bias, prototype.stopband or 1.0, spec.source.full_scale)
+    strongest = prototype.strongest_spur(spec) / peak_gain(taps)
+    allowed = Allowed(noise, bias, prototype.stopband or 1.0, strongest)
     return rounded_mixer(grid.offset_spec(spec), kind, ErrorBudget.of(spec).noise, allowed)
 
 

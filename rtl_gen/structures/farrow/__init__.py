@@ -7,12 +7,16 @@ with u = 2μ − 1, and a bandpass kernel is h(t)·2cos(2πf₀(t − N/2)).
 from ...spec import ResamplerSpec
 from ..structure import Structure, in_shell
 from .datapath import FarrowDatapath, farrow
+from .error import with_error
 from .model import farrow_model
 from .rtl import build
 
 
 def _structure(name: str) -> Structure[ResamplerSpec, FarrowDatapath]:
-    return Structure(name, lambda spec: farrow(spec, name), farrow_model, in_shell(build))
+    def datapath(spec: ResamplerSpec) -> FarrowDatapath:
+        return with_error(spec, farrow(spec, name))
+
+    return Structure(name, datapath, farrow_model, in_shell(build))
 
 
 RESAMPLERS = (

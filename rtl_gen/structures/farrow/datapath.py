@@ -7,7 +7,7 @@ import numpy as np
 
 from ...base.ports import Control
 from ...numeric.area import MULTIPLIER_AREA
-from ...numeric.error_budget import ErrorBudget
+from ...numeric.error_budget import ROUNDING, WORST_LINE, ErrorBudget, strongest_spur
 from ...numeric.horner import Horner
 from ...numeric.integers import signed_digits, width
 from ...numeric.mask import decibels
@@ -67,6 +67,7 @@ def folding(spec: ResamplerSpec) -> tuple[str, ...]:
 
 
 def farrow(spec: ResamplerSpec, structure: str) -> FarrowDatapath:
+    """But for its error and noise, which are worked out from the rest."""
     timing, clocks, parts = Timing.of(spec), spec.clocks_per_sample, spec.source.parts
     target, slow_clocks = target_of(spec, timing), clocks * timing.fewest_between
     check_applies(structure, target.centers, named=spec.structure == structure)
@@ -83,7 +84,8 @@ def farrow(spec: ResamplerSpec, structure: str) -> FarrowDatapath:
     budget, sources = ErrorBudget.of(spec), 2 + bool(design.modulator) + timing.decimates + weighted
     level = budget.noise * abs(spec.scale)
     spare = max(0.03, 1 - levels.excess(target.ripple, target.attenuation)) * target.tolerances[1]
-    share = min(budget.share(sources), spare * level * 2)
+    strongest = strongest_spur(spec, target.tolerances[1])
+    share = min(budget.share(sources), spare * level * 2, strongest * ROUNDING / WORST_LINE)
     bits = word_lengths(spec, design, target.centers, found.mix, kernel, kernel_bits, scale, share)
     modulator = bits.modulator
 
@@ -110,7 +112,7 @@ def farrow(spec: ResamplerSpec, structure: str) -> FarrowDatapath:
         clocks=clocks,
         shift=bits.shift,
         delay=timing.delay(segments),
-        error=budget.total(share * math.sqrt(sources) * 0.75),
+        error=0,
         load=parts * kernel.shape[1] * (degrees - 1 + bool(modulator)) / clocks,
         word_lengths=words,
         coefficients=Coefficients(rows, 2.0**-kernel_bits / scale),

@@ -7,30 +7,45 @@ import numpy as np
 
 from ...spec import ResamplerSpec
 from .datapath import FarrowDatapath
+from .timing import Timing
 
 
-def resampled(
-    spec: ResamplerSpec, path: FarrowDatapath, x: np.ndarray, channel: int = 0
-) -> np.ndarray:
-    """With the quantised kernel, at exact times and with every control at its default."""
-    kernel, timing, step = path.ideal[channel], path.timing, path.timing.step
-    _, degrees, segments = kernel.shape
+def _step(timing: Timing) -> Fraction:
     if timing.port and timing.is_tuned:
-        step = Fraction(timing.port.default, 1 << timing.step_point)
-    count = math.ceil(len(x) * step if timing.decimates else len(x) / step)
-    times = [n * step for n in range(len(x) if timing.decimates else count)]
-    whole = np.array([math.ceil(t) if timing.decimates else math.floor(t) for t in times])
+        return Fraction(timing.port.default, 1 << timing.step_point)
+    return timing.step
+
+
+def exact_taps(
+    spec: ResamplerSpec, path: FarrowDatapath, count: int, channel: int = 0
+) -> tuple[np.ndarray, np.ndarray]:
+    """For the first samples of the fast side: the sample of the slow side that each begins at, and
+    its taps. The kernel is the quantised one, and every control is at its default."""
+    kernel, timing, step = path.ideal[channel], path.timing, _step(path.timing)
+    _, degrees, segments = kernel.shape
+    times = np.arange(count).astype(object) * step.numerator
+    whole = -(-times // step.denominator) if timing.decimates else times // step.denominator
+    fraction = np.abs((times - whole * step.denominator) / step.denominator).astype(float)
     # The kernel's centre has to lie at the stated delay.
     lead = segments / 2 - path.delay * float(timing.step if timing.decimates else 1)
-    u = 2 * (np.array([abs(float(t - w)) for t, w in zip(times, whole.tolist())]) + lead) - 1
+    u = 2 * (fraction + lead) - 1
     waves = np.array([1 + 0 * u, 0 * u])
     if modulator := path.modulator:
         slow = spec.out_rate if timing.decimates else spec.sample_rate
         waves = modulator.ideal.values(abs(spec.center[channel]) / slow, u)
     taps = np.einsum("wl,lm,wmn->ln", waves, u[:, None] ** np.arange(degrees), kernel)
-    if not timing.decimates:
+    return whole.astype(int), taps * float(step if timing.decimates else 1)
+
+
+def resampled(
+    spec: ResamplerSpec, path: FarrowDatapath, x: np.ndarray, channel: int = 0
+) -> np.ndarray:
+    decimates, step, segments = path.timing.decimates, _step(path.timing), path.ideal.shape[-1]
+    count = math.ceil(len(x) * step if decimates else len(x) / step)
+    whole, taps = exact_taps(spec, path, len(x) if decimates else count, channel)
+    if not decimates:
         past = np.r_[x, np.zeros(segments)][whole[:, None] - np.arange(segments)]
         return spec.scale * np.sum(taps * past, axis=1)
     y = np.zeros(count + segments + 1, complex)
-    np.add.at(y, whole[:, None] + np.arange(segments), taps * x[:, None] * float(step))
+    np.add.at(y, whole[:, None] + np.arange(segments), taps * x[:, None])
     return spec.scale * y[:count]

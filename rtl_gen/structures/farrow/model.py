@@ -12,7 +12,8 @@ from .phase_model import PhaseModel
 from .timing import STEP_BITS
 
 
-def _z(phase: np.ndarray, have: int, bits: int) -> np.ndarray:
+def stretched(phase: np.ndarray, have: int, bits: int) -> np.ndarray:
+    """z: the top bits of the phase, as a fraction from −1 up to 1."""
     return (phase >> have - bits) - (1 << bits - 1)
 
 
@@ -24,14 +25,14 @@ def _series(
     return times(value, x) >> path.argument_bits if series.odd else value
 
 
-def _modulators(
+def modulators(
     path: FarrowDatapath, phase: np.ndarray, channel: np.ndarray | None
 ) -> list[np.ndarray]:
     """η for each bank."""
     modulator, waves = path.modulator, {}
     assert modulator
     channel = np.zeros(1, int) if channel is None else channel
-    z, point = _z(phase, path.phase_bits, modulator.phase_bits), modulator.argument_bits
+    z, point = stretched(phase, path.phase_bits, modulator.phase_bits), modulator.argument_bits
     for wave, series in enumerate(modulator.series):
         if series and modulator.turns is None:
             waves[wave] = _series(modulator, series, z, channel)
@@ -56,9 +57,9 @@ class _Interpolator:
     def process(self, x: Parts, controls: Mapping[str, np.ndarray]) -> list[np.ndarray]:
         path, channel, degrees = self._path, controls.get("channel"), self._path.kernel.shape[2]
         newest, phase = self._phase.outputs(len(x[0]), controls)
-        z, y = _z(phase, path.phase_bits, path.z_bits), []
+        z, y = stretched(phase, path.phase_bits, path.z_bits), []
         if path.modulator:
-            etas = _modulators(path, phase, None if channel is None else channel[newest])
+            etas = modulators(path, phase, None if channel is None else channel[newest])
         for part, bank in zip(x, self._banks):
             rows = bank.process([part], channel)
             v = [round_off(row, path.bank_shift, path.horner.rounding).take(newest) for row in rows]
@@ -81,11 +82,11 @@ class _Decimator:
     def process(self, x: Parts, controls: Mapping[str, np.ndarray]) -> list[np.ndarray]:
         path, channel, y = self._path, controls.get("channel"), []
         last, phase = self._phase.inputs(len(x[0]), controls)
-        z = _z(phase, path.phase_bits, path.z_bits)
+        z = stretched(phase, path.phase_bits, path.z_bits)
         starts, most = np.concatenate([[0], last + 1]), len(phase)
         spills = int(starts[-1] < most)
         etas: Sequence[np.ndarray | None]
-        etas = _modulators(path, phase, channel) if path.modulator else [None]
+        etas = modulators(path, phase, channel) if path.modulator else [None]
         for part, bank, unfinished in zip(x, self._banks, self._unfinished):
             shift = path.input_shift
             sums: list[np.ndarray] = []

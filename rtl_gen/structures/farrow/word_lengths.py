@@ -6,7 +6,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...numeric.error_budget import ROUNDING, TRUNCATION, ErrorBudget, fraction_bits
+from ...numeric.error_budget import (
+    ROUNDING,
+    TRUNCATION,
+    ErrorBudget,
+    fraction_bits,
+    spur_bits,
+    strongest_spur,
+)
 from ...numeric.horner import Horner
 from ...spec import ResamplerSpec
 from .modulator_datapath import ModulatorDatapath, sized_modulator
@@ -62,7 +69,10 @@ def word_lengths(
     if timing.decimates:
         gain = ROUNDING * math.sqrt(np.sum(floats**2, axis=(1, 2, 3)).max())
         guard = fraction_bits(gain * math.sqrt(2 / density), share)
-        guard = max(guard, min(0, spec.output.bits - spec.input.bits))
+        # Noise averages out over the inputs of a period, but a line does not.
+        strongest = strongest_spur(spec, 10 ** (-spec.response.attenuation / 20))
+        peak = np.abs(floats).sum(axis=3).max() / density
+        guard = max(guard, spur_bits(peak, strongest), min(0, spec.output.bits - spec.input.bits))
         sum_guard = min(fraction_bits(gain, share), guard)
         weight_bits = timing.is_tuned * min(max(8, fraction_bits(level, share) + 2), STEP_BITS)
         input_shift, bank_shift = wave_bits - guard, guard - sum_guard

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...base.errors import Unsuitable
 from ...base.ports import Control
-from ...numeric.error_budget import ROUNDING, ErrorBudget, fraction_bits
+from ...numeric.error_budget import ROUNDING, ErrorBudget, fraction_bits, spur_bits
 from ...numeric.given_mask import quantisation_details
 from ...numeric.integers import most_gain, signed_bits, width
 from ...numeric.mask import energy_center, peak_gain, spur_limit
@@ -22,7 +22,7 @@ from ...numeric.phase import FREQUENCY_BITS, Tone, tuning_word
 from ...spec import MixingSpec, MultirateSpec, limits
 from ..datapath import Coefficients, Datapath
 from .prototype import Prototype
-from .sets import Sets, Trim, quantised_sets
+from .sets import Sets, Trim, output_levels, quantised_sets
 
 # Left to choose, the planner does not cost a ROM that would fill any open FPGA.
 _WORTH_COSTING = 1 << 16
@@ -59,11 +59,10 @@ def _oscillator(
     spec: MixingSpec, prototype: Prototype, tones: Sequence[Tone], allowed: float
 ) -> tuple[Oscillator, float]:
     """An oscillator and its error at the output, sized as if all the input lay in the passband."""
-    level = ErrorBudget.of(spec).noise * abs(spec.scale) * peak_gain(prototype.taps)
-    level *= math.sqrt(spec.source.parts) / spec.rise
-    most = min(allowed / level, spur_limit(prototype.stopband))
+    white, in_band = output_levels(spec, prototype.taps)
+    most = min(allowed / max(white, in_band), spur_limit(prototype.stopband))
     oscillator = sized_oscillator(tones, spec.sense, most)
-    return oscillator, oscillator.error * level
+    return oscillator, oscillator.error * white
 
 
 def tuning_controls(spec: MultirateSpec) -> tuple[Control, ...]:
@@ -129,7 +128,7 @@ def _datapath(
         clocks=spec.clocks_per_sample,
         shift=shift,
         delay=delay / spec.rise,
-        error=ErrorBudget.of(spec).total(sets.error, *errors),
+        error=ErrorBudget.of(spec).total(sets.error, *errors, shift=shift),
         load=float(products * spec.fanout / folds / spec.factor / spec.pace),
         word_lengths=words,
         taps=prototype.taps,
@@ -233,8 +232,8 @@ def _rotated_after(
     filtered = 2 if np.iscomplexobj(carriers * prototype.taps) else parts
     sets = quantised_sets(spec, prototype, carriers, (filtered, parts), share)
     oscillator, error = _oscillator(spec, prototype, tones, share)
-    unseen = max(ROUNDING, spur_limit(prototype.stopband) * 2.0 ** (spec.output.bits - 1))
-    guard = min(fraction_bits(ROUNDING, min(share, unseen)), sets.fraction_bits)
+    guard = max(fraction_bits(ROUNDING, share), spur_bits(1, prototype.strongest_spur(spec)))
+    guard = min(guard, sets.fraction_bits)
     errors = error, ROUNDING * 2.0**-guard * (guard < sets.fraction_bits)
     rotation = Rotation(oscillator, sets.fraction_bits - guard)
     periods = (1,) * len(carriers)
@@ -256,6 +255,7 @@ def _rotated_before(
     gain = abs(spec.scale) * peak_gain(prototype.taps) / spec.rise
     # Where the output's LSB is larger, that will do, if it leaves a bit of the input.
     least = min(0, max(math.ceil(math.log2(gain)), 1 - spec.input.bits))
+    least = max(least, spur_bits(gain, prototype.strongest_spur(spec)))
     guard = min(max(fraction_bits(passed_on, share), least), oscillator.fraction_bits)
     errors = error, passed_on * 2.0**-guard * (guard < oscillator.fraction_bits)
     rotation = Rotation(oscillator, oscillator.fraction_bits - guard)

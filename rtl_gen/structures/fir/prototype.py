@@ -12,6 +12,7 @@ from scipy import signal
 
 from ...base.errors import InputError, Unsuitable
 from ...numeric.equiripple import LONGEST_REMEZ, remez, shortest
+from ...numeric.error_budget import strongest_spur
 from ...numeric.given_mask import GivenMask
 from ...numeric.mask import (
     Levels,
@@ -22,7 +23,7 @@ from ...numeric.mask import (
     transition,
 )
 from ...numeric.oscillator import phasors
-from ...spec import limits
+from ...spec import MultirateSpec, limits
 from ...spec.bands import Bands
 
 # Part of the tolerance is kept for quantisation.
@@ -54,6 +55,11 @@ class Prototype:
         if self.given and self.given.deepest:
             found.append(self.given.deepest / self.given.peak)
         return min(found, default=None)
+
+    def strongest_spur(self, spec: MultirateSpec) -> float:
+        """The most that a line from rounding may be, in output LSB."""
+        gain = self.given.peak if self.given else self.passband_gain
+        return strongest_spur(spec, self.stopband, gain / spec.rise)
 
     @property
     def gain_tolerance(self) -> float:

@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from ...base.errors import Unsuitable
-from ...numeric.error_budget import ROUNDING, ErrorBudget, fraction_bits
+from ...numeric.error_budget import ROUNDING, ErrorBudget, fraction_bits, spur_bits
 from ...numeric.integers import quantise, real_matrix
 from ...numeric.mask import Levels, peak_gain
 from ...spec import MultirateSpec
@@ -74,6 +74,14 @@ def quantised_sets(
     )
 
 
+def output_levels(spec: MultirateSpec, taps: np.ndarray) -> tuple[float, float]:
+    """The output's rms magnitude for the test signal, and if all its power lay in the passband.
+    Where an interpolator lets images through, the first is the greater."""
+    level = ErrorBudget.of(spec).noise * abs(spec.scale) * math.sqrt(spec.source.parts)
+    white = float(np.linalg.norm(taps)) / math.sqrt(spec.rise)
+    return level * white, level * peak_gain(taps) / spec.rise
+
+
 def _matrix(real: np.ndarray, imag: np.ndarray, parts: tuple[int, int]) -> np.ndarray:
     """Complex multiplication as a real matrix, indexed like `Sets.kernel`."""
     return real_matrix(real, imag)[: parts[0], : parts[1]].transpose(2, 0, 1, 3)
@@ -91,15 +99,16 @@ def _exact(
     bits = -math.ceil(math.log2(abs(step)) - 1e-12)
     gain, share = step * 2.0**bits, allowed / math.sqrt(2)
     # As for an oscillator, the factor is sized as if all the input lay in the passband.
-    level = ErrorBudget.of(spec).noise * abs(spec.scale) * peak_gain(prototype.taps)
-    level *= math.sqrt(parts[1]) / spec.rise
-    most_slip = min(share / level, prototype.gain_tolerance)
+    white, in_band = output_levels(spec, prototype.taps)
+    most_slip = min(share / max(white, in_band), prototype.gain_tolerance)
+    guard = max(fraction_bits(ROUNDING, share), spur_bits(1, prototype.strongest_spur(spec)))
     for point in count():
-        trim = Trim(round(gain * 2**point), point, fraction_bits(ROUNDING, share))
+        trim = Trim(round(gain * 2**point), point, guard)
         if (slip := abs(trim.gain / gain - 1)) <= most_slip:
             break
     needed = trim.gain != 1
-    error = math.hypot(slip * level, needed * ROUNDING * 2.0**-trim.guard)
+    rounding = ROUNDING * 2.0**-guard if needed and guard < bits else 0
+    error = math.hypot(slip * white / math.sqrt(parts[0]), rounding)
     kernel = _matrix(quantise(whole.real, 0), quantise(np.imag(whole), 0), parts)
     effective = prototype.taps[None]
     levels, _ = prototype.judge(effective)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...base.errors import Unsuitable
-from ...numeric.error_budget import ROUNDING, ErrorBudget, fraction_bits
+from ...numeric.error_budget import ROUNDING, ErrorBudget, fraction_bits, spur_bits
 from ...numeric.integers import signed_bits, width
 from ...numeric.mask import decibels, energy_center
 from ...spec import FilterSpec, limits
@@ -123,11 +123,19 @@ def _integers(spec: FilterSpec, found: Precision) -> RecursiveDatapath:
         if not each.pole.imag
     )
     comb_gain = math.hypot(comb_gain, summed / 2 / spec.source.full_scale)
-    comb_guard = min(max(fraction_bits(comb_gain, allowed), 0), comb_bits)
+    # A line among them that falls on a pole builds up by the whole gain of its resonator.
+    strongest = samples.strongest_spur(spec)
+    resonance = max(
+        np.abs(head).sum() + ringing.sum() / (1 - abs(each.pole))
+        for each, (head, ringing) in zip(sections, alone)
+    )
+    comb_guard = max(fraction_bits(comb_gain, allowed), spur_bits(resonance, strongest), 0)
+    comb_guard = min(comb_guard, comb_bits)
     # With no input, each loop's rounding can at worst build up to this: below one output LSB.
     limit_cycle = sum(each.worst_gain for each in sections) * math.sqrt(0.5)
     state_gain = ROUNDING * math.sqrt(2) * math.hypot(*(each.noise_gain for each in sections))
     guard = max(fraction_bits(limit_cycle, 0.99), fraction_bits(state_gain, allowed / 3), 1)
+    guard = max(guard, fraction_bits(limit_cycle, strongest))
     rows: list[np.ndarray] = []
     loops, full_scale = [], 2.0 ** (spec.input.bits - 1)
     for (each, head, ringing), (bare, bare_ringing) in zip(actual.responses(), alone):
@@ -142,7 +150,7 @@ def _integers(spec: FilterSpec, found: Precision) -> RecursiveDatapath:
     return replace(
         path,
         shift=guard,
-        error=ErrorBudget.of(spec).total(error, comb_error, state_gain / 2**guard),
+        error=ErrorBudget.of(spec).total(error, comb_error, state_gain / 2**guard, shift=guard),
         comb_shift=comb_bits - comb_guard,
         numerator_shift=numerator_bits + comb_guard - guard,
     )
@@ -162,8 +170,11 @@ def _transposed(spec: FilterSpec, found: Precision) -> RecursiveDatapath:
     # With no input, what the loops' rounding can keep up stays below one output LSB.
     limit_cycle = sum(sums) * math.sqrt(0.5)
     guard = max(fraction_bits(limit_cycle, 0.9), fraction_bits(state_gain, found.share / 3), 0)
+    strongest = actual.samples.strongest_spur(spec)
+    guard = max(guard, fraction_bits(limit_cycle, strongest))
     comb_gain = ROUNDING * math.sqrt(2)
-    kept = min(max(fraction_bits(comb_gain, found.share), 4), numerator_bits + guard)
+    kept = max(fraction_bits(comb_gain, found.share), spur_bits(2, strongest), 4)
+    kept = min(kept, numerator_bits + guard)
     drive = (spec.source.full_scale << guard) * math.sqrt(in_parts if one_sided else 1) + 1
     columns: list[np.ndarray] = []
     loops, ringing_reach = [], 0.0
@@ -178,10 +189,11 @@ def _transposed(spec: FilterSpec, found: Precision) -> RecursiveDatapath:
     numerators = stacked(columns).transpose(0, 2, 1, 3)
     path = _assembled(spec, found, numerators, loops, signed_bits(-most[0], most[0]))
     comb_error = comb_gain / 2**kept * (kept < numerator_bits + guard)
+    errors, shift = (found.error, comb_error, state_gain / 2**guard), kept + comb_bits
     return replace(
         path,
-        shift=kept + comb_bits,
-        error=ErrorBudget.of(spec).total(found.error, comb_error, state_gain / 2**guard),
+        shift=shift,
+        error=ErrorBudget.of(spec).total(*errors, shift=shift),
         numerator_shift=numerator_bits + guard - kept,
         guard=guard,
         reaches=(most[0], most[1] << comb_bits),

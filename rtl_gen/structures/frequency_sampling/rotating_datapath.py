@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...base.errors import Unsuitable
-from ...numeric.error_budget import ROUNDING, ErrorBudget, fraction_bits
+from ...numeric.error_budget import ROUNDING, ErrorBudget, fraction_bits, spur_bits
 from ...numeric.integers import signed_bits
 from ...numeric.mask import energy_center, spur_limit
 from ...spec import FilterSpec
@@ -100,7 +100,10 @@ def rotating(spec: FilterSpec, samples: Samples) -> RotatingDatapath:
         for inputs, outputs in padded
     )
     state_gain = ROUNDING * math.sqrt(np.sum(sizes**2) / 2 + np.max(sizes) ** 2 / 2)
-    guard = min(fraction_bits(state_gain, min(share, unseen(spec, samples.stopband))), before.bits)
+    guard = fraction_bits(state_gain, min(share, unseen(spec, samples.stopband)))
+    guard = min(max(guard, spur_bits(sizes.sum() / 2, samples.strongest_spur(spec))), before.bits)
+    shift = guard + after.bits + exponent
+    errors = in_gain * before.error, out_gain * after.error, state_gain / 2.0**guard
     widest, copies = max(each.reach for each in accumulators), (spec.source.parts) // in_parts
     turning = sum(inputs[0].turn.denominator > 2 for inputs, _ in waves)
     multiplies = copies * (turning * in_parts * spec.factor + len(waves) * len(waves[0][1]))
@@ -112,9 +115,9 @@ def rotating(spec: FilterSpec, samples: Samples) -> RotatingDatapath:
     }
     return RotatingDatapath(
         clocks=clocks,
-        shift=guard + after.bits + exponent,
+        shift=shift,
         delay=energy_center(samples.taps),
-        error=budget.total(in_gain * before.error, out_gain * after.error, state_gain / 2.0**guard),
+        error=budget.total(*errors, shift=shift),
         load=float(multiplies / spec.factor / spec.pace),
         word_lengths=words,
         taps=samples.taps,

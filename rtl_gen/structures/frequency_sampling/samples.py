@@ -10,6 +10,7 @@ import numpy as np
 from scipy import fft
 
 from ...base.errors import Inapplicable, InputError, Unsuitable
+from ...numeric.error_budget import strongest_spur
 from ...numeric.given_mask import SPARE, GivenMask, quantisation_details
 from ...numeric.mask import Levels, estimated_length, excess, measure, tolerances
 from ...numeric.minimax import minimax
@@ -65,6 +66,11 @@ class Samples:
         if isinstance(self.mask, Bands):
             return tolerances(self.mask)[1] * self.gain
         return self.mask.deepest if self.mask else None
+
+    def strongest_spur(self, spec: FilterSpec) -> float:
+        """The most that a line from rounding may be, in output LSB."""
+        gain = self.mask.peak if isinstance(self.mask, GivenMask) else self.gain
+        return strongest_spur(spec, self.stopband and self.stopband / gain, gain / spec.rise)
 
     @property
     def spare(self) -> float:

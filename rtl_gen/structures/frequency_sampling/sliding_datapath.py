@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...base.errors import Unsuitable
-from ...numeric.error_budget import ROUNDING, ErrorBudget, fraction_bits
+from ...numeric.error_budget import ROUNDING, ErrorBudget, fraction_bits, spur_bits
 from ...numeric.integers import quantise, real_matrix, signed_bits
 from ...numeric.mask import energy_center
 from ...spec import FilterSpec
@@ -65,7 +65,8 @@ def sliding(spec: FilterSpec, samples: Samples) -> SlidingDatapath:
         [w for _, outputs in waves for w in outputs], len(waves), clocks, out_error, exponent
     )
     guard = fraction_bits(ROUNDING * term_gain, min(share, unseen(spec, samples.stopband, factor)))
-    guard = min(max(guard, 0), before.bits)
+    for_spurs = spur_bits(2 * window * sizes.max(), samples.strongest_spur(spec))
+    guard = min(max(guard, for_spurs, 0), before.bits)
     # Each value of a wave is within 2 of the ideal.
     term = (spec.source.full_scale * in_parts * ((1 << before.bits) + 2) >> before.bits - guard) + 1
     accumulators = tuple(
@@ -86,7 +87,7 @@ def sliding(spec: FilterSpec, samples: Samples) -> SlidingDatapath:
         clocks=clocks,
         shift=shift,
         delay=energy_center(samples.taps) / factor,
-        error=budget.total(*errors),
+        error=budget.total(*errors, shift=shift),
         load=multiplies / factor / clocks,
         word_lengths={
             "input table": before.bits + 2,
