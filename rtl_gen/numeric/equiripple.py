@@ -1,61 +1,39 @@
 """Equiripple filters, and the search for the shortest that will do."""
 
-import json
 import math
-import subprocess
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
 from scipy import signal
 
-#: The exchange takes seconds at this length, and a Kaiser window takes over.
+from .exchange import Grid, exchange
+
+#: The exchange takes a second at this length, and a Kaiser window takes over.
 LONGEST_REMEZ = 8192
-# SciPy's exchange is the quicker, but it is unreliable beyond this length.
-_LONGEST_FOR_SCIPY = 1000
-
-# pm-remez can loop for ever in compiled code, where not even Ctrl-C reaches it. So it runs in a
-# process of its own, which has many times longer than it needs.
-_PM_REMEZ = """
-import json, sys, pm_remez
-length, edges, gains, weights = json.loads(sys.argv[1])
-print(json.dumps(pm_remez.remez(length, edges, gains, weight=weights, maxiter=40).impulse_response))
-"""
+# SciPy's exchange is unreliable beyond this length. It is also slow with more points than this for
+# each ripple, which it needs to see into a narrow band.
+_LONGEST_FOR_SCIPY, _DENSEST_FOR_SCIPY = 1000, 32
 
 
-def remez(
-    length: int, edges: list[float], gains: list[int], weights: list[float]
-) -> np.ndarray | None:
-    """None where the exchange fails, as it does with far more taps than the bands need."""
-    design = _by_scipy if length <= _LONGEST_FOR_SCIPY else _by_pm_remez
-    taps = design(length, edges, gains, weights)
-    return taps if taps is not None and np.all(np.isfinite(taps)) else None
+def remez(length: int, edges: list[float], gains: list[int], weights: list[float]) -> np.ndarray:
+    """The taps may be far from the best, where there are many more than the bands need."""
+    bands = list(zip(edges[::2], edges[1::2]))
+    narrowest = min((high - low for low, high in bands if high > low), default=0.5)
+    density = max(int(8 / (narrowest * length)), 32 if length < 256 else 16)
+    if length <= _LONGEST_FOR_SCIPY and density <= _DENSEST_FOR_SCIPY:
+        with suppress(ValueError):  # It did not converge.
+            taps = signal.remez(
+                length, edges, gains, weight=weights, grid_density=density, maxiter=60
+            )
+            if np.isfinite(taps).all():
+                return taps
 
+    def target(f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        band = np.searchsorted(edges[::2], f, "right") - 1
+        return np.take(gains, band), np.take(weights, band)
 
-def _by_pm_remez(
-    length: int, edges: list[float], gains: list[int], weights: list[float]
-) -> np.ndarray | None:
-    # An unlucky first grid can stop it at once. Widening the first band a little gives another.
-    for nudge in (0, 1e-3, 3e-3):
-        moved = [edges[0], edges[1] + nudge * ([*edges, 0.5][2] - edges[1]), *edges[2:]]
-        command = [sys.executable, "-c", _PM_REMEZ, json.dumps([length, moved, gains, weights])]
-        with suppress(subprocess.TimeoutExpired, subprocess.CalledProcessError):
-            seconds = 10 + (length / 1000) ** 2
-            done = subprocess.run(command, capture_output=True, check=True, timeout=seconds)
-            return np.array(json.loads(done.stdout))
-    return None
-
-
-def _by_scipy(
-    length: int, edges: list[float], gains: list[int], weights: list[float]
-) -> np.ndarray | None:
-    narrowest = min((b - a for a, b in zip(edges[::2], edges[1::2]) if b > a), default=0.5)
-    density = int(np.clip(8 / (narrowest * length), 32 if length < 256 else 16, 1024))
-    try:
-        return signal.remez(length, edges, gains, weight=weights, grid_density=density, maxiter=60)
-    except ValueError:
-        return None
+    return exchange(Grid(length, bands, target))[0]
 
 
 def shortest(

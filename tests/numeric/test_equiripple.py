@@ -3,7 +3,7 @@ import pytest
 from scipy import signal
 
 import rtl_gen
-from rtl_gen.numeric.equiripple import shortest
+from rtl_gen.numeric.equiripple import remez, shortest
 from rtl_gen.numeric.shaped import shaped_lowpass
 from rtl_gen.structures.fir.prototype import designed
 
@@ -29,6 +29,29 @@ def test_the_shaped_exchange_finds_the_optimum(length, weight):
     # By the alternation theorem, none is better if the error reaches its peak so often.
     signs = np.sign(found[abs(found) > 0.97 * error])
     assert abs(found).max() < 1.03 * error and np.count_nonzero(np.diff(signs)) >= length // 2 + 1
+
+
+@pytest.mark.parametrize(
+    "length, edges, gains, weights",
+    [
+        (1500, [0, 0.1, 0.102, 0.5], [1, 0], [1, 10]),
+        (1201, [0, 0.2, 0.203, 0.5], [0, 1], [300, 1]),
+        (1400, [0, 0.1, 0.103, 0.10301, 0.10601, 0.5], [0, 1, 0], [100, 1, 100]),
+        # A passband far narrower than one ripple, and a stopband of 170 dB.
+        (3001, [0, 8e-6, 3.2e-4, 0.5], [1, 0], [1, 17]),
+        (1301, [0, 0.01, 0.016, 0.5], [1, 0], [1, 1e5]),
+    ],
+)
+def test_the_exchange_finds_the_optimum_of_long_and_narrow_filters(length, edges, gains, weights):
+    taps, errors = remez(length, edges, gains, weights), []
+    for low, high, wanted, weight in zip(edges[::2], edges[1::2], gains, weights):
+        points = 200 + round(200 * length * (high - low))
+        f = np.linspace(low, high, points)
+        gain = signal.zoom_fft(taps, [low, high], points, fs=1, endpoint=True)
+        errors.append(((gain * np.exp(1j * np.pi * f * (length - 1))).real - wanted) * weight)
+    error = np.concatenate(errors)
+    signs = np.sign(error[abs(error) > 0.97 * abs(error).max()])
+    assert np.count_nonzero(np.diff(signs)) >= (length + 1) // 2
 
 
 @pytest.mark.parametrize("needed", [1, 3, 57, 199, 201])

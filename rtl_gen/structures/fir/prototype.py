@@ -182,8 +182,8 @@ def of_bands(bands: Bands, length: int) -> np.ndarray:
     window = ("kaiser", signal.kaiser_beta(signal.kaiser_atten(length, 2 * gap)))
     designs = [signal.firwin(length, cutoffs, window=window, pass_zero=low == 0, scale=False, fs=1)]
     if 2 < length <= LONGEST_REMEZ:
-        taps = remez(length, edges, gains, [1 if gain else passed / stopped for gain in gains])
-        designs += [] if taps is None else [taps]
+        weights = [1 if gain else passed / stopped for gain in gains]
+        designs.append(remez(length, edges, gains, weights))
     best = designs[0] if len(designs) == 1 else min(designs, key=lambda h: excess(h, bands))
     return (best + best[::-1]) / 2
 
@@ -191,12 +191,15 @@ def of_bands(bands: Bands, length: int) -> np.ndarray:
 def half_band(bands: Bands, length: int) -> np.ndarray | None:
     """Edges that mirror each other about fs/4 allow every other tap to be zero."""
     low, high = bands.passband
-    if length % 4 != 3 or low or bands.stop_above != Fraction(1, 2) - high:
+    if (
+        length % 4 != 3
+        or length > 2 * LONGEST_REMEZ
+        or low
+        or bands.stop_above != Fraction(1, 2) - high
+    ):
         return None
     half = (length + 1) // 2
     odd = np.array([0.5, 0.5]) if half == 2 else remez(half, [0, 2 * float(high)], [1], [1])
-    if odd is None:
-        return None
     taps = np.zeros(length)
     taps[::2], taps[length // 2] = (odd + odd[::-1]) / 4, 0.5
     return taps
