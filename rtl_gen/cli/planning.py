@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ..base.errors import blaming
+from ..planner.advice import oversize
 from ..planner.choice import choose
 from ..spec import Spec
 from ..structures.design import Design
@@ -13,6 +14,6 @@ def planned(spec: Spec, file: Path) -> Design:
     """Its design, once the user has been told of any warnings."""
     with blaming(file):
         design = choose(spec)
-    for warning in design.warnings:
+    for warning in (*design.warnings, *oversize(design)):
         warn(warning)
     return design

@@ -1,5 +1,6 @@
 """What asking less would bring: a fit, for a job that has none, or else a smaller core."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -7,8 +8,8 @@ from itertools import islice
 
 from ..base.errors import InputError, Unsuitable
 from ..pipeline.circuit import Cost
-from ..spec import Spec
-from ..spec.chips import CHIPS
+from ..spec import MultirateSpec, Spec
+from ..spec.chips import CHIPS, LARGEST
 from ..spec.tables import Budget
 from ..structures.design import Design
 from .candidates import area
@@ -39,7 +40,7 @@ def misfit(spec: Spec, structure: str, cost: Cost, costing: Costing) -> Unsuitab
 
     firsts = (next((text for text, each in kind if fits(each)), "") for kind in relaxations(spec))
     changes = [*islice(filter(None, firsts), _MOST_CHANGES), *_more_room(spec, cost, fits)]
-    remedy = "it would fit with " + ", or with ".join(changes) if changes else _HOPELESS
+    remedy = "it would fit with " + ", or with ".join(changes) if changes else _hopeless(spec)
     budgeted = [name for name in over if getattr(spec.budget, name) is not None]
     return Unsuitable(
         f"nothing fits: the nearest, {structure}, takes {lacks}; {remedy}",
@@ -47,7 +48,32 @@ def misfit(spec: Spec, structure: str, cost: Cost, costing: Costing) -> Unsuitab
     )
 
 
-_HOPELESS = "no one change is enough, so raise the clock and ask less of the response together"
+def _hopeless(spec: Spec) -> str:
+    return "no one change was found to be enough, so " + " and ".join(_economies(spec))
+
+
+def _economies(spec: Spec) -> Iterator[str]:
+    """What lessens a job of this kind, and is open to this one. None of it has been planned."""
+    if isinstance(spec, MultirateSpec) and spec.factors[1:] and math.gcd(*spec.factors) < 4:
+        yield "list rates with a larger common factor"
+    if spec.sink.channels > 1:
+        yield "put fewer signals in one core"
+    if 2 * spec.clock_rate <= spec.fastest_clock:
+        yield "raise the clock"
+    yield "ask less of the response"
+
+
+def oversize(design: Design) -> tuple[str, ...]:
+    """A warning, if the core fits no device. With a device of its own it has been made to fit."""
+    spec, room = design.spec, Room.on(LARGEST)
+    if spec.chip or not (over := room.over(cost := design.cost(spec.target))):
+        return ()
+    takes = " and ".join(f"{needs(cost)[name]} {RESOURCES[name]}" for name in over)
+    has = " and ".join(str(room.most[name]) for name in over)
+    remedy = ", or ".join(_economies(spec))
+    if spec.changed(device=LARGEST.name).is_valid:
+        remedy += f'; with device = "{LARGEST.name}", the plan looks for a way to fit it'
+    return (f"this core fits no device: it takes {takes}, and the largest has {has}; {remedy}",)
 
 
 def _more_room(spec: Spec, cost: Cost, fits: Callable[[Spec], bool]) -> Iterator[str]:

@@ -22,7 +22,7 @@ from ..structures.design import Design
 from ..structures.structure import Offer, S
 from .candidates import Candidate, bids
 from .noise import with_max_error
-from .resampling import as_filter, as_resampler
+from .resampling import as_filter
 from .room import Room
 from .split import cascades
 
@@ -86,7 +86,7 @@ def _for_many(spec: Spec, offers: Offers) -> Offers:
 def _as_filters(spec: ResamplerSpec) -> Offers:
     def designs(name: str) -> Iterator[Design]:
         offer = offers_for(as_filter(spec)).get(name, _changes_no_rate)
-        return (as_resampler(spec, design) for design in offer())
+        return (replace(design, spec=spec) for design in offer())
 
     return {name: partial(designs, name) for name in (*(f.name for f in FILTERS), *_CASCADES)}
 

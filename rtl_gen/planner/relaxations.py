@@ -6,33 +6,32 @@ from fractions import Fraction
 
 from ..spec import MultirateSpec, ResamplerSpec, Spec
 from ..spec.chain import ChainSpec
-from ..spec.chips import CHIPS
-from ..spec.units import hertz_text
+from ..spec.units import hertz_at_least, hertz_text
 
 Changes = Iterator[tuple[str, Spec]]
 
 
 def relaxations(spec: Spec) -> Iterator[Changes]:
-    """Each kind of change, the mildest of its kind first."""
-    yield _faster_clocks(spec)
+    """Each kind of change, the mildest of its kind first. The user could write every one."""
+    kinds = [_faster_clocks(spec)]
     if not isinstance(spec, ChainSpec):
-        yield _more_error(spec)
+        kinds.append(_more_error(spec))
     if isinstance(spec, MultirateSpec | ResamplerSpec):
-        yield _wider_gaps(spec)
-        yield _less_attenuation(spec)
-    yield _fewer_bits(spec)
+        kinds += [_wider_gaps(spec), _less_attenuation(spec)]
+    for kind in (*kinds, _fewer_bits(spec)):
+        yield ((text, changed) for text, changed in kind if changed.is_valid)
 
 
 def _faster_clocks(spec: Spec) -> Changes:
-    most = (spec.chip.most_mhz if spec.chip else max(chip.most_mhz for chip in CHIPS)) * 1e6
-    fastest = math.floor(most / spec.clock_rate)
+    fastest = math.floor(spec.fastest_clock / spec.clock_rate)
     for times in sorted({min(each, fastest) for each in (2, 4, 16, fastest)} - {0, 1}):
         clock = spec.clock_rate * times
-        yield f'clock = "{hertz_text(clock)}"', spec.changed(clock=clock)
+        yield f'clock = "{hertz_at_least(clock)}"', spec.changed(clock=clock)
 
 
 def _more_error(spec: Spec) -> Changes:
-    if not spec.output.given("noise_figure", "max_error"):
+    """A one-bit stream's noise is shaped, so little of it lies in the band to hide any error."""
+    if spec.input.bits > 1 and not spec.output.given("noise_figure", "max_error"):
         output = spec.output.changed(noise_figure=0.5)
         yield "output.noise_figure = 0.5", spec.changed(output=output)
 

@@ -22,9 +22,8 @@ from ..numeric.integers import branches
 from ..numeric.mask import Levels, deviation, equiripple_length
 from ..spec import FilterSpec, ResamplerSpec, Spec
 from ..spec.tables import Output
-from ..spec.units import hertz_text
+from ..spec.units import hertz_at_least
 from ..structures.design import Design
-from ..structures.farrow.datapath import folding
 from ..structures.farrow.timing import Timing
 from ..structures.fir.given import prototype_of
 from .chain.datapath import joined
@@ -61,10 +60,6 @@ def as_filter(spec: ResamplerSpec) -> FilterSpec:
     return found.changed(structure=spec.structure)
 
 
-def as_resampler(spec: ResamplerSpec, design: Design) -> Design:
-    return replace(design, spec=spec, datapath=replace(design.datapath, warnings=folding(spec)))
-
-
 def staged(spec: ResamplerSpec, structure: str, best: Callable[[Spec], Design]) -> Iterator[Design]:
     """`best` plans one stage."""
     filter_first, allowing = structure == "fir-farrow", with_max_error(spec)
@@ -82,7 +77,7 @@ def staged(spec: ResamplerSpec, structure: str, best: Callable[[Spec], Design]) 
         levels=_in_series(fir.datapath.levels, farrow.datapath.levels),
         coefficients=farrow.datapath.coefficients,
         controls=controls,
-        warnings=folding(spec),
+        warnings=(),
     )
     model, hardware = partial(ChainModel, path), partial(ChainCore, spec, path)
     yield Design(spec, structure, path, model, hardware, allowing.output.max_error)
@@ -115,7 +110,10 @@ def _check_stages_apply(spec: ResamplerSpec, structure: str) -> None:
     _check_free(spec)
     doubled = 2 * spec.channels * (spec.sample_rate if filter_first else spec.out_rate)
     if spec.clock_rate < doubled:
-        raise Inapplicable(f"needs a clock of {hertz_text(doubled)} or more", key="structure")
+        needs = f"needs a clock of {hertz_at_least(doubled)} or more"
+        if doubled > spec.fastest_clock:
+            needs = 'needs two clocks for each sample, which is beyond reach; use "farrow"'
+        raise Inapplicable(needs, key="structure")
     gap = float((edges.stopband - edges.passband) / min(spec.sample_rate, spec.out_rate))
     segments = equiripple_length(deviation(edges.ripple), 10 ** (-edges.attenuation / 20), gap)
     is_whole = 1 in spec.ratio.as_integer_ratio() and not spec.tunable

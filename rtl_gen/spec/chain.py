@@ -14,6 +14,7 @@ from .kinds import Choice, Spec
 from .messages import explain, kind_of
 from .multirate import DownconverterSpec, FilterSpec, UpconverterSpec
 from .resampler import ResamplerSpec
+from .units import hertz_at_least, hertz_text
 
 STAGE_KINDS: dict[str, type[Spec]] = {
     "downconverter": DownconverterSpec,
@@ -40,6 +41,7 @@ class ChainSpec(Spec):
     def stages(self) -> tuple[Spec, ...]:
         free = self._stages([None] * len(self.stage))
         speeds = _speeds(free)
+        self._check_clock(free, speeds)
         clocks = [stage.clock_rate * speed for stage, speed in zip(free, speeds)]
         if lanes := self.output.lanes or self.input.lanes > 1 and self.input.lanes:
             # Between the stages, there are then as many lanes as it takes.
@@ -48,6 +50,35 @@ class ChainSpec(Spec):
             clocks.append(free[-1].out_rate * speeds[-1] * _faster_output(free[-1]) / lanes)
         clock = self.clock or max(clocks)
         return self._stages([clock / speed for speed in speeds])
+
+    def _check_clock(self, free: Sequence[Spec], speeds: Sequence[Fraction]) -> None:
+        """A stage knows only its own needs, and sees a slower clock where others set its pace."""
+        needs = [
+            stage.clock_rate * speed if stage.why_no_lanes else Fraction(0)
+            for stage, speed in zip(free, speeds)
+        ]
+        needs[0] = max(needs[0], free[0].most_rates[0] * speeds[0] / self.input.lanes)
+        lanes = self.output.lanes or limits.LANES
+        needs[-1] = max(needs[-1], free[-1].most_rates[1] * speeds[-1] / lanes)
+        least = max(needs)
+        number = needs.index(least) + 1
+        knows_best = number == 1 and speeds[0] == 1  # That stage can offer lanes too.
+        if self.clock and self.clock < least <= self.fastest_clock and not knows_best:
+            raise InputError(
+                f"{hertz_text(self.clock)} is slower than the samples of stage {number}; use "
+                f"{hertz_at_least(least)} or more",
+                key="clock",
+            )
+
+    @property
+    def folding(self) -> tuple[str, ...]:
+        numbered = enumerate(self.stages, 1)
+        return tuple(f"stage {n}: {warning}" for n, stage in numbered for warning in stage.folding)
+
+    @property
+    def why_no_lanes(self) -> str:
+        """At the port that has the higher rate."""
+        return self.stages[0 if self.ratio <= 1 else -1].why_no_lanes
 
     @property
     def ratio(self) -> Fraction:

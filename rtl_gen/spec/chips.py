@@ -50,6 +50,8 @@ CHIPS = (
         for grade in silicon.ECP5_GRADES
     ),
 )
+FASTEST = max(CHIPS, key=lambda chip: chip.most_mhz)
+LARGEST = max(CHIPS, key=lambda chip: (chip.logic, chip.most_mhz))
 _SPELLINGS = {
     # A whole part number goes on to give the package and the temperature range.
     r"(ecp5-?|lfe5u-?)(\d\d)[kf]?(-6([bmt]g\d+[ci]?)?)?": r"lfe5u-\2f",

@@ -15,8 +15,8 @@ from pydantic import (
 
 from ..base.errors import InputError
 from ..base.ports import Beat, fewest_lanes
-from . import limits, names
-from .chips import CHIPS, Chip, chip_named
+from . import clocks, limits, names
+from .chips import CHIPS, FASTEST, Chip, chip_named
 from .tables import Budget, Input, Output, Table, Tolerances
 from .units import Rate, Whole, choice, frequency, hertz_text, input_rate
 
@@ -49,12 +49,30 @@ class Spec(Table):
         return self.chip.target if self.chip else "generic"
 
     @property
+    def fastest_clock(self) -> Fraction:
+        """That of its device or, with none, of any."""
+        return Fraction(round((self.chip or FASTEST).most_mhz * 1e6))
+
+    @property
+    def easy_clock(self) -> Fraction:
+        """What a core reaches there with room to spare."""
+        return Fraction(round((self.chip or FASTEST).easy_mhz * 1e6))
+
+    @property
     def warnings(self) -> tuple[str, ...]:
-        clock, chip = hertz_text(self.clock_rate), self.chip
-        if self.clock_rate > (most := max(each.most_mhz for each in CHIPS)) * 1e6:
-            return (f"no device that rtl-gen knows reaches {clock}; the most is {most:g} MHz",)
-        if chip and self.clock_rate > chip.easy_mhz * 1e6:
-            return (f"{clock} is near the limit of the {chip.name}; `synth` shows if it is met",)
+        clock = hertz_text(self.clock_rate)
+        if self.clock_rate > self.fastest_clock:
+            most, remedy = hertz_text(self.fastest_clock), clocks.to_run_at(self, self.easy_clock)
+            too_fast = f"no device that rtl-gen knows reaches {clock}; the most is {most}; {remedy}"
+            return (*self.folding, too_fast)
+        if self.chip and self.clock_rate > self.easy_clock:
+            near = f"{clock} is near the limit of the {self.chip.name}; `synth` shows if it is met"
+            return (*self.folding, near)
+        return self.folding
+
+    @property
+    def folding(self) -> tuple[str, ...]:
+        """Warnings of aliases or images that the response lets by."""
         return ()
 
     @property
@@ -130,7 +148,7 @@ class Spec(Table):
         return "several channels" if self.channels * self.fanout > 1 else ""
 
     @property
-    def _most_rates(self) -> tuple[Fraction, Fraction]:
+    def most_rates(self) -> tuple[Fraction, Fraction]:
         """Samples a second, of all channels, at the input and at the output."""
         if self.raises:
             return self.out_rate / min(self.ratios) * self.channels, self.out_rate * self.channels
@@ -141,7 +159,7 @@ class Spec(Table):
     def least_clock(self) -> Fraction:
         """The higher of the two rates of beats, where the output has as many lanes as it says or
         as the input has."""
-        taken, given = self._most_rates
+        taken, given = self.most_rates
         return max(taken / self.input.lanes, given / (self.output.lanes or self.input.lanes))
 
     @property
@@ -150,7 +168,7 @@ class Spec(Table):
 
     @property
     def out_lanes(self) -> int:
-        fewest = 1 if self.why_no_lanes else math.ceil(self._most_rates[1] / self.clock_rate)
+        fewest = 1 if self.why_no_lanes else math.ceil(self.most_rates[1] / self.clock_rate)
         return self.output.lanes or fewest
 
     @property
@@ -166,7 +184,7 @@ class Spec(Table):
     @property
     def inner_beat(self) -> tuple[int, int]:
         """The fewest lanes that can carry the input, and the whole clocks for each beat of them."""
-        lanes, taken = self.input.lanes, self._most_rates[0]
+        lanes, taken = self.input.lanes, self.most_rates[0]
         return fewest_lanes(lanes, math.floor(self.clock_rate * lanes / taken))
 
     @property
@@ -233,29 +251,20 @@ class Spec(Table):
         for key, lanes in (("input", self.input.lanes), ("output", self.output.lanes or 1)):
             if lanes > 1 and self.why_no_lanes:
                 raise InputError(
-                    f"lanes are not built for {self.why_no_lanes}; use one, and a clock of "
-                    f"{hertz_text(max(self._most_rates))} or more",
+                    f"lanes are not built for {self.why_no_lanes}; "
+                    + clocks.to_do_without_lanes(self),
                     key=f"{key}.lanes",
                 )
-        taken, given = self._most_rates
+        taken, given = self.most_rates
         most = self.output.lanes or (1 if self.why_no_lanes else limits.LANES)
         least = max(taken / self.input.lanes, given / most)
         if self.clock_rate < (least := self.least_clock if self.why_no_lanes else least):
             whose = f" of {self.sink.channels} channels" * (self.sink.channels > 1)
             raise InputError(
-                f"{hertz_text(self.clock_rate)} is slower than the samples{whose}; use "
-                f"{hertz_text(least)} or more{self._lanes_for(self.clock_rate)}",
+                f"{hertz_text(self.clock_rate)} is slower than the samples{whose}; "
+                + clocks.to_keep_up(self, least),
                 key="clock",
             )
-
-    def _lanes_for(self, clock: Fraction) -> str:
-        """As the end of a piece of advice."""
-        taken, given = (math.ceil(rate / clock) for rate in self._most_rates)
-        if self.why_no_lanes or max(taken, given) > limits.LANES:
-            return ""
-        keys = [f"input.lanes = {taken}"] * (taken > self.input.lanes)
-        keys += [f"output.lanes = {given}"] * (given > self.out_lanes)
-        return f", or set {' and '.join(keys)}" if keys else ""
 
     @model_validator(mode="after")
     def _within_the_device(self) -> Self:
@@ -267,13 +276,13 @@ class Spec(Table):
                     f"the {chip.name} has only {getattr(chip, key)}; lower it, or remove the key",
                     key=f"budget.{key}",
                 )
-        if self.clock_rate > chip.most_mhz * 1e6:
-            able = [each.name for each in CHIPS if each.most_mhz * 1e6 >= self.clock_rate]
+        if self.clock_rate > self.fastest_clock:
+            remedy = clocks.to_run_at(self, self.easy_clock)
+            if able := [each.name for each in CHIPS if each.most_mhz * 1e6 >= self.clock_rate]:
+                remedy += f', or use device = "{able[0]}"'
             raise InputError(
-                f"the {chip.name} reaches {chip.most_mhz:g} MHz, not {hertz_text(self.clock_rate)};"
-                " lower the clock"
-                + f', or use device = "{"".join(able[:1])}"' * bool(able)
-                + self._lanes_for(Fraction(chip.easy_mhz * 1e6)),
+                f"the {chip.name} reaches {chip.most_mhz:g} MHz, not "
+                f"{hertz_text(self.clock_rate)}; {remedy}",
                 key="clock" if self.clock else "device",
             )
         return self

@@ -1,28 +1,44 @@
 """The kinds that filter, and change the rate by a whole factor if at all."""
 
 import math
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, PlainValidator, TypeAdapter, model_validator
+from pydantic import Field, PlainValidator, TypeAdapter, ValidationError, model_validator
 
 from ..base.errors import InputError
 from . import limits
 from .bands import Bands, bands_of, check_aliasing
+from .folding import Folding
 from .kinds import Choice, Spec, check_centers
 from .sampling import FrequencySampling
 from .tables import Response
-from .units import Centers, Whole, hertz_text
+from .units import Centers, Whole, hertz_at_most, hertz_text
 
 _Factor = Annotated[Whole, Field(ge=1, le=limits.FACTOR)]
+# Edges in round figures often let an alias touch this much of the passband, and do no harm.
+_SLIVER = Fraction(1, 100)
+
+
+def _factor(value: Any) -> int:
+    try:
+        return TypeAdapter(_Factor).validate_python(value)
+    except ValidationError:
+        is_fraction = isinstance(value, float) and value % 1 > 0
+        if not (is_fraction or isinstance(value, str | Mapping)):
+            raise
+    remedy = "give a whole number, or a list of them in square brackets, such as [8, 4]"
+    if is_fraction:
+        remedy += "; for a fraction, use a resampler"
+    raise ValueError(f"{value!r:.60} is not valid; {remedy}")
 
 
 def _factors(value: Any) -> int | tuple[int, ...]:
-    check = TypeAdapter(_Factor).validate_python
     if not isinstance(value, list | tuple | np.ndarray):
-        return check(value)
-    listed = tuple(map(check, value))
+        return _factor(value)
+    listed = tuple(map(_factor, value))
     if not 0 < len(listed) <= limits.RATES:
         raise ValueError(f"{len(listed)} are listed; list from 1 to {limits.RATES}")
     if len(set(listed)) < len(listed):
@@ -107,16 +123,44 @@ class MultirateSpec(Spec):
             return super().warnings
         return (*super().warnings, "symbol_rate stays the same at every entry of the list of rates")
 
+    @property
+    def folding(self) -> tuple[str, ...]:
+        """The edges keep in proportion to the lower rate, so one warning serves a list of rates."""
+        if not (self.bands and self.response and max(self.factors) > 1):
+            return ()
+        lower, is_centred = self.fast_rate / self.factor, isinstance(self, MixingSpec)
+        low, high = self.bands.passband
+        sliver = _SLIVER * (high - low) * self.fast_rate
+        change = Folding(lower, self.raises, is_centred, self.response.is_given, sliver)
+        return change.of_bands(self.bands, self.fast_rate, lower * max(self.factors) / 2)
+
+    def _check_scaled_edges(self, response: Response) -> None:
+        """They are furthest out at the least factor of a list."""
+        least = min(self.factors)
+        most = self.fast_rate / 2 * least / self.factor
+        for key in ("passband", "stopband"):
+            if (edge := max(getattr(response, key))) > most:
+                raise InputError(
+                    f"{hertz_text(edge)} is for the {self.factor_key} of {self.factor}, and grows "
+                    f"with the rate: at {least} it lies beyond half of "
+                    f"{hertz_text(self.fast_rate)}; keep the edges to {hertz_at_most(most)} or "
+                    f"less, or take {least} off the list",
+                    key=f"response.{key}",
+                )
+
     def _check_response(self, response: Response) -> None:
         if response.one_sided and self.kind != "filter":
             raise InputError("applies only to a filter; remove it", key="response.one_sided")
         if self.bands:
             self._check_attenuation(response)
+            if not response.is_given:
+                self._check_scaled_edges(response)
         if not response.symbol_rate:
             return
         if response.symbol_rate > self.fast_rate:
             raise InputError(
-                f"leaves less than one sample a symbol; use {hertz_text(self.fast_rate)} or less",
+                "leaves less than one sample a symbol; "
+                f"use {hertz_at_most(self.fast_rate)} or less",
                 key="response.symbol_rate",
             )
         if (length := response.shape_length(self.fast_rate)) > limits.TAPS:
@@ -143,7 +187,10 @@ class MultirateSpec(Spec):
             and any((ratio / lanes).denominator > 1 for ratio in self.ratios)
             and lanes > 1
         ):
-            fix = f"list multiples of {lanes}" if self.raises else "raise the least, or the clock"
+            fix = f"list multiples of {lanes}"
+            if not self.raises:
+                least = math.ceil(self.sample_rate / self.clock_rate)
+                fix = f"list none below {least}, and give the output one lane"
             raise InputError(
                 f"this list is not built for an output of {lanes} lanes; {fix}", key=self.factor_key
             )

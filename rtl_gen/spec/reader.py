@@ -31,7 +31,9 @@ def _syntax(complaint: str, text: str) -> str:
     line = text.rstrip().split("\n")[int(number[1]) - 1 if number else -1].strip()
     value = line.partition("=")[2].partition("#")[0].strip()
     if re.fullmatch(r"[-+]?\d+,\d+", value):
-        fix = "write a decimal point in place of the decimal comma, and no separators"
+        fix = "write a decimal point in place of the decimal comma, or a list in square brackets"
+    elif re.fullmatch(r'([\d.]+|"[^"]*")(\s*,\s*([\d.]+|"[^"]*"))+', value):
+        fix = f"put a list in square brackets: [{value}]"
     elif re.search("[\u201c\u201d\u2018\u2019]", value):
         fix = 'use straight quotes: "'
     elif value.lower() in ("true", "false") and value != value.lower():

@@ -8,9 +8,10 @@ from pydantic import Field, model_validator
 
 from ..base.errors import InputError
 from . import limits
+from .folding import Folding
 from .kinds import Choice, Spec, check_centers
 from .tables import Table, Tolerances
-from .units import Centers, Rate, Whole, hertz_text
+from .units import Centers, Rate, Whole, hertz_at_most, hertz_text
 
 #: How far `step` may go either way, as a factor.
 TUNING_RANGE = Fraction(5, 4)
@@ -77,6 +78,11 @@ class ResamplerSpec(Spec):
         return "a resampler"
 
     @property
+    def folding(self) -> tuple[str, ...]:
+        change = Folding(min(self.sample_rate, self.out_rate), self.ratio >= 1, any(self.center))
+        return change.of_lowpass(self.response.passband, self.response.stopband)
+
+    @property
     def is_delay(self) -> bool:
         return self.fractional_delay or self.farrow.fractional_delay
 
@@ -137,7 +143,8 @@ class ResamplerSpec(Spec):
             if center + passband > high / 2:
                 raise InputError(
                     f"the passband reaches {hertz_text(center + passband)} and aliases beyond half "
-                    f"the higher rate; keep the centre within {hertz_text(high / 2 - passband)}",
+                    f"the higher rate; keep the centre within "
+                    + hertz_at_most(high / 2 - passband),
                     key="center",
                 )
             if center > limits.CENTER_RATIO * low:

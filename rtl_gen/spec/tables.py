@@ -59,6 +59,15 @@ class Table(BaseModel):
         """With these values in place of its own. They are not checked."""
         return self.model_copy(update=keys)
 
+    @property
+    def is_valid(self) -> bool:
+        """Whether it would be accepted if a user wrote it, which `changed` does not ask."""
+        try:
+            self.model_validate({key: getattr(self, key) for key in self.model_fields_set})
+        except ValueError:
+            return False
+        return True
+
     def given(self, *keys: str) -> list[str]:
         """Those of `keys` that the user wrote."""
         return [key for key in keys if key in self.model_fields_set]

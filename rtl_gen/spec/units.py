@@ -1,5 +1,6 @@
 """Frequencies, levels and choices, as people write them."""
 
+import decimal
 import math
 import numbers
 import re
@@ -71,6 +72,11 @@ def _rate(value: object) -> Fraction:
 
 def _frequencies(value: object) -> tuple[Fraction, ...]:
     if isinstance(value, str) or not hasattr(value, "__iter__"):
+        if isinstance(value, str) and re.search(r"\D[,;]|[,;]\D", value):
+            raise ValueError(
+                f"{value!r} is not a frequency; write a list in square brackets, with each entry "
+                'in quotes of its own: ["1 MHz", "2 MHz"]'
+            )
         return (frequency(value),)
     if not (listed := tuple(map(frequency, value))):
         raise ValueError("the list is empty; give at least one frequency")
@@ -114,6 +120,21 @@ def hertz_text(hertz: Fraction | float) -> str:
         if abs(float(hertz)) >= scale:
             return f"{float(hertz) / scale:.9g} {prefix}Hz"
     return f"{float(hertz):.9g} Hz"
+
+
+def hertz_at_least(hertz: Fraction) -> str:
+    """A lower bound, rounded so that it is still met when the user types it in."""
+    return _rounded_text(hertz, decimal.ROUND_CEILING)
+
+
+def hertz_at_most(hertz: Fraction) -> str:
+    """The same for an upper bound."""
+    return _rounded_text(hertz, decimal.ROUND_FLOOR)
+
+
+def _rounded_text(hertz: Fraction, rounding: str) -> str:
+    digits = decimal.Context(prec=9, rounding=rounding)
+    return hertz_text(Fraction(digits.divide(hertz.numerator, hertz.denominator)))
 
 
 _Written = float | str

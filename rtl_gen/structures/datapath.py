@@ -10,7 +10,7 @@ from ..base.errors import Unsuitable
 from ..base.ports import Control
 from ..numeric.integers import Parts
 from ..numeric.mask import Levels, in_series
-from ..spec import limits
+from ..spec import Spec, limits
 from .noise import Noise
 
 
@@ -91,10 +91,13 @@ class Arithmetic(Protocol):
     def process(self, x: Parts, controls: Mapping[str, np.ndarray]) -> list[np.ndarray]: ...
 
 
-def check_load(multipliers: float) -> None:
+def check_load(spec: Spec, multipliers: float) -> None:
     if multipliers > limits.MULTIPLIERS:
+        remedy = "shorten the filter, or decimate before it"
+        if spec.fastest_clock / spec.clock_rate >= max(2, multipliers / limits.MULTIPLIERS):
+            remedy = "raise the clock, or shorten the filter"
         raise Unsuitable(
             f"would take {multipliers:.0f} multipliers or more, and the limit is "
-            f"{limits.MULTIPLIERS}; raise the clock, or shorten the filter",
+            f"{limits.MULTIPLIERS}; {remedy}",
             key="clock",
         )

@@ -3,7 +3,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -86,4 +86,10 @@ class Design:
 
     def cost(self, target: str) -> Cost:
         """That of `core`, in less time."""
-        return self.hardware(cells_for(target).styled(self.style).sketched(), 0).cost
+        return sketch(self, target).cost
+
+
+@lru_cache(maxsize=4)
+def sketch(design: Design, target: str) -> Core:
+    """It has the costs, boxes and latency of the core, but not all of its logic."""
+    return design.hardware(cells_for(target).styled(design.style).sketched(), 0)

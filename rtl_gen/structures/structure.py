@@ -41,7 +41,7 @@ class Structure(Generic[S, D]):
 
     def design(self, spec: S) -> Design:
         path = self.datapath(spec)
-        check_load(path.load)
+        check_load(spec, path.load)
         model, hardware = partial(self.model, path), partial(self.hardware, spec, path)
         return Design(spec, self.name, path, model, hardware, spec.output.max_error)
 

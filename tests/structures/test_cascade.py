@@ -147,7 +147,7 @@ def test_no_structure_that_can_be_forced_is_cheaper_than_the_choice(decimation):
     [
         (edges(4001), "decimation: 4001 cannot be split.* use 4000 or 4002, or .* a resampler"),
         (edges([4001, 4000]), "decimation: .* list rates with a larger common factor"),
-        (edges([8, 1]), "response.stopband: at the decimation of 1, .* is out of range"),
+        (edges([8, 1]), "response.stopband: .* of 8, .* at 1 it lies beyond half"),
         (edges([8, 8]), "decimation: an entry is listed twice"),
         (edges([8, 4]) | {"decimation": [8, 0]}, "decimation: 0 is out of range"),
         (edges([8, 4]) | {"structure": "fsf-rotating"}, "structure: cannot change its rate"),

@@ -47,6 +47,6 @@ def _design(
     model: Callable[[_Path], Arithmetic],
     build: Callable[[_Path, Intake], list[Wire]],
 ) -> Design:
-    check_load(path.load)
+    check_load(spec, path.load)
     hardware = partial(in_shell(build), spec, path)
     return Design(spec, structure, path, partial(model, path), hardware, path.allowed, _STYLE)

@@ -25,6 +25,6 @@ def designs(spec: DownconverterSpec) -> Iterator[Design]:
     grid = Grid.of(spec)
     for mixer in mixers_for(grid.offset_spec(spec)) if grid.offset else ["none"]:
         path = channelizer(spec, grid, mixer)
-        check_load(path.load)
+        check_load(spec, path.load)
         model, hardware = partial(ChannelizerModel, path), partial(in_shell(build), spec, path)
         yield Design(spec, NAME, path, model, hardware, spec.output.max_error)

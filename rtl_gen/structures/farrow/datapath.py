@@ -12,7 +12,6 @@ from ...numeric.horner import Horner
 from ...numeric.integers import signed_digits, width
 from ...numeric.mask import decibels
 from ...spec import ResamplerSpec
-from ...spec.units import hertz_text
 from ..datapath import Coefficients, Datapath
 from .banks import check_applies
 from .modulator_datapath import ModulatorDatapath
@@ -49,21 +48,6 @@ class FarrowDatapath(Datapath):
     horner: Horner
     #: The kernel in floats, by centre, wave, degree in u and segment: what `max_error` refers to.
     ideal: np.ndarray
-
-
-def folding(spec: ResamplerSpec) -> tuple[str, ...]:
-    """The nearest alias or image begins at the lower rate less the passband, from the centre."""
-    nearest = min(spec.sample_rate, spec.out_rate) - spec.response.passband
-    if spec.response.stopband <= nearest:
-        return ()
-    band = f"{hertz_text(nearest)} to {hertz_text(spec.response.stopband)}"
-    band += " from the centre" * any(spec.center)
-    effect = (
-        f"input from {band} is not stopped, and aliases into the passband"
-        if spec.ratio < 1
-        else f"images of the passband from {band} are not stopped"
-    )
-    return (f"{effect}; lower response.stopband to {hertz_text(nearest)}",)
 
 
 def farrow(spec: ResamplerSpec, structure: str) -> FarrowDatapath:
@@ -118,7 +102,7 @@ def farrow(spec: ResamplerSpec, structure: str) -> FarrowDatapath:
         coefficients=Coefficients(rows, 2.0**-kernel_bits / scale),
         levels=levels,
         details=details,
-        warnings=(*folding(spec), *found.warnings),
+        warnings=found.warnings,
         controls=(*controls, timing.port) if timing.port else tuple(controls),
         timing=timing,
         kernel=kernel * signs,

@@ -28,7 +28,7 @@ def prototype_of(spec: MultirateSpec) -> Prototype:
         return _from_shape(spec)
     assert spec.bands
     length = spec.response.length or estimated_length(spec.bands)
-    check_load(min(length, limits.TAPS) / 4 / spec.factor / spec.pace)
+    check_load(spec, min(length, limits.TAPS) / 4 / spec.factor / spec.pace)
     return designed_for(spec, spec.response.length)
 
 

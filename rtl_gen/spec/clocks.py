@@ -1,0 +1,71 @@
+"""What to change where the samples outrun the clock, or the clock outruns the device."""
+
+import math
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from . import limits
+from .units import hertz_at_least, hertz_at_most, hertz_text
+
+if TYPE_CHECKING:
+    from .kinds import Spec
+
+
+def to_keep_up(spec: "Spec", least: Fraction) -> str:
+    """For a clock below the `least` that carries the samples."""
+    if least <= spec.fastest_clock:
+        lanes = _lanes_at(spec, spec.clock_rate)
+        return f"use {hertz_at_least(least)} or more" + (f", or set {lanes}" if lanes else "")
+    return to_run_at(spec, min(spec.clock_rate, spec.easy_clock))
+
+
+def to_do_without_lanes(spec: "Spec") -> str:
+    if (least := max(spec.most_rates)) <= spec.fastest_clock:
+        return f"use one, and a clock of {hertz_at_least(least)} or more"
+    return _in_parts(spec)
+
+
+def to_run_at(spec: "Spec", clock: Fraction) -> str:
+    """For a job that has to make do with this clock or, failing that, with the device's fastest."""
+    for each in (clock, spec.easy_clock, spec.fastest_clock):
+        lanes = _lanes_at(spec, each)
+        if lanes is not None:
+            keys = [f'clock = "{hertz_at_most(each)}"'] if each != spec.clock_rate else []
+            return "set " + " and ".join(filter(None, [*keys, lanes]))
+    return _in_parts(spec)
+
+
+def _lanes_at(spec: "Spec", clock: Fraction) -> str | None:
+    """The keys, if any, that carry the samples at this clock. None where no lanes can."""
+    taken, given = (math.ceil(rate / clock) for rate in spec.most_rates)
+    if max(taken, given) > (1 if spec.why_no_lanes else limits.LANES):
+        return None
+    keys = []
+    if taken > spec.input.lanes:
+        keys.append(f"input.lanes = {taken}")
+    if given > (spec.output.lanes or limits.LANES):
+        keys.append(f"output.lanes = {given}")
+    return " and ".join(keys)
+
+
+def _in_parts(spec: "Spec") -> str:
+    """For a job that no clock within reach can carry as it stands."""
+    (taken, given), fastest = spec.most_rates, spec.fastest_clock
+    if not spec.why_no_lanes:
+        most = hertz_text(limits.LANES * fastest)
+        return f"{limits.LANES} lanes carry {most} at most, so lower the rate"
+    channels = math.floor(fastest * spec.channels / max(taken, given))
+    if channels:
+        clock = hertz_at_least(max(taken, given) * channels / spec.channels)
+        remedy = f'use several cores, each with channels = {channels} and clock = "{clock}"'
+        remedy += " and one lane" if spec.has_lanes else ""
+    elif spec.channels > 1:
+        remedy = "give each channel a core of its own, with lanes"
+    elif spec.fanout > 1 and taken <= fastest:
+        remedy = f"list {math.floor(fastest * spec.fanout / given)} centres or fewer in each core"
+    elif taken >= given or spec.fanout > 1:
+        remedy = "decimate before it, in a stage of a chain, which can have lanes"
+    else:
+        remedy = "interpolate after it, in a stage of a chain, which can have lanes"
+    device = f"the {spec.chip.name}" if spec.chip else "the fastest device"
+    return f"one core on {device} takes {hertz_text(fastest)} of samples at most, so {remedy}"
