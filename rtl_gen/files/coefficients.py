@@ -2,8 +2,8 @@
 
 import io
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,13 +12,15 @@ from ..base.errors import InputError, blaming
 from . import columns, recursive
 from .coe import is_coe, read_coe
 from .design_tools import is_fcf, is_gnu_radio, read_fcf, read_gnu_radio
+from .fraction import fraction_in, of_arrays
 from .memories import is_mif, read_memory, read_mif
 from .series import Notation, Series
-from .source import Source
-from .table import read_table
+from .source import Array, Source
+from .table import Table, read_table
 from .text import decoded, plain_digits, read_bytes
 
 _PICK = "response.taps_name"
+_DENOMINATOR_OF = {"b": "a", "num": "den", "NUM": "DEN", "numerator": "denominator"}
 _DESIGNERS = re.compile(
     r"firwin2?|remez|firls|firpm(ord)?|fir[12]|designfilt|butter|cheby[12]|ellip"
 )
@@ -73,6 +75,10 @@ def _npy(data: bytes) -> np.ndarray:
         recursive.is_sections(taps.tolist()) or recursive.is_fraction(taps.tolist())
     ):
         raise recursive.refusal()
+    if taps.ndim == 2 and taps.dtype.kind in "iufc" and 2 in taps.shape:
+        pair = taps if len(taps) == 2 else taps.T
+        if a0 := of_arrays(pair.tolist()):
+            taps = pair[0] / a0
     if taps.dtype.kind not in "iufc" or taps.squeeze().ndim > 1:
         raise InputError(f"holds {taps.dtype} of shape {taps.shape}; save one row of numbers")
     return taps.ravel().astype(complex) if taps.imag.any() else taps.real.ravel().astype(float)
@@ -103,7 +109,11 @@ def _from_source(source: Source, file: TapsFile) -> list[Series]:
     if recursive.is_fraction(unnamed):
         raise recursive.refusal()
     source.refuse_stray_numbers()
-    picked = _picked(named, file, "arrays")
+    if file.name is None and (taps := _unnamed_fraction(source.arrays)):
+        return [taps]
+    picked = _picked(
+        named, columns.chosen(named, file.name, _PICK) if file.name else None, "arrays"
+    )
     for array in (a for a in source.arrays if any(a.series is series for series in picked)):
         if recursive.is_sections(array.lines) or recursive.is_sections(array.rows):
             raise recursive.refusal()
@@ -114,12 +124,44 @@ def _from_source(source: Source, file: TapsFile) -> list[Series]:
     if designers and file.name is None and not _LIKE_TAPS.fullmatch(picked[0].name):
         raise InputError(
             f"calls {designers[0]}, and no code is run here, so {picked[0].name!r} may not be the "
-            f"taps; save the result, or set {_PICK}"
+            f"taps; save the result or, if they are the taps, set {_PICK}"
         )
-    return picked
+    # A lone number may be anything, unless it has the very name that goes with the numerator's.
+    scalars = [s for s in source.scalars if s.name == _DENOMINATOR_OF.get(picked[0].name)]
+    return _divided(picked, [*named.values(), *scalars])
+
+
+def _unnamed_fraction(arrays: list[Array]) -> Series | None:
+    """The taps, if b and a are the two rows of one array, or two arrays with no names."""
+    if any(array.problem for array in arrays):
+        return None
+    first, last = arrays[0].series, arrays[-1].series
+    if len(arrays) == 1:
+        rows = arrays[0].rows
+        if len(rows) > 2 and {len(row) for row in rows} == {2}:
+            if a0 := of_arrays([first.words[::2], first.words[1::2]]):
+                return replace(first, words=first.words[::2], lines=first.lines[::2], scale=1 / a0)
+        elif a0 := of_arrays(rows):
+            return replace(first, words=rows[0], scale=1 / a0)
+    elif not (first.name or last.name) and (a0 := of_arrays([a.series.words for a in arrays])):
+        return replace(first, scale=first.scale / (a0 * last.scale))
+    return None
+
+
+def _divided(picked: list[Series], others: Iterable[Series]) -> list[Series]:
+    """A numerator by the a0 of any denominator among the others."""
+    leading = {recursive.a0_of(s) for s in others if recursive.is_denominator(s)} - {None}
+    if not any(map(recursive.is_numerator, picked)):
+        return picked
+    if len(leading) > 1:
+        raise InputError("has denominators that differ; save one filter's b and a")
+    a0 = next(iter(leading), None) or 1
+    return [replace(series, scale=series.scale / a0) for series in picked]
 
 
 def _from_table(text: str, file: TapsFile) -> list[Series]:
+    if file.radix in (None, 10) and (taps := _from_fraction(text, file.name)):
+        return [taps]
     table = read_table(text)
     labelled = recursive.labels_a_recursion("\n".join(table.labels))
     in_rows = len(table.columns) == 1 or len(table.rows[0]) > 2
@@ -130,12 +172,49 @@ def _from_table(text: str, file: TapsFile) -> list[Series]:
         and recursive.is_fraction(table.rows)
     ):
         raise recursive.refusal()
-    named = table.columns if file.name else columns.signal_columns(table.columns, 1)
-    return _picked(named, file, "columns")
+    if file.name:
+        picked = _picked(table.columns, columns.chosen_from(table, file.name, _PICK), "columns")
+        return _divided(picked, table.columns.values())
+    named = columns.signal_columns(table.columns, 1)
+    if table.is_wide and len(named) > 1 and not columns.as_parts(named):
+        return _from_rows(table)
+    return _divided(_picked(named, None, "columns"), named.values())
 
 
-def _picked(named: Mapping[int, Series], file: TapsFile, what: str) -> list[Series]:
-    picked = columns.chosen(named, file.name, _PICK) if file.name else None
+def _from_fraction(text: str, choice: str | None) -> Series | None:
+    if (fraction := fraction_in(text)) is None:
+        return None
+    if choice is None or fraction.is_certain and fraction.is_picked_by(choice):
+        return fraction.taps()
+    if not fraction.is_certain:
+        is_fir = recursive.constant(fraction.denominator.words) is not None
+        return fraction.taps() if is_fir and fraction.is_picked_by(choice) else None
+    fraction.taps()  # A recursive filter is refused as such.
+    raise InputError(f"holds one filter, as b and a; remove {_PICK}")
+
+
+def _from_rows(table: Table) -> list[Series]:
+    """Of a table with more columns than rows, in which each column would be very few taps."""
+    rows = columns.signal_rows(table)
+    is_headed = any(series.name for series in table.columns.values())
+    if len(rows) == 1 and (table.labels or not is_headed):
+        return list(rows.values())
+    if len(rows) == 2 and (parts := columns.as_parts(rows)):
+        return parts
+    first, last = min(rows), max(rows)
+    advice = f'pick a row with {_PICK} = "row {first}"'
+    if len(rows) == 2:
+        advice += f', real and imaginary parts with "row {first},row {last}"'
+    advice += (
+        f", or if the taps run downwards, one of its columns: {columns.listing(table.columns)}"
+    )
+    if len(rows) == 2:
+        advice += ". If the second row is a denominator, the filter is recursive (IIR), not FIR"
+    raise InputError(f"has {len(table.rows)} rows of {len(table.columns)} values; {advice}")
+
+
+def _picked(named: Mapping[int, Series], picked: list[Series] | None, what: str) -> list[Series]:
+    """Those that the spec has `picked`, or else the only ones that can be the taps."""
     # A file may hold an FIR filter beside a recursive one, but `b` is no filter without its `a`.
     whole = picked is None or any(map(recursive.is_numerator, picked))
     if recursive.names_a_recursion(named.values() if whole else picked or ()):
@@ -143,8 +222,8 @@ def _picked(named: Mapping[int, Series], file: TapsFile, what: str) -> list[Seri
     if picked:
         return picked
     if len(named) > 1:
-        ones = (n for n, s in named.items() if recursive.is_denominator(s) and recursive.is_one(s))
-        named = {n: named[n] for n in sorted(named.keys() - set(ones))}
+        # Any denominator that has come this far is an FIR filter's.
+        named = {n: s for n, s in named.items() if not recursive.is_denominator(s)} or named
     if len(named) == 1:
         return list(named.values())
     if len(named) == 2 and (parts := columns.as_parts(named)):

@@ -42,18 +42,18 @@ def split_rows(text: str, first_line: int = 1) -> Rows:
     except csv.Error as error:
         raise InputError(f"is not a table of numbers ({error})") from None
     _to_decimal_points(cells)
-    commas = [line.rstrip().endswith(",") for line in lines.values() if not _has_words(line)]
+    commas = [line.rstrip().endswith(",") for line in lines.values() if not has_words(line)]
     return Rows(cells, mark != " ", len(commas) > 1 and all(commas[:-1]) and not commas[-1])
 
 
-def _has_words(line: str) -> bool:
+def has_words(line: str) -> bool:
     return bool(re.search("[a-dg-hk-z]", line, re.I))
 
 
 def _delimiter(lines: list[str]) -> str:
     """What the lines without words call for or, where all have words, the later lines."""
     numeric = [line.strip().rstrip(";") for line in lines if re.search(r"\d", line)]
-    telling = [line for line in numeric if not _has_words(line)] or numeric[len(numeric) // 2 :]
+    telling = [line for line in numeric if not has_words(line)] or numeric[len(numeric) // 2 :]
     for mark in ";\t|":
         # A column of notes that is mostly empty leaves its mark at the end of a line.
         ending = any(mark in line.strip() for line in lines) and lines[-1].endswith(mark)

@@ -4,6 +4,7 @@ Every reader of text ends here, so all forms share one notion of a number, a rad
 """
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -18,6 +19,20 @@ PREFIXED = r"""0x[\da-f_]+|0b[01_]+|\d{0,2}'s?[hbod][\da-f_]+|[xb]"[\da-f_]+\"""
 _RADIXES = {"x": 16, "h": 16, "d": 10, "o": 8, "b": 2}
 # With fewer digits than this, zeros and ones could as well be decimal or hexadecimal.
 _SURELY_BINARY = 6
+
+
+def is_number(word: str) -> bool:
+    """Whether it is a decimal, real or complex."""
+    return bool(DECIMAL.fullmatch(word) or COMPLEX.fullmatch(word))
+
+
+def numbers(words: Iterable[object]) -> np.ndarray:
+    """Decimals at face value, to judge a file's layout by. Empty unless all are such."""
+    texts = [str(word).strip("()").lower() for word in words]
+    if not all(map(is_number, texts)):
+        return np.array([])
+    values = np.array([complex(text.rstrip("f").replace("i", "j")) for text in texts])
+    return values if values.imag.any() else values.real
 
 
 @dataclass(frozen=True)

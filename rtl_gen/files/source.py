@@ -49,6 +49,9 @@ class Source:
             end = self._array_at(place)
             self._outside += [self._tokens[place]] * (end is None)
             place = place + 1 if end is None else end + 1
+        #: Names that are set to one number, with or without brackets.
+        self.scalars = [a.series for a in self.arrays if len(a.series.words) == 1]
+        self.scalars += self._bare_scalars()
         self.arrays = self._of_interest()
 
     @property
@@ -63,6 +66,14 @@ class Source:
                 raise InputError(
                     f"line {line}: {words[0].text!r} is outside the array; move it in, or remove it"
                 )
+
+    def _bare_scalars(self) -> list[Series]:
+        found = self._outside
+        return [
+            Series(name.text.strip('"'), [value.text], [value.line])
+            for name, mark, value, end in zip(found, found[1:], found[2:], found[3:])
+            if mark.text in _ASSIGNS and value.kind == "number" and end.text in "\n;,}"
+        ]
 
     def _of_interest(self) -> list[Array]:
         """Not the likes of `state[8] = {0}`, unless there is nothing else."""

@@ -26,6 +26,22 @@ class Table:
     #: Text that stands to the left of values.
     labels: list[str]
 
+    @property
+    def is_wide(self) -> bool:
+        """Whether its series are more likely to run along its rows than down its columns."""
+        return len(self.columns) > max(len(self.rows), 2)
+
+    def by_rows(self) -> dict[int, Series]:
+        """Each row as a series, by its number from 1, with its label for a name."""
+        lines = next(iter(self.columns.values())).lines
+        if len(self.columns) == 1:  # It is one list, however it is broken over lines.
+            return {1: next(iter(self.columns.values()))}
+        names = self.labels if len(self.labels) == len(self.rows) else [""] * len(self.rows)
+        return {
+            number: Series(name.strip(":= "), row, [line] * len(row))
+            for number, (name, row, line) in enumerate(zip(names, self.rows, lines), 1)
+        }
+
 
 def read_table(text: str, first_line: int = 1, titles: bool = True) -> Table:
     rows = split_rows(text, first_line)
@@ -33,7 +49,7 @@ def read_table(text: str, first_line: int = 1, titles: bool = True) -> Table:
     if not places:
         raise InputError("has no numbers in it")
     start = _first_of_body(rows, places) if titles else first_line
-    heading = [row for n, row in rows.cells.items() if n < start] or _commented(text, start)
+    heading = [row for n, row in rows.cells.items() if n < start] or commented_heading(text, start)
     body = {n: row for n, row in rows.cells.items() if n >= start}
     if _is_one_list(list(body.values()), rows.continued):
         series = Series(" ".join(heading[-1]) if heading else "")
@@ -108,7 +124,7 @@ def _is_damaged_row(row: list[str], below: list[str], places: list[int]) -> bool
     return values > 0 and len(words) - values <= 1
 
 
-def _commented(text: str, start: int) -> list[list[str]]:
+def commented_heading(text: str, start: int) -> list[list[str]]:
     """NumPy writes a table's heading as a comment."""
     line = text.split("\n", start)[start - 2] if 1 < start <= text.count("\n") + 1 else ""
     found = re.fullmatch(r"\s*[#%]\s*(\w+(?:[,;\s]+\w+)+)\s*", line)
@@ -177,6 +193,8 @@ def _notes(
 
 def _left_over(cell: str, line: int) -> InputError:
     if not cell:
-        return InputError(f"line {line}: a value is missing; fill it in, or remove the row")
+        return InputError(
+            f"line {line}: a value is missing; fill it in, with 0 where a shorter column has ended"
+        )
     what = "is in no column of values" if DECIMAL.fullmatch(cell) else "is not a number"
     return InputError(f"line {line}: {cell[:40]!r} {what}; correct it, or start a title with #")

@@ -13,7 +13,7 @@ from .recording import Recording, Request
 from .rows import uncommented
 from .series import Notation, Series
 from .source import Source
-from .table import read_table
+from .table import Table, read_table
 from .text import plain_digits, read_text
 
 _LARGEST = 32 << 20
@@ -72,9 +72,10 @@ def _values(series: Series, notation: Notation, request: Request) -> np.ndarray:
 
 def _channels(text: str, request: Request) -> list[Series]:
     """A column for each, or two."""
-    found, wanted = read_table(text).columns, request.channels * request.parts
+    table = read_table(text)
+    found, wanted = table.columns, request.channels * request.parts
     if request.column:
-        picked = columns.chosen(found, request.column, "--column", wanted)
+        picked = columns.chosen_from(table, request.column, "--column", wanted)
     else:
         # With none to spare, a channel that only rises is not taken for times.
         is_plain = len(found) == wanted and not any(series.name for series in found.values())
@@ -82,9 +83,10 @@ def _channels(text: str, request: Request) -> list[Series]:
         picked = list(kept.values())
     if len(picked) != wanted:
         pairs = ", as I and Q," * (request.parts == 2)
+        or_rows = ', or rows as in "row 1,row 2"' if table.is_wide else ""
         raise InputError(
             f"the spec's {request.channels} channels need{pairs} {wanted} columns, not "
-            f"{len(picked)}; it has {columns.listing(found)}; pick them with --column"
+            f"{len(picked)}; it has {columns.listing(found)}; pick them with --column{or_rows}"
         )
     return picked
 
@@ -111,8 +113,11 @@ def _series(text: str, request: Request) -> list[Series]:
         line = next(iter(table.columns.values())).lines[:1]
         return [Series("", [word], line) for word in table.rows[0]]
     if request.column:
-        return _picked(table.columns, request, "columns")
+        return columns.chosen_from(table, request.column, "--column")
     kept = columns.signal_columns(table.columns, request.parts, request.one_bit)
+    if table.is_wide and len(kept) > request.parts and not columns.as_parts(kept):
+        if not any(series.name for series in kept.values()):
+            return _rows(table, request)
     complex_words = any(series.words[0][-1] in "ij" for series in kept.values())
     if len(kept) < request.parts <= len(table.columns) and not complex_words:
         raise InputError(
@@ -120,6 +125,20 @@ def _series(text: str, request: Request) -> list[Series]:
             "spec's input is I/Q; set input.complex = false, or name I and Q as in --column 1,2"
         )
     return _picked(kept, request, "columns")
+
+
+def _rows(table: Table, request: Request) -> list[Series]:
+    """Of a table with more columns than rows, and no heading."""
+    rows = columns.signal_rows(table)
+    if len(rows) == request.parts == 1:
+        return list(rows.values())
+    if parts := columns.as_parts(rows):
+        return parts
+    example = ",".join(f"row {number}" for number in [*rows][-request.parts :])
+    raise InputError(
+        f"has {len(table.rows)} rows of {len(table.columns)} values; if time runs along the rows, "
+        f'pick as in --column "{example}", or else pick columns by their numbers'
+    )
 
 
 def _is_pairs(rows: list[list[str]]) -> bool:

@@ -225,3 +225,10 @@ def test_output_past_4_gib_is_rf64(tmp_path, most, start):
         write(IQ)
     assert path.read_bytes().startswith(start)
     assert np.array_equal(next(open_recording(Request(path, 2)).chunks(Beat(16, True))), IQ)
+
+
+def test_the_advice_for_samples_along_rows_leads_to_them(through):
+    np.savetxt("a.csv", IQ.T, "%d", ",")
+    advised = through("a.csv", status=2).split('"')[1]
+    through("a.csv", flags=["--column", advised])
+    assert np.array_equal(np.load("out.npy"), IQ)
