@@ -14,6 +14,7 @@ from .coe import is_coe, read_coe
 from .design_tools import is_fcf, is_gnu_radio, read_fcf, read_gnu_radio
 from .fraction import fraction_in, of_arrays
 from .memories import is_mif, read_memory, read_mif
+from .quotes import unquoted
 from .series import Notation, Series
 from .source import Array, Source
 from .table import Table, read_table
@@ -45,7 +46,7 @@ def read_taps(file: TapsFile, limit: int) -> np.ndarray:
         if data.startswith(b"\x93NUMPY") or file.path.suffix.lower() == ".npy":
             _refuse_name(file)
             return _npy(data)
-        text = plain_digits(decoded(data))
+        text = unquoted(plain_digits(decoded(data)))
         remedy = "set response.taps_radix and response.taps_bits"
         if is_coe(text):
             remedy = "add `coefficient_width = N;`, or set response.taps_bits"

@@ -1,3 +1,4 @@
+import csv
 import io
 from pathlib import Path
 
@@ -100,6 +101,30 @@ def test_every_spelling_in_every_encoding(tmp_path, name):
         assert np.allclose(taps / taps[3], TAPS / 1000, rtol=1e-12, atol=0)
 
 
+@pytest.mark.parametrize("name", SPELLINGS)
+def test_a_spreadsheet_has_taken_each_line_for_a_cell(tmp_path, name):
+    for options in {}, {"delimiter": ";"}, {"quoting": csv.QUOTE_ALL}:
+        saved = io.StringIO()
+        csv.writer(saved, **options).writerows([line] for line in SPELLINGS[name].splitlines())
+        taps = taps_of(tmp_path, name, saved.getvalue().encode())
+        assert np.allclose(taps / taps[3], TAPS / 1000, rtol=1e-12, atol=0)
+
+
+@pytest.mark.parametrize(
+    "content, expected",
+    [
+        (b'"0,25"\n"0,5"\n"0,25"\n', [0.25, 0.5, 0.25]),
+        (b'"Lowpass, 3 taps"\n"1,5"\n"2,5"\n"1,5"\n', [1.5, 2.5, 1.5]),
+        (b'"3 taps, lowpass"\n1\n2\n1\n', [1, 2, 1]),
+        (b'"n,h"\n"0,5"\n"1,7"\n"2,5"\n', [5, 7, 5]),
+        (b'"0.5,1,0.5",,\n"1,0,0",,\n', [0.5, 1, 0.5]),
+        (b'constant h : t := (\n"0101",\n"1111"\n);', [5, -1]),
+    ],
+)
+def test_quotes_round_a_number_or_a_row(tmp_path, content, expected):
+    assert taps_of(tmp_path, "h.csv", content).tolist() == expected
+
+
 @pytest.mark.parametrize("values", [TAPS, TAPS[None].astype("f4"), TAPS + 0j])
 def test_npy(tmp_path, values):
     assert np.array_equal(taps_of(tmp_path, "h.npy", npy(values)), TAPS)
@@ -171,6 +196,8 @@ def test_npy(tmp_path, values):
         ("h.txt", b"[0.1 0.2 0.3 ... 0.3 0.2 0.1]", "left values out"),
         ("h.csv", b"n;h\n0;1,000\n1;2,500\n", "thousands separator"),
         ("h.csv", b"n,h\n0,\n1,0.5\n2,0.25\n", "value is missing"),
+        ("h.csv", b'"0,5"\n"1,7"\n"2,5"\n', "line 1: '0,5' could be an index and a value"),
+        ("h.csv", b'"1,200.5"\n"2,400.5"\n', "line 1: '1,200.5' is not a number"),
         ("h.txt", b"", "no numbers"),
         ("h.txt", b"0\n0\n", "no tap other than 0"),
         ("h.bin", bytes(range(2, 200)) + bytes(9), "not a text file"),
