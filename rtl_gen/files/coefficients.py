@@ -14,11 +14,10 @@ from .coe import is_coe, read_coe
 from .design_tools import is_fcf, is_gnu_radio, read_fcf, read_gnu_radio
 from .fraction import fraction_in, of_arrays
 from .memories import is_mif, read_memory, read_mif
-from .quotes import unquoted
 from .series import Notation, Series
 from .source import Array, Source
 from .table import Table, read_table
-from .text import decoded, plain_digits, read_bytes
+from .text import decoded, plain_text, read_bytes
 
 _PICK = "response.taps_name"
 _DENOMINATOR_OF = {"b": "a", "num": "den", "NUM": "DEN", "numerator": "denominator"}
@@ -46,7 +45,7 @@ def read_taps(file: TapsFile, limit: int) -> np.ndarray:
         if data.startswith(b"\x93NUMPY") or file.path.suffix.lower() == ".npy":
             _refuse_name(file)
             return _npy(data)
-        text = unquoted(plain_digits(decoded(data)))
+        text = plain_text(decoded(data))
         remedy = "set response.taps_radix and response.taps_bits"
         if is_coe(text):
             remedy = "add `coefficient_width = N;`, or set response.taps_bits"
@@ -185,13 +184,14 @@ def _from_table(text: str, file: TapsFile) -> list[Series]:
 def _from_fraction(text: str, choice: str | None) -> Series | None:
     if (fraction := fraction_in(text)) is None:
         return None
-    if choice is None or fraction.is_certain and fraction.is_picked_by(choice):
+    if choice is None:
         return fraction.taps()
-    if not fraction.is_certain:
-        is_fir = recursive.constant(fraction.denominator.words) is not None
-        return fraction.taps() if is_fir and fraction.is_picked_by(choice) else None
-    fraction.taps()  # A recursive filter is refused as such.
-    raise InputError(f"holds one filter, as b and a; remove {_PICK}")
+    a0 = recursive.a0_of(fraction.denominator)
+    if fraction.is_picked_by(choice):
+        return fraction.taps() if fraction.is_certain or a0 == 1 else None
+    if fraction.is_certain and a0 is not None:
+        raise InputError(f"holds one filter, as b and a; remove {_PICK}")
+    return None
 
 
 def _from_rows(table: Table) -> list[Series]:

@@ -45,25 +45,25 @@ def chosen(named: Mapping[int, Series], choice: str, key: str, most: int = 2) ->
 
 def chosen_from(table: Table, choice: str, key: str, most: int = 2) -> list[Series]:
     """Columns, as `chosen` picks them; or rows, by their labels or as in "row 2"."""
-    rows = table.by_rows()
-    labels = {series.name for series in rows.values() if series.name}
+    labels = {label.strip(":= ") for label in table.labels}
     headings = {series.name for series in table.columns.values()}
     words = [word.strip() for word in choice.split(",")]
     if all(_ROW.fullmatch(word) or word in labels - headings for word in words):
-        return chosen(rows, ",".join(_ROW.sub(r"\1", word) for word in words), key, most)
+        names = ",".join(_ROW.sub(r"\1", word) for word in words)
+        return chosen(table.by_rows(), names, key, most)
     return chosen(table.columns, choice, key, most)
 
 
 def signal_rows(table: Table) -> dict[int, Series]:
     """Without a first row of times or counts."""
     rows = table.by_rows()
-    if len(rows) > 1 and (is_named_as_times(rows[1]) or not rows[1].name and _is_index(rows[1])):
+    if len(rows) > 1 and (is_named_as_times(rows[1]) or not rows[1].name and is_index_row(rows[1])):
         del rows[1]
     return rows
 
 
-def _is_index(row: Series) -> bool:
-    """A row of 1, 2, 3 is too short to tell."""
+def is_index_row(row: Series) -> bool:
+    """Whether it counts. A row of just 1, 2, 3 is too short to tell."""
     return is_count(row.words) and (len(row.words) > 3 or numbers(row.words)[0] == 0)
 
 
@@ -108,6 +108,8 @@ def rises(series: Series) -> bool:
     if len(series.words) < 2 or not all(map(DECIMAL.fullmatch, series.words)):
         return False
     values = np.array([float(word.rstrip("fF")) for word in series.words])
+    if not np.isfinite(values).all():
+        return False
     steps = np.diff(values)
     if len(steps) == 1:  # Any two values are evenly spaced.
         return bool(steps[0] > 0 and (values[0] == 0 or values[0] == steps[0] == 1))

@@ -7,7 +7,7 @@ The two may differ in length, so they are looked for before the text is held to 
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import dropwhile, zip_longest
 
 import numpy as np
 
@@ -15,10 +15,10 @@ from ..base.errors import InputError
 from . import columns, recursive
 from .rows import Rows, split_rows, uncommented
 from .series import Series, is_number, numbers
-from .table import commented_heading
+from .table import commented_heading, is_value
 
 _LABEL = re.compile(
-    r"""^[ \t,;"']*([a-z_]\w*(?:[\[(]\w+[\])])?)["']?(?:[ \t]*[:=,;|]|[ \t]|$)""", re.I | re.M
+    r"""^[ \t,;"']*([a-z_]\w*(?:[\[(]\w+[\])])?)["']?(?: *[:=]|(?=[,;| \t]|$))""", re.I
 )
 #: As in b0, b_0, b[0] and b(1).
 _INDEXED = re.compile(r"(.*?)[_\[(]?(\d+)[\])]?")
@@ -44,6 +44,7 @@ class Fraction:
 
 def fraction_in(text: str) -> Fraction | None:
     if labelled := _by_names(_labelled_runs(text)):
+        _refuse_one_decimal_comma(labelled.numerator, text)
         return labelled
     rows = split_rows(text)
     body = {line: row for line, row in rows.cells.items() if any(map(is_number, row))}
@@ -72,29 +73,41 @@ def of_arrays(arrays: Sequence[Sequence[object]]) -> float | None:
 
 def _labelled_runs(text: str) -> list[Series]:
     """Each label that starts a line, with the cells from there to the next label."""
-    text = uncommented(text)
-    labels = list(_LABEL.finditer(text))
-    if not any(recursive.is_denominator(Series(_stem(label[1]))) for label in labels):
+    lines = dict(enumerate(uncommented(text).split("\n"), 1))
+    labels = {n: found for n, line in lines.items() if (found := _LABEL.match(line))}
+    if not any(recursive.is_denominator(Series(_stem(label[1]))) for label in labels.values()):
         return []
-    preamble = split_rows(text[: labels[0].start()]).cells.values()
-    if any(all(map(is_number, row)) and not columns.is_count(row) for row in preamble):
-        return []
-    runs, line = [], 1 + text.count("\n", 0, labels[0].start())
-    for label, end in zip(labels, [*(each.start() for each in labels[1:]), len(text)]):
-        run = Series(label[1])
-        for number, row in split_rows(text[label.end() : end], line).cells.items():
+    # All lines are cut at once, as one alone may not show whether its commas are decimal.
+    rest = (line[labels[n].end() :] if n in labels else line for n, line in lines.items())
+    cells = split_rows("\n".join(rest)).cells
+    runs: list[Series] = []
+    for n in lines:
+        if n in labels:
+            runs.append(Series(labels[n][1]))
+        row = list(dropwhile(lambda cell: not cell, cells.get(n, [])))
+        if runs:
             for word in row:
-                run.add(word, number)
-        runs.append(run)
-        line += text.count("\n", label.start(), end)
+                runs[-1].add(word, n)
+        elif row and all(map(is_number, row)) and not columns.is_count(row):
+            return []
     # Titles and settings such as `fs, 48000` come first.
     while runs and not _is_coefficients(runs[0]):
         del runs[0]
     return runs
 
 
+def _refuse_one_decimal_comma(numerator: Series, text: str) -> None:
+    """`b: 1,1` is more likely to be two taps than one."""
+    word, *others = numerator.words
+    if not others and word not in text:
+        raise InputError(
+            f"line {numerator.lines[0]}: {word.replace('.', ',')!r} could be one tap or two; write "
+            "a decimal point, or a space after the comma"
+        )
+
+
 def _is_coefficients(run: Series) -> bool:
-    if not (run.words and all(map(is_number, run.words))):
+    if not (run.words and all(map(is_value, run.words))):
         return False
     whole = Series(_stem(run.name))
     is_named = recursive.is_numerator(whole) or recursive.is_denominator(whole)
@@ -113,7 +126,7 @@ def _by_names(runs: Iterable[Series]) -> Fraction | None:
     for run in runs:
         indexed = _INDEXED.fullmatch(run.name) if len(run.words) == 1 else None
         name = indexed[1] if indexed else run.name
-        if not run.words or not all(map(is_number, run.words)) or name in joined and not indexed:
+        if not run.words or not all(map(is_value, run.words)) or name in joined and not indexed:
             return None
         series = joined.setdefault(name, Series(name))
         series.words += run.words
@@ -135,7 +148,12 @@ def _by_names(runs: Iterable[Series]) -> Fraction | None:
 def _named_pair(found: list[Series]) -> tuple[Series, Series] | None:
     denominators = [series for series in found if recursive.is_denominator(series)]
     others = [series for series in found if not recursive.is_denominator(series)]
-    return (others[0], denominators[0]) if len(others) == len(denominators) == 1 else None
+    if len(others) != 1 or len(denominators) != 1:
+        return None
+    (b,), (a,) = others, denominators
+    # Beside `h` or `taps`, the name `a` may be chance, or a word of a title.
+    is_pair = recursive.is_numerator(b) or len(b.words) > 1 and recursive.a0_of(a) == 1
+    return (b, a) if is_pair else None
 
 
 def _is_numbering(row: list[str]) -> bool:
@@ -179,12 +197,14 @@ def _in_named_columns(found: dict[int, Series]) -> Fraction | None:
 def _in_rows(body: dict[int, list[str]], rows: Rows, found: dict[int, Series]) -> Fraction | None:
     """Two rows with no labels, perhaps under a row that counts."""
     lines = list(body)
-    if len(lines) == 3 and len(body[lines[0]]) > 3 and columns.is_count(body[lines[0]]):
+    if len(lines) == 3 and columns.is_index_row(Series(words=body[lines[0]])):
         del lines[0]
     if len(lines) != 2 or rows.continued or columns.as_parts(found):
         return None
     b, a = (Series("", body[line], [line] * len(body[line])) for line in lines)
     if len(b.words) < 2 or not all(map(is_number, b.words + a.words)):
+        return None
+    if len(b.words) == len(a.words) and columns.is_index_row(b):
         return None
     # Two rows may as well be two taps, each with its index or under a heading.
     is_indexed = columns.is_count([b.words[0], a.words[0]]) and len(b.words) == len(a.words)
@@ -221,7 +241,8 @@ def _in_columns(found: dict[int, Series]) -> Fraction | None:
         return None
     (place, b), (_, a) = kept.items()
     a0 = recursive.constant(a.words)
-    is_fir = a0 == 1 or a0 is not None and not a.name
+    # Any other number needs its zeros, to tell it from one that has strayed beside the first tap.
+    is_fir = a0 == 1 or a0 is not None and not a.name and len(a.words) > 2
     if len(b.words) < 2 or columns.rises(b) and (not is_fir or numbers(b.words)[0] == 0):
         return None  # The first column is of times.
     if is_fir or not a.name and _is_feedback(a, b):

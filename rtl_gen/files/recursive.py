@@ -19,6 +19,7 @@ _LABEL = re.compile(
     r"""^[\s"']*(a[\[(_]?\d*[\])]?|den\w*|sos\b.*|poles?)["']?\s*([:=,;]|$|(?<=\s)[-\d])""",
     re.I | re.M,
 )
+_LAST_LINE_OF_AN_FIR = re.compile(r"^(a|den\w*)[\s:=,;]+1(\.0*)?([\s,;]+0(\.0*)?)*[\s,;]*\Z", re.M)
 
 
 def refusal() -> InputError:
@@ -68,7 +69,7 @@ def names_a_recursion(named: Iterable[Series]) -> bool:
 
 
 def labels_a_recursion(text: str) -> bool:
-    return bool(_LABEL.search(text))
+    return bool(_LABEL.search(_LAST_LINE_OF_AN_FIR.sub("", text)))
 
 
 def is_sections(rows: Sequence[Sequence[object]]) -> bool:

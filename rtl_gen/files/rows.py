@@ -8,6 +8,7 @@ from ..base.errors import InputError
 from .series import DECIMAL, UNSIGNED
 
 _WITH_COMMA = re.compile(r"[-+]?\d+(,\d+)?(e[-+]?\d+)?", re.I)
+_SPACED_THOUSANDS = re.compile(r"\s*[-+]?[1-9]\d{0,2}( \d{3})+([.,]\d+)?\s*")
 _COMMENT = re.compile(
     r"/\*.*?\*/|(?:^|(?<=[ \t]))(?:#(?![A-Z/0]+[!?]|N/A)|%|--\s)[^\n]*|//[^\n]*", re.M | re.S
 )
@@ -74,6 +75,12 @@ def _cells(line: str, mark: str) -> list[str]:
         cells = line.split(None if mark == " " else mark)
     else:
         cells = next(csv.reader([line], delimiter=mark, skipinitialspace=True))
+    spaced = [cell for cell in cells if " " in cell and _SPACED_THOUSANDS.fullmatch(cell)]
+    if spaced and sum(map(bool, cells)) > 1 and not has_words(line):
+        raise InputError(
+            f"the space in {spaced[0].strip()!r} could be a thousands separator; save with no "
+            "separators, and one kind of mark between all values"
+        )
     # Numbers in one cell are parted by spaces too.
     return [
         word

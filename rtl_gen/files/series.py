@@ -27,11 +27,13 @@ def is_number(word: str) -> bool:
 
 
 def numbers(words: Iterable[object]) -> np.ndarray:
-    """Decimals at face value, to judge a file's layout by. Empty unless all are such."""
+    """Decimals at face value, to judge a file's layout by. Empty unless all are finite ones."""
     texts = [str(word).strip("()").lower() for word in words]
     if not all(map(is_number, texts)):
         return np.array([])
     values = np.array([complex(text.rstrip("f").replace("i", "j")) for text in texts])
+    if not np.isfinite(values).all():
+        return np.array([])
     return values if values.imag.any() else values.real
 
 

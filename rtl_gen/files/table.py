@@ -87,6 +87,11 @@ def _value_columns(rows: list[list[str]]) -> list[int]:
     return sorted(usual & set(last[0]) if side_header else usual) or last[0]
 
 
+def is_value(cell: str) -> bool:
+    """Whether it is a number, or is meant to be one."""
+    return bool(_VALUE.fullmatch(cell))
+
+
 def _is_plain(row: list[str]) -> bool:
     return all(_VALUE.fullmatch(cell) for cell in row if cell)
 

@@ -1,11 +1,13 @@
 """The one place where text files are decoded."""
 
 import codecs
+import re
 import unicodedata
 from pathlib import Path
 
 from ..base.errors import InputError, blaming
 from .atomic import protect
+from .quotes import unquoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -13,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SEPARATOR_HINT = re.compile(r'\A"?sep=."?$', re.M)
+_FENCE = re.compile(r'^"?```\w*"?[ \t]*$', re.M)
 
 
 def encoding_of(start: bytes) -> str:
@@ -55,7 +59,8 @@ def decoded(data: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
 
 
-def plain_digits(text: str) -> str:
-    """With the signs and digits of word processors made plain, and no end-of-file mark."""
-    text = unicodedata.normalize("NFKC", text).rstrip("\x1a")
-    return text.replace("\N{MINUS SIGN}", "-")
+def plain_text(text: str) -> str:
+    """Without what other programs have done to it: a word processor's signs and digits, an
+    end-of-file mark, quotes round lines, Excel's `sep=` and Markdown's fences. No line moves."""
+    text = unicodedata.normalize("NFKC", text).rstrip("\x1a").replace("\N{MINUS SIGN}", "-")
+    return _FENCE.sub("", unquoted(_SEPARATOR_HINT.sub("", text)))

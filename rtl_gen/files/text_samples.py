@@ -9,13 +9,12 @@ import numpy as np
 from ..base.errors import InputError
 from . import columns
 from .memories import read_memory
-from .quotes import unquoted
 from .recording import Recording, Request
 from .rows import uncommented
 from .series import Notation, Series
 from .source import Source
 from .table import Table, read_table
-from .text import plain_digits, read_text
+from .text import plain_text, read_text
 
 _LARGEST = 32 << 20
 #: The formats that say what a file cannot: a radix, and a width.
@@ -27,7 +26,7 @@ def open_text(request: Request) -> Recording:
     notation = Notation("give its radix and width, as in --format hex16, bin12 or dec16")
     if words := WORDS.fullmatch(request.format or ""):
         notation = Notation(notation.remedy, _RADIXES[words[1]], int(words[2]))
-    text = unquoted(plain_digits(read_text(request.path, _LARGEST)))
+    text = plain_text(read_text(request.path, _LARGEST))
     if request.one_bit and not words:
         text = _one_bit_a_line(text, request)
     picked = _channels(text, request) if request.channels > 1 else _series(text, request)

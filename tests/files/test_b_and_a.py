@@ -75,8 +75,12 @@ def test_b_beside_one_is_b(taps, layout):
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_b_is_divided_by_a0(taps, layout):
-    for a in [[-4, 0, 0, 0, 0, 0, 0], [-4]][: 1 if layout.endswith("rows") else 2]:
-        assert taps(LAYOUTS[layout](SYMMETRIC, a)) == [tap / -4 for tap in SYMMETRIC]
+    assert taps(LAYOUTS[layout](SYMMETRIC, [-4, *[0] * 6])) == [tap / -4 for tap in SYMMETRIC]
+
+
+@pytest.mark.parametrize("layout", NAMED)
+def test_a0_needs_no_zeros_where_it_has_a_name(taps, layout):
+    assert taps(NAMED[layout](SYMMETRIC, [4])) == [tap / 4 for tap in SYMMETRIC]
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -103,6 +107,10 @@ def test_npy(taps, turned):
         ("b,a\n1,1\n2,0\n3,0\n", [1, 2, 3]),
         ("0.5+1j,0.25-1j,2+0j\n1+0j,0+0j,0+0j\n", [0.5 + 1j, 0.25 - 1j, 2]),
         ("Numerator,Denominator (z)\n0.5,1\n0.25,0\n0.5,0\n", [0.5, 0.25, 0.5]),
+        ("b\n0,5\n0,25\na\n1\n", [0.5, 0.25]),
+        ("b0;0,5\nb1;0,25\na0;0,5\n", [1, 0.5]),
+        ("b,0,5\na,1\n", [0, 5]),
+        ("b: 1, 1\na: 1\n", [1, 1]),
         # These only look like b and a.
         ("1,4,6,4\n1\n", [1, 4, 6, 4, 1]),
         ("0.5, 0.25, 0.5,\n1\n", [0.5, 0.25, 0.5, 1]),
@@ -111,12 +119,15 @@ def test_npy(taps, turned):
         ("0.0,1\n0.1,0\n0.2,0\n", [1, 0, 0]),
         ("re,im\n0.5,1\n0.25,0\n2,0\n", [0.5 + 1j, 0.25, 2]),
         ("n,re,im\n0,0.5,2\n1,0,0\n", [0.5 + 2j, 0]),
+        ("# a comment\n250,271\n", [250, 271]),
+        ("a lowpass\n0.00 170\n0.01 40\n", [170, 40]),
         ("n,a\n0,1\n1,0.5\n", [1, 0.5]),
         ("int a = 2;\nint h[] = {2, 4, 2};", [2, 4, 2]),
         ("A = 60\nb = [2, 4, 2]\n", [2, 4, 2]),
         # Taps along a row.
         ("h,0.5,0.25,2\n", [0.5, 0.25, 2]),
         ("0,1,2\n5,3,9\n", [5, 3, 9]),
+        ("0,1,2,3\n2,0,0,0\n", [2, 0, 0, 0]),
         ("re,1,2,4\nim,1,0,0\n", [1 + 1j, 2, 4]),
     ],
 )
@@ -128,7 +139,10 @@ def test_other_forms_and_lookalikes(taps, text, expected):
     "text, name, cause",
     [
         ("3,5,3\n4\n", None, "could be a tap or a denominator"),
+        ("0.1 0.2\n0.3\n0.4\n0.1\n", None, "line 1: '0.2' is in no column"),
         ("3,5,8\n1\n", None, "could be a tap or a denominator"),
+        ("b: 1,1\na: 1\n", None, "could be one tap or two"),
+        ("b,0.2,nan,0.2\na,1,0,0\n", None, "line 1: 'nan'"),
         ("1,2,1\n1,-1,0\n", None, "recursive"),
         ("b0,b1,b2,a1,a2\n0.2,0.4,0.2,-0.6,0.3\n", None, "recursive"),
         ("b,0.2,0.2\npoles,0.5,0\n", None, "recursive"),
