@@ -20,6 +20,7 @@ from .table import Table, read_table
 from .text import decoded, plain_text, read_bytes
 
 _PICK = "response.taps_name"
+_ONE_LIST = "If all the values are one filter's taps, put them on one line"
 _DENOMINATOR_OF = {"b": "a", "num": "den", "NUM": "DEN", "numerator": "denominator"}
 _DESIGNERS = re.compile(
     r"firwin2?|remez|firls|firpm(ord)?|fir[12]|designfilt|butter|cheby[12]|ellip"
@@ -209,6 +210,7 @@ def _from_rows(table: Table) -> list[Series]:
     advice += (
         f", or if the taps run downwards, one of its columns: {columns.listing(table.columns)}"
     )
+    advice += f". {_ONE_LIST}"
     if len(rows) == 2:
         advice += ". If the second row is a denominator, the filter is recursive (IIR), not FIR"
     raise InputError(f"has {len(table.rows)} rows of {len(table.columns)} values; {advice}")
@@ -229,10 +231,10 @@ def _picked(named: Mapping[int, Series], picked: list[Series] | None, what: str)
         return list(named.values())
     if len(named) == 2 and (parts := columns.as_parts(named)):
         return parts
-    raise InputError(
-        f"has {len(named)} {what}: {columns.listing(named)}; pick one with {_PICK}, or real and "
-        'imaginary parts as in "1,2"' + ". Write decimals with a point" * (what == "columns")
-    )
+    advice = f'pick one with {_PICK}, or real and imaginary parts as in "{min(named)},{max(named)}"'
+    if what == "columns" and not any(series.name for series in named.values()):
+        advice += f". {_ONE_LIST}, and write decimals with a point"
+    raise InputError(f"has {len(named)} {what}: {columns.listing(named)}; {advice}")
 
 
 def _refuse_name(file: TapsFile) -> None:

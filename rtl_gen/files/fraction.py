@@ -51,10 +51,11 @@ def fraction_in(text: str) -> Fraction | None:
     # pandas heads its columns with their numbers, and leaves the corner empty.
     if body and _is_numbering(body[min(body)]):
         del body[min(body)]
-    if not body or any(line > min(body) and line not in body for line in rows.cells):
+    start = min(body, default=0)
+    if not body or any(line > start and line not in body for line in rows.cells):
         return None
-    above = [row for line, row in rows.cells.items() if line < min(body) and not _is_numbering(row)]
-    heading = (above or commented_heading(text, min(body)) or [[]])[-1]
+    above = [row for line, row in rows.cells.items() if line < start and not _is_numbering(row)]
+    heading = (above or commented_heading(text, start) or [[]])[-1]
     width = max(map(len, body.values()))
     if len(heading) < width or len(heading) > width and not rows.delimited:
         heading = []  # It is a title.
@@ -175,11 +176,11 @@ def _ragged_columns(body: dict[int, list[str]], heading: list[str]) -> dict[int,
 
 def _without_index(found: dict[int, Series]) -> dict[int, Series]:
     """A first column that counts is no index if it is named as b is."""
+    first = min(found, default=0)
     return {
         number: series
         for number, series in found.items()
-        if not columns.is_named_as_times(series)
-        and not (number == min(found) and _is_index(series))
+        if not columns.is_named_as_times(series) and not (number == first and _is_index(series))
     }
 
 

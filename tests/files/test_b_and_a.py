@@ -172,3 +172,10 @@ def test_the_advice_for_rows_leads_to_them(taps):
     assert taps(text, one) == [3, 5, 3, 1]
     assert taps(text, both) == [3 + 2j, 5 + 7j, 3 + 2j, 1 + 4j]
     assert taps("low,3,5,3\nhigh,-1,2,-1\n", "high") == [-1, 2, -1]
+
+
+def test_the_advice_for_columns_passes_over_their_index(taps):
+    text = "0,3,2\n1,5,7\n2,3,2\n3,1,4\n"
+    with pytest.raises(InputError, match="put them on one line") as caught:
+        taps(text)
+    assert taps(text, str(caught.value).split('"')[1]) == [3 + 2j, 5 + 7j, 3 + 2j, 1 + 4j]
