@@ -64,7 +64,11 @@ class Ice40Cells(Cells):
     def multiplier(
         self, circuit: "Circuit", a: Value, b: Value, registers: Sequence[bool]
     ) -> Value:
-        inputs, middle, output = (Const(used, 1) for used in registers)
+        """A block whose inputs are not registered leaves its other registers to the fabric.
+        icestorm has no delays for such a mix, and icetime would time straight through it.
+        """
+        inside = [used and registers[0] for used in registers]
+        inputs, middle, output = (Const(used, 1) for used in inside)
         product = circuit.signal("product", signed(32))
         instantiate(
             circuit,
@@ -90,6 +94,8 @@ class Ice40Cells(Cells):
             **{f"i_{pin}": Const(0) for pin in _TIED_LOW},
             o_O=product,
         )
+        if outside := sum(registers) - sum(inside):
+            return circuit.delay("product", product[: len(a) + len(b)].as_signed(), outside)
         return product
 
     def memory(self, circuit: "Circuit", storage: Storage, address: Value) -> Value:
