@@ -20,7 +20,9 @@ def highest_clock(routed):
     if routed.mhz == routed.fabric_mhz:
         return f"{routed.mhz:.0f}"
     blocks = (name for name, limit in routed.silicon.limits.items() if limit == routed.limits[0])
-    return f"{routed.mhz:.0f} ({next(blocks, 'margin')}; {routed.fabric_mhz:.0f})"
+    is_timed_again = routed.whole_path and routed.whole_path.mhz == routed.mhz
+    otherwise = "all delays" if is_timed_again else "margin"
+    return f"{routed.mhz:.0f} ({next(blocks, otherwise)}; {routed.fabric_mhz:.0f})"
 
 
 def fill(sections):

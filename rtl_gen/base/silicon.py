@@ -1,4 +1,4 @@
-"""The clock that a chip can be trusted with. nextpnr times only the fabric between the blocks."""
+"""The clock that a chip can be trusted with. nextpnr's figure is only one of its limits."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -17,24 +17,25 @@ class Silicon:
     limits: Mapping[str, Limit]
     #: What the routed figure leaves out, and what is allowed for that.
     untimed: str
-    #: Added to the routed period where multipliers are in use.
+    #: How much nextpnr is asked to leave over, for a registered multiplier's clock-to-output time.
     multiplier_ns: float = 0
-    #: The part of the routed figure that is relied on.
+    #: The part of nextpnr's figure that is relied on.
     trusted: float = 1
 
     def goal(self, mhz: float) -> float:
-        """What nextpnr has to reach for this clock to hold with the margin."""
+        """What nextpnr has to reach for this clock to hold once all is counted."""
         return 1e3 / max(1e3 / mhz - self.multiplier_ns, 1) / self.trusted
 
-    def bounds(self, routed_mhz: float, in_use: Collection[str]) -> list[Limit]:
-        """Every limit on a design, lowest first."""
-        found = [Limit(routed_mhz, "the routed fabric, as nextpnr times it")]
-        margin_ns = self.multiplier_ns if "multipliers" in in_use else 0
-        if margin_ns or self.trusted < 1:
-            mhz = 1e3 / (1e3 / (routed_mhz * self.trusted) + margin_ns)
-            found.append(
-                Limit(mhz, "the routed fabric with a margin for what is untimed (estimated)")
-            )
+    def bounds(
+        self, fabric_mhz: float, whole_mhz: float | None, in_use: Collection[str]
+    ) -> list[Limit]:
+        """Every limit on a design, lowest first. `whole_mhz` counts what nextpnr leaves out."""
+        found = [Limit(fabric_mhz, "the routed fabric, as nextpnr times it")]
+        if whole_mhz:
+            found.append(Limit(whole_mhz, "the routed paths, with what nextpnr leaves out"))
+        if self.trusted < 1:
+            mhz = self.trusted * fabric_mhz
+            found.append(Limit(mhz, "nextpnr's figure with a margin (estimated)"))
         found += [limit for resource, limit in self.limits.items() if resource in in_use]
         return sorted(found, key=lambda limit: limit.mhz)
 
@@ -65,14 +66,13 @@ ICE40 = Silicon(
         ),
         "block RAMs": Limit(150, "the block RAMs (published)"),
     },
-    "nextpnr does not time the inside of a DSP block, and takes 0.1 ns from its clock to its "
-    "output where icestorm has 2.0; the margin adds the difference to the period",
+    "nextpnr does not time a DSP block, so the routed paths are timed again with icestorm's delays",
     multiplier_ns=1.9,
 )
 
 GOWIN = Silicon(
     {"multipliers": Limit(100, "the multipliers (estimated)")},
-    "nextpnr has no timing for a multiplier, nor for the paths into and out of it; the margin "
-    "takes a third off its figure",
+    "nextpnr does not time multipliers or LUTs of under four inputs, so the routed paths are timed "
+    "again, with estimates of the multipliers' delays",
     trusted=2 / 3,
 )

@@ -1,12 +1,16 @@
 """The FPGAs that the flow knows."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from ..base import silicon, tools
 from ..base.errors import InputError
 from ..spec import Spec
 from ..spec.chips import chip_named
+from .timing import gowin as gowin_timing
+from .timing import ice40 as ice40_timing
+from .timing.graph import TimingGraph
+from .timing.nextpnr import NETLIST
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,9 @@ class Family:
     models_suit_icarus: bool = True
     #: The constraints for a core on its own, where nextpnr will not pick the pins itself.
     harness_pins: str = ""
+    #: Adds the delays that nextpnr leaves out. None where it times every way into, out of and
+    #: through the blocks itself.
+    complete_timing: Callable[[TimingGraph], None] | None = None
 
 
 @dataclass(frozen=True)
@@ -74,12 +81,13 @@ ICE40 = Family(
         "block RAMs": ("ICESTORM_RAM",),
         "logic cells": ("ICESTORM_LC",),
     },
-    any_pins=("--pcf-allow-unconstrained",),
+    any_pins=("--pcf-allow-unconstrained", "--asc", "top.asc"),
     constraints="top.pcf",
     on_pins=("--pcf", "top.pcf", "--asc", "top.asc"),
     bitstream=".bin",
     models=("+/ice40/cells_sim.v",),
     inference="-dsp",
+    complete_timing=ice40_timing.complete,
 )
 GOWIN = Family(
     target="gowin",
@@ -94,11 +102,12 @@ GOWIN = Family(
     },
     any_pins=("--vopt", "cst=top.cst"),
     constraints="top.cst",
-    on_pins=("--vopt", "cst=top.cst", "--write", "routed.json"),
+    on_pins=("--vopt", "cst=top.cst"),
     bitstream=".fs",
     models=("+/gowin/cells_sim.v",),
     models_suit_icarus=False,
     harness_pins='IO_LOC "clk" 52;\nIO_LOC "serial_in" 18;\nIO_LOC "serial_out" 17;\n',
+    complete_timing=gowin_timing.complete,
 )
 
 
@@ -121,7 +130,7 @@ def gowin(part: str, family: str) -> Device:
     # The parts with RAM in the package share the plain parts' database.
     database = family.replace("GW1NR", "GW1N").replace("GW2AR", "GW2A")
     options = "--device", part, "--vopt", f"family={database}"
-    packing = "-d", database, "routed.json", "-o"
+    packing = "-d", database, NETLIST, "-o"
     return Device(family.lower(), GOWIN, options, packing, silicon.GOWIN)
 
 

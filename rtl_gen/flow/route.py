@@ -11,6 +11,13 @@ from ..base.silicon import Limit, Silicon
 from ..base.tools import YOSYS, ToolFailed
 from .devices import Device, Family
 from .logs import check_log
+from .timing.graph import CriticalPath
+from .timing.nextpnr import DELAYS, NETLIST, read_routed
+
+_REGISTER_THE_LOOP = (
+    "put registers in the multiplier that it crosses (raise frequency_sampling.pipeline, or use "
+    "the device's own --target)"
+)
 
 
 @dataclass(frozen=True)
@@ -19,15 +26,18 @@ class Routed:
     fabric_mhz: float
     #: Used and available, by resource.
     resources: dict[str, tuple[int, int]]
-    #: The cells at the two ends of the slowest path.
+    #: The cells at the two ends of nextpnr's slowest path.
     critical_path: tuple[str, str]
     silicon: Silicon
+    #: The slowest path with the delays that nextpnr leaves out, on a family where it does.
+    whole_path: CriticalPath | None = None
 
     @property
     def limits(self) -> list[Limit]:
         """Lowest first."""
         in_use = [name for name, (used, _) in self.resources.items() if used]
-        return self.silicon.bounds(self.fabric_mhz, in_use)
+        whole_mhz = self.whole_path.mhz if self.whole_path else None
+        return self.silicon.bounds(self.fabric_mhz, whole_mhz, in_use)
 
     @property
     def mhz(self) -> float:
@@ -52,16 +62,20 @@ class Routed:
                     f"the clock of {mhz:g} MHz is missed: the limit is {limit.mhz:g} MHz for "
                     f"{limit.cause}; lower `clock`, or choose a faster device or speed grade"
                 )
-        if missed:
-            start, end = (
-                re.sub(r"_[A-Z]{2}.*|\$.*", "", cell) or cell for cell in self.critical_path
-            )
-            margin = ", with the margin for what is untimed" * (self.mhz < self.fabric_mhz)
-            raise CheckFailed(
-                f"the clock of {mhz:g} MHz is missed: the path from {start} to {end} allows "
-                f"{self.mhz:.1f} MHz{margin}; lower `clock`, use fewer bits, allow a larger "
-                "output.max_error, or try another --seed"
-            )
+        if not missed:
+            return
+        ends, remedy = self.critical_path, "use fewer bits"
+        margin = ", with the margin" if self.mhz < self.fabric_mhz else ""
+        if self.whole_path and self.whole_path.mhz == self.mhz:
+            ends, margin = self.whole_path.ends, ""
+            if self.whole_path.crosses_multiplier:
+                remedy = _REGISTER_THE_LOOP
+        start, end = (re.sub(r"_[A-Z]{2}.*|\$.*", "", cell) or cell for cell in ends)
+        raise CheckFailed(
+            f"the clock of {mhz:g} MHz is missed: the path from {start} to {end} allows "
+            f"{self.mhz:.1f} MHz{margin}; lower `clock`, {remedy}, allow a larger "
+            "output.max_error, or try another --seed"
+        )
 
 
 def synthesise(
@@ -98,6 +112,9 @@ def place_and_route(
         "--seed",
         str(seed),
     ]
+    complete_timing = device.family.complete_timing
+    if complete_timing:
+        arguments += ["--write", NETLIST, "--sdf", DELAYS]
     try:
         log = device.family.nextpnr.run(
             [*arguments, "-l", "nextpnr.log"], folder, makes="report.json"
@@ -119,7 +136,12 @@ def place_and_route(
         if path["from"].endswith(clock) and path["to"].endswith(clock)
     )
     ends = path[0]["to"]["cell"], path[-1]["to"]["cell"]
-    return Routed(timing["achieved"], resources, ends, device.silicon)
+    whole_path = None
+    if complete_timing:
+        graph = read_routed(folder)
+        complete_timing(graph)
+        whole_path = graph.critical_path()
+    return Routed(timing["achieved"], resources, ends, device.silicon, whole_path)
 
 
 def _check_fit(log: str, device: Device) -> None:

@@ -10,11 +10,13 @@ from rtl_gen.flow.devices import ECP5, device_named
 from rtl_gen.flow.logs import check_log
 from rtl_gen.flow.route import Routed, synthesise
 from rtl_gen.flow.synth import route_verilog
+from rtl_gen.flow.timing.graph import CriticalPath
 
 
-def routed(device, mhz, multipliers=0, rams=0):
+def routed(device, mhz, multipliers=0, rams=0, whole_ns=None):
     resources = {"multipliers": (multipliers, 28), "block RAMs": (rams, 56)}
-    return Routed(mhz, resources, ("a", "b"), device_named(device).silicon)
+    whole = whole_ns and CriticalPath(whole_ns, ("c", "d"), crosses_multiplier=False)
+    return Routed(mhz, resources, ("a", "b"), device_named(device).silicon, whole)
 
 
 @pytest.mark.parametrize(
@@ -27,9 +29,10 @@ def routed(device, mhz, multipliers=0, rams=0):
         (routed("LFE5U-25F-8BG381C", 230, 1), 225, "speed grade 8 (published)"),
         (routed("LFE5U-25F-6", 150, 1), 150, "routed fabric, as nextpnr"),
         (routed("up5k", 60, 1), 50, "multipliers (published"),
-        (routed("up5k", 50, 1), 1000 / 21.9, "with a margin"),
+        (routed("up5k", 50, 1, whole_ns=21.9), 1000 / 21.9, "what nextpnr leaves out"),
         (routed("up5k", 60, 0, 1), 60, "routed fabric, as nextpnr"),
         (routed("gowin", 120, 1), 80, "with a margin"),
+        (routed("gowin", 120, 1, whole_ns=20), 50, "what nextpnr leaves out"),
     ],
 )
 def test_the_lowest_limit_binds_and_is_named(design, mhz, cause):

@@ -1,0 +1,1 @@
+"""Static timing analysis of a routed design, with the delays that nextpnr leaves out."""
