@@ -13,7 +13,7 @@ from ..structures.design import Design
 from .devices import Device
 from .route import synthesise
 
-_MODULE = re.compile(r"(\(\*[^\n]*\*\)\s*)*^module\s+(\w+)\b.*?^endmodule", re.M | re.S)
+_MODULE = re.compile(r"(\(\*[^\n]*\*\)\s*)*^module\s+(\w+)\b.*?^\s*endmodule", re.M | re.S)
 
 
 def netlist_sources(

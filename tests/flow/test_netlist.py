@@ -77,6 +77,12 @@ def test_each_family(cli, design, device):
     assert "PASS" in run(cli, OTHERS[design], device).out
 
 
+@pytest.mark.slow
+def test_gowins_wide_multiplexers(cli):
+    """In Yosys's library, the module before theirs has an indented `endmodule`."""
+    assert "PASS" in run(cli, OTHERS["fsf_coupled"], "gowin").out
+
+
 def test_inferred_multipliers_on_ice40(cli):
     assert "PASS" in run(cli, AWKWARD.format(clock=2), "up5k", "--target", "generic").out
 
