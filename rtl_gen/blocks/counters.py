@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from fractions import Fraction
 from itertools import accumulate
 
@@ -11,6 +12,7 @@ from amaranth import Const, Mux, Value
 from ..pipeline.adders import Sum
 from ..pipeline.circuit import Circuit
 from ..pipeline.counting import counted
+from ..pipeline.diagram import Results, box
 from ..pipeline.memory import lookup
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, select, shape_of
@@ -41,17 +43,22 @@ def cycle_index(
     return (Sum.of(select(channel, starts)) + within).total(sum(periods) - 1)
 
 
+def _rate_box(circuit: Circuit) -> AbstractContextManager[Results]:
+    equation = "Follows the `rate` port: marks its changes, and any samples that it has kept."
+    return box("rate_control", equation, circuit)
+
+
 def rate_changes(rate: Wire) -> Timeline:
     """The samples whose rate differs from the sample before's."""
     line, circuit = rate.line, rate.circuit
-    with circuit.inside(circuit.timing):
+    with _rate_box(circuit):
         circuit.remark("The rate has changed if it differs from the sample before's.")
         strobe = line.strobe(rate.time)
         previous = circuit.register("previous_rate", rate.value, enable=strobe)
         started = circuit.register("started", Const(1), enable=strobe, clear=circuit.clearing)
         circuit.cost.luts += len(previous)
-    differs = strobe & started & (rate.value != previous)
-    return Timeline.after(circuit, "change", differs, rate.time + 1, line.spacing)
+        differs = strobe & started & (rate.value != previous)
+        return Timeline.after(circuit, "change", differs, rate.time + 1, line.spacing)
 
 
 def repeats_of(marked: Timeline | None, frames: Timeline, outputs: Timeline) -> Timeline | None:
@@ -61,9 +68,8 @@ def repeats_of(marked: Timeline | None, frames: Timeline, outputs: Timeline) -> 
         return marked
 
     def build() -> Timeline:
-        with circuit.inside(circuit.timing):
-            flag = Wire(marked.strobe(marked.origin), frames, marked.origin, 0, 1).standing(outputs)
-            due = outputs.strobe(flag.time) & flag.value
+        flag = Wire(marked.strobe(marked.origin), frames, marked.origin, 0, 1).standing(outputs)
+        due = outputs.strobe(flag.time) & flag.value
         return Timeline.after(
             circuit, f"{outputs.name}_change", due, flag.time + 1, outputs.spacing
         )
@@ -90,7 +96,7 @@ def switched(rate: Wire, factors: Sequence[int]) -> tuple[Timeline, Timeline]:
     The count starts afresh at a change, so the next sample kept is a whole factor after it.
     """
     line, circuit, changes = rate.line, rate.circuit, rate_changes(rate)
-    with circuit.inside(circuit.timing):
+    with _rate_box(circuit):
         circuit.remark(
             "Counts down to the next sample that is kept: the sign means that it is due."
         )
@@ -102,8 +108,8 @@ def switched(rate: Wire, factors: Sequence[int]) -> tuple[Timeline, Timeline]:
         following = Mux(left[-1] | changed, start.at(time).value, left - 1)
         circuit.drive(left, following, strobe, circuit.clearing)
         circuit.cost.luts += 2 * len(left) + 6
-    due, spacing = strobe & left[-1] & ~changed, line.spacing * min(factors)
-    kept = Timeline.after(circuit, "kept", due, time + 1, spacing)
+        due, spacing = strobe & left[-1] & ~changed, line.spacing * min(factors)
+        kept = Timeline.after(circuit, "kept", due, time + 1, spacing)
     kept.tail = line.tail
     return kept, changes
 

@@ -47,7 +47,7 @@ def _image(figure: Figure) -> str:
 def _diagram(core: Core) -> str:
     """The boxes are the Verilog's modules. One that no sample enters feeds the next from aside."""
     pieces = []
-    for box in core.box.boxes[:-1]:  # The last holds only the valid bits.
+    for box in core.box.boxes[:-1]:  # The last only makes `clearing`.
         aside = box.latency is None and box.name not in ("intake", "queue")
         words = escape(box.name) + _tag("small", box.detail)
         pieces.append(

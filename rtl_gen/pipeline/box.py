@@ -72,6 +72,18 @@ class Remark:
     text: str
 
 
+@dataclass(frozen=True, eq=False)
+class Timed:
+    """A result or a valid bit that leaves a box, and the clock that it belongs to."""
+
+    signal: Signal
+    #: Times can be compared within one series of samples.
+    series: object
+    series_name: str
+    time: int
+    is_valid: bool = False
+
+
 @dataclass(eq=False)
 class Box:
     name: str
@@ -84,6 +96,7 @@ class Box:
     #: What it makes for the boxes after it, and the most clocks that any of those takes.
     results: list[Signal] = field(default_factory=list)
     latency: int | None = None
+    timed: list[Timed] = field(default_factory=list)
     #: Ends the names of new signals, while one part of a complex sample is being worked on.
     suffix: str = ""
     _names: Counter[str] = field(default_factory=Counter)
@@ -91,6 +104,11 @@ class Box:
     @property
     def boxes(self) -> list["Box"]:
         return [each for each in self.statements if isinstance(each, Box)]
+
+    @property
+    def nested(self) -> list["Box"]:
+        """All that are inside it, at any depth, and itself. Each comes after its own boxes."""
+        return [*(each for inner in self.boxes for each in inner.nested), self]
 
     @property
     def bits(self) -> int | None:

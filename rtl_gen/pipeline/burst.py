@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from amaranth import Mux
+from amaranth import Mux, Signal
 
 from .timeline import Timeline
 from .wire import Wire, shape_of
@@ -78,16 +78,24 @@ class SpacedBurst(Burst):
             return
         circuit, self.slots = parent.circuit, slots
         self.stride = min(parent.spacing // slots, longest)
-        valid, last = circuit.signal(f"{name}_valid", 1), circuit.signal("last_slot", 1)
-        slot = circuit.signal("slot", shape_of(0, slots - 1))
+        valid = circuit.signal(f"{name}_valid", 1)
         self.line = Timeline(circuit, valid, self.time, self.stride, name)
-        start = parent.strobe(self.time - 1)
-        step = self.line.strobe(self.time + self.stride - 1)
-        circuit.drive(valid, start | step & ~last, clear=circuit.clearing)
-        circuit.drive(slot, slot + 1, step, start)
-        circuit.drive(last, slot == slots - 2, step, start)
-        circuit.cost.luts += 2 * len(slot) + 4
+        slot = _count_slots(parent, self.line, slots, valid, self.time)
         self.slot = Wire(slot, self.line, self.time, 0, slots - 1, self.stride)
+
+
+def _count_slots(parent: Timeline, line: Timeline, slots: int, valid: Signal, time: int) -> Signal:
+    """Drives `line`'s strobe at `time`, so often for each of the parent's. Returns the count."""
+    circuit = parent.circuit
+    slot = circuit.signal("slot", shape_of(0, slots - 1))
+    last = circuit.signal("last_slot", 1)
+    start = parent.strobe(time - 1)
+    step = line.strobe(time + line.spacing - 1)
+    circuit.drive(valid, start | step & ~last, clear=circuit.clearing)
+    circuit.drive(slot, slot + 1, step, start)
+    circuit.drive(last, slot == slots - 2, step, start)
+    circuit.cost.luts += 2 * len(slot) + 4
+    return slot
 
 
 def repeated(
@@ -99,9 +107,13 @@ def repeated(
     """
     if factor == 1:
         return line
-    with line.circuit.inside(line.circuit.timing):
+
+    def repeat(valid: Signal, time: int) -> None:
         line.circuit.remark(f"Each sample of {line.name} makes {factor} of {name}.")
-        faster = SpacedBurst(line, factor, time, stride or line.spacing, name).line
+        _count_slots(line, faster, factor, valid, time)
+
+    spacing = min(line.spacing // factor, stride or line.spacing)
+    faster = line.derived(name, repeat, max(time, line.origin + 1), spacing)
     faster.source, faster.tail = line, line.tail + (factor - 1) * faster.spacing
     faster.lag = lambda number: line.lag(number // factor) + number % factor * faster.spacing
     faster.span = lambda count: line.span(count // factor) + count % factor * faster.spacing

@@ -16,10 +16,9 @@ from .sketch import sketched_signal
 T = TypeVar("T")
 
 _A_COPY = re.compile(r"_d\d+$")
-_TIMING = (
-    "After a reset, `clearing` is high until zeros have been flushed through. Each NAME_valid_T is "
-    "high for one clock, when a sample of the series NAME is T clocks past the handshake of the "
-    "input that caused it."
+_FLUSH = (
+    "After a reset, `clearing` is high until zeros have been flushed through the datapath, whose "
+    "registers have no reset of their own."
 )
 
 
@@ -47,16 +46,18 @@ class Circuit:
     def __init__(self, cells: Cells) -> None:
         self.cells, self.cost = cells, Cost()
         self.root = self.box = Box("core")
-        #: Holds the valid bits, which every other box shares.
-        self.timing = Box("timing", _TIMING)
+        #: Makes `clearing`. It also pays for whatever is built between the other boxes.
+        self.flush = Box("flush", _FLUSH)
         self.clearing = Signal(init=1, name="clearing")
         self.clearing_time = 4
         #: Work that has to wait until the whole datapath is known.
         self.deferred: list[Callable[[], None]] = []
+        #: Each builds a timeline's valid bits, from the boxes in signal order.
+        self.valid_chains: list[Callable[[list[Box]], None]] = []
         self._built: dict[Hashable, Any] = {}
         #: What each box of the diagram has added to `cost`, with the cells inside it.
-        self.costs = {self.timing: Cost()}
-        self._payer, self._billed = self.timing, Cost()
+        self.costs = {self.flush: Cost()}
+        self._payer, self._billed = self.flush, Cost()
 
     def sketch(self) -> "Circuit":
         """An empty one of the same cells, to try something in and then throw away."""
@@ -65,7 +66,10 @@ class Circuit:
     def finish(self) -> Box:
         for work in self.deferred:
             work()
-        self.root.statements.append(self.timing)
+        boxes = self.root.nested
+        for build in reversed(self.valid_chains):  # A timeline asks for strobes of older ones.
+            build(boxes)
+        self.root.statements.append(self.flush)
         return self.root
 
     def final_costs(self) -> dict[Box, Cost]:
@@ -127,9 +131,13 @@ class Circuit:
     def signal(self, name: str, shape: Shape | int, init: int = 0) -> Signal:
         if f"{self.box.suffix}_" not in f"{name}_" and not _A_COPY.search(name):
             name += self.box.suffix
+        return self.named(self.box.unique(name), shape, init)
+
+    def named(self, name: str, shape: Shape | int, init: int = 0) -> Signal:
+        """A signal of just this name, whichever part of a sample is being worked on."""
         if self.cells.is_sketch:
-            return sketched_signal(shape, self.box.unique(name), init)
-        return Signal(shape, name=self.box.unique(name), init=init, reset_less=True)
+            return sketched_signal(shape, name, init)
+        return Signal(shape, name=name, init=init, reset_less=True)
 
     def assign(self, signal: Signal, value: Value) -> None:
         self.add(Net(Value.cast(signal), Value.cast(value)))

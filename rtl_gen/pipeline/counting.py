@@ -1,6 +1,6 @@
 """Counts a timeline's samples, and keeps one in so many."""
 
-from amaranth import Mux
+from amaranth import Mux, Signal
 
 from .timeline import Timeline
 from .wire import Wire, shape_of
@@ -25,11 +25,14 @@ def decimated(
     line, circuit = line.frames, line.circuit
     if factor == 1:
         return line
-    # One clock before the counter shows a sample, `last` still describes the one before it.
-    with circuit.inside(circuit.timing):
+
+    def keep(valid: Signal, time: int) -> None:
         circuit.remark(f"One sample of every {factor} is kept.")
-        due = line.strobe(line.origin) & counted(line, factor, line.origin + 1, first)[1].value
-    kept = Timeline.after(circuit, name, due, line.origin + 1, max(line.span(factor), least))
+        # One clock before the counter shows a sample, `last` still describes the one before it.
+        _, last = counted(line, factor, time, first)
+        circuit.drive(valid, line.strobe(time - 1) & last.value, clear=circuit.clearing)
+
+    kept = line.derived(name, keep, line.origin + 1, max(line.span(factor), least))
     kept.tail, kept.span = line.tail, lambda count: max(line.span(count * factor), count * least)
     kept.cause = lambda number: line.cause(first + number * factor)
     kept.lag = lambda number: line.lag(first + number * factor)

@@ -23,7 +23,7 @@ def lane_names(name: str, count: int) -> list[str]:
 
 
 class Results:
-    """Names what leaves a box, which makes its ports and its comment."""
+    """Names what leaves a box, which makes its ports, their valid bits and its comment."""
 
     def __init__(self, circuit: Circuit, box: Box, inputs: Sequence[Wire]) -> None:
         varying = [wire for wire in inputs if not wire.is_constant]
@@ -34,6 +34,7 @@ class Results:
         if wire.is_constant:
             return wire
         self._box.results.append(net := self._circuit.net(name, wire.value))
+        wire.line.leaves(net, wire.time)
         if self._start is not None:
             self._box.latency = max(self._box.latency or 0, wire.time - self._start)
         return replace(wire, value=net)

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from amaranth import Shape, Value, signed
+from amaranth import Shape, Signal, Value
 
 from .circuit import Circuit
+from .valids import Derived, ValidChain, countdown
 
-# Beyond this many clocks a countdown is smaller than a chain of registers.
-_LONGEST_CHAIN = 24
+__all__ = ["Timeline", "countdown"]
 
 
 class Timeline:
@@ -15,14 +15,19 @@ class Timeline:
 
     Times count clocks from the handshake of the input that caused a sample, on every timeline.
     `valid` marks each sample at time `origin`. Where one sample is repeated, each repeat counts
-    from as much later as it comes.
+    from as much later as it comes. Work that has no state of its own needs no valid bit.
     """
 
     def __init__(
-        self, circuit: Circuit, valid: Value, origin: int, spacing: int, name: str = "slot"
+        self,
+        circuit: Circuit,
+        valid: Value | Derived | None,
+        origin: int,
+        spacing: int,
+        name: str = "slot",
     ) -> None:
         self.circuit, self.origin, self.spacing, self.name = circuit, origin, spacing, name
-        self._strobes = {origin: valid}
+        self._chain = None if valid is None else ValidChain(circuit, valid, origin, spacing, name)
         #: How long an operation may wait for its turn on a shared unit.
         self.patience = 32
         #: For slots that share units with other bursts: their samples' timeline, and how many.
@@ -50,33 +55,38 @@ class Timeline:
         cls, circuit: Circuit, name: str, event: Value, origin: int, spacing: int
     ) -> "Timeline":
         """With a sample one clock after each `event`."""
-        with circuit.inside(circuit.timing):
-            valid = circuit.register(f"{name}_valid_{origin}", event, clear=circuit.clearing)
+        valid = circuit.named(circuit.box.unique(f"{name}_valid_{origin}"), 1)
+        circuit.drive(valid, event, clear=circuit.clearing)
         return cls(circuit, valid, origin, spacing, name)
 
+    def derived(
+        self, name: str, drive: Callable[[Signal, int], None], origin: int, spacing: int
+    ) -> "Timeline":
+        """One whose valid bit is made from this one's. `drive(strobe, time)` is called once the
+        datapath is whole, to make the strobe at `origin` or any later time."""
+        assert self._chain
+        return Timeline(self.circuit, Derived(self._chain, drive), origin, spacing, name)
+
     def strobe(self, time: int) -> Value:
-        """High for one clock when a sample is at `time`."""
-        circuit, known = self.circuit, max(t for t in self._strobes if t <= time)
-        with circuit.inside(circuit.timing):
-            while known < time:
-                gap, start = min(time - known, self.spacing), self._strobes[known]
-                if gap <= _LONGEST_CHAIN:
-                    gap, due = 1, start
-                else:
-                    due = countdown(circuit, start, gap - 1)
-                known += gap
-                name = f"{self.name}_valid_{known}"
-                self._strobes[known] = circuit.register(name, due, clear=circuit.clearing)
-        return self._strobes[time]
+        """High for one clock when a sample is at `time`. Each box has its own."""
+        assert self._chain
+        return self._chain.strobe(time)
 
     def advance(self, time: int) -> Value:
         """The strobe, but also high throughout clearing, so that zeros can be flushed through."""
         circuit, name = self.circuit, f"{self.name}_advance_{time}"
-        with circuit.inside(circuit.timing):
-            return circuit.once(
-                (self, "advance", time),
-                lambda: circuit.register(name, self.strobe(time - 1) | circuit.clearing),
-            )
+
+        def build() -> Value:
+            advance = circuit.named(circuit.box.unique(name), 1)
+            circuit.drive(advance, self.strobe(time - 1) | circuit.clearing)
+            return advance
+
+        return circuit.once((self, circuit.box, "advance", time), build)
+
+    def leaves(self, result: Signal, time: int) -> None:
+        """Puts a valid beside a result of the box that is being built."""
+        if self._chain:
+            self._chain.offer(result, time)
 
     def has_register(self, time: int) -> bool:
         """Whether the stage at `time` ends in a register. A short feedback loop leaves some out."""
@@ -89,13 +99,3 @@ class Timeline:
         if self.has_register(time):
             return self.circuit.register(name, value, shape)
         return self.circuit.net(name, value, shape)
-
-
-def countdown(circuit: Circuit, start: Value, clocks: int) -> Value:
-    """High for one clock, `clocks` after `start`. Starts are more than that far apart."""
-    left = circuit.signal("countdown", signed(clocks.bit_length() + 1), init=clocks - 2)
-    running = circuit.signal("running", 1)
-    circuit.drive(left, left - 1, clear=~running)
-    circuit.drive(running, start | running & ~left[-1], clear=circuit.clearing)
-    circuit.cost.luts += len(left) + 4
-    return running & left[-1]

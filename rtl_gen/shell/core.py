@@ -72,7 +72,7 @@ class Core(wiring.Component):
         # The only registers that `rst` reaches are these two and the two handshake outputs.
         clocks = circuit.clearing_time
         left = Signal(signed(clocks.bit_length() + 1), init=clocks - 1, name="clearing_left")
-        with circuit.inside(circuit.timing):
+        with circuit.inside(circuit.flush):
             circuit.remark("Counts off the clocks of clearing.")
             circuit.drive(left, left - 1, circuit.clearing)
             circuit.drive(circuit.clearing, circuit.clearing & ~left[-1])

@@ -33,7 +33,7 @@ instance.svh
 # Finds every state that can be reached, as a BDD. For these few registers that is quicker than pdr.
 EVERY_STATE = "scorr; &get; &reachy -B 2000000 -F 1000"
 PROBES = {
-    "clearing": (1, "timing.clearing"),
+    "clearing": (1, "flush.clearing"),
     "shallow_level": (4, "queue.fifo_level_2"),
     "shallow_head": (3, "queue.fifo_head_2"),
     "shallow_tail": (3, "queue.fifo_tail_2"),
@@ -50,7 +50,7 @@ VECTORS = {
     "reading": ["queue.ram.read_data_d1", "queue.ram.read_data"],
     "datapath": ["x_d3", "x_d2", "x_d1", "intake.taken_x"],
     "reading_valid": ["queue.fifo_arrives_2", "queue.fifo_arrives"],
-    "datapath_valid": [f"timing.input_valid_{n}" for n in (4, 3, 2, 1)],
+    "datapath_valid": [*(f"rounding.input_valid_{n}" for n in (4, 3, 2)), "intake.input_valid_1"],
 }
 
 

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping
 from amaranth import Signal
 
 from ...pipeline.box import Box, Cell, Net, Primitive, Register, Remark, Words
-from .body import Body, comment, typed
+from .body import Body, typed
+from .description import description
 from .scope import Scope
 
 
@@ -17,9 +18,9 @@ class Modules:
         self._cells: dict[str, str] = {}
         self._cell_names = Box("")
         inputs = {port: signal for port, signal in ports.items() if port not in outputs}
-        scope = Scope(
-            top, inputs, {id(ports[port]): ports[port] for port in ports if port in outputs}
-        )
+        results = {id(ports[port]): ports[port] for port in ports if port in outputs}
+        timed = {id(each.signal): each for box in top.nested for each in box.timed}
+        scope = Scope(top, inputs, results, timed)
         self._add(name, scope, ports.values())
 
     def text(self) -> str:
@@ -55,7 +56,7 @@ class Modules:
             direction = "input" if id(signal) in scope.inputs else "output"
             lines.append(f"{direction} {scope.kind(signal)} {typed(signal, scope.name(signal))}")
         head = ",\n".join(f"  {line}" for line in lines)
-        return f"{_description(scope)}module {name} (\n{head}\n);\n{body.text()}\nendmodule\n"
+        return f"{description(scope)}module {name} (\n{head}\n);\n{body.text()}\nendmodule\n"
 
     def _box(self, module: str, scope: Scope, body: Body) -> None:
         self._add(module, scope, scope.ports.values())
@@ -66,7 +67,7 @@ class Modules:
 
     def _cell(self, cell: Cell, body: Body) -> None:
         inputs = {net.signal.name: net.signal for net in cell.inputs}
-        scope = Scope(cell.box, inputs, {id(cell.result): cell.result})
+        scope = Scope(cell.box, inputs, {id(cell.result): cell.result}, {})
         text = self._module("", scope, scope.ports.values())
         if text not in self._cells:
             self._cells[text] = f"{self._name}__{self._cell_names.unique(cell.box.name + '_cell')}"
@@ -78,20 +79,3 @@ class Modules:
 def _clock_pins(scope: Scope) -> dict[str, str]:
     pins = ["clk"] * scope.usage.clocked + ["rst"] * scope.usage.reset
     return {pin: pin for pin in pins}
-
-
-def _description(scope: Scope) -> str:
-    """The equation, the widths and the latency."""
-    box = scope.box
-    if not box.equation:
-        return ""
-    words = " ".join(w.upper() if w in ("ram", "rom") else w for w in box.name.split("_"))
-    lines = [f"The {words}" + f" ({box.detail})" * bool(box.detail) + ".", box.equation]
-    if box.results:
-        widths = sorted({len(signal) for signal in box.results})
-        names = [signal.name for signal in box.results]
-        shown = ", ".join(names) if len(names) <= 4 else f"{names[0]} ... {names[-1]}"
-        bits = f"{widths[0]} to {widths[-1]}" if len(widths) > 1 else widths[0]
-        latency = "" if box.latency is None else f" Latency in clocks: {box.latency}."
-        lines.append(f"Gives {shown}: {bits} bits.{latency}")
-    return "".join(comment(line) + "\n" for line in lines)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from amaranth import Signal, Value
 
-from ...pipeline.box import Box, Cell, Net, Primitive, Register, Statement, Words
+from ...pipeline.box import Box, Cell, Net, Primitive, Register, Statement, Timed, Words
 from ...pipeline.values import operands
 from ...spec.names import KEYWORDS
 
@@ -67,7 +67,11 @@ def _signals(*values: Value | None) -> Signals:
 class Scope:
     """One module. A signal keeps its name inside the box that drives it."""
 
-    def __init__(self, box: Box, inputs: Mapping[str, Signal], outputs: Signals) -> None:
+    def __init__(
+        self, box: Box, inputs: Mapping[str, Signal], outputs: Signals, timed: Mapping[int, Timed]
+    ) -> None:
+        """`timed` has the results and valid bits of the whole core, by their ids."""
+        self.timed = timed
         self.box, self.usage = box, usage(box)
         self.inputs = {id(signal): signal for signal in inputs.values()}
         self.outputs, self.ports = outputs, self.inputs | outputs
@@ -107,12 +111,18 @@ class Scope:
 
     def of(self, inner: Box) -> "Scope":
         used = self._inner[id(inner)]
-        # Samples come before the valid bits that go with them.
-        timing = self._inner[id(self.box.boxes[-1])].driven
-        wanted = sorted(used.read.keys() - used.driven.keys(), key=list(used.read).index)
-        wanted.sort(key=lambda key: _in_time_order(timing[key].name) if key in timing else ("", 0))
+        wanted = [key for key in used.read if key not in used.driven]
+        wanted.sort(key=self._port_order)
         inputs = {self._names[key]: used.read[key] for key in wanted}
-        return Scope(inner, inputs, self._outputs_of(inner))
+        outputs = self._outputs_of(inner)
+        outputs = {key: outputs[key] for key in sorted(outputs, key=self._port_order)}
+        return Scope(inner, inputs, outputs, self.timed)
+
+    def _port_order(self, key: int) -> tuple[bool, bool, int]:
+        """Samples come first, then their valid bits in the order of time, and then the rest."""
+        if timed := self.timed.get(key):
+            return False, timed.is_valid, timed.time * timed.is_valid
+        return True, False, 0
 
     def _outputs_of(self, inner: Box) -> Signals:
         others = (used.read for key, used in self._inner.items() if key != id(inner))
@@ -121,14 +131,13 @@ class Scope:
 
     def _outside_name(self, signal: Signal, inner: Box) -> str:
         """A box's results are named for the outside. Anything else says where it comes from."""
-        is_result = not inner.results or any(signal is result for result in inner.results)
+        is_result = (
+            not inner.results
+            or id(signal) in self.timed
+            or any(signal is result for result in inner.results)
+        )
         plain = is_result and signal.name not in self._taken
         return signal.name if plain else f"{inner.name}_{signal.name}"
-
-
-def _in_time_order(name: str) -> tuple[str, int]:
-    stem = name.rstrip("0123456789")
-    return stem, int(name[len(stem) :] or 0)
 
 
 def _numbered(stem: str) -> Iterator[str]:
