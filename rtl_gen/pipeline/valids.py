@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from amaranth import Signal, Value, signed
 
-from .box import Box, Timed
+from .box import Box, Net, Timed
 from .circuit import Circuit
 
 # Beyond this many clocks a countdown is smaller than a chain of registers.
@@ -108,6 +108,7 @@ class ValidChain:
     def _build(self, boxes: Sequence[Box]) -> None:
         """The boxes are in the order that a sample meets them."""
         sections = self._in_order(boxes)
+        assert len(sections) == len(self._sections), "a box with strobes is not in the circuit"
         if not any(section.strobes for section in sections):
             return
         if isinstance(self._first, Derived):
@@ -133,9 +134,8 @@ class ValidChain:
     def _choose_sources(self, section: _Section, earlier: Sequence[_Section]) -> None:
         previous = None
         for time in sorted(section.strobes):
-            options = list(_options(earlier, time))
-            if previous is not None:
-                options.append((time - previous, _Source(section, previous)))
+            options = [] if previous is None else [(time - previous, _Source(section, previous))]
+            options += _options(earlier, time)
             previous = time
             if not options:
                 continue  # It is the first strobe of all.
@@ -168,7 +168,8 @@ class ValidChain:
     def _delay(self, section: _Section, strobe: Value, time: int, until: int) -> None:
         circuit = self._circuit
         if time == until:
-            circuit.assign(section.strobes[until], strobe)
+            # Another name for a port, which a reader should meet before its uses.
+            section.box.statements.insert(0, Net(section.strobes[until], strobe))
         while time < until:
             gap = min(until - time, self._spacing)
             if gap <= _LONGEST_CHAIN:
