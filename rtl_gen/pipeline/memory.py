@@ -62,6 +62,8 @@ def lookup(table: np.ndarray, index: Wire, needed: int = 0, name: str = "entry")
     lo, hi = int(table.min()), int(table.max())
     if lo == hi or index.is_constant:
         return Wire.constant(line, int(table[0 if lo == hi else index.lo]))
+    if np.array_equal(table, np.arange(len(table))):
+        return index.within(lo, hi)
     shape, words = shape_of(lo, hi), tuple(table.tolist())
     storage = Storage(len(words), shape.width, contents=words)
     latency, bits = circuit.cells.read_latency(storage), address_bits(len(words))

@@ -4,11 +4,13 @@
 import operator
 import random
 import subprocess
+from pathlib import Path
 
 import pytest
 from amaranth import Cat, Const, Mux, Shape, Signal, Value
 from amaranth.sim import Simulator
 from helpers import needs_icarus
+from verilog_tools import lint
 
 from rtl_gen.emit.verilog.modules import Modules
 from rtl_gen.pipeline.box import Box, Net, module
@@ -77,16 +79,30 @@ def by_icarus(text, inputs, outputs, rows, folder):
     return [int(word) for word in subprocess.check_output(["vvp", "bench"], cwd=folder).split()]
 
 
+def drawn(draw):
+    """A box of expressions, its inputs, its outputs and its Verilog."""
+    inputs = [Signal(shape(draw), name=f"a{n}") for n in range(10)]
+    outputs = [Signal(shape(draw), name=f"y{n}") for n in range(300)]
+    nets = [Net(y, expression(draw, inputs, draw.randint(1, 3))) for y in outputs]
+    box, ports = Box("dut", statements=nets), {s.name: s for s in inputs + outputs}
+    return box, inputs, outputs, Modules("dut", box, ports, {y.name for y in outputs}).text()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_width_is_exact_and_every_unread_bit_is_listed(seed, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("dut.v").write_text(drawn(random.Random(seed))[-1])
+    # A comparison that is drawn at random often has only one answer.
+    lint("dut", "-Wno-CMPCONST", "-Wno-UNSIGNED")
+
+
 @needs_icarus
 @pytest.mark.parametrize("seed", range(12))
 def test_the_verilog_has_amaranths_value(seed, tmp_path):
     draw = random.Random(seed)
-    inputs = [Signal(shape(draw), name=f"a{n}") for n in range(10)]
-    outputs = [Signal(shape(draw), name=f"y{n}") for n in range(300)]
-    nets = [Net(y, expression(draw, inputs, draw.randint(1, 3))) for y in outputs]
+    box, inputs, outputs, text = drawn(draw)
+    nets = box.statements
     rows = [[number(draw, signal.shape()) for signal in inputs] for _ in range(30)]
-    box, ports = Box("dut", statements=nets), {s.name: s for s in inputs + outputs}
-    text = Modules("dut", box, ports, {y.name for y in outputs}).text()
     wanted = by_amaranth(box, inputs, outputs, rows)
     found = by_icarus(text, inputs, outputs, rows, tmp_path)
     assert len(found) == len(wanted)

@@ -39,6 +39,62 @@ def test_each_box_is_a_module_with_a_comment(example):
         assert box.equation in " ".join(comment.replace("//", "").split())
 
 
+def modules(text):
+    """Each one's ports and body, by its name."""
+    found = re.findall(r"^module (\w+) \((.*?)^\);(.*?)^endmodule", text, re.M | re.S)
+    return {name: (ports, body) for name, ports, body in found}
+
+
+def test_each_module_takes_its_own_valid_and_few_others(example):
+    spec, core, text, *_ = example
+    by_name = modules(text)
+    stages = [
+        (name, re.findall(r"(input|output) \w+ \w+_valid\w*", ports))
+        for name, (ports, _) in by_name.items()
+    ]
+    for name, valids in stages:
+        if name.endswith(("__mixer", "__cic", "__filter", "__fir2", "__rounding")):
+            assert {"input", "output"} == set(valids), name
+        # Beyond one for each sample, there may be an early one and a frame's, for each series.
+        samples = len(re.findall(r"input wire (?:signed )?\[", by_name[name][0]))
+        assert valids.count("input") <= samples + 3, name
+    assert "_valid" not in "".join(by_name[f"{spec.name}__flush"])
+
+
+def test_everything_that_is_declared_is_read(example):
+    for name, (ports, body) in modules(example[2]).items():
+        body = re.sub(r"//.*|wire unused = [^;]*;|initial [^;]*;|\.\w+(?=\()", "", body)
+        written = r"\{[\w,\s]*\} <= 0;|\w+ <?= |^ *(?:reg|wire) [^=\n]*;"
+        read = set(re.findall(r"\w+", re.sub(written, "", body, flags=re.M)))
+        inputs = DECLARED.findall("\n".join(re.findall(r"input .*", ports)))
+        assert {*inputs, *DECLARED.findall(body)} <= read, name
+
+
+def test_no_rom_holds_its_own_addresses(example):
+    for name, (_, body) in modules(example[2]).items():
+        words = re.findall(r"words\[(\d+)\]=(-?\d+);", body)
+        assert not words or any(address != word for address, word in words), name
+
+
+def test_lint_is_waived_only_for_the_line_that_names_a_module(example):
+    local = (
+        r"/\* verilator lint_save \*/ /\* verilator lint_off DECLFILENAME \*/\n"
+        r"(//.*\n)*module \w+ \(\n  /\* verilator lint_restore \*/"
+    )
+    for text in example[-1].values():
+        assert "lint_off" not in re.sub(local, "", text)
+
+
+def test_results_on_one_wire_say_when_each_is_on_it():
+    plan = rtl_gen.load(ROOT / "designs/if_downconverter.toml").plan()
+    text = sources(plan._design, plan.create(), "generic")["if_downconverter.v"]
+    shared = re.findall(r"assign (\w+)_i = (\w+);\n  assign \1_q = \2;(.*)", text)
+    assert shared
+    for name, _, note in shared:
+        assert re.fullmatch(rf"  // the same wire, \d+ clocks? after {name}_i", note)
+        assert f"{name}_i_valid" in text or f"before {name}_q_valid" in text
+
+
 def test_the_planners_sketch_costs_what_the_core_does(example):
     spec, core, _, target, _ = example
     assert spec.plan()._design.cost(target) == core.cost

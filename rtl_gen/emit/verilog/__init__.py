@@ -12,20 +12,6 @@ from ..ports import input_sample, output_word, ports
 from .header import header
 from .modules import Modules
 
-_WAIVERS = {
-    "DECLFILENAME": "all of a core's modules are in one file",
-    "UNUSED": "input padding, and bits of results that rounding or range analysis drops",
-    "WIDTH": "operands are extended by Verilog's own rules",
-}
-
-
-def _waived(body: str) -> str:
-    """`verilator --lint-only -Wall` finds nothing else."""
-    lines = "".join(
-        f"/* verilator lint_off {code} */  // {why}\n" for code, why in _WAIVERS.items()
-    )
-    return f"/* verilator lint_save */\n{lines}\n{body}/* verilator lint_restore */\n"
-
 
 def verilog(design: Design, core: Core, target: str) -> str:
     spec = design.spec
@@ -44,13 +30,13 @@ def verilog(design: Design, core: Core, target: str) -> str:
     pins = {port.name: signals[port.name] for port in listed}
     outputs = {port.name for port in listed if port.direction == "output"}
     modules = Modules(spec.name, Box(spec.name, statements=statements), pins, outputs)
-    return f"{header(design, core, target)}\n{_waived(modules.text())}"
+    return f"{header(design, core, target)}\n{modules.text()}"
 
 
 def cell_models(design: Design, target: str) -> dict[str, str]:
     if not (models := cells.cells_for(target).models):
         return {}
-    return {f"{design.spec.name}_cells.v": _waived(files(cells).joinpath(models).read_text())}
+    return {f"{design.spec.name}_cells.v": files(cells).joinpath(models).read_text()}
 
 
 def sources(design: Design, core: Core, target: str) -> dict[str, str]:

@@ -5,12 +5,14 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 
 from amaranth import Const, Signal, Value
 
-from ...pipeline.box import Net, Primitive, Register, Words
+from ...pipeline.box import Net, Primitive, Register, Timed, Words
 from .expressions import Expressions, number_text, unbracketed
 from .scope import Scope
+from .unread import UnreadBits
 
 COLUMNS = 100
 _CLOCKED = "always @(posedge clk)"
+_UNREAD = "Bits that are padding, rounded off or beyond a known range. Lint knows this name."
 
 
 def wrapped(text: str, indent: int = 2) -> str:
@@ -39,6 +41,11 @@ def packed(items: Iterable[str], indent: int) -> str:
     return "\n".join(" " * (indent - 1) + line for line in lines)
 
 
+def clocks_from(clocks: int) -> str:
+    unit = "clock" if abs(clocks) == 1 else "clocks"
+    return f"{abs(clocks)} {unit} {'after' if clocks > 0 else 'before'}"
+
+
 def typed(value: Value, name: str) -> str:
     signed, width = value.shape().signed, len(value)
     return "signed " * signed + f"[{width - 1}:0] " * (width > 1) + name
@@ -50,6 +57,11 @@ class Body:
         self._declared = set(scope.ports)
         self._expressions = Expressions(self.name, self._temporary)
         self._paragraphs: list[str] = []
+        self._unread = UnreadBits()
+        for signal in scope.inputs.values():
+            self._unread.declare(scope.name(signal), len(signal))
+        #: The first result that each expression is assigned to.
+        self._given: dict[str, Timed] = {}
         self._start("")
 
     def _start(self, remark: str) -> None:
@@ -75,6 +87,10 @@ class Body:
         self._start(remark)
 
     def text(self) -> str:
+        self.paragraph(_UNREAD)
+        if slices := self._unread.slices():
+            name = self._scope.unique("unused")
+            self._logic.append(wrapped(f"wire {name} = &{{1'b0, {', '.join(slices)}}};"))
         self.paragraph()
         return "\n\n".join(self._paragraphs)
 
@@ -82,34 +98,52 @@ class Body:
         """Verilog wants a declaration before the first use, so each goes where that is."""
         name = self._scope.name(signal)
         if id(signal) not in self._declared:
-            self._declared.add(id(signal))
+            self._declare(signal)
             self._declarations.append(f"  {self._scope.kind(signal)} {typed(signal, name)};")
         return name
+
+    def _declare(self, signal: Signal) -> None:
+        self._declared.add(id(signal))
+        self._unread.declare(self._scope.name(signal), len(signal))
 
     def _temporary(self, value: Value) -> str:
         text = self._assigned(value, len(value))
         name = self._scope.unique(f"{self._target}_part")
+        self._unread.declare(name, len(value))
         self._logic.append(wrapped(f"wire {typed(value, name)} = {text};"))
         return name
 
     def _assigned(self, value: Value, width: int) -> str:
-        return unbracketed(self._expressions.assigned(value, width))
+        return self._unread.read(unbracketed(self._expressions.assigned(value, width)))
+
+    def _exactly(self, value: Value, width: int | None = None) -> str:
+        return self._unread.read(self._expressions.exactly(value, width))
 
     def _if(self, condition: Value | None) -> str:
         if condition is None:
             return ""
-        return f"if ({unbracketed(self._expressions.condition(Value.cast(condition)))}) "
+        text = self._unread.read(self._expressions.condition(Value.cast(condition)))
+        return f"if ({unbracketed(text)}) "
 
     def net(self, net: Net) -> None:
         name = self._target = self._scope.name(net.signal)
         text = self._assigned(net.value, len(net.signal))
-        left = (
-            f"assign {name}"
-            if id(net.signal) in self._declared
-            else f"wire {typed(net.signal, name)}"
-        )
-        self._declared.add(id(net.signal))
-        self._logic.append(wrapped(f"{left} = {text};"))
+        if id(net.signal) in self._declared:
+            left = f"assign {name}"
+        else:
+            left = f"wire {typed(net.signal, name)}"
+            self._declare(net.signal)
+        self._logic.append(wrapped(f"{left} = {text};") + self._sharing_note(net.signal, text))
+
+    def _sharing_note(self, signal: Signal, text: str) -> str:
+        """For a result that leaves on the same wire as another, in a different clock."""
+        if not (result := self._scope.timed.get(id(signal))):
+            return ""
+        first = self._given.setdefault(text, result)
+        if first.series is not result.series or first.time == result.time:
+            return ""
+        when = clocks_from(result.time - first.time)
+        return f"  // the same wire, {when} {self._scope.name(first.signal)}"
 
     def register(self, register: Register) -> None:
         signal = register.signal
@@ -140,18 +174,18 @@ class Body:
         self._declarations.append(f"  reg {typed(words.data, name)} [0:{words.depth - 1}];")
         self._logic += self._contents(words, name)
         if write := words.write:
-            address = self._expressions.exactly(write.address, address_bits)
+            address = self._exactly(write.address, address_bits)
             value = self._assigned(write.data, len(words.data))
             self._clocked.append(
                 wrapped(f"{self._if(write.enable)}{name}[{address}] <= {value};", 4)
             )
-        address = self._expressions.exactly(words.address)
+        address = self._exactly(words.address)
         self._clocked.append(wrapped(f"{self._if(words.enable)}{data} <= {name}[{address}];", 4))
 
     def _contents(self, words: Words, name: str) -> list[str]:
-        lines, used = [], len(words.contents)
+        lines, used, width = [], len(words.contents), len(words.data)
         if used:
-            each = (f"{name}[{n}]={number_text(w, 2)};" for n, w in enumerate(words.contents))
+            each = (f"{name}[{n}]={number_text(w, width)};" for n, w in enumerate(words.contents))
             lines += ["  initial begin", packed(each, 4), "  end"]
         if used < words.depth:
             n = self._scope.unique("place")
@@ -162,13 +196,16 @@ class Body:
     def primitive(self, cell: Primitive) -> None:
         self._target = cell.name
         settings = [f".{name}({_literal(value)})" for name, value in cell.parameters.items()]
-        pins = dict.fromkeys(cell.clocks, "clk") | self.connections({**cell.inputs, **cell.outputs})
+        pins = dict.fromkeys(cell.clocks, "clk") | self.connections(cell.inputs, cell.outputs)
         self._logic += [f"  {cell.type} #(", packed(_listed(settings), 4)]
         self.instance(")", self._scope.unique(cell.name), pins, packed)
 
-    def connections(self, values: Mapping[str, Value]) -> dict[str, str]:
+    def connections(
+        self, inputs: Mapping[str, Value], outputs: Mapping[str, Value]
+    ) -> dict[str, str]:
         self._target = self._target or "port"
-        return {port: self._expressions.exactly(value) for port, value in values.items()}
+        pins = {port: self._exactly(value) for port, value in inputs.items()}
+        return pins | {port: self._expressions.exactly(value) for port, value in outputs.items()}
 
     def instance(
         self,

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from ...pipeline.box import Timed
-from .body import comment
+from .body import clocks_from, comment
 from .scope import Scope
 
 _MOST_NAMES = 4
@@ -62,8 +62,5 @@ def _nearest(port: Timed, valids: Iterable[Timed]) -> Timed | None:
 def _when(scope: Scope, port: Timed, valid: Timed | None) -> str:
     if valid is None:
         return f"at time {port.time} of the series `{port.series_name}`"
-    name, clocks = scope.name(valid.signal), abs(port.time - valid.time)
-    if not clocks:
-        return f"with {name}"
-    unit = "clock" if clocks == 1 else "clocks"
-    return f"{clocks} {unit} {'after' if port.time > valid.time else 'before'} {name}"
+    clocks = port.time - valid.time
+    return f"{clocks_from(clocks) if clocks else 'with'} {scope.name(valid.signal)}"

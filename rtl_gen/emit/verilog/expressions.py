@@ -4,10 +4,14 @@ Amaranth widens every result, so nothing overflows. Verilog works at the width o
 statement, and extends signs only if every operand has one. For sums, products, logic and
 multiplexers the two agree in the bits that are kept, as long as each operand is extended as its own
 shape says. Whatever else is done to such a result needs a wire in between.
+
+Operands are cut or extended to the statement's width in the text, so that lint has nothing to say.
+Only factors, and the two terms of a sum that is one carry wider, are left for Verilog to extend:
+synthesis sizes a DSP block by its factors, and lint expects both.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from amaranth import Const, Signal, Value
 
@@ -24,7 +28,10 @@ _ANY_WIDTH = 1 << 30
 class _Operand:
     bits: list[Bit]
     signed: bool
-    shift: int = 0
+
+    def extended(self, width: int) -> "_Operand":
+        fill = self.bits[-1] if self.signed else ZERO
+        return _Operand((self.bits + [fill] * width)[:width], self.signed)
 
 
 @dataclass(frozen=True)
@@ -46,6 +53,8 @@ class Expressions:
     def assigned(self, value: Value, width: int) -> str:
         """For the right side of an assignment to so many bits."""
         term = self._term(value, width)
+        if not _only_carries(term, width):
+            term = _widened(term, width)
         return _text(term, width, _needs_signs(term, width))
 
     def condition(self, value: Value) -> str:
@@ -55,9 +64,8 @@ class Expressions:
 
     def exactly(self, value: Value, width: int | None = None) -> str:
         """For a port or an index, where the expression has to have the width by itself."""
-        bits, width = self._bits(value), width or len(value)
-        fill = bits[-1] if value.shape().signed else ZERO
-        return joined((bits + [fill] * width)[:width])
+        operand = _Operand(self._bits(value), value.shape().signed)
+        return joined(operand.extended(width or len(value)).bits)
 
     def _bits(self, value: Value) -> list[Bit]:
         if id(value) not in self._known:  # Holding the value keeps its id from being used again.
@@ -83,9 +91,8 @@ class Expressions:
                 return every_bit(Source(f"({_REDUCTIONS[operator]}{joined(bits)})", 1))
             return bits or constant_bits(operator == "r&", 1)
         if operator in _COMPARISONS:
-            both = _Operation(operator, tuple(self._operand(side, _ANY_WIDTH) for side in inner))
-            text = _text(both, _ANY_WIDTH, _needs_signs(both, _ANY_WIDTH))
-            return every_bit(Source(f"({text})", 1))
+            sides = [self._operand(side, _ANY_WIDTH) for side in inner]
+            return every_bit(Source(f"({_comparison(operator, sides)})", 1))
         assert operator in (*_ARITHMETIC, "?"), f"{operator} has no Verilog yet"
         if shape.width == 1:
             return every_bit(Source(f"({self.assigned(value, 1)})", 1))
@@ -108,12 +115,12 @@ class Expressions:
         return self._operand(value, width)
 
     def _operand(self, value: Value, width: int) -> _Operand | int:
-        """Without the extension that Verilog will give it anyway."""
+        """In as few bits as hold it, and no more than `width`."""
         bits, signed = self._bits(value), value.shape().signed
         if (number := number_of(bits)) is not None:
             number -= (signed and bits[-1].place) << len(bits)
-            return number & 1 if width == 1 else number
-        if width == 1 or len(bits) >= width and not whole_source(bits):
+            return number & 1 if width == 1 else _wrapped(number, width)
+        if width == 1 or len(bits) >= width:
             bits, signed = bits[:width], True
         bits = list(bits)
         while signed and len(bits) > 1 and bits[-1] == bits[-2]:
@@ -121,11 +128,54 @@ class Expressions:
         while len(bits) > 1 and bits[-1] == ZERO:
             bits.pop()
             signed = False
-        signed = signed and bits != [ZERO]
-        zeros = next((n for n, bit in enumerate(bits) if bit != ZERO), 0)
-        if zeros and width < _ANY_WIDTH and whole_source(bits[zeros:]):
-            return _Operand(bits[zeros:], signed, zeros)
-        return _Operand(bits, signed)
+        return _Operand(bits, signed and bits != [ZERO])
+
+
+def _wrapped(number: int, width: int) -> int:
+    """A number with the same lowest bits, which has no more than those."""
+    return number if number.bit_length() + (number < 0) <= width else number % (1 << width)
+
+
+def _only_carries(term: _Term, width: int) -> bool:
+    """Whether it adds or subtracts two terms of one sign, which lack one bit at the most."""
+    if not isinstance(term, _Operation) or term.operator not in ("+", "-") or len(term.terms) < 2:
+        return False
+    if any(isinstance(each, _Operation) for each in term.terms):
+        return False
+    short = [each for each in term.terms if isinstance(each, _Operand) and len(each.bits) < width]
+    signs = {each.signed for each in short}
+    return len(signs) == 1 and all(len(each.bits) == width - 1 for each in short)
+
+
+def _widened(term: _Term, width: int) -> _Term:
+    """With every operand but a factor at the full width."""
+    if isinstance(term, int):
+        return term
+    if isinstance(term, _Operand):
+        return term.extended(width)
+    terms = (
+        each if term.operator == "*" and isinstance(each, _Operand) else _widened(each, width)
+        for each in term.terms
+    )
+    return _Operation(term.operator, tuple(terms))
+
+
+def _comparison(operator: str, sides: list[_Operand | int]) -> str:
+    """Both sides have the width of the wider, and a sign if either needs one."""
+    signed = any(side < 0 if isinstance(side, int) else side.signed for side in sides)
+    width = max(
+        side.bit_length() + signed
+        if isinstance(side, int)
+        else len(side.bits) + (signed and not side.signed)
+        for side in sides
+    )
+
+    def text(side: _Operand | int) -> str:
+        if isinstance(side, int):
+            return number_text(side, max(width, 2), signed)
+        return _operand_text(replace(side.extended(width), signed=signed), _ANY_WIDTH, signed)
+
+    return f" {operator} ".join(map(text, sides))
 
 
 def _leaves(term: _Term) -> Iterator[_Operand | int]:
@@ -137,9 +187,7 @@ def _leaves(term: _Term) -> Iterator[_Operand | int]:
 
 def _needs_signs(term: _Term, width: int) -> bool:
     return any(
-        leaf < 0 and width == _ANY_WIDTH
-        if isinstance(leaf, int)
-        else leaf.signed and len(leaf.bits) + leaf.shift < width
+        isinstance(leaf, _Operand) and leaf.signed and len(leaf.bits) < width
         for leaf in _leaves(term)
     )
 
@@ -148,8 +196,7 @@ def _text(term: _Term, width: int, signed: bool) -> str:
     if isinstance(term, int):
         return number_text(term, width, signed)
     if isinstance(term, _Operand):
-        text = _operand_text(term, width, signed)
-        return f"({text} << {term.shift})" if term.shift else text
+        return _operand_text(term, width, signed)
     texts = [_text(each, width, signed) for each in term.terms]
     for place, each in enumerate(term.terms):
         if not _stands_bare(each, term, place):
@@ -174,7 +221,7 @@ def _stands_bare(term: _Term, outer: _Operation, place: int) -> bool:
 
 def _operand_text(operand: _Operand, width: int, signed: bool) -> str:
     text, source = joined(operand.bits), whole_source(operand.bits)
-    has_sign, extended = bool(source and source.signed), len(operand.bits) + operand.shift < width
+    has_sign, extended = bool(source and source.signed), len(operand.bits) < width
     if width == 1 and text.startswith("{~"):
         return f"({text[1:-1]})"
     if width == 1 and has_sign:  # A one-bit result is taken to be unsigned.
@@ -191,7 +238,7 @@ def number_text(number: int, width: int, signed: bool = True) -> str:
         return f"1'b{number & 1}"
     if abs(number) < 1 << 31:
         return str(number)
-    return f"{'-' * (number < 0)}{abs(number).bit_length() + 1}'{'s' * signed}d{abs(number)}"
+    return f"{'-' * (number < 0)}{width}'{'s' * signed}d{abs(number)}"
 
 
 def _bracketed(text: str) -> str:

@@ -7,7 +7,15 @@ from amaranth import Signal
 from ...pipeline.box import Box, Cell, Net, Primitive, Register, Remark, Words
 from .body import Body, typed
 from .description import description
+from .liveness import pruned
 from .scope import Scope
+
+# All of a core's modules are in one file, which is named after the top.
+_NOT_THE_FILES_NAME = (
+    "/* verilator lint_save */ /* verilator lint_off DECLFILENAME */\n"
+    "{}"
+    "  /* verilator lint_restore */\n"
+)
 
 
 class Modules:
@@ -20,7 +28,7 @@ class Modules:
         inputs = {port: signal for port, signal in ports.items() if port not in outputs}
         results = {id(ports[port]): ports[port] for port in ports if port in outputs}
         timed = {id(each.signal): each for box in top.nested for each in box.timed}
-        scope = Scope(top, inputs, results, timed)
+        scope = Scope(pruned(top, results), inputs, results, timed)
         self._add(name, scope, ports.values())
 
     def text(self) -> str:
@@ -56,12 +64,19 @@ class Modules:
             direction = "input" if id(signal) in scope.inputs else "output"
             lines.append(f"{direction} {scope.kind(signal)} {typed(signal, scope.name(signal))}")
         head = ",\n".join(f"  {line}" for line in lines)
-        return f"{description(scope)}module {name} (\n{head}\n);\n{body.text()}\nendmodule\n"
+        opening = f"{description(scope)}module {name} (\n"
+        if name != self._name:
+            opening = _NOT_THE_FILES_NAME.format(opening)
+        return f"{opening}{head}\n);\n{body.text()}\nendmodule\n"
 
     def _box(self, module: str, scope: Scope, body: Body) -> None:
         self._add(module, scope, scope.ports.values())
         body.paragraph()
-        pins = {scope.name(signal): body.name(signal) for signal in scope.ports.values()}
+        inputs, outputs = (
+            {scope.name(signal): signal for signal in ports.values()}
+            for ports in (scope.inputs, scope.outputs)
+        )
+        pins = body.connections(inputs, outputs)
         body.instance(module, scope.box.name, _clock_pins(scope) | pins)
         body.paragraph()
 
@@ -72,7 +87,7 @@ class Modules:
         if text not in self._cells:
             self._cells[text] = f"{self._name}__{self._cell_names.unique(cell.box.name + '_cell')}"
         values = {scope.name(net.signal): net.value for net in cell.inputs}
-        pins = body.connections(values | {scope.name(cell.result): cell.output})
+        pins = body.connections(values, {scope.name(cell.result): cell.output})
         body.instance(self._cells[text], cell.name, _clock_pins(scope) | pins)
 
 

@@ -4,7 +4,9 @@
 `define RTL_GEN_ECP5_CELLS
 
 // Signed 18 by 18, with optional input, pipeline and output registers on CLK0.
+/* verilator lint_save */ /* verilator lint_off DECLFILENAME */
 module MULT18X18D (
+  /* verilator lint_restore */
   input A17, A16, A15, A14, A13, A12, A11, A10, A9, A8, A7, A6, A5, A4, A3, A2, A1, A0,
   input B17, B16, B15, B14, B13, B12, B11, B10, B9, B8, B7, B6, B5, B4, B3, B2, B1, B0,
   input C17, C16, C15, C14, C13, C12, C11, C10, C9, C8, C7, C6, C5, C4, C3, C2, C1, C0,
@@ -29,6 +31,9 @@ module MULT18X18D (
   wire signed [35:0] piped = REG_PIPELINE_CLK == "CLK0" ? pipeline_reg : product;
   assign {P35, P34, P33, P32, P31, P30, P29, P28, P27, P26, P25, P24, P23, P22, P21, P20, P19,
     P18, P17, P16, P15, P14, P13, P12, P11, P10, P9, P8, P7, P6, P5, P4, P3, P2, P1, P0} = REG_OUTPUT_CLK == "CLK0" ? output_reg : piped;
+  // The C pins only pass through to an ALU.
+  wire unused = &{1'b0, C17, C16, C15, C14, C13, C12, C11, C10, C9, C8, C7, C6, C5, C4, C3, C2, C1,
+    C0};
 
   always @(posedge CLK0) begin
     a_reg <= a_in;
@@ -49,7 +54,9 @@ endmodule
 
 // Port A writes and port B reads, both at one width, with the output register on. At 36 bits,
 // A's data pins carry the low half of a word and B's the high half, in both directions.
+/* verilator lint_save */ /* verilator lint_off DECLFILENAME */
 module DP16KD (
+  /* verilator lint_restore */
   input ADA13, ADA12, ADA11, ADA10, ADA9, ADA8, ADA7, ADA6, ADA5, ADA4, ADA3, ADA2, ADA1, ADA0,
   input ADB13, ADB12, ADB11, ADB10, ADB9, ADB8, ADB7, ADB6, ADB5, ADB4, ADB3, ADB2, ADB1, ADB0,
   input DIA17, DIA16, DIA15, DIA14, DIA13, DIA12, DIA11, DIA10, DIA9, DIA8, DIA7, DIA6, DIA5,
@@ -63,7 +70,8 @@ module DP16KD (
   input CLKA, CEA, OCEA, WEA, RSTA, CSA2, CSA1, CSA0,
   input CLKB, CEB, OCEB, WEB, RSTB, CSB2, CSB1, CSB0
 );
-  parameter DATA_WIDTH_A = 18, DATA_WIDTH_B = 18, REGMODE_A = "NOREG", REGMODE_B = "NOREG";
+  parameter DATA_WIDTH_A = 18, DATA_WIDTH_B = 18;
+  parameter [47:0] REGMODE_A = "NOREG", REGMODE_B = "NOREG";
   // Each is "0x" and 80 hexadecimal digits. As in Lattice's model, a number will not do.
   localparam ZEROS = {"0x", {80{"0"}}};
   parameter [655:0] INITVAL_00 = ZEROS, INITVAL_01 = ZEROS, INITVAL_02 = ZEROS, INITVAL_03 = ZEROS,
@@ -84,7 +92,7 @@ module DP16KD (
     INITVAL_3C = ZEROS, INITVAL_3D = ZEROS, INITVAL_3E = ZEROS, INITVAL_3F = ZEROS;
 
   localparam WIDTH = DATA_WIDTH_B;
-  localparam UNUSED = WIDTH == 36 ? 5 : WIDTH == 18 ? 4 : WIDTH == 9 ? 3 : WIDTH / 2;
+  localparam LOW_BITS = WIDTH == 36 ? 5 : WIDTH == 18 ? 4 : WIDTH == 9 ? 3 : WIDTH / 2;
   localparam BYTE = WIDTH >= 9 ? 9 : 8;
 
   wire [13:0] write_address = {ADA13, ADA12, ADA11, ADA10, ADA9, ADA8, ADA7, ADA6, ADA5, ADA4,
@@ -95,7 +103,7 @@ module DP16KD (
     DIB4, DIB3, DIB2, DIB1, DIB0,
     DIA17, DIA16, DIA15, DIA14, DIA13, DIA12, DIA11, DIA10, DIA9, DIA8,
     DIA7, DIA6, DIA5, DIA4, DIA3, DIA2, DIA1, DIA0};
-  reg [WIDTH-1:0] words [0:(16384 >> UNUSED) - 1];
+  reg [WIDTH-1:0] words [0:(16384 >> LOW_BITS) - 1];
   wire write = WEA && (WIDTH < 36 || ADA0);
   reg [35:0] read_data, output_reg;
   initial {read_data, output_reg} = 0;
@@ -110,6 +118,7 @@ module DP16KD (
   reg [655:0] row_text;
   reg [7:0] digit;
   reg [64*320-1:0] rows;
+  reg [35:0] halves;
   integer n, first;
   initial begin
     text = {INITVAL_3F, INITVAL_3E, INITVAL_3D, INITVAL_3C, INITVAL_3B, INITVAL_3A, INITVAL_39,
@@ -131,20 +140,27 @@ module DP16KD (
       digit = row_text[n % 80 * 8 +: 8];
       rows[4 * n +: 4] = digit[3:0] + (digit[6] ? 4'd9 : 4'd0);
     end
-    for (n = 0; n < 16384 >> UNUSED; n = n + 1) begin
+    for (n = 0; n < 16384 >> LOW_BITS; n = n + 1) begin
       first = n * WIDTH / BYTE;
       words[n] = rows[first / 2 * 20 + first % 2 * 9 + n * WIDTH % BYTE +: WIDTH];
-      if (WIDTH == 36) words[n] = {rows[40 * n + 20 +: 18], rows[40 * n +: 18]};
+      if (WIDTH == 36) begin
+        halves = {rows[40 * n + 20 +: 18], rows[40 * n +: 18]};
+        words[n] = halves[WIDTH-1:0];
+      end
     end
   end
 
+  // Narrow words leave some of the data bits over, and port A reads only at 36 bits.
+  wire unused = &{1'b0, write_data, halves, digit[7], digit[5:4], OCEA};
+
   always @(posedge CLKA)
-    if (write) words[write_address >> UNUSED] <= write_data[WIDTH-1:0];
+    if (write) words[write_address[13:LOW_BITS]] <= write_data[WIDTH-1:0];
 
   always @(posedge CLKB) begin
-    read_data <= words[read_address >> UNUSED];
+    read_data <= 0;
+    read_data[WIDTH-1:0] <= words[read_address[13:LOW_BITS]];
     // Reading a word while it is written gives nothing that can be relied on.
-    if (write && write_address >> UNUSED == read_address >> UNUSED) read_data <= 36'bx;
+    if (write && write_address >> LOW_BITS == read_address >> LOW_BITS) read_data <= 36'bx;
     output_reg <= read_data;
     if (DATA_WIDTH_A != WIDTH || REGMODE_B != "OUTREG" || WEB || RSTA || RSTB
         || !(CEA && CEB && OCEB) || CSA2 || CSA1 || CSA0 || CSB2 || CSB1 || CSB0

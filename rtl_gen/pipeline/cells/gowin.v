@@ -4,7 +4,9 @@
 `define RTL_GEN_GOWIN_CELLS
 
 // Signed 18 by 18, with optional input, pipeline and output registers.
+/* verilator lint_save */ /* verilator lint_off DECLFILENAME */
 module MULT18X18 (
+  /* verilator lint_restore */
   input CLK, CE, RESET, ASIGN, BSIGN, ASEL, BSEL,
   input [17:0] A, B, SIA, SIB,
   output [35:0] DOUT
@@ -15,9 +17,12 @@ module MULT18X18 (
   initial {a_reg, b_reg} = 0;
   reg signed [35:0] pipeline_reg, output_reg;
   initial {pipeline_reg, output_reg} = 0;
-  wire signed [35:0] product = (AREG ? a_reg : $signed(A)) * (BREG ? b_reg : $signed(B));
+  wire signed [17:0] a = AREG ? a_reg : A;
+  wire signed [17:0] b = BREG ? b_reg : B;
+  wire signed [35:0] product = a * b;
   wire signed [35:0] piped = PIPE_REG ? pipeline_reg : product;
   assign DOUT = OUT_REG ? output_reg : piped;
+  wire unused = &{1'b0, SIA, SIB};  // The shift inputs, which ASEL and BSEL would choose.
 
   always @(posedge CLK) begin
     a_reg <= A;

@@ -4,7 +4,9 @@
 `define RTL_GEN_ICE40_CELLS
 
 // Signed 16 by 16, with optional input, pipeline and output registers, and the adders bypassed.
+/* verilator lint_save */ /* verilator lint_off DECLFILENAME */
 module SB_MAC16 (
+  /* verilator lint_restore */
   input CLK, CE,
   input [15:0] A, B, C, D,
   input AHOLD, BHOLD, CHOLD, DHOLD, IRSTTOP, IRSTBOT, ORSTTOP, ORSTBOT,
@@ -20,9 +22,14 @@ module SB_MAC16 (
   initial {a_reg, b_reg} = 0;
   reg signed [31:0] pipeline_reg, output_reg;
   initial {pipeline_reg, output_reg} = 0;
-  wire signed [31:0] product = (A_REG ? a_reg : $signed(A)) * (B_REG ? b_reg : $signed(B));
+  wire signed [15:0] a = A_REG ? a_reg : A;
+  wire signed [15:0] b = B_REG ? b_reg : B;
+  wire signed [31:0] product = a * b;
   wire signed [31:0] piped = PIPELINE_16x16_MULT_REG1 ? pipeline_reg : product;
   assign O = PIPELINE_16x16_MULT_REG2 ? output_reg : piped;
+  // These pins reach only the adders.
+  wire unused = &{1'b0, C, D, CHOLD, DHOLD, ORSTTOP, ORSTBOT, OLOADTOP, OLOADBOT, ADDSUBTOP,
+    ADDSUBBOT, OHOLDTOP, OHOLDBOT};
 
   always @(posedge CLK) begin
     a_reg <= A;
@@ -39,7 +46,9 @@ module SB_MAC16 (
 endmodule
 
 // As a ROM. Each READ_MODE halves the word and doubles the depth.
+/* verilator lint_save */ /* verilator lint_off DECLFILENAME */
 module SB_RAM40_4K (
+  /* verilator lint_restore */
   input RCLK, RCLKE, RE, WCLK, WCLKE, WE,
   input [10:0] RADDR, WADDR,
   input [15:0] WDATA, MASK,
@@ -55,6 +64,7 @@ module SB_RAM40_4K (
   wire [4095:0] bits = {INIT_F, INIT_E, INIT_D, INIT_C, INIT_B, INIT_A, INIT_9, INIT_8, INIT_7,
     INIT_6, INIT_5, INIT_4, INIT_3, INIT_2, INIT_1, INIT_0};
   initial RDATA = 0;
+  wire unused = &{1'b0, WCLK, WCLKE, WADDR, WDATA, MASK};  // A ROM is never written.
 
   always @(posedge RCLK) begin
     RDATA <= bits[RADDR[7:0] * 16 +: 16] >> RADDR[10:8] % SPREAD << FIRST_PIN;
