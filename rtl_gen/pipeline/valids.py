@@ -134,8 +134,9 @@ class ValidChain:
     def _choose_sources(self, section: _Section, earlier: Sequence[_Section]) -> None:
         previous = None
         for time in sorted(section.strobes):
-            options = [] if previous is None else [(time - previous, _Source(section, previous))]
-            options += _options(earlier, time)
+            options = list(_options(earlier, time))
+            if previous is not None:
+                options.insert(0, (time - previous, _Source(section, previous)))
             previous = time
             if not options:
                 continue  # It is the first strobe of all.
