@@ -5,6 +5,7 @@ from itertools import accumulate
 
 import numpy as np
 
+from ..base.effort import spend
 from ..pipeline.multiplier import is_trivial
 
 
@@ -38,6 +39,7 @@ class Bank:
 
 def products(kernel: np.ndarray) -> list[Product]:
     """The nonzero products of one output, from kernel[set, part, lag], mirrored taps folded."""
+    spend(10 * kernel[0].size)
     found = []
     for part in range(kernel.shape[1]):
         if len(used := np.flatnonzero(kernel[:, part].any(axis=0))):

@@ -11,6 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..base.effort import spend
 from .error_budget import WORST_LINE
 from .integers import signed_bits
 
@@ -138,6 +139,29 @@ def pruned(cic: Cic, onward: Sequence[Onward]) -> tuple[Cic, list[float]]:
     return replace(cic, lows=tuple(map(int, lows))), errors
 
 
+def _integrated_images(
+    f: np.ndarray, factor: int, order: int
+) -> tuple[list[np.ndarray], np.ndarray]:
+    """What folds onto f comes from f + k. These are its mean power gain after each number of
+    integrators, and its greatest after one."""
+    count = min(factor, 64)
+    k = np.arange(count) - count // 2
+    # The images that are left out count as the farthest one that is summed.
+    weights = np.r_[1 + factor - count, np.ones(count - 1)] / factor
+
+    def integrator(f: np.ndarray, k: np.ndarray) -> np.ndarray:
+        return (2 * np.sin(np.pi * np.add.outer(k, f) / factor)) ** -2.0
+
+    # All but the nearest two change slowly with f, so a coarse grid serves for them.
+    is_near, coarse = np.isin(k, (-1, 0)), np.linspace(0, 1, 257)
+    near, far = integrator(f, k[is_near]), integrator(coarse, k[~is_near])
+    means = [
+        weights[is_near] @ near**n + np.interp(f, coarse, weights[~is_near] @ far**n)
+        for n in range(order + 1)
+    ]
+    return means, near.max(axis=0)
+
+
 def _sensitivities(cic: Cic, factor: int, after: Onward) -> tuple[np.ndarray, np.ndarray]:
     """For truncating to a step of 1 before each register but the first: the rms error at the
     core's output, and the strongest line that it could make there."""
@@ -146,16 +170,14 @@ def _sensitivities(cic: Cic, factor: int, after: Onward) -> tuple[np.ndarray, np
     shifted = after.taps * np.exp(-1j * np.pi * np.arange(len(after.taps)) / size)
     power = np.abs(np.fft.fft(shifted, size)) ** 2 / 4.0**cic.point
     comb = (2 * np.sin(np.pi * f)) ** 2
-    # What folds onto f comes from f + k. The far images count as the farthest one that is summed.
-    near = min(factor, 64)
-    images = (f[:, None] + np.arange(near) - near // 2) / factor
-    integrator = (2 * np.sin(np.pi * images)) ** -2.0
-    weights = np.r_[1 + factor - near, np.ones(near - 1)] / factor
+    spend(size * order / 6)
+    means, greatest = _integrated_images(f, factor, order)
 
     def through(integrators: int, combs: int) -> tuple[float, float]:
         """The noise gain, and the greatest gain."""
-        slow, fast = power * comb**combs, integrator**integrators
-        return float(np.mean(slow * (fast @ weights))), math.sqrt(np.max(slow * fast.max(axis=1)))
+        slow = power * comb**combs
+        peak = np.max(slow * greatest**integrators)
+        return float(np.mean(slow * means[integrators])), math.sqrt(peak)
 
     gains = [through(order - j, order) for j in range(order)]
     gains += [through(0, order - j) for j in range(order + 1)]

@@ -7,6 +7,7 @@ from contextlib import suppress
 import numpy as np
 from scipy import signal
 
+from ..base.effort import spend
 from .exchange import Grid, exchange
 
 #: The exchange takes a second at this length, and a Kaiser window takes over.
@@ -22,6 +23,7 @@ def remez(length: int, edges: list[float], gains: list[int], weights: list[float
     narrowest = min((high - low for low, high in bands if high > low), default=0.5)
     density = max(int(8 / (narrowest * length)), 32 if length < 256 else 16)
     if length <= _LONGEST_FOR_SCIPY and density <= _DENSEST_FOR_SCIPY:
+        spend(density * length**2 / 300)
         with suppress(ValueError):  # It did not converge.
             taps = signal.remez(
                 length, edges, gains, weight=weights, grid_density=density, maxiter=60

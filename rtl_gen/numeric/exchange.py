@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 from scipy import fft
 
+from ..base.effort import spend
+
 _MOST_ROUNDS, _CLOSE_ENOUGH = 30, 1.003
 # The ripples crowd together within two of their usual widths of an edge, which gets so many points.
 _EDGE_RIPPLES, _EDGE_POINTS = 2, 80
@@ -61,6 +63,7 @@ def exchange(grid: Grid) -> tuple[np.ndarray, float]:
     least = error = grid.error(taps)
     reference = _leja_points(grid, count)
     for _ in range(_MOST_ROUNDS):
+        spend(count**2 / 200 + len(grid.f) / 10)
         # Solving for a correction keeps rounding errors in proportion to the error that is left.
         with np.errstate(all="ignore"):
             taps = taps - _levelling(grid, reference, error[reference])

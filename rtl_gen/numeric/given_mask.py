@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
+from ..base.effort import spend
 from .mask import Levels, decibels, extremes
 
 #: How far a given stopband may rise: 0.9 dB. The rest of 1 dB covers peaks between grid points.
@@ -28,6 +29,7 @@ class GivenMask:
     @classmethod
     def of(cls, taps: np.ndarray, most_attenuation: float) -> "GivenMask":
         """A stopband that is deeper than `most_attenuation` dB is held only to that."""
+        spend(10 * len(taps))
         gain = np.abs(fft.fft(taps, 1 << max(10, (32 * len(taps)).bit_length())))
         # With the highest point at both ends, no stopband is cut in two.
         top, peak = int(gain.argmax()), float(gain.max())

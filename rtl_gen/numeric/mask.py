@@ -7,8 +7,11 @@ from dataclasses import astuple, dataclass
 import numpy as np
 from scipy import fft, signal
 
+from ..base.effort import spend
 from ..spec.bands import Bands
 from .equiripple import LONGEST_REMEZ
+
+_FINEST_GRID = 1 << 21
 
 
 def deviation(ripple: float) -> float:
@@ -52,6 +55,7 @@ def in_series(stages: Sequence[tuple[np.ndarray, int]]) -> np.ndarray:
     """The one filter, at the first's rate, that filters with these taps and factors amount to."""
     whole = stages[-1][0] if stages else np.ones(1)
     for taps, factor in reversed(stages[:-1]):
+        spend(len(whole) * (len(taps) / 300 + factor / 25))
         whole = signal.upfirdn(taps, whole, up=factor)
     return whole
 
@@ -104,6 +108,7 @@ class Levels:
 def extremes(taps: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
     """The least and the greatest gain over all rows of `taps`, at `size` points of the circle."""
     taps = np.atleast_2d(taps)
+    spend(len(taps) * size / 12)
     low, high = np.array(np.inf), np.array(0.0)
     for rows in np.array_split(taps, min(len(taps), 1 + len(taps) * size // (1 << 21))):
         gain = np.abs(fft.fft(rows, size) if np.iscomplexobj(rows) else fft.rfft(rows, size))
@@ -134,4 +139,11 @@ def excess(taps: np.ndarray, bands: Bands) -> float:
 
 
 def peak_gain(taps: np.ndarray) -> float:
-    return float(np.abs(fft.fft(taps, 1 << max(12, (16 * len(taps)).bit_length()))).max())
+    """Millions of taps are a cascade's, whose flat passband shows on a coarse grid too."""
+    size = 1 << max(12, (16 * len(taps)).bit_length())
+    if size > _FINEST_GRID:
+        size = max(_FINEST_GRID, fft.next_fast_len(len(taps), real=True))
+    spend(size / 15)
+    return float(
+        np.abs(fft.fft(taps, size) if np.iscomplexobj(taps) else fft.rfft(taps, size)).max()
+    )

@@ -4,9 +4,13 @@ import numpy as np
 from scipy import linalg
 from scipy.optimize import linprog
 
+from ..base.effort import spend
+
 _REWEIGHTINGS, _ROUNDS = 40, 12
 # With more unknowns than this a dense program takes minutes, and reweighting has to do alone.
 _LARGEST_PROGRAM = 160
+# Beyond this, the last few percent that more reweighting brings would take many seconds.
+_LARGEST_POLISHED = 400
 
 
 def minimax(
@@ -17,6 +21,7 @@ def minimax(
     The search ends early with an x that is `enough`, or once none can be better than `give_up`.
     Rows should be in order of frequency, so that the error's peaks can be told.
     """
+    spend(rows.size * (0.1 + rows.shape[1] / 6000))
     # In an orthonormal basis the problem is well scaled, however alike the columns are.
     _, values, right = linalg.svd(np.linalg.qr(rows, mode="r"), full_matrices=False)
     kept = values > values[0] * 1e-11
@@ -26,7 +31,8 @@ def minimax(
         fit.reweight(_REWEIGHTINGS)
         fit.program()
     else:
-        fit.reweight(_REWEIGHTINGS * (1 if enough else 3))
+        is_polished = not enough and len(fit.best) <= _LARGEST_POLISHED
+        fit.reweight(_REWEIGHTINGS * (3 if is_polished else 1))
     return back @ fit.best, fit.upper
 
 
@@ -56,6 +62,7 @@ class _Fit:
         for _ in range(rounds):
             weights = weights / weights.sum() + 1e-9 / len(weights)
             live = weights > 1e-7 / len(weights)  # Most rows soon cease to matter.
+            spend(np.count_nonzero(live) * len(x) ** 2 / 30_000 + self._basis.size / 300 + 100)
             root = np.sqrt(weights[live])
             scaled = self._basis[live] * root[:, None]
             gram = scaled.T @ scaled + np.eye(len(self.best)) * 1e-9 / len(weights)
@@ -81,6 +88,7 @@ class _Fit:
             peaks = np.flatnonzero((level >= around[:-2]) & (level >= around[2:]) & (level > floor))
             peaks = peaks[np.argsort(-level[peaks])[: 3 * size + 16]]
             active, signs = np.r_[active, peaks], np.r_[signs, np.sign(error[peaks])]
+            spend(len(active) * size**2 / 30 + 3000)
             # The steps are kept short, which keeps rows that are not yet in the program in check.
             solved = linprog(
                 np.r_[np.zeros(size), 1],

@@ -9,12 +9,15 @@ from typing import Any, TypeVar
 
 from amaranth import Shape, Signal, Value
 
+from ..base.effort import spend
 from .box import Box, Cell, Net, Register, Remark, Statement
 from .cells import Cells, Style
 from .sketch import sketched_signal
 
 T = TypeVar("T")
 
+# With all the expressions that go into it.
+_SIGNAL_PRICE = 45
 _A_COPY = re.compile(r"_d\d+$")
 _FLUSH = (
     "After a reset, `clearing` is high until zeros have been flushed through the datapath, whose "
@@ -129,6 +132,7 @@ class Circuit:
         self.add(Remark(text))
 
     def signal(self, name: str, shape: Shape | int, init: int = 0) -> Signal:
+        spend(_SIGNAL_PRICE)
         if f"{self.box.suffix}_" not in f"{name}_" and not _A_COPY.search(name):
             name += self.box.suffix
         return self.named(self.box.unique(name), shape, init)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from numpy.polynomial import legendre
+from numpy.polynomial import chebyshev, legendre
 
+from ...base.effort import spend
 from ...numeric.mask import Levels, deviation
 from ...numeric.oscillator import phasors
 from .modulator import Modulator, exact
@@ -16,6 +17,8 @@ from .modulator import Modulator, exact
 FEW_PHASES = 160
 # The real part of a gain, turned each of these ways, comes within 2% of its size.
 _TURNS = np.exp(1j * np.pi * np.arange(8) / 8)
+# Beyond one for each radian, so many terms take a Chebyshev series of a tone to rounding error.
+_SPARE_DEGREES = 48
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,24 @@ def _is_all_stopband(f: np.ndarray, center: Fraction, stopband: float, phases: i
     return (np.abs(apart).min(axis=1) > stopband - 1e-9) & (f <= phases / 2)
 
 
+def _sum_of_tones(amplitudes: np.ndarray, u: np.ndarray, f: np.ndarray) -> np.ndarray:
+    """Σ amplitudes[..., k]·exp(jπ·u[k]·f). As |u| ≤ 1 it is smooth in f, so where the tones are
+    many it is worked out at a few frequencies, and interpolated."""
+
+    def at(f: np.ndarray) -> np.ndarray:
+        return amplitudes @ np.exp(1j * np.pi * np.outer(u, f))
+
+    low, high = (f.min(), f.max()) if len(f) else (0, 0)
+    middle, reach = (low + high) / 2, (high - low) / 2
+    degree = math.ceil(np.pi * reach) + _SPARE_DEGREES
+    spend(len(f) * min(len(u), degree) / 25)
+    if min(len(u), len(f)) <= degree:
+        return at(f)
+    x = chebyshev.chebpts1(degree + 1)
+    series = at(middle + reach * x) @ np.linalg.inv(chebyshev.chebvander(x, degree).T)
+    return series @ chebyshev.chebvander((f - middle) / reach, degree).T
+
+
 class Response:
     """About one centre. `density` is the grid's points for each lobe near the passband."""
 
@@ -91,7 +112,7 @@ class Response:
             """Of uᵐ times each wave."""
             waves = modulator.values(center, u) if modulator else exact(center, u)
             shapes = waves[:, None] * u ** np.arange(degree + 1)[:, None] * weights
-            return shapes @ np.exp(1j * np.pi * np.outer(u, f))
+            return _sum_of_tones(shapes, u, f)
 
         shapes, more, seen = transform(u, weights, f), [], np.zeros(len(f), bool)
         if target.each_phase:
@@ -106,6 +127,7 @@ class Response:
             more = [each * turn for each in folded for turn in _TURNS]
         self._shapes = np.concatenate([shapes, *more], axis=2)
         f, self.in_band = (np.r_[a, np.tile(a[seen], len(more))] for a in (f, self.in_band))
+        spend(len(f) * segments * (degree + 3) / 50)
         self._places = np.exp(2j * np.pi * np.outer(np.arange(segments) + (1 - segments) / 2, f))
         self._center = center
 
@@ -116,5 +138,6 @@ class Response:
 
     def levels(self, kernel: np.ndarray) -> Levels:
         """Of a kernel that is indexed by wave (cosine, sine), degree and segment."""
+        spend(self._places.size * kernel.shape[1] / 1000)
         gain = np.abs(np.sum(self._shapes * (kernel @ self._places), axis=(0, 1)).real)
         return Levels.of(gain[self.in_band], gain[~self.in_band])

@@ -1,6 +1,7 @@
 """The damping and the coefficient precision of a comb and its resonators, in floating point."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.polynomial import polynomial
 from scipy import fft
 
+from ...base.effort import spend
 from ...base.errors import Unsuitable
 from ...numeric.error_budget import ErrorBudget
 from ...numeric.given_mask import SPARE, GivenMask
@@ -16,6 +18,10 @@ from .resonators import Resonator, on_grid, resonator
 from .samples import Samples
 
 _MOST_BITS = 52
+# With more bins times taps than this, a trial of a width is slow, and the widths are bisected.
+_MOST_TO_TRY_EACH = 1 << 17
+# So many elements of a matrix are worked on at a time.
+_BLOCK = 1 << 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +38,7 @@ class Filter:
         return replace(self, comb=float(on_grid(np.array(self.comb), comb)), resonators=resonators)
 
     def responses(self) -> list[tuple[Resonator, np.ndarray, np.ndarray]]:
+        spend(len(self.resonators) * (100 + self.samples.length / 30))
         comb = np.r_[1, np.zeros(self.samples.length - 1), self.comb]
         return [(each, *each.response(comb, self.lag)) for each in self.resonators]
 
@@ -59,26 +66,43 @@ class Filter:
         """Frequencies, and how far the gain at each is from that of the ideal taps. They are a
         grid, and then the poles: what is left of those is too narrow for any grid."""
         length, lag = self.samples.length, self.lag
-        size = fft.next_fast_len(8 * (length + 2 * lag))
+        size = fft.next_fast_len(8 * (length // lag + 3))
         angles = np.angle([each.pole for each in self.resonators]) / math.tau
-        poles = (np.r_[angles, -angles][:, None] + np.arange(lag)).ravel() / lag
-        f = np.r_[np.arange(size) / size, poles]
-        delay = np.exp(-2j * np.pi * f)
+        # In cycles of z^D. Each stands for D frequencies, and has its negative among the others.
+        slow = np.r_[np.arange(size) / size, angles, -angles]
+        opposite = np.r_[
+            -np.arange(size) % size, size + np.roll(range(2 * len(angles)), len(angles))
+        ]
+        f = np.add.outer(slow, np.arange(lag)) / lag
 
-        def transform(taps: np.ndarray) -> np.ndarray:
-            return np.r_[fft.fft(taps, size), polynomial.polyval(delay[size:], taps)]
+        def combined(phases: np.ndarray) -> np.ndarray:
+            """The gain at each of f, from those of the D polyphase components."""
+            return fft.fft(phases * np.exp(-2j * np.pi * np.outer(slow, np.arange(lag)) / lag))
 
-        def section(numerator: np.ndarray, feedback: np.ndarray) -> np.ndarray:
-            return transform(numerator) / polynomial.polyval(loop_delay, np.r_[1, -feedback])
-
-        loop_delay = np.exp(-2j * np.pi * f * lag)
-        gain = np.zeros(len(f), complex)
-        gain += sum(section(each.numerator, each.feedback) for each in self.resonators)
+        phases = self._resonance(np.exp(-2j * np.pi * slow))
         if not self.samples.one_sided:
-            mirror = (section(r.numerator.conj(), r.feedback.conj()) for r in self.resonators)
-            gain = (gain + sum(mirror)) / 2
+            phases = (phases + phases[opposite].conj()) / 2
+        rows = _polyphase(ideal, lag, -(-len(ideal) // lag))
+        at_poles = polynomial.polyval(np.exp(-2j * np.pi * slow[size:]), rows).T
+        wanted = combined(np.r_[fft.fft(rows, size, axis=0), at_poles])
         comb = 1 + self.comb * np.exp(-2j * np.pi * f * length)
-        return f, np.abs(comb * gain - transform(ideal))
+        return f.ravel(), np.abs(comb * combined(phases) - wanted).ravel()
+
+    def _resonance(self, delay: np.ndarray) -> np.ndarray:
+        """For each value of z^−D, the polyphase components of all the resonators together."""
+        spend(len(delay) * len(self.resonators) / 100)
+        rows = max(-(-len(each.numerator) // self.lag) for each in self.resonators)
+        numerators = np.array([_polyphase(r.numerator, self.lag, rows) for r in self.resonators])
+        loops = np.array([np.r_[1, -each.feedback, 0][:3] for each in self.resonators])
+        found = []
+        for block in np.array_split(delay, 1 + len(delay) * len(loops) // _BLOCK):
+            summed = np.tensordot(1 / (polynomial.polyvander(block, 2) @ loops.T), numerators, 1)
+            found.append(np.einsum("fr,frl->fl", polynomial.polyvander(block, rows - 1), summed))
+        return np.concatenate(found)
+
+
+def _polyphase(taps: np.ndarray, lag: int, rows: int) -> np.ndarray:
+    return np.pad(taps, (0, rows * lag - len(taps))).reshape(rows, lag)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,10 +121,14 @@ class Precision:
     worst_stopped: float
 
 
-def _fewest_bits(meets: Callable[[int], bool], first: int) -> int:
-    for bits in range(first, first + _MOST_BITS):
-        if meets(bits):
-            return bits
+def _fewest_bits(meets: Callable[[int], bool], first: int, is_slow: bool = False) -> int:
+    widths = range(first, first + _MOST_BITS)
+    if is_slow:
+        fewest = first + bisect_left(widths, True, key=meets)
+    else:
+        fewest = next(filter(meets, widths), widths.stop)
+    if fewest in widths:
+        return fewest
     raise Unsuitable(
         f"cannot be met with coefficients of {_MOST_BITS} bits; allow more error, set a lower "
         'frequency_sampling.damping, or use structure = "fsf-rotating"',
@@ -146,10 +174,11 @@ def precision(spec: FilterSpec, samples: Samples, coupled: bool, lag: int) -> Pr
         if not samples.one_sided and within(replace(exact, resonators=even), 0.8):
             exact = replace(exact, resonators=even)
     top = -math.floor(math.log2(max(np.abs(each.numerator).max() for each in sections)))
-    numerator_bits = _fewest_bits(lambda b: within(exact.quantised(None, b, None)), top)
+    is_slow = len(sections) * samples.length > _MOST_TO_TRY_EACH
+    numerator_bits = _fewest_bits(lambda b: within(exact.quantised(None, b, None)), top, is_slow)
     plain = replace(exact, resonators=sections)
-    comb_bits = _fewest_bits(lambda b: within(plain.quantised(b, None, None)), 0)
-    feedback_bits = _fewest_bits(lambda b: within(plain.quantised(None, None, b)), 1)
+    comb_bits = _fewest_bits(lambda b: within(plain.quantised(b, None, None)), 0, is_slow)
+    feedback_bits = _fewest_bits(lambda b: within(plain.quantised(None, None, b)), 1, is_slow)
     # The three errors are not independent, so the whole is checked too.
     bits = np.array([comb_bits, numerator_bits, feedback_bits])
     bits += _fewest_bits(lambda more: within(exact.quantised(*bits + more), math.sqrt(3)), 0)

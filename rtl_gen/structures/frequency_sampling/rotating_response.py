@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
-from scipy import fft, signal
+from scipy import fft
 
+from ...base.effort import spend
 from ...numeric.mask import peak_gain
 from ...spec import FilterSpec
 from .rotating_datapath import RotatingDatapath
@@ -26,16 +27,17 @@ def with_response(spec: FilterSpec, samples: Samples, path: _Path) -> _Path:
 
 def _mean_taps(path: RotatingDatapath) -> np.ndarray:
     """At sample n, tap k is Σ output[n]·input[n − k]. A tone meets the mean of that over n."""
-    taps = np.zeros(path.length, complex)
+    size = fft.next_fast_len(2 * path.length, real=True)
+    spectra = np.zeros((2, size // 2 + 1), complex)
     for accumulator in path.accumulators:
+        spend(size / 8)
         wave = wave_values(path.side, accumulator.inputs[0]).astype(float)
-        two_periods = np.r_[-wave if path.alternating else wave, wave]
-        for turn, output in zip((1, 1j), accumulator.outputs):
-            lagged = signal.correlate(
-                two_periods, wave_values(path.side, output).astype(float), "valid"
-            )
-            taps += turn * lagged[:0:-1] / path.length
-    return taps / 2.0**path.state_shift
+        two_periods = fft.rfft(np.r_[-wave if path.alternating else wave, wave], size)
+        for spectrum, output in zip(spectra, accumulator.outputs):
+            turning = fft.rfft(wave_values(path.side, output).astype(float), size)
+            spectrum += two_periods * turning.conj()
+    real, imag = fft.irfft(spectra, size)[:, path.length : 0 : -1]
+    return (real + 1j * imag) / path.length / 2.0**path.state_shift
 
 
 def _sliding_taps(path: SlidingDatapath) -> np.ndarray:

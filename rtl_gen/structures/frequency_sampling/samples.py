@@ -9,6 +9,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import fft
 
+from ...base.effort import spend
 from ...base.errors import Inapplicable, InputError, Unsuitable
 from ...numeric.error_budget import strongest_spur
 from ...numeric.given_mask import SPARE, GivenMask, quantisation_details
@@ -160,8 +161,10 @@ def _responses(length: int, bins: Sequence[Bin], f: np.ndarray, one_sided: bool)
 
     def dirichlet(x: np.ndarray) -> np.ndarray:
         whole = np.rint(x)
-        return (-1) ** (whole * (length - 1)) * np.sinc(length * (x - whole)) / np.sinc(x - whole)
+        sign = 1 if length % 2 else 1 - 2 * (whole % 2)
+        return sign * np.sinc(length * (x - whole)) / np.sinc(x - whole)
 
+    spend(len(f) * len(bins) / 8)
     turns = np.array([float(bin.turn) for bin in bins])
     lead = np.exp(2j * np.pi * np.array([float(b.phase + b.turn * (length - 1) / 2) for b in bins]))
     columns = lead * dirichlet(f[:, None] - turns)
