@@ -15,6 +15,7 @@ from rtl_gen.emit.stimulus import Segment, vectors
 from rtl_gen.simulate import verilator
 from rtl_gen.simulate.engine import Subject
 
+from .corners import CORNERS
 from .jobs import COMPARED, RATE, edges, narrow
 from .report import table
 
@@ -64,6 +65,18 @@ def commands(folder):
         taken, memory = command(name, spec, "-i", x, "-o", y)
         rows.append([f"`{name}`, 100 million samples", f"{taken:.0f} s, {memory:.0f} MB"])
     return table(["command", "takes"], rows)
+
+
+def corners(folder):
+    rows, spec = [], folder / "corner.toml"
+    for name, text in CORNERS.items():
+        spec.write_text(text)
+        run = [sys.executable, "-m", "rtl_gen", "plan", spec]
+        child = subprocess.Popen(run, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(child.pid, 0)
+        answer = {0: "a plan", 2: "a refusal"}[os.waitstatus_to_exitcode(status)]
+        rows.append([name, answer, f"{usage.ru_utime + usage.ru_stime:.0f}"])
+    return table(["job", "answer", "seconds"], rows)
 
 
 def scaling(folder):
@@ -140,6 +153,7 @@ def sections():
     with TemporaryDirectory() as scratch:
         return {
             "commands": commands(Path(scratch)),
+            "corners": corners(Path(scratch)),
             "scaling": scaling(Path(scratch)),
             "models": models(),
             "verilator": f"{compiled_bench() / 1e6:.1f} million clocks a second",

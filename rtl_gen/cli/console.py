@@ -1,6 +1,7 @@
 """Results go to standard output; progress and warnings to standard error."""
 
 import sys
+import threading
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -18,8 +19,11 @@ from rich.progress import (
 )
 from rich.table import Table
 
+from ..base.effort import Meter, metered
+
 # In seconds.
 _FIRST_LINE, _BETWEEN_LINES = 3, 15
+_QUIET_PLANNING, _BETWEEN_STEPS = 2.0, 2.0
 
 
 def warn(message: str) -> None:
@@ -78,3 +82,28 @@ def activity(total: int | None = None) -> Iterator[Activity]:
         *columns, console=Console(stderr=True), transient=True, disable=quiet
     ) as progress:
         yield Activity(progress, total)
+
+
+@contextmanager
+def planning_progress() -> Iterator[None]:
+    """Shows the planner's steps, once the command has run for long enough to be wondered about.
+    Nothing may be printed to standard output meanwhile."""
+    done = threading.Event()
+
+    def show(meter: Meter) -> None:
+        # Python and its libraries have taken some of the time already.
+        if done.wait(max(_QUIET_PLANNING - time.process_time(), _QUIET_PLANNING / 2)):
+            return
+        with activity() as shown:
+            shown.status(meter.doing)
+            while not done.wait(_BETWEEN_STEPS):
+                shown.status(meter.doing)
+
+    with metered() as meter:
+        watcher = threading.Thread(target=show, args=[meter], daemon=True)
+        watcher.start()
+        try:
+            yield
+        finally:
+            done.set()
+            watcher.join()

@@ -2,32 +2,49 @@
 
 import json
 from argparse import Namespace
+from dataclasses import dataclass
 
 from ..api import load
 from ..emit.breakdown import SAVING_HEADINGS, STAGE_HEADINGS, driver, parts, saving_rows
 from ..emit.manifest import manifest
 from ..emit.summary import HEADINGS, Choice, facts, fit, headline, stages
-from ..structures.design import Design
+from ..planner.advice import Savings, savings
+from ..planner.choice import choose
+from ..shell.core import Core
+from ..structures.design import Design, sketch
 from .console import print_table
-from .planning import planned
+from .planning import planning
 
 
-def _record(design: Design, target: str) -> dict[str, object]:
-    choice, core = Choice.of(design, target), design.core(target)
-    record = manifest(design, core, target)
-    record |= {"reason": choice.reason, "candidates": choice.entries}
-    record["parts"] = [part.entry for part in parts(design, core)]
-    return record | (
-        {"stages": [_record(s, target) for s in stages(design)]} if stages(design) else {}
-    )
+@dataclass(frozen=True)
+class _Findings:
+    """All that takes time to work out about a design."""
+
+    design: Design
+    core: Core
+    choice: Choice
+    stages: list["_Findings"]
+
+    @classmethod
+    def of(cls, design: Design, target: str) -> "_Findings":
+        core, choice = sketch(design, target), Choice.of(design, target)
+        return cls(design, core, choice, [cls.of(stage, target) for stage in stages(design)])
 
 
-def _show_choice(title: str, design: Design, target: str) -> None:
-    print(f"{title}: {headline(design)}")
-    if not stages(design):
-        choice = Choice.of(design, target)
-        print_table(HEADINGS, choice.rows, text=2)
-        print(*choice.remarks, choice.reason, *design.notes, sep="\n")
+def _record(found: _Findings, target: str) -> dict[str, object]:
+    record = manifest(found.design, found.core, target)
+    record |= {"reason": found.choice.reason, "candidates": found.choice.entries}
+    record["parts"] = [part.entry for part in parts(found.design, found.core)]
+    if found.stages:
+        record["stages"] = [_record(stage, target) for stage in found.stages]
+    return record
+
+
+def _show_choice(title: str, found: _Findings) -> None:
+    print(f"{title}: {headline(found.design)}")
+    if not found.stages:
+        print_table(HEADINGS, found.choice.rows, text=2)
+        print(*found.choice.remarks, found.choice.reason, *found.design.notes, sep="\n")
 
 
 def _show_facts(found: dict[str, object]) -> None:
@@ -35,26 +52,35 @@ def _show_facts(found: dict[str, object]) -> None:
         print(f"  {name:<22} {value}")
 
 
-def _show(design: Design, target: str) -> None:
-    _show_choice(design.spec.name, design, target)
-    core = design.core(target)
+def _show(found: _Findings, target: str) -> None:
+    design, core = found.design, found.core
+    _show_choice(design.spec.name, found)
     modules = parts(design, core)
     print_table(STAGE_HEADINGS, (part.row for part in modules), text=2)
     _show_facts(facts(design, core) | fit(design, core, target))
-    for number, stage in enumerate(stages(design), 1):
-        _show_choice(f"\nstage {number}", stage, target)
-        _show_facts(facts(stage, stage.core(target)))
-    print(f"\n{driver(modules)}", flush=True)
-    if rows := saving_rows(design, target):
-        print_table(SAVING_HEADINGS, rows)
-    else:
+    for number, stage in enumerate(found.stages, 1):
+        _show_choice(f"\nstage {number}", stage)
+        _show_facts(facts(stage.design, stage.core))
+    print(f"\n{driver(modules)}")
+
+
+def _show_savings(changes: Savings) -> None:
+    if changes.found:
+        print_table(SAVING_HEADINGS, saving_rows(changes))
+    if not changes.is_complete:
+        print("Not every change that might save was tried, as this job takes long to plan.")
+    elif not changes.found:
         print("No small change to the clock, the response or the output was found to save much.")
 
 
 def run(args: Namespace) -> None:
     spec = load(args.spec)
-    design, target = planned(spec, args.spec), args.target or spec.target
-    if args.json:
-        print(json.dumps(_record(design, target), indent=2))
+    target = args.target or spec.target
+    with planning(spec, args.spec) as design:
+        found = _Findings.of(design, target)
+        changes = None if args.json else savings(design, target, choose)
+    if changes is None:
+        print(json.dumps(_record(found, target), indent=2))
     else:
-        _show(design, target)
+        _show(found, target)
+        _show_savings(changes)

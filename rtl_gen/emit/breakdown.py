@@ -6,9 +6,8 @@ from fractions import Fraction
 
 from ..pipeline.box import Box
 from ..pipeline.circuit import Cost
-from ..planner.advice import savings
+from ..planner.advice import Savings
 from ..planner.candidates import area
-from ..planner.choice import choose
 from ..shell.core import Core
 from ..spec.units import hertz_text
 from ..structures.design import Design
@@ -72,6 +71,5 @@ def driver(parts: list[Part]) -> str:
     )
 
 
-def saving_rows(design: Design, target: str) -> list[list[object]]:
-    found = savings(design, target, choose)
-    return [[each.change, *_counts(each.cost), f"{each.part:.0%}"] for each in found]
+def saving_rows(savings: Savings) -> list[list[object]]:
+    return [[each.change, *_counts(each.cost), f"{each.part:.0%}"] for each in savings.found]

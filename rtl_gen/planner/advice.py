@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
+from ..base.effort import attempt, step
 from ..base.errors import InputError, Unsuitable
 from ..pipeline.circuit import Cost
 from ..spec import MultirateSpec, Spec
@@ -33,13 +34,18 @@ def misfit(spec: Spec, structure: str, cost: Cost, costing: Costing) -> Unsuitab
 
     def fits(changed: Spec) -> bool:
         try:
-            found = costing(changed)
+            found = attempt(lambda: costing(changed))
         except InputError:
             return False
         return bool(found and not Room.of(changed).over(found))
 
-    firsts = (next((text for text, each in kind if fits(each)), "") for kind in relaxations(spec))
-    changes = [*islice(filter(None, firsts), _MOST_CHANGES), *_more_room(spec, cost, fits)]
+    with step("looking for a change that fits"):
+        rooms = _more_room(spec, cost, fits)
+        largest = list(islice(rooms, 1))
+        kinds = relaxations(spec)
+        firsts = (next((text for text, each in kind if fits(each)), "") for kind in kinds)
+        changes = list(islice(filter(None, firsts), _MOST_CHANGES))
+        changes += [*largest, *rooms][-1:]
     remedy = "it would fit with " + ", or with ".join(changes) if changes else _hopeless(spec)
     budgeted = [name for name in over if getattr(spec.budget, name) is not None]
     return Unsuitable(
@@ -77,17 +83,18 @@ def oversize(design: Design) -> tuple[str, ...]:
 
 
 def _more_room(spec: Spec, cost: Cost, fits: Callable[[Spec], bool]) -> Iterator[str]:
+    """Each is less than the one before. The largest device is the quickest to tell of any."""
     if not (spec.chip and Room.on(spec.chip).over(cost)):
         wanted = needs(cost)
         yield " and ".join(f"budget.{name} = {wanted[name]}" for name in Room.of(spec).over(cost))
         return
     fast_enough = (chip for chip in CHIPS if chip.most_mhz * 1e6 >= spec.clock_rate)
     larger = {chip.logic: chip for chip in reversed(list(fast_enough))}
-    for _, chip in sorted(larger.items()):
+    for _, chip in sorted(larger.items(), reverse=True):
         moved = spec.changed(device=chip.name, budget=Budget())
-        if chip.logic > spec.chip.logic and fits(moved):
-            yield f'device = "{chip.name}"' + " and no budget" * (spec.budget != Budget())
+        if chip.logic <= spec.chip.logic or not fits(moved):
             return
+        yield f'device = "{chip.name}"' + " and no budget" * (spec.budget != Budget())
 
 
 @dataclass(frozen=True)
@@ -98,14 +105,27 @@ class Saving:
     part: float
 
 
-def savings(design: Design, target: str, choose: Callable[[Spec], Design]) -> list[Saving]:
-    """The mildest change of each kind, planned with the same structure; the most useful first."""
+@dataclass(frozen=True)
+class Savings:
+    #: The most useful first.
+    found: list[Saving]
+    #: False where the job is too large for every kind of change to be planned.
+    is_complete: bool
+
+
+def savings(design: Design, target: str, choose: Callable[[Spec], Design]) -> Savings:
+    """The mildest change of each kind, planned with the same structure."""
     spec, found = design.spec, []
     usual = area(design.cost(target))
-    for kind in relaxations(spec.changed(structure=design.structure)):
-        with suppress(InputError, StopIteration):
-            change, relaxed = next(kind)
-            cost = choose(relaxed).cost(target)
-            found.append(Saving(change, cost, 1 - area(cost) / usual))
+
+    def plan_each() -> bool:
+        for kind in relaxations(spec.changed(structure=design.structure)):
+            for change, relaxed in islice(kind, 1):
+                with suppress(InputError), step(f"trying {change}"):
+                    cost = choose(relaxed).cost(target)
+                    found.append(Saving(change, cost, 1 - area(cost) / usual))
+        return True
+
+    is_complete = bool(attempt(plan_each))
     useful = (each for each in found if each.part >= _LEAST_SAVING)
-    return sorted(useful, key=lambda each: -each.part)[:_MOST_SAVINGS]
+    return Savings(sorted(useful, key=lambda each: -each.part)[:_MOST_SAVINGS], is_complete)

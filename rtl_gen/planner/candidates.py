@@ -4,14 +4,28 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from ..base.effort import SECOND, metered, step
 from ..base.errors import Unsuitable
 from ..numeric.area import MULTIPLIER_AREA, RAM_AREA, REGISTER_AREA
 from ..pipeline.circuit import Cost
+from ..spec.chips import LARGEST
 from ..structures.design import Design
-from .room import Room, paced, trades
+from .room import Room, needs, paced, trades
 
 # Where nothing fits as it is, so many of the nearest are built in other styles.
 _MOST_TRADED = 3
+# No more candidates are built, and then no more styles, once those so far have cost this much.
+# Building is paid for every time, so the same ones are built in every process.
+_BUILDING, _TRADING = 5 * SECOND, 8 * SECOND
+# No trade brings a core with more logic than this onto a device.
+_HOPELESS_LOGIC = 5 * LARGEST.logic
+
+
+class Uncosted(Unsuitable):
+    """The structure may well do the job, but was left out to keep the plan short."""
+
+    def __init__(self) -> None:
+        super().__init__("was not costed, as a job of this size takes too long to plan every way")
 
 
 def area(cost: Cost) -> float:
@@ -50,7 +64,8 @@ class Candidate:
 def bids(structure: str, designs: Callable[[], Iterable[Design]]) -> list[Candidate]:
     """One for each way in which the structure can do the job, or else its refusal."""
     try:
-        return [Candidate(structure, paced(design)) for design in designs()]
+        with step(f"designing {structure}"):
+            return [Candidate(structure, paced(design)) for design in designs()]
     except Unsuitable as refusal:
         return [Candidate(structure, refusal=refusal)]
 
@@ -59,29 +74,56 @@ def costed(candidates: Sequence[Candidate], target: str, most: int) -> list[Cand
     """Builds each candidate's hardware to count its cost, and returns them best first. One with no
     hope of winning is built only if it has fewer than `most` multiplies a clock."""
     best, found = math.inf, []
-    for each in sorted(candidates, key=lambda candidate: candidate.area):
-        if each.design and (each.design.datapath.load < most or each.area < 2 * best):
-            each = each if each.cost else replace(each, cost=each.design.cost(target))
-            best = min(best, each.area)
-        found.append(each)
+    with metered() as meter:
+        enough = meter.spent + _BUILDING
+        for each in _by_promise(candidates):
+            if each.design and (each.design.datapath.load < most or each.area < 2 * best):
+                if not each.cost:
+                    each = built(each, target) if meter.spent < enough else uncosted(each.structure)
+                best = min(best, each.area)
+            found.append(each)
     return sorted(found, key=lambda candidate: candidate.rank)
+
+
+def _by_promise(candidates: Sequence[Candidate]) -> list[Candidate]:
+    """The structures in order of their least area. Each has offered its likeliest design first."""
+    least: dict[str, float] = {}
+    for each in candidates:
+        least[each.structure] = min(each.area, least.get(each.structure, math.inf))
+    return sorted(candidates, key=lambda candidate: least[candidate.structure])
+
+
+def built(candidate: Candidate, target: str) -> Candidate:
+    assert candidate.design
+    with step(f"costing {candidate.structure}"):
+        return replace(candidate, cost=candidate.design.cost(target))
+
+
+def uncosted(structure: str) -> Candidate:
+    return Candidate(structure, refusal=Uncosted())
 
 
 def traded(candidates: Sequence[Candidate]) -> list[Candidate]:
     """Costed candidates, best first. If none fits, the nearest trade resources to do so."""
     if not candidates[0].excess:
         return list(candidates)
-    changed = [*map(_traded, candidates[:_MOST_TRADED]), *candidates[_MOST_TRADED:]]
-    return sorted(changed, key=lambda candidate: candidate.rank)
+    with metered() as meter, step("trading resources to fit"):
+        enough = meter.spent + _TRADING
+        nearest = [
+            _traded(each, lambda: meter.spent < enough) for each in candidates[:_MOST_TRADED]
+        ]
+    return sorted([*nearest, *candidates[_MOST_TRADED:]], key=lambda candidate: candidate.rank)
 
 
-def _traded(candidate: Candidate) -> Candidate:
-    if not (candidate.design and candidate.cost):
+def _traded(candidate: Candidate, may_go_on: Callable[[], bool]) -> Candidate:
+    if not (candidate.design and candidate.cost and may_go_on()):
+        return candidate
+    if candidate.design.spec.chip and needs(candidate.cost)["logic"] > _HOPELESS_LOGIC:
         return candidate
     best = candidate
     for design, cost in trades(candidate.design, candidate.cost, Room.of(candidate.design.spec)):
         best = min(best, Candidate(best.structure, design, cost), key=lambda each: each.rank)
-        if not best.excess:
+        if not (best.excess and may_go_on()):
             break
     return best
 
@@ -96,8 +138,5 @@ def best_of_each(candidates: Sequence[Candidate]) -> list[Candidate]:
 
 def recosted(candidates: Sequence[Candidate], target: str) -> list[Candidate]:
     """The same designs, built for another target."""
-    changed = (
-        replace(each, cost=each.design.cost(target)) if each.design and each.cost else each
-        for each in candidates
-    )
+    changed = (built(each, target) if each.cost else each for each in candidates)
     return sorted(changed, key=lambda candidate: candidate.area)

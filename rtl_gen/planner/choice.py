@@ -3,14 +3,15 @@
 from collections import deque
 from functools import partial
 
+from ..base.effort import attempt, metered, step
 from ..base.errors import InputError, Unsuitable
 from ..pipeline.circuit import Cost
-from ..spec import ResamplerSpec, Spec
+from ..spec import ResamplerSpec, Spec, limits
 from ..spec.chain import ChainSpec, in_stage
 from ..structures.design import Design
 from ..structures.structure import Structure
 from .advice import misfit
-from .candidates import Candidate, best_of_each, costed, traded
+from .candidates import Candidate, best_of_each, built, costed, traded, uncosted
 from .chain.datapath import ChainDatapath, joined
 from .chain.model import ChainModel
 from .chain.rtl import ChainCore
@@ -26,22 +27,35 @@ _WORTH_BUILDING, _WORTH_SHOWING = 64, 640
 def choose(spec: Spec) -> Design:
     """The cheapest design that fits, of the structure that the spec names if it does. `device` can
     change the choice, but `--target` cannot, so one golden model serves every target."""
-    best = _ranked(spec)[0]
-    if best.excess and best.cost:
-        raise misfit(spec, best.structure, best.cost, _least_cost)
+    with metered():
+        best = _ranked(spec)[0]
+        if best.excess and best.cost:
+            raise misfit(spec, best.structure, best.cost, _least_cost)
     assert best.design
     return best.design
 
 
 def survey(spec: Spec) -> list[Candidate]:
     """The best of every structure of the spec's kind, best first, whichever the spec names."""
-    unasked = {name: offer for name, offer in _offers(spec).items() if not _is_asked(spec, name)}
-    candidates = [*best_of_each(_ranked(spec)), *bids_for(spec, unasked, _ranked(spec))]
-    return best_of_each(costed(candidates, spec.target, _WORTH_SHOWING))
+    with step("comparing structures"):
+        ranked = _ranked(spec)
+        found = best_of_each(ranked)
+        unasked = {name: each for name, each in _offers(spec).items() if not _is_asked(spec, name)}
+        others = attempt(partial(bids_for, spec, unasked, ranked))
+        found += map(uncosted, unasked) if others is None else others
+        if not found[0].cost:
+            found[0] = built(found[0], spec.target)
+        shown = attempt(partial(costed, found, spec.target, _WORTH_SHOWING))
+    if shown is None:
+        shown = [
+            uncosted(each.structure) if each.design and not each.cost else each for each in found
+        ]
+    return best_of_each(shown)
 
 
 # `plan` chooses and then surveys. A chain's spec has no hash, so this goes by identity.
-_RECENT: deque[tuple[Spec, list[Candidate]]] = deque(maxlen=20)
+# A stage of a chain may try several stages of its own.
+_RECENT: deque[tuple[Spec, list[Candidate]]] = deque(maxlen=6 * limits.STAGES)
 
 
 def _ranked(spec: Spec) -> list[Candidate]:
@@ -61,6 +75,8 @@ def _ranked(spec: Spec) -> list[Candidate]:
 
 def _helpfulness(refusal: Unsuitable) -> int:
     """One that blames the choice of structure helps least where there was none."""
+    if refusal.key in ("frequency_sampling.pipeline", "frequency_sampling.damping"):
+        return -1  # It points to the recursive forms, which have refused too.
     return {"": 0, "structure": 0, "tunable": 0, "decimation": 2, "interpolation": 2}.get(
         refusal.key, 1
     )
@@ -93,7 +109,8 @@ def _chain(spec: ChainSpec) -> ChainDatapath:
     stages = []
     for number, stage in enumerate(stages_with_max_error(spec), 1):
         try:
-            stages.append(_stage(stage))
+            with step(f"stage {number}"):
+                stages.append(_stage(stage))
         except InputError as error:
             raise in_stage(error, number) from None
     return joined(spec, stages)

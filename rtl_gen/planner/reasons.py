@@ -3,7 +3,7 @@
 from ..numeric.area import MULTIPLIER_AREA, RAM_AREA, REGISTER_AREA
 from ..pipeline.circuit import Cost
 from ..spec import Spec
-from .candidates import Candidate
+from .candidates import Candidate, Uncosted
 from .room import RESOURCES, Room, needs
 
 
@@ -12,6 +12,10 @@ def reason(spec: Spec, chosen: str, candidates: list[Candidate]) -> str:
     viable = [candidate for candidate in candidates if candidate.design]
     winner = next(candidate for candidate in viable if candidate.structure == chosen)
     rival = next((candidate for candidate in viable if candidate is not winner), None)
+    if any(isinstance(candidate.refusal, Uncosted) for candidate in candidates):
+        if spec.structure == "auto":
+            return f"Of the structures that were costed, {chosen} does best."
+        return f"The spec asks for {chosen}."
     if winner.excess == 0 and rival and rival.excess:
         return f"Only {chosen} fits{_shortfall(spec, rival)}."
     if spec.structure != "auto":

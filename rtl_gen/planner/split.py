@@ -21,6 +21,7 @@ from ..structures.cascade.front import front_factors
 from ..structures.cascade.response import Goal
 from ..structures.cascade.single import SingleFilter
 from ..structures.design import Design
+from .candidates import Uncosted
 
 # So many splits are built, of those whose estimates are within this factor of the best.
 _MOST_BUILT, _WORTH_BUILDING = 4, 1.3
@@ -28,6 +29,8 @@ _MOST_BUILT, _WORTH_BUILDING = 4, 1.3
 _MOST_TRIED = 8
 # Only one is built if its last filter is slow to design.
 _LONGEST_EARLY, _SLOW_TO_DESIGN = 3000, 600
+# None is built just to be shown, where the stages amount to more taps than this.
+_LONG_CASCADE = 1 << 21
 _BLOCK_BITS = 18 * 1024
 
 
@@ -44,6 +47,8 @@ def cascades(spec: MultirateSpec, structure: str) -> Iterator[Design]:
         return
     overall = min(area for each in (False, True) for area, _ in search.splits(each)[:1])
     rival = overall if spec.structure == "auto" else ranked[0][0]
+    if _whole_length(spec) > _LONG_CASCADE and ranked[0][0] > _WORTH_BUILDING * rival:
+        raise Uncosted
     built, refusal = 0, None
     for area, split in ranked[:_MOST_TRIED]:
         is_slow = last_length(search.goal, split.factors[-1]) > _SLOW_TO_DESIGN
@@ -67,6 +72,19 @@ def _check_applies(spec: MultirateSpec, structure: str) -> None:
         raise Unsuitable("would blend two channels after each switch", key="structure")
     if structure == "multistage" and len(spec.factors) > 1:
         raise Inapplicable('cannot change its rate; use "cic"', key="structure")
+    if (taps := _whole_length(spec)) > limits.CASCADE_TAPS:
+        raise Unsuitable(
+            f"its stages would amount to {taps} taps, and the limit is {limits.CASCADE_TAPS}; "
+            "widen the gap between passband and stopband, or make the sharp edge in a stage of "
+            "its own, in a chain",
+            key=spec.factor_key,
+        )
+
+
+def _whole_length(spec: MultirateSpec) -> int:
+    """Of the one filter that the stages amount to, roughly, and summed over a list of rates."""
+    assert spec.bands
+    return estimated_length(spec.bands) * sum(spec.factors) // spec.factor
 
 
 def _unsplit(spec: MultirateSpec, structure: str, search: "_Search") -> Unsuitable:

@@ -1,6 +1,8 @@
 """How large a job may be. Each limit is checked before anything of that size is allocated."""
 
 TAPS = 65_536
+#: Of the one filter that a cascade amounts to, summed over a list of rates.
+CASCADE_TAPS = 1 << 26
 #: A decimation or an interpolation.
 FACTOR = 65_536
 RATES = 64

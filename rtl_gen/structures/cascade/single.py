@@ -1,5 +1,6 @@
 """One filter that does all of the change of rate, with a set of coefficients for each rate."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -14,20 +15,18 @@ from ..fir.prototype import Prototype
 from ..fir.sets import quantised_sets
 from .stages import Early, Last, Stage
 
+# With more taps than this in all of its sets, a list of rates has the shortest length searched for
+# only once. The other sets are as long in proportion, with this much to spare.
+_MOST_SEARCHED, _SPARE = 8000, 1.01
+
 
 class SingleFilter:
     def __init__(self, spec: MultirateSpec) -> None:
         self._settings = spec.settings
         self.order, self.cic_factors, self.last_factors = 0, (1,) * len(spec.factors), spec.factors
         self.early: Sequence[Early] = ()
-        found = [_prototype(setting, len(spec.factors) > 1) for setting in spec.settings]
+        found = _prototypes(spec)
         longest = max(len(prototype.taps) for prototype in found)
-        if longest * len(found) > limits.COEFFICIENTS:
-            raise Unsuitable(
-                f"needs {len(found)} sets of {longest} coefficients, more than "
-                f"{limits.COEFFICIENTS} in all; list fewer rates",
-                key=spec.factor_key,
-            )
         self._prototypes = [_padded(each, longest, centred=not spec.raises) for each in found]
         self.passband_gain = found[0].passband_gain / spec.rise
         self.shapes: Sequence[np.ndarray] = [prototype.taps for prototype in self._prototypes]
@@ -51,10 +50,40 @@ class SingleFilter:
         return Last(stage, self.shapes, errors, Levels.worst(sets.levels for sets in each))
 
 
+def _prototypes(spec: MultirateSpec) -> list[Prototype]:
+    """For each setting. The greatest factor needs the longest, and that alone sets the cost."""
+    settings, most = spec.settings, max(spec.factors)
+    longest = _prototype(settings[spec.factors.index(most)], len(settings) > 1)
+    if len(longest.taps) * len(settings) > limits.COEFFICIENTS:
+        raise Unsuitable(
+            f"needs {len(settings)} sets of {len(longest.taps)} coefficients, more than "
+            f"{limits.COEFFICIENTS} in all; list fewer rates",
+            key=spec.factor_key,
+        )
+    per_factor = len(longest.taps) / most
+    are_searched = per_factor * sum(spec.factors) <= _MOST_SEARCHED or not _is_free(spec)
+
+    def of_setting(setting: MultirateSpec) -> Prototype:
+        if setting.factor == most:
+            return longest
+        if not are_searched:
+            with suppress(Unsuitable):
+                return designed_for(
+                    setting, math.ceil(per_factor * setting.factor * _SPARE) + 2 | 1
+                )
+        return _prototype(setting, is_one_of_several=True)
+
+    return list(map(of_setting, settings))
+
+
+def _is_free(spec: MultirateSpec) -> bool:
+    """Whether the planner chooses the length."""
+    return bool(spec.response and not (spec.response.is_given or spec.response.length))
+
+
 def _prototype(spec: MultirateSpec, is_one_of_several: bool) -> Prototype:
-    prototype, response = replace(prototype_of(spec), whole=None), spec.response
-    is_free = response and not (response.is_given or response.length)
-    if is_one_of_several and is_free and not spec.raises and len(prototype.taps) % 2 == 0:
+    prototype = replace(prototype_of(spec), whole=None)
+    if is_one_of_several and _is_free(spec) and not spec.raises and len(prototype.taps) % 2 == 0:
         # Sets fold only if all have the same middle.
         with suppress(Unsuitable):
             return designed_for(spec, len(prototype.taps) + 1)
