@@ -156,15 +156,20 @@ class ValidChain:
         """A strobe as it leaves its box."""
         section, time = source
         if time not in section.outputs:
-            output = section.strobes[time]
-            if ready := min((t for t in section.results if t >= time), default=None):
-                lead = f"_early{ready - time}" if ready > time else ""
-                output = self._bit(section, section.valid_name(ready) + lead)
-                with self._circuit.inside(section.box):
-                    self._circuit.assign(output, section.strobes[time])
+            output = self._bit(section, self._output_name(section, time))
+            with self._circuit.inside(section.box):
+                self._circuit.assign(output, section.strobes[time])
             section.outputs[time] = output
             section.box.timed.append(Timed(output, self, self._name, time, is_valid=True))
         return section.outputs[time]
+
+    def _output_name(self, section: _Section, time: int) -> str:
+        """After the box's next result, or else after the box and the series."""
+        ready = min((each for each in section.results if each >= time), default=None)
+        if ready is None:
+            return f"{section.box.name}_{self._name}_valid"
+        lead = f"_early{ready - time}" if ready > time else ""
+        return section.valid_name(ready) + lead
 
     def _delay(self, section: _Section, strobe: Value, time: int, until: int) -> None:
         circuit = self._circuit

@@ -61,6 +61,10 @@ def test_each_module_takes_its_own_valid_and_few_others(example):
     assert "_valid" not in "".join(by_name[f"{spec.name}__flush"])
 
 
+def test_no_valid_bit_has_the_name_of_the_port_that_it_comes_from(example):
+    assert not re.search(r"wire (\w+_valid_\d+)_2 = \1;", example[2])
+
+
 def test_everything_that_is_declared_is_read(example):
     for name, (ports, body) in modules(example[2]).items():
         body = re.sub(r"//.*|wire unused = [^;]*;|initial [^;]*;|\.\w+(?=\()", "", body)
