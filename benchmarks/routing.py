@@ -9,7 +9,7 @@ from rtl_gen.emit.ports import ports
 from rtl_gen.emit.verilog import verilog
 from rtl_gen.flow.devices import device_named
 from rtl_gen.flow.synth import route_verilog
-from rtl_gen.planner.room import Room
+from rtl_gen.planner.capacity import Capacity
 from rtl_gen.spec.chips import chip_named
 
 from .report import highest_clock
@@ -31,7 +31,7 @@ class Subject:
     def of(cls, spec, target, **others):
         plan = spec.plan()
         core = plan.create(target=target)
-        larger = "lfe5u-45f" if Room.on(chip_named(cls.device)).over(core.cost) else cls.device
+        larger = "lfe5u-45f" if Capacity.on(chip_named(cls.device)).over(core.cost) else cls.device
         device = "ice40up5k" if target == "ice40" else larger
         text = verilog(plan._design, core, target)
         facts = {"structure": plan.structure, "planned": core.cost, "name": spec.name}

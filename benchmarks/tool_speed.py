@@ -100,7 +100,7 @@ def _float_equivalent(spec, plan):
         return lambda x: signal.upfirdn(taps, x, up, down, axis=0)
     if spec.kind in ("filter", "resampler"):
         return lambda x: signal.upfirdn(plan.taps, x, up, down)
-    if spec.raises:
+    if spec.interpolates:
         turn = 2j * np.pi * float(spec.turns[0])
 
         def raised(x):

@@ -59,9 +59,9 @@ def mix_then_filter(spec, taps, x, center=None):
     """Or for an interpolator, filter and then mix."""
     center = getattr(spec, "center", [0])[0] if center is None else center
     turn, x = Fraction(center) / spec.fast_rate, as_complex(x if spec.input.bits > 1 else 2 * x - 1)
-    steps = np.arange(len(x) * spec.rise).astype(object) * turn.numerator % turn.denominator
+    steps = np.arange(len(x) * spec.up_factor).astype(object) * turn.numerator % turn.denominator
     carrier = np.exp(2j * np.pi * (steps / turn.denominator).astype(float))
-    if spec.raises:
+    if spec.interpolates:
         y = carrier * signal.upfirdn(taps, np.r_[x, 0], up=spec.factor)[: len(carrier)]
     else:
         y = signal.convolve(x * carrier.conj(), taps)[: len(x) : spec.factor]
@@ -79,7 +79,7 @@ def rms_error(spec, y, wanted):
 
 
 def model_error(spec, plan, outputs=1500):
-    x = noise(spec, max(int(outputs / spec.ratio), 4 * len(plan.taps) // spec.rise))
+    x = noise(spec, max(int(outputs / spec.ratio), 4 * len(plan.taps) // spec.up_factor))
     return rms_error(spec, plan.compute(x), mix_then_filter(spec, plan.taps, x))
 
 
@@ -87,7 +87,7 @@ def setting_taps(plan, number):
     """The h of one entry of a list of rates, from the manifest's stages."""
     taps, before = np.ones(1), 1
     stages = manifest(plan._design, plan.create(), "generic")["settings"][number]["stages"]
-    for stage in stages[:: -1 if plan._design.spec.raises else 1]:
+    for stage in stages[:: -1 if plan._design.spec.interpolates else 1]:
         spread = np.kron(stage["taps"], np.arange(before) == 0)[: 1 - before or None]
         taps, before = signal.fftconvolve(taps, spread), before * stage["factor"]
     return taps
@@ -101,15 +101,15 @@ def assert_each_rate_meets_the_spec(spec, plan, with_error=True):
     for number, each in enumerate(spec.settings):
         taps, bands = setting_taps(plan, number), each.bands
         f, gain = signal.freqz(taps, worN=1 << (16 * len(taps)).bit_length(), fs=1)
-        level = 20 * np.log10(abs(gain) / each.rise + 1e-30)
+        level = 20 * np.log10(abs(gain) / each.up_factor + 1e-30)
         passed = level[f <= float(bands.passband[1])]
         assert max(np.ptp(passed), abs(passed).max()) <= bands.ripple
         assert level[f >= float(bands.stop_above)].max(initial=-999) <= 0.02 - bands.attenuation
         if not with_error:
             continue
-        allowed = allowed_error(each, np.sum(taps**2) / each.rise)
+        allowed = allowed_error(each, np.sum(taps**2) / each.up_factor)
         x, held = (
-            noise(spec, 600 * each.factor // each.rise),
+            noise(spec, 600 * each.factor // each.up_factor),
             {"rate": number} if spec.factors[1:] else {},
         )
         y = plan.compute(x, **held)
@@ -129,3 +129,9 @@ def defined_taps(table):
         term = gain / table.length * np.exp(1j * (w * n + phase))
         taps += term if table.one_sided else term.real * (1 + (abs(np.sin(w)) > 1e-9))
     return taps * table.damping**n
+
+
+def sizes_of(plan, stage):
+    """Of the plan's first stage of this class."""
+    stages = plan._design.datapath.stages
+    return next(each.sizes for each in stages if isinstance(each.stage, stage))

@@ -22,7 +22,7 @@ def drive(build, widths, rows, spacing=1):
     m.domains.sync = ClockDomain()
 
     async def bench(ctx):
-        ctx.set(circuit.clearing, 0)
+        ctx.set(circuit.flushing, 0)
         for clock in range(len(rows) * spacing + out.time + 1):
             offered = clock % spacing == 0 and clock < len(rows) * spacing
             ctx.set(valid, offered)

@@ -7,7 +7,9 @@ import numpy as np
 from hypothesis import strategies as st
 
 import rtl_gen
+from rtl_gen.stages import farrow, resonators
 
+SINGLE_STAGE = ("translating", "derotating", "mixer", "fir", *resonators.FORMS, *farrow.FORMS)
 RATE = 720720
 one_of = st.sampled_from
 widths = one_of([16, 16, 12, 8, 24, 3, 19, 32])

@@ -20,7 +20,7 @@ def _passband(design):
     f, gain = signal.freqz(design.taps, worN=4096, whole=True, fs=1)
     top = 0 if spec.bands and spec.bands.is_lowpass else abs(gain).argmax()
     center = spec.turns[0] if spec.kind == "downconverter" else 0
-    return abs(gain[top]) / spec.rise, float(f[top] * spec.rise + center)
+    return abs(gain[top]) / spec.up_factor, float(f[top] * spec.up_factor + center)
 
 
 def _frequencies(design, random):
@@ -43,7 +43,7 @@ def worst_spur(design, seed=0):
     amplitude = min(spec.source.full_scale - 1, spec.sink.full_scale / gain)
     carrier = amplitude * gain / (1 + is_split)
     settling = math.ceil(2 * design.delay) + 4
-    settling += 0 if design.taps is None else len(design.taps) // spec.rise
+    settling += 0 if design.taps is None else len(design.taps) // spec.up_factor
     n = np.arange(settling + math.ceil(KEPT / min(spec.ratio, 1)))
     worst = 0
     for f in _frequencies(design, random):

@@ -20,7 +20,7 @@ class Beat:
 
     bits: int
     complex: bool
-    #: How many signals take turns, a beat each. One beat of each is a frame.
+    #: How many signals are time-multiplexed, a beat each. One beat of each is a frame.
     channels: int = 1
     #: How many consecutive samples a beat has, the earliest in the low bits.
     lanes: int = 1
@@ -130,6 +130,11 @@ class Control:
     wraps: bool = False
     #: Whether a change restarts the core's count, so that it has to be held for outputs to come.
     is_held: bool = False
+
+    @classmethod
+    def raw(cls, bits: int) -> "Control":
+        """One that is only carried along, whatever its value."""
+        return cls("", bits, 0, 0, (1 << bits) - 1, "")
 
     @classmethod
     def rate(cls, key: str, factors: tuple[int, ...]) -> "Control":

@@ -1,73 +1,75 @@
-"""One FIR stage of a cascade, built in whichever way suits its pace."""
+"""A polyphase decimator, for any number of lanes. To a filter bank, the output's lanes are so many
+more outputs, with their taps further back."""
 
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 
-from ..numeric.area import MULTIPLIER_AREA, REGISTER_AREA
-from ..numeric.integers import signed_digits
+from ..numeric.integers import by_lane
+from ..pipeline.counters import cycle_index
+from ..pipeline.counting import decimated
+from ..pipeline.decimation import Decimation
+from ..pipeline.lanes import Lanes, flat, in_lanes
 from ..pipeline.timeline import Timeline
-from ..pipeline.wire import Wire, latest
-from .filter_bank import filter_bank
-from .schedule import products
-from .serial_filter import may_serialise, serial_filter, ways_to_serialise
-
-# Clocks between two bursts that share a multiplier.
-_BETWEEN = 16
-
-
-@dataclass
-class Pace:
-    """Stages share a multiplier if all are done before the first of them has its next output."""
-
-    stages_left: int
-    deadline: int | None = None
-
-    def share(self, now: int, outputs: Timeline) -> int:
-        """The clocks that the next stage may take. The last is by far the longest."""
-        if self.deadline is None or self.deadline <= now:
-            self.deadline = now + outputs.spacing
-        left = self.deadline - now - _BETWEEN * (self.stages_left - 1)
-        return min(left // (1 if self.stages_left == 1 else 4), outputs.spacing)
+from ..pipeline.wire import Wire
+from .forms import Finish, Form, parallel, serial, smallest, suits_adders
 
 
 def decimator(
     kernel: np.ndarray,
-    x: Sequence[Wire],
-    outputs: Timeline,
-    chosen_set: Wire | None,
-    finish: Callable[[Wire], Wire],
-    pace: Pace,
-) -> list[Wire]:
-    """finish(y) for each of the outputs that `filter_bank` would give."""
-    clocks = outputs.spacing // x[0].line.channels
-    is_plain = len(kernel) == 1 and _area_in_adders(kernel, x) < _area_on_multipliers(
-        kernel, clocks
+    x: Lanes,
+    decimation: Decimation,
+    *,
+    periods: Sequence[int] = (1,),
+    selection: Sequence[Wire] = (),
+    finish: Finish = lambda total: total,
+    may_be_adders: bool = False,
+    time_slice: int = 0,
+) -> Lanes:
+    """finish(y[o]), where y[o][m] = Σ kernel[set, o, part, k] · x[part][mD − k].
+
+    The sets go round in these `periods`. Where there are several of those, `selection` picks one
+    for each of the output's lanes. `time_slice` is what it may take of a shared multiplier.
+    """
+    outputs, ages, wires = decimation.outputs, decimation.ages, flat(x)
+    clocks = outputs.spacing // wires[0].line.channels
+    sets_by_lane, periods_in_beats = by_lane(periods, len(ages))
+    selections: Sequence[Wire | None] = selection or [None] * len(ages)
+
+    def lane_kernel(lane: int) -> np.ndarray:
+        padding = [(0, 0)] * 3 + [(ages[lane], ages[0] - ages[lane])]
+        return np.pad(kernel[sets_by_lane[:, lane]], padding)
+
+    y: list[Wire] = []
+    for own in dict.fromkeys(selections):
+        lanes = [lane for lane, each in enumerate(selections) if each is own]
+        rows = np.concatenate(list(map(lane_kernel, lanes)), axis=1)
+        forms = [*serial(rows, wires, clocks, time_slice), parallel(rows)]
+        if may_be_adders and suits_adders(rows, wires, len(ages), clocks):
+            forms.append(parallel(rows, multiplierless=True))
+        chosen_set = cycle_index(outputs, periods_in_beats, own)
+        y += _smallest(forms, wires, outputs, chosen_set, finish).build(
+            wires, outputs, chosen_set, finish
+        )
+    return in_lanes(y, kernel.shape[1])
+
+
+def _smallest(
+    forms: Sequence[Form], x: list[Wire], outputs: Timeline, chosen_set: Wire, finish: Finish
+) -> Form:
+    frames = x[0].line.frames
+    beats = 1 if outputs is frames else max(outputs.spacing // frames.spacing, 2)
+
+    def trial(form: Form, wires: list[Wire]) -> None:
+        *own, own_set = wires
+        kept = decimated(own[0].line, beats)
+        kept.spacing = outputs.spacing
+        form.build(own, kept, own_set.on(kept), finish)
+
+    return smallest(
+        forms,
+        trial,
+        [*x, chosen_set],
+        lambda form: form.shares_multiplier,
+        lambda form: form.handicap,
     )
-    turns = None
-    if not is_plain and may_serialise(kernel, x, clocks):
-        hoped = pace.share(latest(x), outputs) if clocks == outputs.spacing else clocks
-        turns = next(ways_to_serialise(kernel, x, clocks, hoped), None)
-    pace.stages_left -= 1
-    if turns is None:
-        return list(map(finish, filter_bank(kernel, x, outputs, chosen_set, is_plain)))
-    return serial_filter(turns, x, outputs, chosen_set, finish)
-
-
-def _area_in_adders(kernel: np.ndarray, x: Sequence[Wire]) -> float:
-    bits = max(part.width for part in x)
-    each = [product for output in range(kernel.shape[1]) for product in products(kernel[:, output])]
-    adders = sum(len(signed_digits(int(p.coefficients[0]))) + abs(p.fold) for p in each)
-    luts, registers = (
-        adders * (bits + 4),
-        (1.5 * adders + kernel.shape[3] * len(x) * min(x[0].line.channels, 10)) * (bits + 2),
-    )
-    return x[0].circuit.cells.logic(luts, int(registers)) + registers * REGISTER_AREA
-
-
-def _area_on_multipliers(kernel: np.ndarray, clocks: int) -> float:
-    """With their windows and accumulators. A slow stage may well share its multiplier."""
-    load = np.count_nonzero(kernel.any(axis=0)) / 2 / clocks
-    return (MULTIPLIER_AREA + 400) * (math.ceil(load) if load > 1 / 8 else 0.5)

@@ -21,7 +21,7 @@ def history(x: Wire, lags: Iterable[int], step: int | None = None) -> dict[int, 
     circuit.remark(f"The past of {x.stem}, back to lag {wanted[-1] * step}.")
     circuit.clear_for(FLUSH_MARGIN)
     name = f"{x.stem}_lag"
-    tap = circuit.register(f"{name}0", x.value, enable=line.strobe(x.time), clear=circuit.clearing)
+    tap = circuit.register(f"{name}0", x.value, enable=line.strobe(x.time), clear=circuit.flushing)
     taps = {}
     for lag, gap in zip(wanted, gaps):
         tap = delayed(line, tap, gap, x.time, name, lag * step - gap)
@@ -45,18 +45,18 @@ def now_and_then(x: Lanes, lag: int, late: int = 0) -> tuple[Lanes, Lanes]:
     return found[:count], found[count:]
 
 
-def integrate(x: Wire, ways: int, reach: int, first: int = 0) -> Wire:
-    """y[n] = y[n − ways] + x[n], plus `first`: so many accumulators that take turns."""
+def integrate(x: Wire, interleave: int, bound: int, first: int = 0) -> Wire:
+    """y[n] = y[n − interleave] + x[n], plus `first`: so many interleaved accumulators."""
     line, circuit = x.line, x.circuit
-    x = x.at(max(x.time, soonest(line, ways)))
-    shape = shape_of(-reach, reach + first)
-    if ways == 1:
+    x = x.at(max(x.time, soonest(line, interleave)))
+    shape = shape_of(-bound, bound + first)
+    if interleave == 1:
         total = circuit.signal("integral", shape, init=first)
-        circuit.drive(total, total + x.value, line.strobe(x.time), circuit.clearing)
+        circuit.drive(total, total + x.value, line.strobe(x.time), circuit.flushing)
         circuit.cost.luts += shape.width + 2
-        return Wire(total, line, x.time + 1, -reach, reach + first, line.spacing)
+        return Wire(total, line, x.time + 1, -bound, bound + first, line.spacing)
     following = circuit.signal("integral", shape)
-    past = history(Wire(following, line, x.time, -reach, reach + first), [0, ways - 1], 1)
-    circuit.assign(following, past[ways - 1].value + x.value)
+    past = history(Wire(following, line, x.time, -bound, bound + first), [0, interleave - 1], 1)
+    circuit.assign(following, past[interleave - 1].value + x.value)
     circuit.cost.luts += shape.width + 2
-    return (Sum.of(past[0]) + first).total().within(-reach, reach + first)
+    return (Sum.of(past[0]) + first).total().within(-bound, bound + first)

@@ -15,7 +15,7 @@ from ..pipeline.memory import address_bits
 from ..pipeline.multiplier import scale, shift_add, weighted_sum
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, joined, latest
-from .schedule import Bank, Duty, schedule
+from .schedule import Bank, MacSchedule, schedule
 from .windows import LEAD, Pattern, windows
 
 # A ROM this shallow is made of LUTs, in which unused addresses cost nothing.
@@ -58,56 +58,67 @@ def filter_bank(
         chosen_set = chosen_set.on(outputs)
     address, stride = _coefficient_address(burst, chosen_set, len(kernel))
     sides = partial(_patterns, slots=slots, places=places, lanes=lanes)
-    samples = windows(x, burst, [p for bank in banks for duty in bank.duties for p in sides(duty)])
+    samples = windows(
+        x,
+        burst,
+        [p for bank in banks for mac_schedule in bank.mac_schedules for p in sides(mac_schedule)],
+    )
     peaks = np.array([max(wire.hi, -wire.lo) for wire in x], object)[places]
-    reach = (np.abs(kernel) * peaks).sum(axis=(2, 3)).max(axis=0)
+    bound = (np.abs(kernel) * peaks).sum(axis=(2, 3)).max(axis=0)
 
-    def operand(duty: Duty) -> Wire:
-        near, *far = (samples[pattern] for pattern in sides(duty))
+    def operand(mac_schedule: MacSchedule) -> Wire:
+        near, *far = (samples[pattern] for pattern in sides(mac_schedule))
         if not far:
             return near
-        usual = next(each.fold for each in duty if each and each.fold)
-        folds = np.array([each.fold if each else usual for each in duty])
+        usual = next(each.fold for each in mac_schedule if each and each.fold)
+        folds = np.array([each.fold if each else usual for each in mac_schedule])
         return outputs.circuit.once(
             (near, far[0], *folds.tolist()),
             lambda: (scale(far[0], folds, burst.slot, "fold") + near).total(name="folded"),
         )
 
-    def product(duty: Duty) -> Sum:
-        outputs.circuit.remark(_description(duty, x))
+    def product(mac_schedule: MacSchedule) -> Sum:
+        outputs.circuit.remark(_description(mac_schedule, x))
         table = np.zeros((len(kernel), stride), kernel.dtype)
-        for slot, each in enumerate(duty):
+        for slot, each in enumerate(mac_schedule):
             table[:, slot] = each.coefficients if each else 0
-        return scale(operand(duty), table.ravel(), address)
+        return scale(operand(mac_schedule), table.ravel(), address)
 
-    def in_adders(duties: list[Duty]) -> Sum:
-        numbers = [int(each.coefficients[0]) for duty in duties for each in duty if each]
+    def in_adders(mac_schedules: list[MacSchedule]) -> Sum:
+        numbers = [
+            int(each.coefficients[0])
+            for mac_schedule in mac_schedules
+            for each in mac_schedule
+            if each
+        ]
         outputs.circuit.remark(
             f"Past samples, mirrored ones added first, times {_listed(numbers)}."
         )
-        return weighted_sum(list(map(operand, duties)), numbers)
+        return weighted_sum(list(map(operand, mac_schedules)), numbers)
 
     for bank in banks:
-        most = max(reach[output] for output in bank.outputs)
+        most = max(bound[output] for output in bank.outputs)
         if multiplierless:
-            products = in_adders(bank.duties)
+            products = in_adders(bank.mac_schedules)
         else:
-            products = gathered(burst.line, map(product, bank.duties))
+            products = gathered(burst.line, map(product, bank.mac_schedules))
         outputs.circuit.remark(_sum_description(bank))
         total = products.total(most, "product_sum")
         if bank.slots > len(bank.outputs):
             total = accumulate(total, _restart(bank, outputs, total.time), bank.slots, most)
         for output, taken in bank.outputs.items():
-            y[output] = burst.pick(total, taken[-1]).within(-reach[output], reach[output])
+            y[output] = burst.pick(total, taken[-1]).within(-bound[output], bound[output])
     return y
 
 
-def _description(duty: Duty, x: Sequence[Wire]) -> str:
+def _description(mac_schedule: MacSchedule, x: Sequence[Wire]) -> str:
     runs = []
-    for part, products in groupby(filter(None, duty), lambda each: each.part):
+    for part, products in groupby(filter(None, mac_schedule), lambda each: each.part):
         first, *rest = (each.lag for each in products)
         runs.append(f"{x[part].stem} at lag {first}" + (f" to {rest[-1]}" if rest else ""))
-    folds = ", with the mirrored lag added or taken off first" * any(p and p.fold for p in duty)
+    folds = ", with the mirrored lag added or taken off first" * any(
+        p and p.fold for p in mac_schedule
+    )
     return f"A coefficient times {', then '.join(runs)}{folds}."
 
 
@@ -126,15 +137,17 @@ def _places(kernel: np.ndarray, wires: int) -> np.ndarray:
     return (lanes - 1 - np.arange(kernel.shape[3]) % lanes) * parts + np.arange(parts)[:, None]
 
 
-def _patterns(duty: Duty, slots: int, places: np.ndarray, lanes: int) -> list[Pattern]:
-    """What the duty reads on one side of its pre-adder and, if it folds, on the other."""
+def _patterns(
+    mac_schedule: MacSchedule, slots: int, places: np.ndarray, lanes: int
+) -> list[Pattern]:
+    """What a MAC reads on one side of its pre-adder and, if it folds, on the other."""
 
     def sample(part: int, lag: int) -> tuple[int, int]:
         return int(places[part, lag]), lag // lanes
 
-    idle = (None,) * (slots - len(duty))
-    near = tuple(sample(p.part, p.lag) if p else None for p in duty) + idle
-    far = tuple(sample(p.part, p.mirror) if p and p.fold else None for p in duty) + idle
+    idle = (None,) * (slots - len(mac_schedule))
+    near = tuple(sample(p.part, p.lag) if p else None for p in mac_schedule) + idle
+    far = tuple(sample(p.part, p.mirror) if p and p.fold else None for p in mac_schedule) + idle
     return [near, far] if any(far) else [near]
 
 

@@ -1,4 +1,4 @@
-"""A polyphase interpolator, on a filter bank, in whichever of its forms is the smallest.
+"""A polyphase interpolator, on a filter bank, in whichever arrangement is the smallest.
 
 In turn: each output is one filter of the slow side's past, with its branch as the coefficient set.
 At once: every branch is worked out for each input, and then they leave one after another. That
@@ -18,15 +18,12 @@ from ..pipeline.burst import repeat_number, repeated
 from ..pipeline.channels import held, in_turn
 from ..pipeline.multiplier import shift_add
 from ..pipeline.timeline import Timeline
-from ..pipeline.trial import trial_area
 from ..pipeline.wire import Wire, joined, latest, select
 from .filter_bank import filter_bank
+from .forms import Form, parallel, serial, smallest, suits_adders
 from .schedule import products
-from .serial_filter import Turns, may_serialise, serial_filter, ways_to_serialise
 
 _MOST_AT_ONCE = 32
-# Shifts and adds are not worth a trial for more coefficients, or for fewer with many spare clocks.
-_MOST_IN_ADDERS = 400
 # Clocks from the start of an output until its coefficients are known.
 _LEAD = 4
 
@@ -37,7 +34,7 @@ class _Job:
     #: the branches.
     kernel: np.ndarray
     #: L, and the output's lanes.
-    rise: int
+    up_factor: int
     lanes: int
     x: Sequence[Wire]
     chosen_set: Wire
@@ -55,7 +52,7 @@ class _Job:
         return self.kernel.reshape(len(self.kernel) * self.factor, -1, *self.kernel.shape[3:])
 
 
-_Form = Callable[[_Job], list[Wire]]
+_Arrangement = Callable[[_Job], list[Wire]]
 
 
 def interpolator(
@@ -85,32 +82,25 @@ def interpolator(
     job = _Job(rows, max(factors), width, x, chosen_set, outputs_from, finish)
     fewest = lanes * min(factors) // width
 
-    def area(form: _Form) -> float:
-        def build(wires: list[Wire]) -> None:
-            outputs = partial(repeated, wires[0].line, fewest)
-            form(replace(job, x=wires[1:], chosen_set=wires[0], outputs_from=outputs))
+    def trial(arrangement: _Arrangement, wires: list[Wire]) -> None:
+        outputs = partial(repeated, wires[0].line, fewest)
+        arrangement(replace(job, x=wires[1:], chosen_set=wires[0], outputs_from=outputs))
 
-        return trial_area(build, [job.chosen_set, *x])
-
-    forms = list(_forms(job, clocks, is_fixed=len(factors) == 1))
-    # With a factor of 1 among them, a trial's outputs would not repeat anything.
-    is_open = len(forms) > 1 and (fewest > 1 or job.factor == 1)
-    return (min(forms, key=area) if is_open else forms[0])(job)
+    choices = list(_arrangements(job, clocks, is_fixed=len(factors) == 1))
+    if fewest == 1 < job.factor:  # With a factor of 1 in the list, a trial would repeat nothing.
+        del choices[1:]
+    return smallest(choices, trial, [job.chosen_set, *x])(job)
 
 
-def _forms(job: _Job, clocks: int, is_fixed: bool) -> Iterator[_Form]:
+def _arrangements(job: _Job, clocks: int, is_fixed: bool) -> Iterator[_Arrangement]:
     """`clocks` lie between two outputs."""
-    if may_serialise(job.sets_in_turn, job.x, clocks):
-        if turns := next(ways_to_serialise(job.sets_in_turn, job.x, clocks, clocks), None):
-            yield partial(_serially, turns)
-    yield _in_turn
+    for form in serial(job.sets_in_turn, job.x, clocks):
+        yield partial(_in_turn, form, False)
+    yield partial(_in_turn, parallel(job.sets_in_turn), True)
     if is_fixed and job.factor <= _MOST_AT_ONCE:
-        if job.rise > 1:
+        if job.up_factor > 1:
             yield partial(_at_once, False)
-        is_small = np.count_nonzero(job.kernel) <= _MOST_IN_ADDERS * job.lanes * min(
-            1, 8 / clocks / job.factor
-        )
-        if len(job.kernel) == 1 and is_small and job.x[0].circuit.cells.style.multiplierless:
+        if suits_adders(job.kernel, job.x, job.lanes, clocks * job.factor):
             yield partial(_at_once, True)
 
 
@@ -138,30 +128,25 @@ def _set_in_turn(job: _Job) -> Wire:
     return (Sum.of(start.standing(outputs, branch.time)) + branch).total(most, "set")
 
 
-def _in_turn(job: _Job) -> list[Wire]:
+def _in_turn(form: Form, may_use_registers: bool, job: _Job) -> list[Wire]:
     chosen = _set_in_turn(job)
     # It is cheaper for the newest sample to wait for the coefficients than for all of its past.
-    wait = chosen.time + 1 if job.x[0].line.channels == 1 else 0
+    wait = chosen.time + 1 if may_use_registers and job.x[0].line.channels == 1 else 0
     x = [part.at(max(part.time, wait)) for part in job.x]
-    return list(map(job.finish, filter_bank(job.sets_in_turn, x, chosen.line, chosen)))
-
-
-def _serially(turns: Turns, job: _Job) -> list[Wire]:
-    chosen = _set_in_turn(job)
-    return serial_filter(turns, job.x, chosen.line, chosen, job.finish)
+    return form.build(x, chosen.line, chosen, job.finish)
 
 
 def _at_once(multiplierless: bool, job: _Job) -> list[Wire]:
     line, wires = job.x[0].line.frames, job.lanes * job.kernel.shape[2]
-    kernel, pairs = _folded(job.kernel, job.rise)
+    kernel, pairs = _folded(job.kernel, job.up_factor)
     rows = kernel.reshape(len(kernel), -1, *kernel.shape[3:])
     y = filter_bank(rows, job.x, line, job.chosen_set, multiplierless)
     peak = max(max(part.hi, -part.lo) for part in job.x)
-    reach = (np.abs(job.kernel).sum(axis=(3, 4), dtype=object) * peak).max(axis=0).ravel()
+    bound = (np.abs(job.kernel).sum(axis=(3, 4), dtype=object) * peak).max(axis=0).ravel()
     for first, second in pairs:
         line.circuit.remark("Two mirrored branches, from their sum and their difference.")
         twice = Sum.of(y[first]) + y[second], Sum.of(y[first]) - y[second]
-        y[first], y[second] = (each.total(2 * reach[first], "unfolded") >> 1 for each in twice)
+        y[first], y[second] = (each.total(2 * bound[first], "unfolded") >> 1 for each in twice)
     outputs, time = job.outputs_from(_ready(job, y)), _ready(job, y) + 1
     line.circuit.remark("The branches leave in turn.")
     y = held(y, in_turn(outputs, y[0].line.channels), max(time, outputs.origin + 1))

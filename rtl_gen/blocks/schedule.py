@@ -22,14 +22,14 @@ class Product:
 
 
 #: What one multiplier does in each slot.
-Duty = list[Product | None]
+MacSchedule = list[Product | None]
 
 
 @dataclass(frozen=True)
 class Bank:
-    """Duties whose results are added and accumulated, for one output after another."""
+    """MAC schedules whose results are added and accumulated, for one output after another."""
 
-    duties: list[Duty]
+    mac_schedules: list[MacSchedule]
     outputs: dict[int, range]
 
     @property
@@ -47,7 +47,7 @@ def products(kernel: np.ndarray) -> list[Product]:
             ends = dict.fromkeys([(0, kernel.shape[2] - 1), (int(used[0]), int(used[-1]))])
             fewest = min((_folded(kernel[:, part], part, *each) for each in ends), key=len)
             found += fewest
-    # Neighbouring lags in a duty keep its window short.
+    # Neighbouring lags in a MAC schedule keep its window short.
     return sorted(found, key=lambda each: (each.part, each.lag))
 
 
@@ -65,26 +65,26 @@ def _folded(taps: np.ndarray, part: int, first: int, last: int) -> list[Product]
 
 
 def _bank(work: dict[int, list[Product]], clocks: int, apart: bool) -> Bank:
-    """With `apart`, trivial products get duties of their own, which have no multiplier."""
+    """With `apart`, trivial products get schedules of their own, which have no multiplier."""
     hard = {o: [p for p in each if not (apart and p.trivial)] for o, each in work.items()}
     easy = {o: [p for p in each if apart and p.trivial] for o, each in work.items()}
     width = max(1, -(-sum(map(len, hard.values())) // clocks))
     while sum(counts := [max(1, -(-len(each) // width)) for each in hard.values()]) > clocks:
         width += 1
-    duties = []
+    mac_schedules = []
     for group in (hard, easy):
         for number in range(max(-(-len(e) // n) for e, n in zip(group.values(), counts))):
-            duty: Duty = []
+            mac_schedule: MacSchedule = []
             for each, count in zip(group.values(), counts):
                 share = each[number * count : (number + 1) * count]
-                duty += [*share, *[None] * (count - len(share))]
-            duties.append(duty)
+                mac_schedule += [*share, *[None] * (count - len(share))]
+            mac_schedules.append(mac_schedule)
     starts = accumulate(counts, initial=0)
-    return Bank(duties, {o: range(s, s + n) for o, s, n in zip(work, starts, counts)})
+    return Bank(mac_schedules, {o: range(s, s + n) for o, s, n in zip(work, starts, counts)})
 
 
 def schedule(kernel: np.ndarray, clocks: int, lanes: int = 1) -> list[Bank]:
-    """The arrangement with the fewest multipliers, and among those the fewest duties."""
+    """The arrangement with the fewest multipliers, and among those the fewest schedules."""
     work = [(o, each) for o in range(kernel.shape[1]) if (each := products(kernel[:, o]))]
     for _, each in work:  # A window that stays within one lane needs only one memory.
         each.sort(key=lambda product: (product.part, product.lag % lanes))
@@ -95,7 +95,9 @@ def schedule(kernel: np.ndarray, clocks: int, lanes: int = 1) -> list[Bank]:
     ]
 
     def cost(banks: list[Bank]) -> tuple[int, int]:
-        duties = [duty for bank in banks for duty in bank.duties]
-        return sum(any(p and not p.trivial for p in duty) for duty in duties), len(duties)
+        mac_schedules = [mac_schedule for bank in banks for mac_schedule in bank.mac_schedules]
+        return sum(
+            any(p and not p.trivial for p in mac_schedule) for mac_schedule in mac_schedules
+        ), len(mac_schedules)
 
     return min(options, key=cost, default=[])

@@ -26,7 +26,7 @@ _FEWEST_SLOTS = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Turns:
+class Multiplexing:
     """In which order the products are made: tap by tap, and for each tap word by word."""
 
     #: By set and lag.
@@ -66,11 +66,11 @@ class Turns:
 
 def ways_to_serialise(
     kernel: np.ndarray, x: Sequence[Wire], clocks: int, hoped: int
-) -> Iterator[Turns]:
+) -> Iterator[Multiplexing]:
     """On one multiplier, or on one for each part; the smallest first. An output may take `clocks`,
     but to share its multiplier it should be done within `hoped`."""
     taps = kernel[:, 0, 0]
-    room, widest = x[0].circuit.cells.multiplier_bits, max(part.width for part in x)
+    port_bits, widest = x[0].circuit.cells.multiplier_bits, max(part.width for part in x)
     between = x[0].line.frames.spacing // x[0].line.channels
     options = [
         (hoped, len(x), True),
@@ -81,9 +81,15 @@ def ways_to_serialise(
     ]
     for most, parts, may_halve in options:
         for folds in (False, True):
-            turns = Turns(taps, parts, folds, 1 + (may_halve and widest + folds > room))
-            if turns.is_possible and turns.slots <= most and turns.words <= between:
-                yield turns
+            multiplexing = Multiplexing(
+                taps, parts, folds, 1 + (may_halve and widest + folds > port_bits)
+            )
+            if (
+                multiplexing.is_possible
+                and multiplexing.slots <= most
+                and multiplexing.words <= between
+            ):
+                yield multiplexing
 
 
 def may_serialise(kernel: np.ndarray, x: Sequence[Wire], clocks: int) -> bool:
@@ -92,7 +98,7 @@ def may_serialise(kernel: np.ndarray, x: Sequence[Wire], clocks: int) -> bool:
 
 
 def serial_filter(
-    turns: Turns,
+    multiplexing: Multiplexing,
     x: Sequence[Wire],
     outputs: Timeline,
     chosen_set: Wire | None,
@@ -100,16 +106,20 @@ def serial_filter(
 ) -> list[Wire]:
     """finish(Σ taps[set, lag] · x[n − lag]) for each part. `outputs` has frames."""
     line = x[0].line
-    if turns.words > line.spacing:  # The channels come too close together to be written.
+    if multiplexing.words > line.spacing:  # The channels come too close together to be written.
         x = held(x, in_turn(line.frames, line.channels))
     outputs = in_turn(outputs, line.channels)
     chosen_set = chosen_set and chosen_set.on(outputs)
-    groups = (x[first : first + turns.parts] for first in range(0, len(x), turns.parts))
-    return [y for group in groups for y in _in_turn(turns, group, outputs, chosen_set, finish)]
+    groups = (
+        x[first : first + multiplexing.parts] for first in range(0, len(x), multiplexing.parts)
+    )
+    return [
+        y for group in groups for y in _in_turn(multiplexing, group, outputs, chosen_set, finish)
+    ]
 
 
 def _in_turn(
-    turns: Turns,
+    multiplexing: Multiplexing,
     x: Sequence[Wire],
     outputs: Timeline,
     chosen_set: Wire | None,
@@ -117,43 +127,58 @@ def _in_turn(
 ) -> list[Wire]:
     """These parts share one multiplier, and one `finish`."""
     circuit = outputs.circuit
-    low_bits = circuit.cells.multiplier_bits - 1 - turns.folds
+    low_bits = circuit.cells.multiplier_bits - 1 - multiplexing.folds
     words = (
-        list(x) if turns.limbs == 1 else [w for p in x for w in (p.low(low_bits), p >> low_bits)]
+        list(x)
+        if multiplexing.limbs == 1
+        else [w for p in x for w in (p.low(low_bits), p >> low_bits)]
     )
-    history = _History(words, turns, outputs)
-    circuit.remark(f"Each output takes {turns.slots} slots: {turns.words} for each tap in turn.")
-    burst = Burst(outputs, turns.slots, history.head.time + 1)
+    history = _History(words, multiplexing, outputs)
+    circuit.remark(
+        f"Each output takes {multiplexing.slots} slots: {multiplexing.words} for each tap in turn."
+    )
+    burst = Burst(outputs, multiplexing.slots, history.head.time + 1)
     if outputs.channels == 1:  # Otherwise a later stage's bursts need not fall on this one's.
-        burst.line.burst = outputs, turns.slots
-    tap = burst.slot >> turns.words.bit_length() - 1
+        burst.line.burst = outputs, multiplexing.slots
+    tap = burst.slot >> multiplexing.words.bit_length() - 1
     samples = history.read(burst, tap)
 
     circuit.remark("Each sample times its coefficient, summed in an accumulator for each word.")
-    products = scale(samples, *_coefficients(turns, burst, tap, chosen_set)).total(name="product")
-    gain, peak = int(np.abs(turns.taps).sum(axis=1).max()), max(max(w.hi, -w.lo) for w in words)
-    restart = _restart(outputs, products.time, turns.words)
-    total = accumulate(products, restart, len(turns.lags), gain * peak, ways=turns.words)
+    products = scale(samples, *_coefficients(multiplexing, burst, tap, chosen_set)).total(
+        name="product"
+    )
+    gain, peak = (
+        int(np.abs(multiplexing.taps).sum(axis=1).max()),
+        max(max(w.hi, -w.lo) for w in words),
+    )
+    restart = _restart(outputs, products.time, multiplexing.words)
+    total = accumulate(
+        products, restart, len(multiplexing.lags), gain * peak, interleave=multiplexing.words
+    )
 
     circuit.remark("The results, from the last slots.")
-    if turns.limbs == 2:
+    if multiplexing.limbs == 2:
         slot_before = replace(total.at(total.time + 1), time=total.time)
-        reach = gain * max(max(part.hi, -part.lo) for part in x)
-        total = ((Sum.of(total) << low_bits) + slot_before).total(reach, "whole")
-    result, last = finish(total), range(turns.slots - turns.words, turns.slots)
-    return [burst.pick(result, slot) for slot in last[turns.limbs - 1 :: turns.limbs]]
+        bound = gain * max(max(part.hi, -part.lo) for part in x)
+        total = ((Sum.of(total) << low_bits) + slot_before).total(bound, "whole")
+    result, last = finish(total), range(multiplexing.slots - multiplexing.words, multiplexing.slots)
+    return [burst.pick(result, slot) for slot in last[multiplexing.limbs - 1 :: multiplexing.limbs]]
 
 
 class _History:
     """A circular buffer of words, written one after another as they come."""
 
-    def __init__(self, words: Sequence[Wire], turns: Turns, outputs: Timeline) -> None:
+    def __init__(
+        self, words: Sequence[Wire], multiplexing: Multiplexing, outputs: Timeline
+    ) -> None:
         line, circuit = words[0].line, words[0].circuit
         # New samples keep arriving during the burst, and may not overwrite what is yet to be read.
         crossing, self._step = Crossing(line, outputs), line.channels
-        samples = (turns.taps.shape[1] - 1) * self._step + 1
-        samples += crossing.overrun(crossing.skew + turns.slots + _LEAD + 4 * (self._step > 1))
-        self._turns, self._bits = turns, address_bits(samples * turns.words)
+        samples = (multiplexing.taps.shape[1] - 1) * self._step + 1
+        samples += crossing.overrun(
+            crossing.skew + multiplexing.slots + _LEAD + 4 * (self._step > 1)
+        )
+        self._turns, self._bits = multiplexing, address_bits(samples * multiplexing.words)
         self._lo, self._hi = min(0, *(w.lo for w in words)), max(0, *(w.hi for w in words))
         circuit.remark(f"The input goes into a circular buffer of {1 << self._bits} words.")
         words = _one_after_another(words)
@@ -161,7 +186,7 @@ class _History:
         gated = (Mux(strobe, word.value, 0) for strobe, word in zip(strobes, words))
         self._shape = shape_of(self._lo, self._hi)
         data = circuit.register("newest", reduce(operator.or_, gated), self._shape)
-        write = circuit.register("write", reduce(operator.or_, strobes) | circuit.clearing)
+        write = circuit.register("write", reduce(operator.or_, strobes) | circuit.flushing)
         head = circuit.signal("write_address", self._bits)
         circuit.drive(head, head + 1, write)
         circuit.cost.luts += len(data) * (len(words) // 2) + len(head) + 4
@@ -169,21 +194,21 @@ class _History:
         self._port = WritePort(head, data, write)
         #: Just past the newest sample's last word.
         past = Wire(head, line, words[-1].time + 2, 0, (1 << self._bits) - 1)
-        self.head = crossing.address(past, past.time + crossing.skew, turns.words)
+        self.head = crossing.address(past, past.time + crossing.skew, multiplexing.words)
 
     def read(self, burst: Burst, tap: Wire) -> Wire:
         """The word for each slot, with its mirror image added if the filter folds."""
-        turns, head, bits = self._turns, burst.spread(self.head), self._bits
-        lags = turns.lags * self._step
-        if turns.lags[-1] == len(lags) - 1:
+        multiplexing, head, bits = self._turns, burst.spread(self.head), self._bits
+        lags = multiplexing.lags * self._step
+        if multiplexing.lags[-1] == len(lags) - 1:
             lag = shift_add(tap, self._step).total(name="lag").within(0, int(lags[-1]))
         else:
             lag = lookup(lags, tap, name="lag")
         # ~lag is −1 − lag, and the mirrored sample is at lag − length.
         near = self._word("sample", burst, head, lag, lambda lag: ~lag)
-        if not turns.folds:
+        if not multiplexing.folds:
             return near
-        length = (turns.taps.shape[1] - 1) * self._step + 1
+        length = (multiplexing.taps.shape[1] - 1) * self._step + 1
         mirror = (Sum.of(lag) + -length % (1 << bits)).total(name="mirror")
         far = self._word("mirrored", burst, head, mirror, lambda place: place)
         return (Sum.of(near) + far).total(name="folded")
@@ -214,10 +239,10 @@ def _one_after_another(words: Sequence[Wire]) -> list[Wire]:
 
 
 def _coefficients(
-    turns: Turns, burst: Burst, tap: Wire, chosen_set: Wire | None
+    multiplexing: Multiplexing, burst: Burst, tap: Wire, chosen_set: Wire | None
 ) -> tuple[np.ndarray, Wire]:
     """The table, and its index."""
-    table = turns.coefficients
+    table = multiplexing.coefficients
     if chosen_set is None or len(table) == 1:
         return table[0], tap
     bits = address_bits(table.shape[1])

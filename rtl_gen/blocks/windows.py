@@ -67,7 +67,7 @@ def _from_ram(x: Sequence[Wire], burst: Burst, patterns: Sequence[Pattern]) -> d
         for p, (source, depth) in buffers.items()
     ]
     # Writing only just before the first read keeps the buffers shallowest.
-    # All parts' taps have to come at one time, or the zeros of clearing would not get through.
+    # All parts' taps have to come at one time, or the zeros of the flush would not get through.
     taps, longest = [], max(source for source, _ in buffers.values()) * line.channels
     wanted = max(address.time for address in addresses) - 2 - skew
     for part, wire in enumerate(aligned(x, max(wanted, soonest(line, longest)))):

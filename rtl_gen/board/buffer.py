@@ -1,4 +1,4 @@
-"""The link's queue of received bytes. It is the cores' own, so it is as fast as they are."""
+"""The link's FIFO of received bytes. It is the cores' own, so it is as fast as they are."""
 
 from amaranth import Module
 from amaranth.lib import stream, wiring
@@ -6,7 +6,7 @@ from amaranth.lib import stream, wiring
 from ..pipeline.box import module
 from ..pipeline.cells import cells_for
 from ..pipeline.circuit import Circuit
-from ..shell.queue import fifo, head_stream
+from ..shell.fifo import fifo, head_stream
 
 
 class Buffer(wiring.Component):
@@ -20,9 +20,9 @@ class Buffer(wiring.Component):
         head = head_stream(circuit, "head", 8)
         fifo(circuit, self.data, self.push, head, size - 2)
         circuit.assign(self.o.payload, head.payload)
-        circuit.assign(self.o.valid, head.valid & ~circuit.clearing)
+        circuit.assign(self.o.valid, head.valid & ~circuit.flushing)
         circuit.assign(head.ready, self.o.ready)
-        circuit.drive(circuit.clearing, 0)
+        circuit.drive(circuit.flushing, 0)
         self._box = circuit.finish()
 
     def elaborate(self, platform: object) -> Module:

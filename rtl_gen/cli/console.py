@@ -60,9 +60,9 @@ class Activity:
             print(f"{doing}...", file=sys.stderr)
 
     def advance(self, amount: float) -> None:
-        self.reach(self._done + amount)
+        self.bound(self._done + amount)
 
-    def reach(self, done: float) -> None:
+    def bound(self, done: float) -> None:
         self._done, now = max(self._done, done), time.monotonic()
         self._progress.update(self._task, completed=self._done)
         if self._progress.disable and self._total and self._done and now >= self._next_line:

@@ -72,12 +72,12 @@ def run(args: Namespace) -> None:
         progress = stack.enter_context(activity(inputs))
         netlist = netlist_sources(design, core, target, device, progress.status) if device else None
         subject = Subject(
-            design, core, target, vcd, progress.status, netlist, progress.reach, inputs
+            design, core, target, vcd, progress.status, netlist, progress.bound, inputs
         )
         for y in checked(ENGINES[engine], subject, vectors(design, model, segments)):
             write(y)
             outputs += len(y)
-            progress.reach(
+            progress.bound(
                 min(float(outputs / spec.sink.channels / spec.ratio_at(controls)), inputs)
             )
     if recording:

@@ -27,10 +27,10 @@ def computed(design: Design) -> Gains | None:
         for each, spectrum in zip(designs, spectra):
             spec = each.spec
             center = float(spec.center[0]) if isinstance(spec, MixingSpec) else 0
-            f = f - center * (not spec.raises)
+            f = f - center * (not spec.interpolates)
             places = f / float(spec.fast_rate) % 1 * (len(spectrum) - 1)
             found *= np.interp(places, np.arange(len(spectrum)), spectrum)
-            f = f + center * spec.raises
+            f = f + center * spec.interpolates
         return found
 
     return gains
@@ -41,6 +41,8 @@ def _spectrum(design: Design) -> np.ndarray:
     taps, spec = design.taps, design.spec
     assert taps is not None
     size = max(min(_POINTS_A_LOBE * len(taps), _MOST_POINTS), 2 * len(taps), 4096)
-    rise = spec.rise if isinstance(spec, MultirateSpec) else max(float(spec.ratio), 1)
-    found = np.abs(fft.fft(taps, fft.next_fast_len(size))) / rise / design.datapath.passband_gain
+    up_factor = spec.up_factor if isinstance(spec, MultirateSpec) else max(float(spec.ratio), 1)
+    found = (
+        np.abs(fft.fft(taps, fft.next_fast_len(size))) / up_factor / design.datapath.passband_gain
+    )
     return np.r_[found, found[0]]

@@ -6,13 +6,12 @@ from functools import reduce
 import numpy as np
 from scipy import signal
 
-from ..numeric.oscillator import phasors
-from ..planner.chain.datapath import ChainDatapath
+from ..numeric.phase import phasors
 from ..spec import MixingSpec, ResamplerSpec
 from ..spec.chain import ChainSpec
+from ..stages.farrow.ideal import resampled
+from ..stages.farrow.sizes import FarrowSizes
 from ..structures.design import Design
-from ..structures.farrow.datapath import FarrowDatapath
-from ..structures.farrow.ideal import resampled
 
 
 def errors(design: Design) -> np.ndarray | None:
@@ -32,16 +31,16 @@ def errors(design: Design) -> np.ndarray | None:
 def ideal(design: Design, x: np.ndarray, channel: int = 0) -> np.ndarray:
     """Unsaturated, and with the other controls at their defaults."""
     spec, path = design.spec, design.datapath
-    if isinstance(path, ChainDatapath):
-        return reduce(lambda y, stage: ideal(stage, y), path.stages, x)
-    if isinstance(spec, ResamplerSpec) and isinstance(path, FarrowDatapath):
-        return resampled(spec, path, x, channel)
-    turn = spec.turns[channel] if isinstance(spec, MixingSpec) else Fraction(0)
+    if path.sections:
+        return reduce(lambda y, stage: ideal(stage, y), path.sections, x)
+    if isinstance(spec, ResamplerSpec) and isinstance(path.stages[0].sizes, FarrowSizes):
+        return resampled(spec, path.stages[0].sizes, x, channel)
+    frequency = spec.frequencies[channel] if isinstance(spec, MixingSpec) else Fraction(0)
     for port in (port for port in path.controls if port.wraps):
-        turn = Fraction(port.default, 1 << port.bits)
+        frequency = Fraction(port.default, 1 << port.bits)
     assert design.taps is not None
     up, down = spec.ratio.as_integer_ratio()
-    carrier = phasors(Fraction(0), turn, len(x) * up)
-    stuffed = np.kron(x if spec.raises else x * carrier[::up].conj(), np.arange(up) == 0)
+    carrier = phasors(Fraction(0), frequency, len(x) * up)
+    stuffed = np.kron(x if spec.interpolates else x * carrier[::up].conj(), np.arange(up) == 0)
     y = spec.scale * signal.fftconvolve(stuffed, design.taps)[: len(stuffed) : down]
-    return y * carrier if spec.raises else y
+    return y * carrier if spec.interpolates else y

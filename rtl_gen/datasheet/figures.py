@@ -75,8 +75,8 @@ def response(found: Sweep, gains: Gains | None) -> Figure:
     f, passed, mask = found.frequency, found.frequency[found.passed], found.mask
     level = decibels(np.abs(found.gain))
     loud = f[level > level.max() - (mask.attenuation if mask else 50) + 3]
-    reach = max(np.ptp(loud), np.ptp(passed)) * 0.6 + 1e-9 * np.ptp(f)
-    low, high = max(loud[0] - reach, f[0]), min(loud[-1] + reach, f[-1])
+    bound = max(np.ptp(loud), np.ptp(passed)) * 0.6 + 1e-9 * np.ptp(f)
+    low, high = max(loud[0] - bound, f[0]), min(loud[-1] + bound, f[-1])
     _draw(close, found, gains, np.linspace(low, high, _POINTS))
     _in_hertz(close, "frequency", "dB")
     if np.ptp(f) < _NARROW * np.ptp(passed) or not gains:
@@ -162,8 +162,8 @@ def images(found: Sweep, rate: float, out_rate: float) -> Figure:
     if is_even := found.frequency[0] >= 0:  # Real taps treat negative frequencies alike.
         beside = np.maximum(beside, np.interp(-f, f, beside))
     middle, top = (tones[0] + tones[-1]) / 2, max(level.max(), 0) + 8
-    for axes, reach in zip(panels, (out_rate, 2.6 * rate)):
-        low, high = max(middle - reach, 0 if is_even else f[0]), min(middle + reach, f[-1])
+    for axes, bound in zip(panels, (out_rate, 2.6 * rate)):
+        low, high = max(middle - bound, 0 if is_even else f[0]), min(middle + bound, f[-1])
         shown = np.flatnonzero((f >= low) & (f <= high))
         starts = np.arange(0, len(shown), 1 + len(shown) // 1500)
         peaks = np.maximum.reduceat(beside[shown], starts)

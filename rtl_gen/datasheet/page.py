@@ -47,8 +47,8 @@ def _image(figure: Figure) -> str:
 def _diagram(core: Core) -> str:
     """The boxes are the Verilog's modules. One that no sample enters feeds the next from aside."""
     pieces = []
-    for box in core.box.boxes[:-1]:  # The last only makes `clearing`.
-        aside = box.latency is None and box.name not in ("intake", "queue")
+    for box in core.box.boxes[:-1]:  # The last only makes `flushing`.
+        aside = box.latency is None and box.name not in ("input_register", "fifo")
         words = escape(box.name) + _tag("small", box.detail)
         pieces.append(
             f'<div class="block{" aside" * aside}" title="{escape(box.equation)}">{words}</div>'
@@ -91,8 +91,8 @@ def _neighbours(spec: Spec) -> list[float]:
         return []
     rate, first = float(spec.sample_rate), spec.center[0]
     offsets = {math.remainder(center - first, rate) for center in spec.center} - {0}
-    reach = 8 * float(spec.bands.stop_above or 0) * rate
-    return sorted((each for each in offsets if abs(each) <= reach), key=abs)[:4]
+    bound = 8 * float(spec.bands.stop_above or 0) * rate
+    return sorted((each for each in offsets if abs(each) <= bound), key=abs)[:4]
 
 
 def _measurements(design: Design, heading: str) -> Iterator[str]:

@@ -72,7 +72,7 @@ class Probe:
         wanted = np.exp(2j * np.pi * turns)
         gain = np.sum(y * wanted.conj() * window)
         y = y - gain * wanted
-        if spec.raises and _mixes_by_cosine(spec) and not spec.input.complex:
+        if spec.interpolates and _mixes_by_cosine(spec) and not spec.input.complex:
             twin = np.exp(2j * np.pi * (tone - shift) * when / rate)
             y -= twin * np.sum(y * twin.conj() * window)
         return gain, np.abs(np.fft.fft(y * window))
@@ -108,7 +108,11 @@ def _mixes_by_cosine(spec: Spec) -> bool:
 def _is_quadrature_mixed(spec: Spec) -> bool:
     """Whether the output is the real part of an I/Q signal that has been moved up."""
     last = stages_of(spec)[-1]
-    return last.raises and _mixes_by_cosine(last) and all(s.input.complex for s in stages_of(spec))
+    return (
+        last.interpolates
+        and _mixes_by_cosine(last)
+        and all(s.input.complex for s in stages_of(spec))
+    )
 
 
 def _port_values(spec: Spec, tone: np.ndarray, random: np.random.Generator) -> np.ndarray:

@@ -80,7 +80,7 @@ def _mask(spec: Spec) -> Mask | None:
     below = -math.inf if bands.stop_below is None else float(bands.stop_below) * rate
     above = float(bands.stop_above or math.inf) * rate
     if isinstance(spec, MixingSpec):
-        center = 0 if spec.raises else float(spec.center[0])
+        center = 0 if spec.interpolates else float(spec.center[0])
         return Mask((center - high, center + high), center - above, center + above, *levels)
     return Mask((low, high), below, above, *levels)
 
@@ -90,10 +90,10 @@ def _band(design: Design, span: tuple[float, float]) -> tuple[float, float]:
     masks = [_mask(stage) for stage in stages_of(design.spec)]
     if first := masks[0]:
         middle = sum(first.passband) / 2
-        reach = min(mask.passband[1] - mask.passband[0] * (mask is first) for mask in masks if mask)
+        bound = min(mask.passband[1] - mask.passband[0] * (mask is first) for mask in masks if mask)
         if len(masks) == 1 or not first.passband[0]:
-            return first.passband[0], first.passband[0] + reach
-        half = min(reach, first.passband[1] - middle)
+            return first.passband[0], first.passband[0] + bound
+        half = min(bound, first.passband[1] - middle)
         return middle - half, middle + half
     taps, rate = design.taps, float(design.spec.fast_rate)
     if taps is None:
@@ -133,7 +133,7 @@ def _frequencies(design: Design, tones: int) -> tuple[np.ndarray, tuple[float, f
     is_lopsided = has_complex_taps or first.out_complex and not first.input.complex
     span = (-top if is_lopsided else 0.0), top
     if isinstance(first, MixingSpec):
-        middle = 0 if first.raises else float(first.center[0])
+        middle = 0 if first.interpolates else float(first.center[0])
         span = middle - top, middle + top
     (low, high), mask = _band(design, span), _mask(first)
     # The first lobes of the stopband are the highest, so they are sampled most finely.

@@ -5,11 +5,10 @@ from fractions import Fraction
 
 from ..base.ports import Control
 from ..emit.summary import stages
-from ..planner.chain.datapath import ChainDatapath
 from ..spec import MixingSpec, MultirateSpec, ResamplerSpec, Spec
 from ..spec.units import hertz_text, seconds_text
+from ..stages.farrow.timing import Timing
 from ..structures.design import Design
-from ..structures.farrow.timing import Timing
 
 CONTROL_HEADINGS = ["control", "meaning", "range", "for example"]
 RATE_HEADINGS = ["rate", "factor", "in", "out", "passband", "stopband from", "delay"]
@@ -26,8 +25,8 @@ def packing(spec: Spec) -> list[list[str]]:
 def controls(design: Design) -> Iterator[list[str]]:
     path = design.datapath
     owners = [(design, {port.name: port.name for port in path.controls})]
-    if stages(design) and isinstance(path, ChainDatapath):
-        owners = list(zip(path.stages, map(dict, path.ports)))
+    if stages(design):
+        owners = list(zip(path.sections, map(dict, path.ports)))
     for owner, names in owners:
         for port in owner.datapath.controls:
             words, value = example(owner.spec, port)
@@ -49,8 +48,10 @@ def example(spec: Spec, port: Control) -> tuple[str, int]:
     if isinstance(spec, ResamplerSpec):
         timing, rates = Timing.of(spec), (spec.out_rate * _FASTER, spec.sample_rate)
         over, under = rates if timing.decimates else rates[::-1]
-        sum_text = f"round(2^{timing.step_point} * {float(over):.10g} / {float(under):.10g})"
-        value = round(2**timing.step_point * over / under)
+        sum_text = (
+            f"round(2^{timing.step_fraction_bits} * {float(over):.10g} / {float(under):.10g})"
+        )
+        value = round(2**timing.step_fraction_bits * over / under)
         return f"for an output 100 ppm faster, {sum_text}", value
     assert isinstance(spec, MixingSpec)
     center = spec.center[int(port.name.removeprefix("frequency") or 0)]

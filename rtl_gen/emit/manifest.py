@@ -8,10 +8,9 @@ import numpy as np
 
 from ..numeric.mask import Levels
 from ..pipeline.circuit import Cost
-from ..planner.chain.datapath import ChainDatapath
 from ..shell.core import Core
 from ..spec import MixingSpec
-from ..structures.datapath import Setting, StatedStage
+from ..structures.datapath import Setting
 from ..structures.design import Design
 from .ports import ports
 
@@ -55,7 +54,7 @@ def manifest(design: Design, core: Core, target: str) -> dict[str, object]:
         "output": {"bits": spec.output.bits, "complex": spec.out_complex, "gain": spec.output.gain},
         "delay": design.delay,
         "latency": core.latency,
-        "reset_clocks": core.clearing_time,
+        "reset_clocks": core.flush_time,
         "predicted_error": round(datapath.error, 3),
         "allowed_error": round(design.allowed_error, 3),
         "word_lengths": dict(datapath.word_lengths),
@@ -77,23 +76,17 @@ def manifest(design: Design, core: Core, target: str) -> dict[str, object]:
         found["device"] = spec.device
     if datapath.levels:
         found["response"] = _response(datapath.levels)
-    elif isinstance(datapath, ChainDatapath):
-        each = (stage.datapath.levels for stage in datapath.stages)
+    elif datapath.sections:
+        each = (stage.datapath.levels for stage in datapath.sections)
         found["stage_responses"] = [_response(levels) for levels in each if levels]
     if design.taps is not None:
-        found["settings"] = list(map(_setting, _settings(design, design.taps)))
+        found["settings"] = list(map(_setting, datapath.settings))
         found["taps"] = _listed(design.taps)
     return found
 
 
 def _listed(taps: np.ndarray) -> list[object]:
     return (np.c_[taps.real, taps.imag] if np.iscomplexobj(taps) else taps).tolist()
-
-
-def _settings(design: Design, taps: np.ndarray) -> tuple[Setting, ...]:
-    ratio = design.spec.ratio
-    only = StatedStage(design.structure, int(max(ratio, 1 / ratio)), taps)
-    return design.datapath.settings or (Setting(design.delay, (only,), design.datapath.error),)
 
 
 def _setting(setting: Setting) -> dict[str, object]:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..numeric.holding import Regrouper
-from ..numeric.oscillator import phasors
+from ..numeric.phase import phasors
 from ..shell.core import Core
 from ..spec import DownconverterSpec
 from ..structures.design import Design
@@ -50,7 +50,7 @@ class Vectors:
 class Timing:
     """In clocks."""
 
-    #: A stalling sink rests for this long, in every four times as long: enough to fill the queue.
+    #: A stalling sink rests for this long, in every four times as long: enough to fill the FIFO.
     rest: int
     #: With no handshake for this long after the last input, every output has come.
     drain: int
@@ -63,7 +63,7 @@ class Timing:
         between = spec.clocks_per_sample * spec.channels * max(spec.inputs_per_output, spec.period)
         rest = 2 * core.latency + min(8 * between, 4096)
         drain = rest + core.latency + 2 * between + 64
-        return cls(rest, drain, drain + core.clearing_time)
+        return cls(rest, drain, drain + core.flush_time)
 
 
 def vectors(design: Design, model: GoldenModel, segments: Iterable[Segment]) -> Iterator[Vectors]:
@@ -134,13 +134,17 @@ def self_test(design: Design, seed: int = 1) -> list[Segment]:
         count = span + -(start + span - 1) % math.ceil(1 / spec.ratio)
         weights = sign * np.r_[np.zeros(count - span), taps[::-1]].astype(complex)
         if isinstance(spec, DownconverterSpec):
-            weights *= phasors(-spec.turns[0] * start, -spec.turns[0], count)
+            weights *= phasors(-spec.frequencies[0] * start, -spec.frequencies[0], count)
         pushes = np.c_[weights.real, -weights.imag][:, None, :parts]
         pushes = pushes * (-1) ** np.arange(spec.channels)[:, None]
         return Segment(np.where(pushes < -1e-12, lowest, highest), mode)
 
     # With hundreds of clocks a sample, a plain simulator has time for one filter length only.
-    clocks = spec.clocks_per_sample * spec.channels * (spec.outputs_per_input if spec.raises else 1)
+    clocks = (
+        spec.clocks_per_sample
+        * spec.channels
+        * (spec.outputs_per_input if spec.interpolates else 1)
+    )
     affordable = max(_AFFORDABLE_CLOCKS // clocks, 4 * spec.inputs_per_output)
     thorough, length = span <= affordable, min(length, affordable)
     first = worst(Mode.FREE, 0, 1)

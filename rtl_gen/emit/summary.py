@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 from ..base.errors import Inapplicable
 from ..planner.candidates import Candidate, recosted
-from ..planner.chain.datapath import ChainDatapath
-from ..planner.choice import survey
+from ..planner.capacity import RESOURCES, Capacity, needs
+from ..planner.choice import ranking
 from ..planner.reasons import reason, reason_elsewhere
-from ..planner.room import RESOURCES, Room, needs
 from ..shell.core import Core
 from ..spec.chips import CHIPS
 from ..spec.units import hertz_text, seconds_text
@@ -31,7 +30,7 @@ class Choice:
 
     @classmethod
     def of(cls, design: Design, target: str) -> "Choice":
-        candidates = survey(design.spec)
+        candidates = ranking(design.spec)
         if target == design.spec.target:
             why = reason(design.spec, design.structure, candidates)
         else:
@@ -123,27 +122,27 @@ def fit(design: Design, core: Core, target: str) -> dict[str, object]:
     chips = [chip for chip in CHIPS if chip.target == target]
     if spec.chip and target == spec.target:
         chips = [spec.chip]
-    if chip := next((chip for chip in chips if not Room.on(chip).over(core.cost)), None):
-        found["fits"] = f"{chip.name}: {_shares(Room.on(chip), core)}"
+    if chip := next((chip for chip in chips if not Capacity.on(chip).over(core.cost)), None):
+        found["fits"] = f"{chip.name}: {_shares(Capacity.on(chip), core)}"
     elif chips:
-        shares, advice = _shares(Room.on(chips[-1]), core), "give `device` to have the plan fit it"
+        shares, advice = (
+            _shares(Capacity.on(chips[-1]), core),
+            "give `device` to have the plan fit it",
+        )
         found["DOES NOT FIT"] = f"{chips[-1].name}: {shares}; {advice}"
-    if (budget := Room.budgeted(spec)).most:
+    if (budget := Capacity.budgeted(spec)).most:
         found["budget"] = _shares(budget, core)
     return found
 
 
-def _shares(room: Room, core: Core) -> str:
+def _shares(capacity: Capacity, core: Core) -> str:
     wanted = needs(core.cost)
     return ", ".join(
         f"{wanted[key]} of {most} {RESOURCES[key]} ({wanted[key] / max(most, 1):.0%})"
-        for key, most in room.most.items()
+        for key, most in capacity.most.items()
     )
 
 
 def stages(design: Design) -> list[Design]:
     """Of a user's chain."""
-    path = design.datapath
-    return (
-        list(path.stages) if design.structure == "chain" and isinstance(path, ChainDatapath) else []
-    )
+    return list(design.datapath.sections) if design.structure == "chain" else []

@@ -7,8 +7,7 @@ import numpy as np
 
 from ..files.coe import coe_text
 from ..numeric.integers import quantise, width
-from ..planner.chain.datapath import ChainDatapath
-from ..structures.datapath import Coefficients
+from ..stages.report import Coefficients
 from ..structures.design import Design
 
 _EQUIVALENT_BITS = 24
@@ -16,9 +15,11 @@ _EQUIVALENT_BITS = 24
 
 def _equivalent(taps: np.ndarray) -> Coefficients:
     """For a structure that stores no taps: those of the FIR filter that it equals."""
-    point = _EQUIVALENT_BITS - 2 - math.floor(math.log2(np.abs(taps).max()))
+    fraction_bits = _EQUIVALENT_BITS - 2 - math.floor(math.log2(np.abs(taps).max()))
     parts = {"re": taps.real, "im": taps.imag} if np.iscomplexobj(taps) else {"re": taps}
-    return Coefficients({name: quantise(part, point) for name, part in parts.items()}, 2.0**-point)
+    return Coefficients(
+        {name: quantise(part, fraction_bits) for name, part in parts.items()}, 2.0**-fraction_bits
+    )
 
 
 def _named(design: Design, name: str) -> Iterator[tuple[str, Coefficients]]:
@@ -31,7 +32,7 @@ def _named(design: Design, name: str) -> Iterator[tuple[str, Coefficients]]:
     for number, found in enumerate(path.stage_coefficients, 1):
         if found:
             yield f"{name}_stage{number}", found
-    for number, stage in enumerate(path.stages if isinstance(path, ChainDatapath) else (), 1):
+    for number, stage in enumerate(path.sections, 1):
         yield from _named(stage, f"{name}_stage{number}")
 
 

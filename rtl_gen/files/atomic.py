@@ -14,7 +14,7 @@ from ..base.errors import InputError
 
 _inputs: ContextVar[list[Path] | None] = ContextVar("inputs", default=None)
 # Only a write can end in one of these, so they are not those of an input that is read meanwhile.
-_NO_ROOM = (errno.EFBIG, errno.ENOSPC, errno.EDQUOT)
+_NO_CAPACITY = (errno.EFBIG, errno.ENOSPC, errno.EDQUOT)
 
 
 @contextmanager
@@ -63,7 +63,7 @@ def replacing(path: Path) -> Iterator[Path]:
         yield scratch
         scratch.replace(real)
     except OSError as error:
-        if error.errno in _NO_ROOM:
+        if error.errno in _NO_CAPACITY:
             raise unwritable(path, error.strerror) from None
         raise
     finally:

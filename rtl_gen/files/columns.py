@@ -95,7 +95,7 @@ def signal_columns(
         raise InputError(f"has only times or counts, in column {listing(columns)}; add the values")
     kept = {n: s for n, s in kept.items() if not _FLAGS.fullmatch(s.name)} or kept
     first = min(columns)
-    if len(kept) > 1 and first in kept and not as_parts(kept) and rises(kept[first]):
+    if len(kept) > 1 and first in kept and not as_parts(kept) and interpolation(kept[first]):
         del kept[first]
     if len(kept) > wanted and not as_parts(kept) and not one_bit:
         varied = {n: s for n, s in kept.items() if not (s.name and set(s.words) <= {"0", "1"})}
@@ -103,7 +103,7 @@ def signal_columns(
     return kept
 
 
-def rises(series: Series) -> bool:
+def interpolation(series: Series) -> bool:
     """As times do: evenly, or without a pause for longer than chance would have it."""
     if len(series.words) < 2 or not all(map(DECIMAL.fullmatch, series.words)):
         return False

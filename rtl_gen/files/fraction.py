@@ -244,7 +244,7 @@ def _in_columns(found: dict[int, Series]) -> Fraction | None:
     a0 = recursive.constant(a.words)
     # Any other number needs its zeros, to tell it from one that has strayed beside the first tap.
     is_fir = a0 == 1 or a0 is not None and not a.name and len(a.words) > 2
-    if len(b.words) < 2 or columns.rises(b) and (not is_fir or numbers(b.words)[0] == 0):
+    if len(b.words) < 2 or columns.interpolation(b) and (not is_fir or numbers(b.words)[0] == 0):
         return None  # The first column is of times.
     if is_fir or not a.name and _is_feedback(a, b):
         return Fraction(b, a, (str(place),), is_certain=False)

@@ -3,7 +3,7 @@
 A float64 sum of integers is exact below 2^53. Wider operands are cut into limbs that keep it so.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -85,6 +85,10 @@ class Run:
         return np.arange(self.inputs.start + self.kept.start, self.inputs.stop, self.kept.step)
 
 
+def causes_of(runs: Sequence[Run]) -> np.ndarray:
+    return np.concatenate([np.zeros(0, int), *(run.causes for run in runs)])
+
+
 class SwitchedDecimator:
     """A decimator with a factor for each setting. The input that brings a new setting belongs to no
     run, and the next one kept is a whole factor after it."""
@@ -114,7 +118,7 @@ class FilterBank:
         self._history = [np.zeros(kernel.shape[3] - 1, np.int64)] * kernel.shape[2]
 
     def process(
-        self, x: Parts, sets: np.ndarray | None = None, causes: np.ndarray | None = None
+        self, x: Parts, sets: np.ndarray | None = None, causes: slice | np.ndarray | None = None
     ) -> list[np.ndarray]:
         """`sets` has one entry for each output sample, where the kernel has several sets.
 
@@ -123,7 +127,7 @@ class FilterBank:
         return list(self.sums(x, sets, causes))
 
     def sums(
-        self, x: Parts, sets: np.ndarray | None = None, causes: np.ndarray | None = None
+        self, x: Parts, sets: np.ndarray | None = None, causes: slice | np.ndarray | None = None
     ) -> np.ndarray:
         """The same, with a row for each output."""
         length = self._kernel.shape[3]
@@ -200,3 +204,13 @@ def _convolve(
         else:
             y[:, rows] = np.einsum("mok,mk->om", taps[sets[rows]], windows[rows])
     return y
+
+
+def cycle_index(
+    periods: Sequence[int], first: int, count: int, channel: np.ndarray | None
+) -> np.ndarray:
+    """Where steps first, first + 1... fall in tables of these periods, laid end to end."""
+    n = np.arange(first, first + count)
+    if channel is None:
+        return n % periods[0]
+    return np.cumsum([0, *periods])[channel] + n % np.array(periods)[channel]

@@ -35,7 +35,7 @@ class Cosine:
         return _ERROR / 2**self.fraction_bits
 
     @property
-    def reach(self) -> int:
+    def bound(self) -> int:
         return (1 << self.fraction_bits) + 2
 
 

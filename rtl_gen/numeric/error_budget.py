@@ -26,6 +26,8 @@ class ErrorBudget:
     inner: float
     #: The rms of the test signal, half-scale uniform noise or random bits, in input LSB.
     noise: float
+    #: The amplitude that no line among the errors may exceed.
+    spur: float = math.inf
 
     @classmethod
     def of(cls, spec: Spec, allowed: float | None = None) -> "ErrorBudget":
@@ -38,16 +40,15 @@ class ErrorBudget:
                 key="output.max_error",
             )
         power = max((_MARGIN * allowed) ** 2 - output**2, (allowed**2 - output**2) / 8)
-        noise = spec.source.full_scale * ROUNDING if spec.input.bits > 1 else 1
-        return cls(output, math.sqrt(power), noise)
+        return cls(output, math.sqrt(power), cls.test_level(spec))
+
+    @staticmethod
+    def test_level(spec: Spec) -> float:
+        return spec.source.full_scale * ROUNDING if spec.input.bits > 1 else 1
 
     def share(self, sources: int) -> float:
         """What each of so many equal sources may contribute."""
         return self.inner / math.sqrt(sources)
-
-    def total(self, *errors: float, shift: int) -> float:
-        """With the output's own rounding, if there are bits below its LSB to `shift` off."""
-        return math.hypot(self.output if shift > 0 else 0, *errors)
 
 
 def splits_a_tone(spec: Spec) -> bool:
@@ -70,7 +71,7 @@ def strongest_spur(spec: Spec, stopband: float | None, gain: float = 1) -> float
 
 def spur_bits(peak_gain: float, strongest: float) -> int:
     """The fewest fraction bits for a rounding whose lines meet this gain on their way out."""
-    return fraction_bits(WORST_LINE * peak_gain, strongest)
+    return noise_bits(WORST_LINE * peak_gain, strongest)
 
 
 def input_noise(spec: Spec, noise_gain: float) -> float:
@@ -90,6 +91,6 @@ def allowed_error(spec: Spec, noise_gain: float) -> float:
     return max(1.0, math.sqrt(input_noise(spec, noise_gain) * (10 ** (figure / 10) - 1)))
 
 
-def fraction_bits(sensitivity: float, allowed: float) -> int:
+def noise_bits(sensitivity: float, allowed: float) -> int:
     """The fewest bits below the point for which sensitivity · 2^-bits is within `allowed`."""
     return math.ceil(math.log2(max(sensitivity / allowed, 2.0**-64)))

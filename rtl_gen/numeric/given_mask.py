@@ -34,8 +34,8 @@ class GivenMask:
         # With the highest point at both ends, no stopband is cut in two.
         top, peak = int(gain.argmax()), float(gain.max())
         gain = np.r_[np.roll(gain, -top), peak]
-        rises = (gain[1:-1] > gain[:-2]) & (gain[1:-1] >= gain[2:])
-        lobes = np.r_[0, 1 + np.flatnonzero(rises), len(gain) - 1]
+        interpolation = (gain[1:-1] > gain[:-2]) & (gain[1:-1] >= gain[2:])
+        lobes = np.r_[0, 1 + np.flatnonzero(interpolation), len(gain) - 1]
         floor = peak * 10 ** (-most_attenuation / 20)
 
         ceiling, passed = np.full(len(gain), np.inf), np.zeros(len(gain), bool)

@@ -77,12 +77,14 @@ def rescale(values: np.ndarray, shift: int) -> np.ndarray:
 
 def horner(sizes: Horner, coefficients: Sequence[np.ndarray], x: np.ndarray) -> np.ndarray:
     """Σ coefficients[m]·(−x)ᵐ, with each product cut back to whole units."""
-    value = holding(coefficients[-1], max(sizes.reaches) << sizes.point)
-    for coefficient, point in zip(coefficients[-2::-1], sizes.points[:0:-1]):
-        value = value * (x >> sizes.point - point if point < sizes.point else x)
+    value = holding(coefficients[-1], max(sizes.bounds) << sizes.fraction_bits)
+    for coefficient, fraction_bits in zip(coefficients[-2::-1], sizes.step_bits[:0:-1]):
+        value = value * (
+            x >> sizes.fraction_bits - fraction_bits if fraction_bits < sizes.fraction_bits else x
+        )
         if sizes.rounding == "half_up":
-            value += 1 << point >> 1
-        value >>= point
+            value += 1 << fraction_bits >> 1
+        value >>= fraction_bits
         np.subtract(coefficient, value, out=value)
     return value
 
@@ -148,3 +150,10 @@ def by_lane(periods: Sequence[int], lanes: int) -> tuple[np.ndarray, list[int]]:
         start + np.arange(n * lanes) % period for start, n, period in zip(starts, beats, periods)
     )
     return np.concatenate(list(steps)).reshape(-1, lanes), beats
+
+
+def even_middle(taps: np.ndarray, fraction_bits: int) -> np.ndarray:
+    """Quantised so that the middle tap halves, as a folded filter adds its sample to itself."""
+    integers, middle = quantise(taps, fraction_bits), len(taps) // 2
+    integers[middle] = 2 * quantise(taps[middle : middle + 1], fraction_bits - 1)[0]
+    return integers

@@ -9,7 +9,9 @@ from scipy import fft, signal
 
 from ..base.effort import spend
 from ..spec.bands import Bands
-from .equiripple import LONGEST_REMEZ
+
+#: The exchange takes a second at this length, and a Kaiser window takes over.
+LONGEST_REMEZ = 8192
 
 _FINEST_GRID = 1 << 21
 
@@ -88,6 +90,12 @@ class Levels:
         """Of several channels. Their gains count as one passband."""
         low, high, attenuation = zip(*map(astuple, each))
         return cls(min(low), max(high), min(attenuation))
+
+    @classmethod
+    def roughest(cls, each: Sequence["Levels"]) -> "Levels":
+        """Of several settings, which each have a passband of their own."""
+        found = max(each, key=lambda levels: levels.ripple)
+        return cls(found.lowest, found.highest, cls.worst(each).attenuation)
 
     @property
     def ripple(self) -> float:

@@ -1,15 +1,28 @@
-"""An oscillator's phase, as a binary fraction of a turn."""
+"""An NCO's phase, as a binary fraction of a turn."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
+
+import numpy as np
+
+from .integers import holding, ramp
 
 #: The width of the `frequency` port, which counts in 2^-32 of the higher rate.
 FREQUENCY_BITS = 32
 
 
-def tuning_word(turn: Fraction) -> int:
-    """The nearest to so many turns a sample, with its sign."""
-    return round(turn * 2**FREQUENCY_BITS)
+def tuning_word(frequency: Fraction) -> int:
+    """The nearest to so many cycles a sample, with its sign."""
+    return round(frequency * 2**FREQUENCY_BITS)
+
+
+def phasors(start: Fraction, step: Fraction, length: int) -> np.ndarray:
+    """exp(j2π(start + n·step)), with the angle reduced exactly so that symmetries hold exactly."""
+    whole = math.lcm(start.denominator, step.denominator)
+    frequency = holding(ramp(int(start % 1 * whole), int(step % 1 * whole), length), whole) % whole
+    frequency = np.where(2 * frequency > whole, frequency - whole, frequency)
+    return np.exp(2j * np.pi * (frequency / whole).astype(float))
 
 
 @dataclass(frozen=True)

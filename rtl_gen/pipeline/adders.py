@@ -25,7 +25,7 @@ class Term:
     shift: int = 0
 
     @property
-    def reach(self) -> int:
+    def bound(self) -> int:
         return max(self.wire.hi, -self.wire.lo) << self.shift
 
 
@@ -34,7 +34,7 @@ class Sum:
 
     def __init__(self, line: Timeline, terms: Iterable[Term] = ()) -> None:
         self.line = line
-        self.terms = [term for term in terms if term.reach]
+        self.terms = [term for term in terms if term.bound]
 
     @classmethod
     def of(cls, wire: Wire) -> "Sum":
@@ -57,36 +57,36 @@ class Sum:
             other = Wire.constant(self.line, other)
         return Sum.of(other) if isinstance(other, Wire) else other
 
-    def term(self, reach: int | None = None, name: str = "sum") -> Term:
+    def term(self, bound: int | None = None, name: str = "sum") -> Term:
         """Adds up the terms, earliest and smallest first, but leaves the last sign and shift."""
         offset = sum(t.sign * t.wire.lo << t.shift for t in self.terms if t.wire.is_constant)
         terms = [term for term in self.terms if not term.wire.is_constant]
         if offset or not terms:
             terms.append(Term(Wire.constant(self.line, offset)))
-        heap = [(term.wire.time, term.reach, order, term) for order, term in enumerate(terms)]
+        heap = [(term.wire.time, term.bound, order, term) for order, term in enumerate(terms)]
         heapq.heapify(heap)
         for order in range(len(terms), 2 * len(terms) - 1):
             a, b = heapq.heappop(heap)[-1], heapq.heappop(heap)[-1]
-            term = _add(a, b, reach if not heap else None, name)
-            heapq.heappush(heap, (term.wire.time, term.reach, order, term))
+            term = _add(a, b, bound if not heap else None, name)
+            heapq.heappush(heap, (term.wire.time, term.bound, order, term))
         return heap[0][-1]
 
-    def total(self, reach: int | None = None, name: str = "sum") -> Wire:
-        """The sum as one wire. `reach` is a bound on its magnitude, where analysis has one."""
-        term = self.term(reach, name)
+    def total(self, bound: int | None = None, name: str = "sum") -> Wire:
+        """The sum as one wire. `bound` is a bound on its magnitude, where analysis has one."""
+        term = self.term(bound, name)
         wire = term.wire
         if term.sign < 0:
             luts = wire.width + _CHAIN_ENDS
             wire = stage("negated", lambda x: -x, wire, lo=-wire.hi, hi=-wire.lo, luts=luts)
         wire <<= term.shift
-        return wire if reach is None else wire.within(-reach, reach)
+        return wire if bound is None else wire.within(-bound, bound)
 
 
 def gathered(line: Timeline, sums: Iterable[Sum]) -> Sum:
     return Sum(line, (term for each in sums for term in each.terms))
 
 
-def _add(a: Term, b: Term, reach: int | None, name: str) -> Term:
+def _add(a: Term, b: Term, bound: int | None, name: str) -> Term:
     if (a.sign, a.shift) < (b.sign, b.shift) if a.sign != b.sign else a.shift > b.shift:
         a, b = b, a
     subtract, shift = a.sign != b.sign, min(a.shift, b.shift)
@@ -94,8 +94,8 @@ def _add(a: Term, b: Term, reach: int | None, name: str) -> Term:
     x_up, y_up = a.shift - shift, b.shift - shift
     lo = (x.lo << x_up) + ((-y.hi if subtract else y.lo) << y_up)
     hi = (x.hi << x_up) + ((-y.lo if subtract else y.hi) << y_up)
-    if reach is not None:
-        lo, hi = max(lo, -(reach >> shift)), min(hi, reach >> shift)
+    if bound is not None:
+        lo, hi = max(lo, -(bound >> shift)), min(hi, bound >> shift)
     if y.is_constant and not x_up:  # A constant's low zeros need no adding either.
         y_up = ((y.lo << y_up) & -(y.lo << y_up)).bit_length() - 1
         y = Wire.constant(y.line, (y.lo << b.shift - shift) >> y_up)
@@ -148,34 +148,36 @@ def _add_in_steps(x: Wire, y: Wire, subtract: bool, below: int, lo: int, hi: int
 def negate_if(flag: Wire, x: Wire) -> Wire:
     if flag.is_constant:
         return (-Sum.of(x)).total() if flag.lo else x
-    reach = max(x.hi, -x.lo)
+    bound = max(x.hi, -x.lo)
     flipped = stage(
-        "flipped", lambda f, v: Mux(f, -1, 0) ^ v, flag, x, lo=-reach - 1, hi=reach, luts=x.width
+        "flipped", lambda f, v: Mux(f, -1, 0) ^ v, flag, x, lo=-bound - 1, hi=bound, luts=x.width
     )
-    return (Sum.of(flipped) + flag).total(reach)
+    return (Sum.of(flipped) + flag).total(bound)
 
 
 def accumulate(
-    x: Wire, restart: Value, terms: int, reach: int, gaps: bool = False, ways: int = 1
+    x: Wire, restart: Value, terms: int, bound: int, gaps: bool = False, interleave: int = 1
 ) -> Wire:
     """A running sum of up to so many terms. Without `gaps`, they come in consecutive clocks; and
-    so many `ways` of sums may then take turns. With gaps, each channel has a sum of its own.
+    as many sums as `interleave` may then alternate. With gaps, each channel has a sum of its own.
 
     `restart` is high in the clock before a sum's first term. The total leaves through a second
     register, so that restarting is a plain synchronous clear with no multiplexer before the adder.
     """
-    circuit, shape = x.circuit, shape_of(-reach, reach)
+    circuit, shape = x.circuit, shape_of(-bound, bound)
     low = circuit.cells.longest_carry - terms.bit_length() - 1
     if shape.width > circuit.cells.longest_carry + _CARRY_SLACK and low < len(x.value):
         # Too wide for one clock: the two halves are summed apart, and joined afterwards.
-        upper = accumulate(x >> low, restart, terms, (reach >> low) + terms + 1, gaps, ways)
-        lower = accumulate(x.low(low), restart, terms, terms << low, gaps, ways)
-        return ((Sum.of(upper) << low) + lower).total(reach)
+        upper = accumulate(x >> low, restart, terms, (bound >> low) + terms + 1, gaps, interleave)
+        lower = accumulate(x.low(low), restart, terms, terms << low, gaps, interleave)
+        return ((Sum.of(upper) << low) + lower).total(bound)
     running = circuit.signal("accumulator", shape)
     so_far = own_channel(x.line, running, x.time, "accumulator") if gaps else running
     total = circuit.net("running_sum", so_far + x.value, shape)
     accumulated = circuit.register("accumulated", total)
-    following = total if ways == 1 else circuit.delay("accumulated", accumulated, ways - 2)
+    following = (
+        total if interleave == 1 else circuit.delay("accumulated", accumulated, interleave - 2)
+    )
     circuit.drive(running, following, x.line.strobe(x.time) if gaps else None, restart)
     circuit.cost.luts += shape.width + _CHAIN_ENDS
-    return Wire(accumulated, x.line, x.time + 1, -reach, reach)
+    return Wire(accumulated, x.line, x.time + 1, -bound, bound)

@@ -112,7 +112,7 @@ class Box:
 
     @property
     def bits(self) -> int | None:
-        """Of its widest result, but for the control ports that the intake passes on."""
+        """Of its widest result, but for the control ports that the input register passes on."""
         widths = (len(each) for each in self.results if not each.name.startswith("sampled_"))
         return max(widths, default=None)
 

@@ -91,7 +91,7 @@ def _count_slots(parent: Timeline, line: Timeline, slots: int, valid: Signal, ti
     last = circuit.signal("last_slot", 1)
     start = parent.strobe(time - 1)
     step = line.strobe(time + line.spacing - 1)
-    circuit.drive(valid, start | step & ~last, clear=circuit.clearing)
+    circuit.drive(valid, start | step & ~last, clear=circuit.flushing)
     circuit.drive(slot, slot + 1, step, start)
     circuit.drive(last, slot == slots - 2, step, start)
     circuit.cost.luts += 2 * len(slot) + 4

@@ -1,4 +1,4 @@
-"""Several signals that take turns on one timeline.
+"""Several signals, time-multiplexed on one timeline.
 
 Each sample of a timeline of frames sets off one of each channel, at a fixed stride. So all that the
 channels share is worked out on the frames, as for one signal; and channel c's sample comes c
@@ -106,7 +106,7 @@ def held(
     crossing, time = Crossing(source, line, index), aligned(varying, source.origin + 1)[0].time
     read = max(time + crossing.skew + _ADDRESSING, needed - 2, line.origin + _ADDRESSING)
     bits = address_bits(crossing.overrun(read - time + _SHARED_ROM * (index is not None)))
-    line.circuit.remark(f"Keeps {varying[0].stem} for each channel, until its turn.")
+    line.circuit.remark(f"Keeps {varying[0].stem} for each channel, until its slot.")
     newest = Wire(write_address(source, bits, time), source, time, 0, (1 << bits) - 1)
     address = crossing.address(newest, read - 3)
     return stored(x, newest, address.at(max(read, address.time)))
@@ -146,6 +146,6 @@ def in_order(x: Sequence[Wire], line: Timeline, words: int) -> list[Wire]:
 
 def _count(line: Timeline, bits: int, time: int, name: str) -> Wire:
     circuit, count = line.circuit, line.circuit.signal(name, bits)
-    circuit.drive(count, count + 1, line.strobe(time), circuit.clearing)
+    circuit.drive(count, count + 1, line.strobe(time), circuit.flushing)
     circuit.cost.luts += bits + 1
     return Wire(count, line, time, 0, (1 << bits) - 1)

@@ -20,7 +20,7 @@ T = TypeVar("T")
 _SIGNAL_PRICE = 45
 _A_COPY = re.compile(r"_d\d+$")
 _FLUSH = (
-    "After a reset, `clearing` is high until zeros have been flushed through the datapath, whose "
+    "After a reset, `flushing` is high until zeros have been flushed through the datapath, whose "
     "registers have no reset of their own."
 )
 
@@ -43,16 +43,16 @@ class Cost:
 
 
 class Circuit:
-    """Data registers have no reset. Instead `clearing` stays high after a reset until every block
+    """Data registers have no reset. Instead `flushing` stays high after a reset until every block
     has emptied itself, and each block says how long it needs with `clear_for`."""
 
     def __init__(self, cells: Cells) -> None:
         self.cells, self.cost = cells, Cost()
-        self.root = self.box = Box("core")
-        #: Makes `clearing`. It also pays for whatever is built between the other boxes.
+        self.root = self.box = self._section = Box("core")
+        #: Makes `flushing`. It also pays for whatever is built between the other boxes.
         self.flush = Box("flush", _FLUSH)
-        self.clearing = Signal(init=1, name="clearing")
-        self.clearing_time = 4
+        self.flushing = Signal(init=1, name="flushing")
+        self.flush_time = 4
         #: Work that has to wait until the whole datapath is known.
         self.deferred: list[Callable[[], None]] = []
         #: Each builds a timeline's valid bits, from the boxes in signal order.
@@ -90,7 +90,7 @@ class Circuit:
         return self._built[key]
 
     def clear_for(self, clocks: int) -> None:
-        self.clearing_time = max(self.clearing_time, clocks)
+        self.flush_time = max(self.flush_time, clocks)
 
     @contextmanager
     def inside(self, box: Box) -> Iterator[Box]:
@@ -119,11 +119,22 @@ class Circuit:
         """A box of the diagram. Asking again gives the same one, to add to."""
 
         def build() -> Box:
-            self.root.statements.append(box := Box(self.root.unique(name), equation, detail))
+            box = Box(self._section.unique(name), equation, detail)
+            self._section.statements.append(box)
             self.costs[box] = Cost()
             return box
 
-        return self.once(("box", name), build)
+        return self.once(("box", self._section, name), build)
+
+    @contextmanager
+    def section(self, name: str, equation: str, detail: str) -> Iterator[None]:
+        """The boxes that are named meanwhile go inside one of this name."""
+        outer, self._section = self._section, self.box_named(name, equation, detail)
+        try:
+            with self.inside(self._section):
+                yield
+        finally:
+            self._section = outer
 
     def add(self, statement: Statement) -> None:
         self.box.statements.append(statement)

@@ -12,8 +12,8 @@ def counted(line: Timeline, period: int, time: int, first: int = 0) -> tuple[Wir
     count = circuit.signal("count", shape_of(0, period - 1), init=period - 1 - first)
     last = circuit.signal("last", 1, init=first == 0)
     following = count + 1 if period == 1 << len(count) else Mux(last, 0, count + 1)
-    circuit.drive(count, following, strobe, circuit.clearing)
-    circuit.drive(last, count == period - 2, strobe, circuit.clearing)
+    circuit.drive(count, following, strobe, circuit.flushing)
+    circuit.drive(last, count == period - 2, strobe, circuit.flushing)
     circuit.cost.luts += 2 * len(count) + 2
     return Wire(count, line, time, 0, period - 1, line.spacing), Wire(last, line, time, 0, 1)
 
@@ -30,7 +30,7 @@ def decimated(
         circuit.remark(f"One sample of every {factor} is kept.")
         # One clock before the counter shows a sample, `last` still describes the one before it.
         _, last = counted(line, factor, time, first)
-        circuit.drive(valid, line.strobe(time - 1) & last.value, clear=circuit.clearing)
+        circuit.drive(valid, line.strobe(time - 1) & last.value, clear=circuit.flushing)
 
     kept = line.derived(name, keep, line.origin + 1, max(line.span(factor), least))
     kept.tail, kept.span = line.tail, lambda count: max(line.span(count * factor), count * least)

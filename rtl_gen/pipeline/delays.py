@@ -8,12 +8,12 @@ from .timeline import Timeline
 
 # The longest that any RAM takes to answer, plus a clock for its address.
 _LEAD = 4
-#: Clocks that clearing allows for the registers around a delay line.
+#: Clocks that the flush allows for the registers around a delay line.
 FLUSH_MARGIN = 4 * _LEAD
 
 
 def write_address(line: Timeline, bits: int, time: int, name: str = "write_address") -> Signal:
-    """Counts samples, changing just after `time`. During clearing it sweeps every address."""
+    """Counts samples, changing just after `time`. During the flush it sweeps every address."""
     circuit = line.circuit
 
     def build() -> Signal:
@@ -33,7 +33,7 @@ def soonest(line: Timeline, samples: int) -> int:
 def delayed(line: Timeline, tap: Value, samples: int, time: int, name: str, lag: int = 0) -> Value:
     """What a register that is loaded at `time` held so many samples before.
 
-    That register has to be 0 during clearing. It is `lag` samples down a longer line itself.
+    That register has to be 0 during the flush. It is `lag` samples down a longer line itself.
     """
     circuit, end = line.circuit, lag + samples
     if samples > circuit.cells.longest_shift_register:

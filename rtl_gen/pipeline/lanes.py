@@ -1,7 +1,7 @@
 """Several consecutive samples in each of a timeline's, and changes in how many."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import chain
 
 from ..base.ports import fewest_lanes
@@ -30,18 +30,39 @@ def line_of(x: Lanes) -> Timeline:
     return x[0][0].line
 
 
+@dataclass(frozen=True)
+class Narrowing:
+    """From each beat to several beats of fewer lanes."""
+
+    lanes: int
+    #: Which of those beats is passing.
+    beat: Wire
+
+    @classmethod
+    def of(cls, wires: Sequence[Wire], had: int, lanes: int, name: str) -> "Narrowing | None":
+        """For these wires, which `had` more lanes. With no `lanes`, as few as there is time for."""
+        line = wires[0].line
+        lanes = lanes or fewest_lanes(had, line.spacing)[0]
+        if (beats := had // lanes) == 1:
+            return None
+        line.circuit.remark(f"From {had} lanes to {beats} beats of {lanes}.")
+        time = max(latest(wires), line.origin + 1)
+        faster = repeated(line, beats, time, name)
+        return cls(lanes, repeat_number(faster, beats, time + 1, "beat"))
+
+    @property
+    def line(self) -> Timeline:
+        return self.beat.line
+
+    def __call__(self, x: Lanes) -> Lanes:
+        standing = each_wire(lambda wire: wire.standing(self.line, self.beat.time), x)
+        by_beat = (standing[lane :: self.lanes] for lane in range(self.lanes))
+        return [[select(self.beat, parts) for parts in zip(*beats)] for beats in by_beat]
+
+
 def narrowed(x: Lanes, lanes: int = 0, name: str = "narrowed") -> Lanes:
-    """In several beats of fewer lanes: by default, as few as there is time for."""
-    line = line_of(x)
-    lanes = lanes or fewest_lanes(len(x), line.spacing)[0]
-    if (beats := len(x) // lanes) == 1:
-        return x
-    line.circuit.remark(f"From {len(x)} lanes to {beats} beats of {lanes}.")
-    time = max(latest(flat(x)), line.origin + 1)
-    faster = repeated(line, beats, time, name)
-    number = repeat_number(faster, beats, time + 1, "beat")
-    standing = each_wire(lambda wire: wire.standing(faster, number.time), x)
-    return [[select(number, parts) for parts in zip(*standing[n::lanes])] for n in range(lanes)]
+    narrowing = Narrowing.of(flat(x), len(x), lanes, name)
+    return narrowing(x) if narrowing else x
 
 
 def widened(x: Lanes, beats: int, least: int = 0) -> Lanes:
@@ -61,6 +82,6 @@ def beat_before(x: Wire) -> Wire:
     """The value that it had for the sample before, or 0 after a reset."""
     if x.is_constant:
         return x
-    enable, clear = x.line.strobe(x.time), x.circuit.clearing
+    enable, clear = x.line.strobe(x.time), x.circuit.flushing
     value = x.circuit.register(f"{x.stem}_before", x.value, enable=enable, clear=clear)
     return replace(x, value=value, lo=min(x.lo, 0), hi=max(x.hi, 0), hold=1, depth=0)

@@ -30,9 +30,9 @@ def _built(circuit: Circuit, storage: Storage, address: Value, name: str) -> Val
     )
 
 
-def queue_ram(circuit: Circuit, storage: Storage, address: Value, enable: Value) -> Value:
+def fifo_ram(circuit: Circuit, storage: Storage, address: Value, enable: Value) -> Value:
     """It answers in one clock, and holds its answer while `enable` is low."""
-    build = partial(circuit.cells.queue_memory, circuit)
+    build = partial(circuit.cells.fifo_memory, circuit)
     return _cell(circuit, storage, "oldest", 1, build, address=address, enable=enable)
 
 

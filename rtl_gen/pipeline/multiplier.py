@@ -56,12 +56,12 @@ def multiply(a: Wire, b: Wire | int) -> Sum:
     cells, alone = a.circuit.cells, a.line.spacing == 1
     if len(b.value) <= _THIN or alone and a.width * len(b.value) <= cells.style.small_product:
         return _rows(a, b)
-    room = cells.multiplier_bits
-    if a.width <= room:
+    port_bits = cells.multiplier_bits
+    if a.width <= port_bits:
         product = _dsp(a, b)
         return Sum.of(product) if product else _rows(a, b)
     # The low limb is unsigned, so it has one bit less room.
-    low = min(a.width - room, room - 1)
+    low = min(a.width - port_bits, port_bits - 1)
     upper, rest = multiply(a >> low, b) << low, a.low(low)
     return upper + (
         _rows(b, rest) if alone and low <= cells.style.spare_bits else multiply(rest, b)
@@ -94,10 +94,10 @@ def _dsp(a: Wire, b: Wire) -> Wire | None:
         multiplier = partial(cells.multiplier, line.circuit, registers=registers)
         return line.circuit.cell("multiplier", equation, "product", multiplier, a=x, b=y)
 
-    takes_turns = line.spacing > 1 or line.burst
-    if not (may_build or takes_turns and has_turn("dsp", [a, b])):
+    is_multiplexed = line.spacing > 1 or line.burst
+    if not (may_build or is_multiplexed and has_turn("dsp", [a, b])):
         return None
-    if takes_turns:
+    if is_multiplexed:
         product, time = shared("dsp", [a, b], [signed(cells.multiplier_bits)] * 2, build)
     else:
         a, b = aligned([a, b])
@@ -127,7 +127,7 @@ def scale(x: Wire, table: np.ndarray, index: Wire, name: str = "coefficient") ->
     return Sum(x.line, [Term(picked, 1 if table.max() > 0 else -1, least)])
 
 
-def turn(x: Sequence[Wire], table: np.ndarray, index: Wire, name: str) -> list[Sum]:
+def rotated(x: Sequence[Wire], table: np.ndarray, index: Wire, name: str) -> list[Sum]:
     """x·(table[0, index] + j·table[1, index]), as I and Q."""
     cos, sin = (partial(scale, table=row, index=index, name=name) for row in table)
     return [cos(x[0]) - sin(x[1]), sin(x[0]) + cos(x[1])]
@@ -139,13 +139,16 @@ def dot(xs: Sequence[Wire], ys: Sequence[Wire | int]) -> Sum:
 
 def horner(sizes: Horner, coefficient: Callable[[int, int], Wire], x: Wire) -> Wire:
     """Σ coefficient(m)·(−x)ᵐ. `coefficient` is told when its value will be needed."""
-    value = coefficient(len(sizes.reaches) - 1, x.time)
+    value = coefficient(len(sizes.bounds) - 1, x.time)
     # Subtracting a product with one bit more, and dropping that bit, rounds it with no more adders.
     extra = int(sizes.rounding == "half_up")
-    for m in reversed(range(len(sizes.reaches) - 1)):
+    for m in reversed(range(len(sizes.bounds) - 1)):
         x.circuit.remark(f"Horner's rule, down to the term of degree {m}.")
-        point, now = sizes.points[m + 1], x.at(latest([x, value]))
-        product = multiply(value, now >> sizes.point - point).total() >> point - extra
+        fraction_bits, now = sizes.step_bits[m + 1], x.at(latest([x, value]))
+        product = (
+            multiply(value, now >> sizes.fraction_bits - fraction_bits).total()
+            >> fraction_bits - extra
+        )
         difference = (Sum.of(coefficient(m, product.time)) << extra) - product
-        value = difference.total(sizes.reaches[m] << extra, f"partial_{m}") >> extra
+        value = difference.total(sizes.bounds[m] << extra, f"partial_{m}") >> extra
     return value

@@ -21,8 +21,8 @@ def round_off(x: Wire, shift: int, mode: str = "even") -> Wire:
             return bits[-2] & (bits[:-2].any() | bits[-1])
 
         up = stage("round_up", past_half_or_odd, x.low(shift + 1), lo=0, hi=1, luts=1 + shift / 3)
-    reach = max(-(x.lo >> shift), x.hi + (1 << shift - 1) >> shift)
-    return (Sum.of(x >> shift) + up).total(reach, "rounded")
+    bound = max(-(x.lo >> shift), x.hi + (1 << shift - 1) >> shift)
+    return (Sum.of(x >> shift) + up).total(bound, "rounded")
 
 
 def saturate(x: Wire, bits: int) -> Wire:

@@ -1,4 +1,4 @@
-"""Lets operations take turns on one multiplier or ROM when samples are several clocks apart."""
+"""Time-multiplexes operations on one multiplier or ROM, where samples are several clocks apart."""
 
 import operator
 from collections.abc import Callable, Hashable, Sequence
@@ -6,27 +6,32 @@ from functools import reduce
 
 from amaranth import Mux, Shape, Signal, Value
 
+from .circuit import Circuit
 from .timeline import Timeline
 from .values import source_name
 from .wire import Wire, latest
 
 _MOST_TURNS, _MOST_BURSTS = 32, 4
 _FIRST_LEVEL = 2
+# About the clocks from a serial filter's last product until the next filter's first.
+_BETWEEN_BURSTS = 16
+# Of the time that is left. With that much, a short filter needs no second RAM to fold with.
+_LEAST_SLICE = 1 / 4
 
 
 class _Unit:
-    """All turns lie within one sample spacing, so no two samples can ever meet in the unit."""
+    """All slots lie within one sample spacing, so no two samples can ever meet in the unit."""
 
     def __init__(self, line: Timeline, inputs: list[Signal], output: Value) -> None:
         self.line, self.inputs, self.output = line, inputs, output
-        self.turns: dict[int, list[Wire]] = {}
+        self.slots: dict[int, list[Wire]] = {}
         self._box = line.circuit.box
         line.circuit.deferred.append(self._finish)
 
     def _finish(self) -> None:
         with self.line.circuit.inside(self._box):
-            times = ", ".join(map(str, sorted(self.turns)))
-            self.line.circuit.remark(f"What takes turns to make {self.name}, at times {times}.")
+            times = ", ".join(map(str, sorted(self.slots)))
+            self.line.circuit.remark(f"What is multiplexed to make {self.name}, at times {times}.")
             self._connect()
 
     @property
@@ -42,34 +47,34 @@ class _Unit:
         return self.line.strobe(time)
 
     def free_time(self, ready: int, line: Timeline) -> int | None:
-        time = max(ready, max(self.turns) - self.line.spacing + 1)
-        while time in self.turns:
+        time = max(ready, max(self.slots) - self.line.spacing + 1)
+        while time in self.slots:
             time += 1
-        fits = time - min(self.turns) < self.line.spacing and len(self.turns) < _MOST_TURNS
+        fits = time - min(self.slots) < self.line.spacing and len(self.slots) < _MOST_TURNS
         return time if fits and time - ready <= self.line.patience else None
 
     def _connect(self) -> None:
         circuit = self.line.circuit
-        gates = {time: self._gate(time) for time in sorted(self.turns) if len(self.turns) > 1}
-        size = _FIRST_LEVEL if self.latency > 1 else len(self.turns)
+        gates = {time: self._gate(time) for time in sorted(self.slots) if len(self.slots) > 1}
+        size = _FIRST_LEVEL if self.latency > 1 else len(self.slots)
         for port, target in enumerate(self.inputs):
-            operands = {time: wires[port].value for time, wires in sorted(self.turns.items())}
+            operands = {time: wires[port].value for time, wires in sorted(self.slots.items())}
             gated = [Mux(gates[t], value, 0) if gates else value for t, value in operands.items()]
             groups = [gated[i : i + size] for i in range(0, len(gated), size)]
             merged = [
-                circuit.register("turn", reduce(operator.or_, group), target.shape())
+                circuit.register("slot", reduce(operator.or_, group), target.shape())
                 for group in groups
             ]
             if self.latency > 1:
                 merged = [circuit.register("operand", reduce(operator.or_, merged))]
             circuit.assign(target, merged[0])
             if len(operands) > 1:
-                varying = sum(w[port].width for w in self.turns.values() if not w[port].is_constant)
+                varying = sum(w[port].width for w in self.slots.values() if not w[port].is_constant)
                 circuit.cost.luts += varying / 2 + len(target) * -(-(len(groups) - 1) // 3)
 
 
 class _BurstUnit(_Unit):
-    """Each turn is a whole burst. The bursts follow one another, and each one's samples are some of
+    """Each slot is a whole burst. The bursts follow one another, and each one's samples are some of
     the first's, so that one's spacing is the time that all have to share."""
 
     def __init__(self, line: Timeline, inputs: list[Signal], output: Value) -> None:
@@ -82,18 +87,18 @@ class _BurstUnit(_Unit):
         return 1
 
     def free_time(self, ready: int, line: Timeline) -> int | None:
-        last = max(self.turns)
+        last = max(self.slots)
         assert line.burst
-        fits = _end(line, ready) - min(self.turns) <= self._spacing <= line.burst[0].spacing
-        is_free = ready >= _end(self.turns[last][0].line, last)
-        return ready if fits and is_free and len(self.turns) < _MOST_BURSTS else None
+        fits = _end(line, ready) - min(self.slots) <= self._spacing <= line.burst[0].spacing
+        is_free = ready >= _end(self.slots[last][0].line, last)
+        return ready if fits and is_free and len(self.slots) < _MOST_BURSTS else None
 
     def _gate(self, time: int) -> Value:
-        circuit, line = self.line.circuit, self.turns[time][0].line
+        circuit, line = self.line.circuit, self.slots[time][0].line
         assert line.burst
         begins, ends = (line.burst[0].strobe(t - 1) for t in (time, _end(line, time)))
         gate = circuit.signal("has_turn", 1)
-        circuit.drive(gate, begins | gate & ~ends, clear=circuit.clearing)
+        circuit.drive(gate, begins | gate & ~ends, clear=circuit.flushing)
         return gate
 
 
@@ -106,19 +111,54 @@ def mux_latency(line: Timeline) -> int:
     return 1 if line.spacing <= _FIRST_LEVEL else 2
 
 
+class Pool:
+    """A circuit's shared multipliers and ROMs.
+
+    Single operations share a unit with others on their own timeline. Serial filters share theirs
+    burst by burst, across stages, as long as no FIFO comes between: all have to be done before the
+    first of them has its next output.
+    """
+
+    def __init__(self) -> None:
+        self._units: dict[tuple[Hashable, Timeline | None], list[_Unit]] = {}
+        self.restart(())
+
+    @classmethod
+    def of(cls, circuit: Circuit) -> "Pool":
+        return circuit.once("pool", cls)
+
+    def restart(self, products: Sequence[int]) -> None:
+        """After a FIFO. The serial filters to come make so many products for each output."""
+        self._units = {key: units for key, units in self._units.items() if key[1]}
+        self._to_come, self._is_shared, self._deadline = list(products), len(products) > 1, 0
+
+    def units(self, kind: Hashable, line: Timeline) -> list[_Unit]:
+        return self._units.setdefault((kind, None if line.burst else line), [])
+
+    def time_slice(self, now: int, outputs: Timeline) -> int:
+        """The clocks that the next of those filters may take, or 0 if it has none to share with."""
+        own, *later = self._to_come
+        self._to_come = later
+        if self._deadline <= now:
+            self._deadline = now + outputs.spacing
+        left = self._deadline - now - _BETWEEN_BURSTS * len(later)
+        part = max(own / (own + sum(later)), _LEAST_SLICE)
+        return max(min(int(left * part), outputs.spacing), 1) if self._is_shared else 0
+
+
 def _units(kind: Hashable, line: Timeline) -> list[_Unit]:
-    return line.circuit.once(("bursts" if line.burst else line, "units", kind), list)
+    return Pool.of(line.circuit).units(kind, line)
 
 
 def copy_turns(kind: Hashable, line: Timeline, trial: Timeline) -> None:
     """Gives a trial's timeline units that are as busy as those of a real one."""
     for unit in _units(kind, line):
         copy = _Unit(trial, unit.inputs, unit.output)
-        copy.turns = dict(unit.turns)
+        copy.slots = dict(unit.slots)
         _units(kind, trial).append(copy)
 
 
-def _free_turns(kind: Hashable, operands: Sequence[Wire]) -> list[tuple[int, _Unit]]:
+def _free_slots(kind: Hashable, operands: Sequence[Wire]) -> list[tuple[int, _Unit]]:
     line, ready = operands[0].line, latest(operands)
     offers = ((unit.free_time(ready, line), unit) for unit in _units(kind, line))
     return [(time, unit) for time, unit in offers if time is not None]
@@ -126,7 +166,7 @@ def _free_turns(kind: Hashable, operands: Sequence[Wire]) -> list[tuple[int, _Un
 
 def has_turn(kind: Hashable, operands: Sequence[Wire]) -> bool:
     """Whether `shared` would find one on a unit that is there already."""
-    return bool(_free_turns(kind, operands))
+    return bool(_free_slots(kind, operands))
 
 
 def shared(
@@ -135,17 +175,17 @@ def shared(
     shapes: Sequence[Shape],
     build: Callable[..., Value],
 ) -> tuple[Value, int]:
-    """Finds a turn for the operands on a unit of this kind, which `build` makes where none is free.
+    """Finds a slot for the operands on a unit of this kind, which `build` makes where none is free.
 
     Returns the unit's output, and the time at which the operands reach its inputs.
     """
     line = operands[0].line
-    if free := _free_turns(kind, operands):
+    if free := _free_slots(kind, operands):
         time, unit = min(free, key=lambda offer: offer[0])
     else:
         inputs = [line.circuit.signal("shared_operand", shape) for shape in shapes]
         unit = (_BurstUnit if line.burst else _Unit)(line, inputs, build(*inputs))
         time = latest(operands)
         _units(kind, line).append(unit)
-    unit.turns[time] = [operand.at(time) for operand in operands]
+    unit.slots[time] = [operand.at(time) for operand in operands]
     return unit.output, time + unit.latency

@@ -28,7 +28,7 @@ class Timeline:
     ) -> None:
         self.circuit, self.origin, self.spacing, self.name = circuit, origin, spacing, name
         self._chain = None if valid is None else ValidChain(circuit, valid, origin, spacing, name)
-        #: How long an operation may wait for its turn on a shared unit.
+        #: How long an operation may wait for its slot on a shared unit.
         self.patience = 32
         #: For slots that share units with other bursts: their samples' timeline, and how many.
         self.burst: tuple[Timeline, int] | None = None
@@ -56,7 +56,7 @@ class Timeline:
     ) -> "Timeline":
         """With a sample one clock after each `event`."""
         valid = circuit.named(circuit.box.unique(f"{name}_valid_{origin}"), 1)
-        circuit.drive(valid, event, clear=circuit.clearing)
+        circuit.drive(valid, event, clear=circuit.flushing)
         return cls(circuit, valid, origin, spacing, name)
 
     def derived(
@@ -73,12 +73,12 @@ class Timeline:
         return self._chain.strobe(time)
 
     def advance(self, time: int) -> Value:
-        """The strobe, but also high throughout clearing, so that zeros can be flushed through."""
+        """The strobe, but also high throughout the flush, so that zeros can be flushed through."""
         circuit, name = self.circuit, f"{self.name}_advance_{time}"
 
         def build() -> Value:
             advance = circuit.named(circuit.box.unique(name), 1)
-            circuit.drive(advance, self.strobe(time - 1) | circuit.clearing)
+            circuit.drive(advance, self.strobe(time - 1) | circuit.flushing)
             return advance
 
         return circuit.once((self, circuit.box, "advance", time), build)

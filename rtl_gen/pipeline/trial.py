@@ -11,15 +11,18 @@ from .timeline import Timeline
 from .wire import Wire
 
 
-def trial_area(build: Callable[[list[Wire]], object], wires: Sequence[Wire]) -> float:
+def trial_area(
+    build: Callable[[list[Wire]], object], wires: Sequence[Wire], shares_multiplier: bool = False
+) -> float:
     """In LUTs, of what `build` makes from wires like these, which share their frames."""
     frames, real = wires[0].line.frames, wires[0].circuit
     circuit, style = real.sketch(), real.cells.style
-    circuit.cost.multipliers = real.cost.multipliers  # The style may allow only so many in all.
+    # The style may allow only so many in all.
+    circuit.cost.multipliers = real.cost.multipliers - shares_multiplier
     copy = Timeline(circuit, Signal(name="valid"), frames.origin, frames.spacing)
     build([replace(w, line=in_turn(copy, w.line.channels, w.line.spacing)) for w in wires])
     circuit.finish()
     cost = circuit.cost
-    multipliers = (cost.multipliers - real.cost.multipliers) * MULTIPLIER_AREA
+    multipliers = max(cost.multipliers - real.cost.multipliers, 0) * MULTIPLIER_AREA
     blocks = multipliers * style.multiplier_worth + cost.block_rams * RAM_AREA * style.logic_memory
     return blocks + real.cells.logic(cost.luts, cost.registers) + cost.registers * REGISTER_AREA

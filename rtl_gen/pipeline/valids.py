@@ -184,7 +184,7 @@ class ValidChain:
                 due = countdown(circuit, strobe, gap - 1)
             time += gap
             strobe = self._strobe(section, time)
-            circuit.drive(strobe, due, clear=circuit.clearing)
+            circuit.drive(strobe, due, clear=circuit.flushing)
 
 
 def _options(earlier: Sequence[_Section], time: int) -> Iterator[tuple[int, _Source]]:
@@ -205,6 +205,6 @@ def countdown(circuit: Circuit, start: Value, clocks: int) -> Value:
     left = circuit.signal("countdown", signed(clocks.bit_length() + 1), init=clocks - 2)
     running = circuit.signal("running", 1)
     circuit.drive(left, left - 1, clear=~running)
-    circuit.drive(running, start | running & ~left[-1], clear=circuit.clearing)
+    circuit.drive(running, start | running & ~left[-1], clear=circuit.flushing)
     circuit.cost.luts += len(left) + 4
     return running & left[-1]

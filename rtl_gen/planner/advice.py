@@ -14,8 +14,8 @@ from ..spec.chips import CHIPS, LARGEST
 from ..spec.tables import Budget
 from ..structures.design import Design
 from .candidates import area
+from .capacity import RESOURCES, Capacity, needs
 from .relaxations import relaxations
-from .room import RESOURCES, Room, needs
 
 _MOST_CHANGES, _MOST_SAVINGS, _LEAST_SAVING = 2, 3, 0.03
 
@@ -23,12 +23,12 @@ _MOST_CHANGES, _MOST_SAVINGS, _LEAST_SAVING = 2, 3, 0.03
 Costing = Callable[[Spec], Cost | None]
 
 
-def misfit(spec: Spec, structure: str, cost: Cost, costing: Costing) -> Unsuitable:
+def does_not_fit(spec: Spec, structure: str, cost: Cost, costing: Costing) -> Unsuitable:
     """Every change that it names has been planned, and fits."""
-    room, wanted = Room.of(spec), needs(cost)
-    over = room.over(cost)
+    capacity, wanted = Capacity.of(spec), needs(cost)
+    over = capacity.over(cost)
     lacks = " and ".join(
-        f"{wanted[name]} {RESOURCES[name]} ({by} more than {room.most[name]})"
+        f"{wanted[name]} {RESOURCES[name]} ({by} more than {capacity.most[name]})"
         for name, by in over.items()
     )
 
@@ -37,15 +37,15 @@ def misfit(spec: Spec, structure: str, cost: Cost, costing: Costing) -> Unsuitab
             found = attempt(lambda: costing(changed))
         except InputError:
             return False
-        return bool(found and not Room.of(changed).over(found))
+        return bool(found and not Capacity.of(changed).over(found))
 
     with step("looking for a change that fits"):
-        rooms = _more_room(spec, cost, fits)
-        largest = list(islice(rooms, 1))
+        capacities = _more_capacity(spec, cost, fits)
+        largest = list(islice(capacities, 1))
         kinds = relaxations(spec)
         firsts = (next((text for text, each in kind if fits(each)), "") for kind in kinds)
         changes = list(islice(filter(None, firsts), _MOST_CHANGES))
-        changes += [*largest, *rooms][-1:]
+        changes += [*largest, *capacities][-1:]
     remedy = "it would fit with " + ", or with ".join(changes) if changes else _hopeless(spec)
     budgeted = [name for name in over if getattr(spec.budget, name) is not None]
     return Unsuitable(
@@ -71,22 +71,24 @@ def _economies(spec: Spec) -> Iterator[str]:
 
 def oversize(design: Design) -> tuple[str, ...]:
     """A warning, if the core fits no device. With a device of its own it has been made to fit."""
-    spec, room = design.spec, Room.on(LARGEST)
-    if spec.chip or not (over := room.over(cost := design.cost(spec.target))):
+    spec, capacity = design.spec, Capacity.on(LARGEST)
+    if spec.chip or not (over := capacity.over(cost := design.cost(spec.target))):
         return ()
     takes = " and ".join(f"{needs(cost)[name]} {RESOURCES[name]}" for name in over)
-    has = " and ".join(str(room.most[name]) for name in over)
+    has = " and ".join(str(capacity.most[name]) for name in over)
     remedy = ", or ".join(_economies(spec))
     if spec.changed(device=LARGEST.name).is_valid:
         remedy += f'; with device = "{LARGEST.name}", the plan looks for a way to fit it'
     return (f"this core fits no device: it takes {takes}, and the largest has {has}; {remedy}",)
 
 
-def _more_room(spec: Spec, cost: Cost, fits: Callable[[Spec], bool]) -> Iterator[str]:
+def _more_capacity(spec: Spec, cost: Cost, fits: Callable[[Spec], bool]) -> Iterator[str]:
     """Each is less than the one before. The largest device is the quickest to tell of any."""
-    if not (spec.chip and Room.on(spec.chip).over(cost)):
+    if not (spec.chip and Capacity.on(spec.chip).over(cost)):
         wanted = needs(cost)
-        yield " and ".join(f"budget.{name} = {wanted[name]}" for name in Room.of(spec).over(cost))
+        yield " and ".join(
+            f"budget.{name} = {wanted[name]}" for name in Capacity.of(spec).over(cost)
+        )
         return
     fast_enough = (chip for chip in CHIPS if chip.most_mhz * 1e6 >= spec.clock_rate)
     larger = {chip.logic: chip for chip in reversed(list(fast_enough))}

@@ -1,4 +1,4 @@
-"""A structure's bid for a job, and what it costs."""
+"""One structure's design for a job, and what it costs."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -10,9 +10,9 @@ from ..numeric.area import MULTIPLIER_AREA, RAM_AREA, REGISTER_AREA
 from ..pipeline.circuit import Cost
 from ..spec.chips import LARGEST
 from ..structures.design import Design
-from .room import Room, needs, paced, trades
+from .capacity import Capacity, needs, pipelined_for_clock, trades
 
-# Where nothing fits as it is, so many of the nearest are built in other styles.
+# So many candidates that do not fit are built in other styles.
 _MOST_TRADED = 3
 # No more candidates are built, and then no more styles, once those so far have cost this much.
 # Building is paid for every time, so the same ones are built in every process.
@@ -53,19 +53,19 @@ class Candidate:
         """0 if it fits the spec's device and budget."""
         if self.design is None:
             return math.inf
-        room = Room.of(self.design.spec)
-        return room.excess(self.cost) if self.cost else math.inf if room.most else 0
+        capacity = Capacity.of(self.design.spec)
+        return capacity.excess(self.cost) if self.cost else math.inf if capacity.most else 0
 
     @property
-    def rank(self) -> tuple[float, float]:
-        return self.excess, self.area
+    def rank(self) -> tuple[float, bool, float]:
+        return self.excess, bool(self.design and self.design.is_reserve), self.area
 
 
-def bids(structure: str, designs: Callable[[], Iterable[Design]]) -> list[Candidate]:
+def candidates_of(structure: str, designs: Callable[[], Iterable[Design]]) -> list[Candidate]:
     """One for each way in which the structure can do the job, or else its refusal."""
     try:
         with step(f"designing {structure}"):
-            return [Candidate(structure, paced(design)) for design in designs()]
+            return [Candidate(structure, pipelined_for_clock(design)) for design in designs()]
     except Unsuitable as refusal:
         return [Candidate(structure, refusal=refusal)]
 
@@ -86,7 +86,7 @@ def costed(candidates: Sequence[Candidate], target: str, most: int) -> list[Cand
 
 
 def _by_promise(candidates: Sequence[Candidate]) -> list[Candidate]:
-    """The structures in order of their least area. Each has offered its likeliest design first."""
+    """The structures in order of their least area. Each has given its likeliest design first."""
     least: dict[str, float] = {}
     for each in candidates:
         least[each.structure] = min(each.area, least.get(each.structure, math.inf))
@@ -104,15 +104,18 @@ def uncosted(structure: str) -> Candidate:
 
 
 def traded(candidates: Sequence[Candidate]) -> list[Candidate]:
-    """Costed candidates, best first. If none fits, the nearest trade resources to do so."""
-    if not candidates[0].excess:
-        return list(candidates)
+    """Costed candidates, best first. Those that do not fit trade one resource for another, the
+    nearest first, unless a smaller one fits already."""
+    done = [each for each in candidates if not each.excess]
+    left, tries = [each for each in candidates if each.excess], 0
     with metered() as meter, step("trading resources to fit"):
         enough = meter.spent + _TRADING
-        nearest = [
-            _traded(each, lambda: meter.spent < enough) for each in candidates[:_MOST_TRADED]
-        ]
-    return sorted([*nearest, *candidates[_MOST_TRADED:]], key=lambda candidate: candidate.rank)
+        for each in left:
+            to_beat = min((other.area for other in done if not other.excess), default=math.inf)
+            if tries < _MOST_TRADED and each.area < to_beat:
+                each, tries = _traded(each, lambda: meter.spent < enough), tries + 1
+            done.append(each)
+    return sorted(done, key=lambda candidate: candidate.rank)
 
 
 def _traded(candidate: Candidate, may_go_on: Callable[[], bool]) -> Candidate:
@@ -121,7 +124,9 @@ def _traded(candidate: Candidate, may_go_on: Callable[[], bool]) -> Candidate:
     if candidate.design.spec.chip and needs(candidate.cost)["logic"] > _HOPELESS_LOGIC:
         return candidate
     best = candidate
-    for design, cost in trades(candidate.design, candidate.cost, Room.of(candidate.design.spec)):
+    for design, cost in trades(
+        candidate.design, candidate.cost, Capacity.of(candidate.design.spec)
+    ):
         best = min(best, Candidate(best.structure, design, cost), key=lambda each: each.rank)
         if not (best.excess and may_go_on()):
             break

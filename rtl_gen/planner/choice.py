@@ -1,24 +1,23 @@
-"""The choice among the structures that a job is offered."""
+"""The choice among the structures that could do a job."""
 
 from collections import deque
+from collections.abc import Iterator
 from functools import partial
 
 from ..base.effort import attempt, metered, step
 from ..base.errors import InputError, Unsuitable
+from ..design.load import check_load
 from ..pipeline.circuit import Cost
 from ..spec import ResamplerSpec, Spec, limits
 from ..spec.chain import ChainSpec, in_stage
+from ..structures.chain import joined
 from ..structures.design import Design
-from ..structures.structure import Structure
-from .advice import misfit
+from .advice import does_not_fit
 from .candidates import Candidate, best_of_each, built, costed, traded, uncosted
-from .chain.datapath import ChainDatapath, joined
-from .chain.model import ChainModel
-from .chain.rtl import ChainCore
+from .capacity import Capacity
+from .designers import Designers, candidates_for, designers_for
 from .noise import stages_with_max_error
-from .offers import Offers, bids_for, bound, offers_for
 from .resampling import STAGED, staged
-from .room import Room
 
 # Multiplies a clock: fewer when only the choice is wanted than when the candidates are to be shown.
 _WORTH_BUILDING, _WORTH_SHOWING = 64, 640
@@ -30,18 +29,20 @@ def choose(spec: Spec) -> Design:
     with metered():
         best = _ranked(spec)[0]
         if best.excess and best.cost:
-            raise misfit(spec, best.structure, best.cost, _least_cost)
+            raise does_not_fit(spec, best.structure, best.cost, _least_cost)
     assert best.design
     return best.design
 
 
-def survey(spec: Spec) -> list[Candidate]:
+def ranking(spec: Spec) -> list[Candidate]:
     """The best of every structure of the spec's kind, best first, whichever the spec names."""
     with step("comparing structures"):
         ranked = _ranked(spec)
         found = best_of_each(ranked)
-        unasked = {name: each for name, each in _offers(spec).items() if not _is_asked(spec, name)}
-        others = attempt(partial(bids_for, spec, unasked, ranked))
+        unasked = {
+            name: each for name, each in _designers(spec).items() if not _is_asked(spec, name)
+        }
+        others = attempt(partial(candidates_for, spec, unasked, ranked))
         found += map(uncosted, unasked) if others is None else others
         if not found[0].cost:
             found[0] = built(found[0], spec.target)
@@ -53,7 +54,7 @@ def survey(spec: Spec) -> list[Candidate]:
     return best_of_each(shown)
 
 
-# `plan` chooses and then surveys. A chain's spec has no hash, so this goes by identity.
+# `plan` chooses and then ranks. A chain's spec has no hash, so this goes by identity.
 # A stage of a chain may try several stages of its own.
 _RECENT: deque[tuple[Spec, list[Candidate]]] = deque(maxlen=6 * limits.STAGES)
 
@@ -62,12 +63,12 @@ def _ranked(spec: Spec) -> list[Candidate]:
     """The candidates that the spec allows, best first."""
     if found := next((ranked for known, ranked in tuple(_RECENT) if known is spec), None):
         return found
-    asked = {name: offer for name, offer in _offers(spec).items() if _is_asked(spec, name)}
-    candidates = sorted(bids_for(spec, asked), key=lambda candidate: candidate.design is None)
+    asked = {name: designer for name, designer in _designers(spec).items() if _is_asked(spec, name)}
+    candidates = sorted(candidates_for(spec, asked), key=lambda candidate: candidate.design is None)
     if not (viable := sum(candidate.design is not None for candidate in candidates)):
         refusals = [candidate.refusal for candidate in candidates if candidate.refusal]
         raise max(refusals, key=_helpfulness)
-    if viable > 1 or Room.of(spec).most:
+    if viable > 1 or Capacity.of(spec).most:
         candidates = traded(costed(candidates, spec.target, _WORTH_BUILDING))
     _RECENT.append((spec, candidates))
     return candidates
@@ -90,12 +91,12 @@ def _least_cost(spec: Spec) -> Cost | None:
     return _ranked(spec)[0].cost
 
 
-def _offers(spec: Spec) -> Offers:
+def _designers(spec: Spec) -> Designers:
     if isinstance(spec, ChainSpec):
-        return bound(spec, [_CHAIN])
+        return {"chain": partial(_chain, spec)}
     if isinstance(spec, ResamplerSpec):
-        return offers_for(spec) | {name: partial(staged, spec, name, _stage) for name in STAGED}
-    return offers_for(spec)
+        return designers_for(spec) | {name: partial(staged, spec, name, _stage) for name in STAGED}
+    return designers_for(spec)
 
 
 def _stage(spec: Spec) -> Design:
@@ -105,7 +106,7 @@ def _stage(spec: Spec) -> Design:
     return design
 
 
-def _chain(spec: ChainSpec) -> ChainDatapath:
+def _chain(spec: ChainSpec) -> Iterator[Design]:
     stages = []
     for number, stage in enumerate(stages_with_max_error(spec), 1):
         try:
@@ -113,7 +114,6 @@ def _chain(spec: ChainSpec) -> ChainDatapath:
                 stages.append(_stage(stage))
         except InputError as error:
             raise in_stage(error, number) from None
-    return joined(spec, stages)
-
-
-_CHAIN = Structure("chain", _chain, ChainModel, ChainCore)
+    path = joined(spec, stages)
+    check_load(spec, path.load)
+    yield Design(spec, "chain", path, spec.output.max_error)

@@ -7,12 +7,12 @@ from typing import TypeVar
 
 import numpy as np
 
+from ..design.given import prototype_of
+from ..design.samples import frequency_samples
 from ..numeric.error_budget import allowed_error, input_noise
 from ..numeric.mask import deviation
 from ..spec import FilterSpec, MultirateSpec, ResamplerSpec, Spec
 from ..spec.chain import ChainSpec
-from ..structures.fir.given import prototype_of
-from ..structures.frequency_sampling.samples import frequency_samples
 
 S = TypeVar("S", bound=Spec)
 
@@ -24,10 +24,10 @@ def _noise_gain(spec: Spec) -> float:
     else:
         assert isinstance(spec, MultirateSpec)
         if spec.response is None or spec.response.is_given:
-            return float(np.sum(np.abs(_given_taps(spec)) ** 2)) / spec.rise
+            return float(np.sum(np.abs(_given_taps(spec)) ** 2)) / spec.up_factor
         assert spec.bands
         width, ripple = spec.bands.passband[1] - spec.bands.passband[0], spec.bands.ripple
-        width *= Fraction(spec.rise, 1 + spec.bands.one_sided)
+        width *= Fraction(spec.up_factor, 1 + spec.bands.one_sided)
     return 2 * float(width) * (1 - deviation(ripple)) ** 2
 
 

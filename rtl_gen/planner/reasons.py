@@ -4,11 +4,11 @@ from ..numeric.area import MULTIPLIER_AREA, RAM_AREA, REGISTER_AREA
 from ..pipeline.circuit import Cost
 from ..spec import Spec
 from .candidates import Candidate, Uncosted
-from .room import RESOURCES, Room, needs
+from .capacity import RESOURCES, Capacity, needs
 
 
 def reason(spec: Spec, chosen: str, candidates: list[Candidate]) -> str:
-    """Why the chosen structure was chosen, given a survey."""
+    """Why the chosen structure was chosen, given the ranking of them all."""
     viable = [candidate for candidate in candidates if candidate.design]
     winner = next(candidate for candidate in viable if candidate.structure == chosen)
     rival = next((candidate for candidate in viable if candidate is not winner), None)
@@ -38,8 +38,8 @@ def reason_elsewhere(spec: Spec, chosen: str, recosted: list[Candidate]) -> str:
 def _shortfall(spec: Spec, loser: Candidate) -> str:
     if loser.cost is None:
         return ""
-    room = Room.of(spec)
-    name = next(iter(room.over(loser.cost)))
+    capacity = Capacity.of(spec)
+    name = next(iter(capacity.over(loser.cost)))
     wanted = f"{needs(loser.cost)[name]} {RESOURCES[name]}"
     if name == "logic":  # What has to fit includes a margin, which the table does not show.
         wanted = f"{round(loser.cost.luts)} LUTs and {loser.cost.registers} registers"

@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,18 +16,16 @@ from pydantic import ValidationError
 
 from ..base.errors import Inapplicable, InputError, Unsuitable
 from ..base.ports import Control
+from ..design.given import prototype_of
 from ..numeric.error_budget import spur_bits, strongest_spur
 from ..numeric.integers import branches
 from ..numeric.mask import Levels, deviation, equiripple_length
 from ..spec import FilterSpec, ResamplerSpec, Spec
 from ..spec.tables import Output
 from ..spec.units import hertz_at_least
+from ..stages.farrow.timing import Timing
+from ..structures.chain import joined
 from ..structures.design import Design
-from ..structures.farrow.timing import Timing
-from ..structures.fir.given import prototype_of
-from .chain.datapath import joined
-from .chain.model import ChainModel
-from .chain.rtl import ChainCore
 from .noise import with_max_error
 
 STAGED = ("fir-farrow", "farrow-fir")
@@ -79,8 +76,7 @@ def staged(spec: ResamplerSpec, structure: str, best: Callable[[Spec], Design]) 
         controls=controls,
         warnings=(),
     )
-    model, hardware = partial(ChainModel, path), partial(ChainCore, spec, path)
-    yield Design(spec, structure, path, model, hardware, allowing.output.max_error)
+    yield Design(spec, structure, path, allowing.output.max_error)
 
 
 @contextmanager

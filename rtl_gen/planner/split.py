@@ -5,22 +5,21 @@ The best few are then designed and built, so the estimate only has to be about r
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import count, islice
 
 from ..base.errors import Inapplicable, Unsuitable
+from ..design.aliasing import Goal
+from ..design.anti_alias import anti_alias_bands, cic_order
+from ..design.cascade import Split, compensation_length, designed_cascade
+from ..design.nonrecursive import nonrecursive_factors
 from ..numeric.area import MULTIPLIER_AREA, RAM_AREA
 from ..numeric.error_budget import allowed_error
 from ..numeric.mask import equiripple_length, estimated_length, transition
 from ..spec import MixingSpec, MultirateSpec, limits
 from ..spec.messages import one
-from ..structures import cascade
-from ..structures.cascade.designed import DesignedFilters, Split, last_length
-from ..structures.cascade.early import cic_order, early_bands
-from ..structures.cascade.front import front_factors
-from ..structures.cascade.response import Goal
-from ..structures.cascade.single import SingleFilter
 from ..structures.design import Design
+from . import recipes
 from .candidates import Uncosted
 
 # So many splits are built, of those whose estimates are within this factor of the best.
@@ -28,7 +27,7 @@ _MOST_BUILT, _WORTH_BUILDING = 4, 1.3
 # So many are tried before giving up, where the filters of the best ones cannot be found.
 _MOST_TRIED = 8
 # Only one is built if its last filter is slow to design.
-_LONGEST_EARLY, _SLOW_TO_DESIGN = 3000, 600
+_LONGEST_ANTI_ALIAS, _SLOW_TO_DESIGN = 3000, 600
 # None is built just to be shown, where the stages amount to more taps than this.
 _LONG_CASCADE = 1 << 21
 _BLOCK_BITS = 18 * 1024
@@ -43,7 +42,7 @@ def cascades(spec: MultirateSpec, structure: str) -> Iterator[Design]:
         if not is_forced or len(_divisors(spec.factor)) < 3:
             raise _unsplit(spec, structure, search)
         # With so wide a gap between the edges, one stage is the best split.
-        yield from cascade.designs(structure, spec, SingleFilter(spec))
+        yield from recipes.designs(spec, structure, partial(recipes.conventional, spec))
         return
     overall = min(area for each in (False, True) for area, _ in search.splits(each)[:1])
     rival = overall if spec.structure == "auto" else ranked[0][0]
@@ -51,11 +50,11 @@ def cascades(spec: MultirateSpec, structure: str) -> Iterator[Design]:
         raise Uncosted
     built, refusal = 0, None
     for area, split in ranked[:_MOST_TRIED]:
-        is_slow = last_length(search.goal, split.factors[-1]) > _SLOW_TO_DESIGN
+        is_slow = compensation_length(search.goal, split.factors[-1]) > _SLOW_TO_DESIGN
         if built == _MOST_BUILT or built and (is_slow or area > _WORTH_BUILDING * rival):
             break
         try:
-            yield from list(cascade.designs(structure, spec, DesignedFilters(spec, split)))
+            yield from list(cascade_designs(spec, structure, split))
             built += 1
         except Unsuitable as error:
             refusal = error
@@ -63,12 +62,22 @@ def cascades(spec: MultirateSpec, structure: str) -> Iterator[Design]:
         raise refusal
 
 
+def cascade_designs(spec: MultirateSpec, structure: str, split: Split) -> Iterator[Design]:
+    filters = designed_cascade(spec, split)
+    return recipes.designs(spec, structure, partial(recipes.cascade, spec, filters))
+
+
 def _check_applies(spec: MultirateSpec, structure: str) -> None:
     bands, response = spec.bands, spec.response
     if not (bands and response) or not bands.is_lowpass or response.length or response.is_given:
         raise Inapplicable("is for a lowpass given by its edges alone", key="structure")
     has_channels = isinstance(spec, MixingSpec) and len(spec.center) > spec.fanout
-    if has_channels and not spec.raises and spec.structure == "auto" and len(spec.factors) == 1:
+    if (
+        has_channels
+        and not spec.interpolates
+        and spec.structure == "auto"
+        and len(spec.factors) == 1
+    ):
         raise Unsuitable("would blend two channels after each switch", key="structure")
     if structure == "multistage" and len(spec.factors) > 1:
         raise Inapplicable('cannot change its rate; use "cic"', key="structure")
@@ -126,17 +135,19 @@ class _Search:
     def __init__(self, spec: MultirateSpec, factors: tuple[int, ...]) -> None:
         assert spec.bands
         self.goal, self._factors = Goal.of(spec.bands, spec.factor), factors
-        self._raises, self._clocks = (
-            spec.raises,
-            float(spec.pace * min(factors) / spec.fanout),
+        self._interpolates, self._clocks = (
+            spec.interpolates,
+            float(spec.clock_ratio * min(factors) / spec.fanout),
         )
-        self._channels, self._pace = spec.sink.channels, spec.pace
-        self._may_share = not spec.raises and self._channels == 1
-        self._parts = (spec.source if spec.raises else spec.sink).parts
-        error = allowed_error(spec, 2 * self.goal.passband / (1 if spec.raises else max(factors)))
+        self._channels, self._clock_ratio = spec.sink.channels, spec.clock_ratio
+        self._may_share = not spec.interpolates and self._channels == 1
+        self._parts = (spec.source if spec.interpolates else spec.sink).parts
+        error = allowed_error(
+            spec, 2 * self.goal.passband / (1 if spec.interpolates else max(factors))
+        )
         self._bits = max(spec.output.bits + 2 - math.log2(error), 8)
         self._input_bits = spec.input.bits + 5 * isinstance(spec, MixingSpec)
-        self._early = cache(self._best_early)
+        self._anti_alias = cache(self._best_anti_alias)
         self.splits = cache(self._splits)
 
     def _splits(self, with_cic: bool) -> list[tuple[float, Split]]:
@@ -149,27 +160,29 @@ class _Search:
             order = (
                 cic_order(self.goal, [f // start for f in self._factors], start) if with_cic else 0
             )
-            front = front_factors([f // start for f in self._factors], self._pace)
-            if with_cic and front is None:
+            nonrecursive = nonrecursive_factors(
+                [f // start for f in self._factors], self._clock_ratio
+            )
+            if with_cic and nonrecursive is None:
                 continue
             for end in _divisors(start) if order is not None else ():
                 if end > 2.02 * self.goal.stopband and (order or end < start):
-                    area, factors = self._early(start, end)
-                    area += self._cic_area(order or 0, start) + self._last_area(end)
-                    area += self._front_area(order or 0, front or ())
+                    area, factors = self._anti_alias(start, end)
+                    area += self._cic_area(order or 0, start) + self._compensation_area(end)
+                    area += self._nonrecursive_area(order or 0, nonrecursive or ())
                     found.append((area, Split(order or 0, (*factors, end))))
         return sorted((each for each in found if each[0] < math.inf), key=lambda each: each[0])
 
-    def _best_early(self, start: int, end: int) -> tuple[float, tuple[int, ...]]:
+    def _best_anti_alias(self, start: int, end: int) -> tuple[float, tuple[int, ...]]:
         options: list[tuple[float, tuple[int, ...]]] = [(0.0, ())] if start == end else []
         for factor in _divisors(start // end)[1:]:
-            area, rest = self._early(start // factor, end)
-            options.append((area + self._early_area(start, factor), (factor, *rest)))
+            area, rest = self._anti_alias(start // factor, end)
+            options.append((area + self._anti_alias_area(start, factor), (factor, *rest)))
         return min(options)
 
     def _cic_area(self, order: int, rate: int) -> float:
         growth = math.log2(max(self._factors) / rate)
-        if self._raises:
+        if self._interpolates:
             comb, integrator = self._bits + order / 2, self._bits + order * (1 + growth) / 2
             return self._parts * max(order - 1, 0) * (1.25 * integrator + 1.5 * comb + 6)
         widest = self._input_bits + order * growth
@@ -179,31 +192,31 @@ class _Search:
         slow = self._copies(rate) * (1.25 * comb + 3)
         return self._parts * order * (fast + slow + self._state(integrator + comb))
 
-    def _front_area(self, order: int, factors: Sequence[int]) -> float:
+    def _nonrecursive_area(self, order: int, factors: Sequence[int]) -> float:
         """Beyond that of the integrators that it stands for: a large prime has many taps."""
         taps = sum(order * (factor - 2) for factor in factors)
         return self._parts * taps * 3 * (self._input_bits + 8)
 
     def _copies(self, rate: int) -> int:
-        """Of a stage at this rate, where its channels cannot all take turns."""
+        """Of a stage at this rate, where its channels cannot all be time-multiplexed."""
         return math.ceil(rate / self._clocks)
 
     def _state(self, bits: float) -> float:
         """Of so many bits for each channel, in registers or in a small RAM."""
         return bits * min(self._channels / 4, 2 + self._channels / 8)
 
-    def _early_area(self, rate: int, factor: int) -> float:
-        bands = early_bands(self.goal, rate, factor)
+    def _anti_alias_area(self, rate: int, factor: int) -> float:
+        bands = anti_alias_bands(self.goal, rate, factor)
         if factor > 2:
             length = estimated_length(bands)
             area = self._fir_area(length, length / 2, rate // factor)
-            return area if length <= _LONGEST_EARLY else math.inf
+            return area if length <= _LONGEST_ANTI_ALIAS else math.inf
         stopped = self.goal.stopped
         length = max(3, math.ceil(0.85 * equiripple_length(stopped, stopped, transition(bands))))
         return self._fir_area(length, length / 4 + 1, rate // 2)
 
-    def _last_area(self, rate: int) -> float:
-        length = last_length(self.goal, rate)
+    def _compensation_area(self, rate: int) -> float:
+        length = compensation_length(self.goal, rate)
         return self._fir_area(length, (length + 1) / 2, 1)
 
     def _fir_area(self, length: int, products: float, rate: int) -> float:

@@ -1,1 +1,1 @@
-"""The stream ports around a datapath: the intake before it, and the queue after it."""
+"""The stream ports around a datapath: the input register before it, and the FIFO after it."""

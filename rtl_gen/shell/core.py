@@ -3,7 +3,7 @@
 
 from collections.abc import Sequence
 
-from amaranth import Cat, Module, Signal, Value, signed, unsigned
+from amaranth import Module, Signal, Value, signed, unsigned
 from amaranth.lib import data, stream, wiring
 
 from ..base.ports import Beat, Control
@@ -35,7 +35,7 @@ class Core(wiring.Component):
     channel, frequency, step, delay : those that the spec asks for, sampled with each input
     """
 
-    def __init__(self, spec: Spec, controls: Sequence[Control], carried: int) -> None:
+    def __init__(self, spec: Spec, controls: Sequence[Control]) -> None:
         super().__init__(
             {
                 "i": wiring.In(_signature(spec.source)),
@@ -44,9 +44,6 @@ class Core(wiring.Component):
                 **{c.name: wiring.In(c.bits, init=c.default) for c in controls},
             }
         )
-        #: In a chain, later stages' controls: each output has those of the input that caused it.
-        self.carried_in = Signal(carried) if carried else Cat()
-        self.carried_out = Signal(carried) if carried else Cat()
         #: By their names in Verilog.
         self.pins: dict[str, Signal] = {
             "s_axis_sample": Value.cast(self.i.payload),
@@ -59,23 +56,18 @@ class Core(wiring.Component):
         }
         if spec.sink.channels > 1:
             self.pins |= {"m_axis_tuser": self.o_channel, "m_axis_tlast": self.o_last}
-        if carried:
-            self.pins |= {"carried_in": self.carried_in, "carried_out": self.carried_out}
-        self.name_pins("")
-
-    def name_pins(self, prefix: str) -> None:
         for name, signal in self.pins.items():
-            signal.name = prefix + name
+            signal.name = name
 
     def _finish(self, circuit: Circuit, latency: int) -> None:
         self.box = circuit.finish()
         # The only registers that `rst` reaches are these two and the two handshake outputs.
-        clocks = circuit.clearing_time
+        clocks = circuit.flush_time
         left = Signal(signed(clocks.bit_length() + 1), init=clocks - 1, name="clearing_left")
         with circuit.inside(circuit.flush):
-            circuit.remark("Counts off the clocks of clearing.")
-            circuit.drive(left, left - 1, circuit.clearing)
-            circuit.drive(circuit.clearing, circuit.clearing & ~left[-1])
+            circuit.remark("Counts off the clocks of the flush.")
+            circuit.drive(left, left - 1, circuit.flushing)
+            circuit.drive(circuit.flushing, circuit.flushing & ~left[-1])
         self.cost = circuit.cost
         self.cost.luts += len(left) + 3
         #: Each box's part of `cost`.
@@ -83,7 +75,7 @@ class Core(wiring.Component):
         #: Clocks from an input's handshake until its output is valid.
         self.latency = latency
         #: Clocks for which `i.ready` stays low after a reset.
-        self.clearing_time = clocks + 2
+        self.flush_time = clocks + 2
 
     def elaborate(self, platform: object) -> Module:
         return module(self.box)

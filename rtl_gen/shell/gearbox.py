@@ -13,25 +13,27 @@ from ..pipeline.lanes import Lanes, flat, in_lanes, line_of, narrowed, widened
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, aligned
 from ..spec import Spec
-from .intake import Intake
-from .queue import fifo, head_stream
+from .fifo import fifo, head_stream
+from .input_register import InputRegister
 
-# Clocks that a queue takes from a push until its word is on offer, at most.
-_QUEUEING = 8
-# A run of more words than this waits in a queue, and not in registers.
+# Clocks that a FIFO takes from a push until its word is on offer, at most.
+_FIFO_LATENCY = 8
+# A run of more words than this waits in a FIFO, and not in registers.
 _LONGEST_GATHERED = 8
 
 
-def in_port_lanes(y: Lanes, spec: Spec, intake: Intake) -> Lanes:
+def in_port_lanes(y: Lanes, spec: Spec, input_register: InputRegister) -> Lanes:
     """As few beats are gathered as will give whole beats of the port's, and the time for them."""
     line, lanes = line_of(y), spec.out_lanes
-    if len(y) == lanes and not (intake.is_paced and spec.has_lanes):
-        intake.keep_pace(line)
+    if len(y) == lanes and not (input_register.is_throttled and spec.has_lanes):
+        input_register.throttle(line)
         return y
     step = math.lcm(len(y), lanes)
     period = step if spec.ratios[1:] else int(spec.period * spec.ratio)
     sizes = (
-        size for size in range(step, period, step) if period % size == 0 and not intake.is_paced
+        size
+        for size in range(step, period, step)
+        if period % size == 0 and not input_register.is_throttled
     )
     size = next((n for n in sizes if line.span(n // len(y)) >= n // lanes), period)
     equation = f"The same samples, in {lanes} lanes."
@@ -39,12 +41,14 @@ def in_port_lanes(y: Lanes, spec: Spec, intake: Intake) -> Lanes:
         if (words := size // step) > _LONGEST_GATHERED:
             gathered = widened(y, step // len(y))
             runs = decimated(line_of(gathered), words, "run", size // lanes, first=words - 1)
-            intake.keep_pace(runs)
+            input_register.throttle(runs)
             gathered = _evenly(gathered, runs, words)
         else:
             gathered = widened(y, size // len(y), size // lanes)
-            intake.keep_pace(whole := line_of(gathered))
-            if whole.spacing < size // lanes:  # The intake keeps them further apart than was known.
+            input_register.throttle(whole := line_of(gathered))
+            if (
+                whole.spacing < size // lanes
+            ):  # The input register keeps them further apart than was known.
                 whole.spacing, whole.span = size // lanes, lambda count: count * size // lanes
         return results.gives_lanes("beat", narrowed(gathered, lanes, "beat"))
 
@@ -56,14 +60,14 @@ def _evenly(x: Lanes, runs: Timeline, words: int) -> Lanes:
     word = Cat(wire.value for wire in wires if not wire.is_constant)
     head = head_stream(circuit, "run", len(word))
     # One run leaves while the next one comes, so there is always room.
-    fifo(circuit, word, line.strobe(time), head, words + _QUEUEING, waiting=words)
-    paced = repeated(runs, words, time + _QUEUEING, "paced")
-    circuit.assign(head.ready, paced.strobe(paced.origin))
+    fifo(circuit, word, line.strobe(time), head, words + _FIFO_LATENCY, waiting=words)
+    pipelined_for_clock = repeated(runs, words, time + _FIFO_LATENCY, "throttled")
+    circuit.assign(head.ready, pipelined_for_clock.strobe(pipelined_for_clock.origin))
 
     def offered(wire: Wire, value: Value) -> Wire:
         if wire.is_constant:
-            return Wire.constant(paced, wire.lo)
-        return Wire(value, paced, paced.origin, wire.lo, wire.hi)
+            return Wire.constant(pipelined_for_clock, wire.lo)
+        return Wire(value, pipelined_for_clock, pipelined_for_clock.origin, wire.lo, wire.hi)
 
     return in_lanes(list(map(offered, wires, unpacked(head.payload, wires))), len(x[0]))
 
@@ -75,7 +79,7 @@ def beside_outputs(control: Wire, outputs: Timeline, time: int, spec: Spec) -> W
     circuit, inputs, beats = control.circuit, control.line, spec.period // spec.inner_beat[0]
     firsts = decimated(inputs, beats, "period")
     control = control.on(firsts)
-    time = max(time, control.time + _QUEUEING, outputs.origin + 1)
+    time = max(time, control.time + _FIFO_LATENCY, outputs.origin + 1)
     count = int(spec.period * spec.ratio / spec.out_lanes)
     lasts = decimated(outputs, count, "period_end", first=count - 1)
     head = head_stream(circuit, "carried", len(control.value))

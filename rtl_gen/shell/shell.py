@@ -1,101 +1,182 @@
-"""The stream shell: one datapath between two AXI4-Stream style ports."""
+"""The stream shell: free-running datapaths between two AXI4-Stream style ports."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 
-from amaranth import Cat, signed
+from amaranth import Cat, Value, signed
+from amaranth.lib import stream
 
 from ..base.ports import Control
-from ..pipeline.cells import Cells
+from ..pipeline.cells import Cells, Style
 from ..pipeline.circuit import Circuit
 from ..pipeline.diagram import box
-from ..pipeline.lanes import Lanes, flat, in_lanes, line_of
-from ..pipeline.rounding import round_off, saturate
-from ..pipeline.wire import Wire, aligned, fitted
+from ..pipeline.lanes import flat, line_of
+from ..pipeline.sharing import Pool
+from ..pipeline.wire import Wire, aligned, fitted, joined
 from ..spec import Spec
 from .core import Core
+from .fifo import SPACE_LATENCY, fifo, head_stream
+from .flow import Flow
 from .gearbox import beside_outputs, in_port_lanes
-from .intake import Intake
-from .queue import ROOM_LATENCY, fifo, head_stream
-from .turns import turns
+from .input_register import InputRegister
+from .slots import slots
 from .waiting import in_flight
 
-_CARRIED = "carried"
+
+@dataclass(frozen=True)
+class Heading:
+    """Of the box that a chain has for one of its sections."""
+
+    name: str
+    equation: str
+    detail: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Section:
+    """The stages of one spec. A chain has several."""
+
+    spec: Spec
+    #: As its own spec has them, by the core's names for them.
+    controls: Mapping[str, Control]
+    #: Takes its input from a FIFO or the core's port. None where it goes straight on from the last.
+    taken: Callable[[InputRegister], Flow] | None
+    steps: Sequence[Callable[[Flow], Flow]]
+    #: For each of its filters that may share a multiplier.
+    serial_products: Sequence[int] = ()
+    style: Style = Style()
+    headings: tuple[Heading, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Link:
+    """A stream with a handshake: the core's input, or what a FIFO offers."""
+
+    stream: stream.Interface
+    #: By lane, and then by part.
+    parts: Sequence[Value]
+    #: By the core's names, for the sections that are still to come.
+    controls: Mapping[str, Value]
+    #: Clocks since the core's input.
+    latency: int = 0
 
 
 class Shell(Core):
-    """The datapath runs freely, with a valid bit beside its data. Its results gather in a small
-    queue whose level gates `i.ready`, so no stall signal has to reach it.
-
-    The datapath may give any number of lanes, one after another, each with its parts.
-    """
+    """A run of sections goes freely, with a valid bit beside its data. Its results gather in a
+    small FIFO whose level gates its input register, so no stall signal has to reach it."""
 
     def __init__(
-        self,
-        spec: Spec,
-        build: Callable[[Intake], list[Wire]],
-        shift: int,
-        controls: Sequence[Control],
-        cells: Cells,
-        carried: int = 0,
+        self, spec: Spec, controls: Sequence[Control], sections: Sequence[Section], cells: Cells
     ) -> None:
-        super().__init__(spec, controls, carried)
+        super().__init__(spec, controls)
         circuit = Circuit(cells)
-        intake = self._intake(circuit, spec, controls)
-        y = _to_port_width(in_lanes(build(intake), spec.sink.parts), shift, spec)
-        y = in_port_lanes(y, spec, intake)
-        latency = self._queue(aligned(flat(y), line_of(y).origin), spec, intake)
-        self._finish(circuit, latency)
-
-    def _intake(self, circuit: Circuit, spec: Spec, controls: Sequence[Control]) -> Intake:
-        ports = {control: getattr(self, control.name) for control in controls}
-        if carried := len(self.carried_in):
-            ports[Control(_CARRIED, carried, 0, 0, (1 << carried) - 1, "")] = self.carried_in
         lanes = list(self.i.payload) if spec.input.lanes > 1 else [self.i.payload]
         parts = [part for x in lanes for part in ([x.i, x.q] if spec.source.complex else [x])]
-        return Intake(circuit, spec, self.i, parts, ports)
+        link = _Link(self.i, parts, {port.name: getattr(self, port.name) for port in controls})
+        starts = [number for number, section in enumerate(sections) if section.taken]
+        for start, stop in pairwise([*starts, len(sections)]):
+            link = _run(circuit, link, sections[start:stop])
+        with _inside(circuit, sections[-1]), box("fifo", _FIFO, circuit):
+            self._offer(circuit, link.stream, spec)
+        self._finish(circuit, link.latency)
 
-    def _queue(self, y: list[Wire], spec: Spec, intake: Intake) -> int:
-        """Returns the core's latency."""
-        circuit, line, time, bits = intake.circuit, y[0].line, y[0].time, spec.sink.bits
-        equation = (
-            "Holds the outputs until they are taken. `room` is high while it could hold all that "
-            "is in flight and one input more, so nothing before it ever has to stall."
+    def _offer(self, circuit: Circuit, head: stream.Interface, spec: Spec) -> None:
+        circuit.remark("The ports.")
+        circuit.assign(self.o.payload, head.payload)
+        circuit.assign(self.o.valid, head.valid)
+        circuit.assign(head.ready, self.o.ready)
+        if spec.sink.channels > 1:
+            beats = slots(circuit, "output_channel", head.valid & head.ready, spec.sink.channels)
+            circuit.assign(self.o_channel, beats.number)
+            circuit.assign(self.o_last, beats.is_last)
+
+
+_FIFO = (
+    "Holds the outputs until they are taken. `has_space` is high while it could hold all that is "
+    "in flight and one input more, so nothing before it ever has to stall."
+)
+
+
+@contextmanager
+def _inside(circuit: Circuit, section: Section) -> Iterator[None]:
+    style = section.style
+    if style.most_multipliers is not None and style != circuit.cells.style:
+        # The section's own limit leaves out the multipliers of those before it.
+        style = replace(style, most_multipliers=style.most_multipliers + circuit.cost.multipliers)
+    with ExitStack() as stack:
+        for heading in section.headings:
+            stack.enter_context(circuit.section(heading.name, heading.equation, heading.detail))
+        stack.enter_context(circuit.styled(style))
+        yield
+
+
+def _run(circuit: Circuit, link: _Link, sections: Sequence[Section]) -> _Link:
+    """From one handshake to the next."""
+    first, last = sections[0], sections[-1]
+    in_use = {name: control for each in sections for name, control in each.controls.items()}
+    # At the input register, only the first section's controls keep their own names.
+    keys = {name: f"later_{name}" for name in link.controls}
+    keys |= {name: control.name for name, control in first.controls.items()}
+    ports = {
+        replace(in_use.get(name) or Control.raw(len(value)), name=keys[name]): value
+        for name, value in link.controls.items()
+    }
+    Pool.of(circuit).restart([count for each in sections for count in each.serial_products])
+    with _inside(circuit, first):
+        assert first.taken
+        flow = first.taken(InputRegister(circuit, first.spec, link.stream, link.parts, ports))
+    for section in sections:
+        flow = replace(
+            flow,
+            ports={control.name: keys[name] for name, control in section.controls.items()},
+            decimation_left=math.ceil(1 / section.spec.ratio),
         )
-        with box("queue", equation, circuit):
-            beside = []
-            if len(self.carried_in):
-                beside.append(beside_outputs(intake.controls[_CARRIED], line, time, spec))
-                time = max(time, beside[0].time)
-            parts = (fitted(part.at(time).value, signed(bits)) for part in y)
-            word = Cat(*parts, *(wire.at(time).value for wire in beside))
-            clocks = time - intake.room_time
-            # After a stall, an interpolator's sink has to be fed until the pipeline has refilled.
-            refill = (clocks + 2 * ROOM_LATENCY) // line.spacing + 2 * line.channels - 1
-            waiting = refill if spec.raises else 0
-            head = head_stream(circuit, "head", len(word))
-            due = in_flight(line, clocks)
-            room, queueing = fifo(circuit, word, line.strobe(time), head, due, waiting)
-            circuit.remark("The ports.")
-            circuit.assign(intake.room, room)
-            circuit.assign(self.o.payload, head.payload[: bits * len(y)])
-            circuit.assign(self.o.valid, head.valid)
-            circuit.assign(head.ready, self.o.ready)
-            if spec.sink.channels > 1:
-                turn = turns(circuit, "output_channel", head.valid & head.ready, spec.sink.channels)
-                circuit.assign(self.o_channel, turn.number)
-                circuit.assign(self.o_last, turn.is_last)
-            if beside:
-                circuit.assign(self.carried_out, head.payload[bits * len(y) :])
-            circuit.box.detail = f"{len(word)} bits; {queueing} clocks through it when empty"
-        return time + line.lag(0) + queueing
+        with _inside(circuit, section):
+            for step in section.steps:
+                flow = step(flow)
+    carried = {name: keys[name] for name in link.controls if name not in in_use}
+    with _inside(circuit, last):
+        queued = _through_fifo(flow, last.spec, carried)
+    return replace(queued, latency=link.latency + queued.latency)
 
 
-def _to_port_width(sums: Lanes, shift: int, spec: Spec) -> Lanes:
-    mode, bits = spec.output.rounding, spec.sink.bits
-    scaled = f"its input {'/' if shift >= 0 else '*'} 2^{abs(shift)}"
-    equation = f"y is {scaled}, rounded ({mode}) and saturated to {bits} bits."
-    with box("rounding", equation, flat(sums), f"{mode}, saturating") as results:
-        rounded = results.each_lane(lambda part: round_off(part, shift, mode), sums)
-        held = results.each_lane(lambda part: saturate(part, bits), rounded)
-        y = aligned(flat(held), line_of(sums).origin)
-        return results.gives_lanes("y", in_lanes(y, spec.sink.parts))
+def _through_fifo(flow: Flow, spec: Spec, carried: Mapping[str, str]) -> _Link:
+    """`carried` maps the core's name of each control that goes on to its name in this run."""
+    input_register, circuit = flow.input_register, flow.input_register.circuit
+    lanes = in_port_lanes(flow.lanes, spec, input_register)
+    y = aligned(flat(lanes), line_of(lanes).origin)
+    line, time, sample = y[0].line, y[0].time, signed(spec.sink.bits)
+    with box("fifo", _FIFO, circuit):
+        sources = [
+            input_register.controls[key] if spec.has_lanes else flow.controls(key)[0]
+            for key in carried.values()
+        ]
+        beside = [beside_outputs(_one_word(sources), line, time, spec)] if sources else []
+        time = max([time, *(wire.time for wire in beside)])
+        parts = [fitted(part.at(time).value, sample) for part in y]
+        word = Cat(*parts, *(wire.at(time).value for wire in beside))
+        clocks = time - input_register.space_time
+        # After a stall, an interpolator's sink has to be fed until the pipeline has refilled.
+        refill = (clocks + 2 * SPACE_LATENCY) // line.spacing + 2 * line.channels - 1
+        head = head_stream(circuit, "head", len(word))
+        due, waiting = in_flight(line, clocks), refill if spec.interpolates else 0
+        has_space, fifo_latency = fifo(circuit, word, line.strobe(time), head, due, waiting)
+        circuit.assign(input_register.has_space, has_space)
+        circuit.box.detail = f"{len(word)} bits; {fifo_latency} clocks through it when empty"
+    ends = list(
+        accumulate((len(each) for each in (*parts, *(w.value for w in sources))), initial=0)
+    )
+    fields = [head.payload[low:high] for low, high in pairwise(ends)]
+    samples, controls = [each.as_signed() for each in fields[: len(y)]], fields[len(y) :]
+    return _Link(head, samples, dict(zip(carried, controls)), time + line.lag(0) + fifo_latency)
+
+
+def _one_word(controls: Sequence[Wire]) -> Wire:
+    """The first in the lowest bits."""
+    word, *upper = controls
+    for control in upper:
+        word = joined(control, word, len(word.value))
+    return word

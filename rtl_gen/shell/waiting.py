@@ -1,4 +1,4 @@
-"""Samples that wait in a short queue, for a datapath that takes them when it is ready."""
+"""Samples that wait in a short FIFO, for a datapath that takes them when it is ready."""
 
 from collections.abc import Mapping, Sequence
 
@@ -9,12 +9,12 @@ from ..pipeline.diagram import part_names
 from ..pipeline.memory import address_bits
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, latest
-from .queue import ROOM_LATENCY, fifo, head_stream
+from .fifo import SPACE_LATENCY, fifo, head_stream
 
 
 def in_flight(line: Timeline, clocks: int) -> int:
-    """How many samples can reach a queue after its `room` has fallen, `clocks` behind the gate."""
-    evenly = -(-(clocks + line.tail + ROOM_LATENCY) // line.spacing)
+    """How many samples can reach a FIFO, `clocks` behind the gate, once `has_space` has fallen."""
+    evenly = -(-(clocks + line.tail + SPACE_LATENCY) // line.spacing)
     if line.channels == 1:
         return evenly
     last = clocks + (line.channels - 1) * line.spacing
@@ -23,35 +23,35 @@ def in_flight(line: Timeline, clocks: int) -> int:
 
 class Waiting:
     """Their gate is at the core's input. With several channels, only the controls go through the
-    queue, once the whole frame is in a ring beside it."""
+    FIFO, once the whole frame is in a ring beside it."""
 
     def __init__(
         self,
         x: Sequence[Wire],
         controls: Mapping[str, Wire],
-        room: Signal,
+        has_space: Signal,
         slack: int | None = None,
     ) -> None:
-        """Drives the gate's `room`. With `slack`, that stays high until so many frames more are
-        waiting than would outlast the way here."""
+        """Drives the gate's `has_space`. With `slack`, that stays high until so many frames more
+        are waiting than would outlast the way here."""
         circuit, line, frames = x[0].circuit, x[0].line, x[0].line.frames
         time = max(latest(x), line.origin) + (line.channels - 1) * line.spacing
         controls = {name: wire.standing(frames, time) for name, wire in controls.items()}
         self._x, self._names = x, list(controls)
-        self._queued = [*controls.values(), *(x if line is frames else ())]
+        self._through_fifo = [*controls.values(), *(x if line is frames else ())]
         time = max([time, *(wire.time for wire in controls.values())])
-        words = [wire.at(time).value for wire in self._queued if not wire.is_constant]
+        words = [wire.at(time).value for wire in self._through_fifo if not wire.is_constant]
         word = Cat(words) if words else Const(0, 1)
         due = in_flight(frames, time)
         waiting = 0 if slack is None else due - frames.tail // frames.spacing + 1 + slack
         self._most_frames = (1 << address_bits(due + waiting + 2)) + 4
         #: Offers the oldest frame.
         self.stream = head_stream(circuit, "queued", len(word))
-        spare, queueing = fifo(circuit, word, frames.strobe(time), self.stream, due, waiting)
-        circuit.assign(room, spare)
+        spare, fifo_latency = fifo(circuit, word, frames.strobe(time), self.stream, due, waiting)
+        circuit.assign(has_space, spare)
         #: The soonest that a frame is on offer.
-        self.time = time + queueing
-        self._offered = unpacked(self.stream.payload, self._queued)
+        self.time = time + fifo_latency
+        self._offered = unpacked(self.stream.payload, self._through_fifo)
         #: Those of the frame on offer.
         self.controls = dict(zip(controls, self._offered))
 
@@ -69,7 +69,7 @@ class Waiting:
             return Wire(value, frames, frames.origin, wire.lo, wire.hi, hold)
 
         names = [*self._names, *part_names("x", len(self._x))]
-        wires = list(map(kept, self._queued, self._offered, names))
+        wires = list(map(kept, self._through_fifo, self._offered, names))
         controls, x = dict(zip(self._names, wires)), wires[len(self._names) :]
         if (channels := self._x[0].line.channels) > 1:
             x = in_order(self._x, in_turn(frames, channels, stride), self._most_frames * channels)

@@ -131,7 +131,7 @@ class ChainSpec(Spec):
         )
 
     @property
-    def pace(self) -> Fraction:
+    def clock_ratio(self) -> Fraction:
         return max(
             Fraction(math.floor(self.clock_rate / self.fast_rate / self.channels)), Fraction(1)
         )
@@ -207,11 +207,11 @@ class ChainSpec(Spec):
 
 
 def _faster_output(stage: Spec) -> Fraction:
-    return Fraction(1) if stage.raises else max(stage.ratios) / stage.ratio
+    return Fraction(1) if stage.interpolates else max(stage.ratios) / stage.ratio
 
 
 def _faster_input(stage: Spec) -> Fraction:
-    return stage.ratio / min(stage.ratios) if stage.raises else Fraction(1)
+    return stage.ratio / min(stage.ratios) if stage.interpolates else Fraction(1)
 
 
 def _speeds(stages: Sequence[Spec]) -> list[Fraction]:

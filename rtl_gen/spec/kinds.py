@@ -18,7 +18,7 @@ from ..base.ports import Beat, fewest_lanes
 from . import clocks, limits, names
 from .chips import CHIPS, FASTEST, Chip, chip_named
 from .tables import Budget, Input, Output, Table, Tolerances
-from .units import Rate, Whole, choice, frequency, hertz_text, input_rate
+from .units import Integer, Rate, choice, frequency, hertz_text, input_rate
 
 Choice = BeforeValidator(choice)
 # Rounding noise is spread over the band, so a tone this many dB below one LSB still shows.
@@ -33,7 +33,7 @@ class Spec(Table):
     sample_rate: Rate
     clock: Rate | None = None
     structure: str = "auto"
-    channels: Annotated[Whole, Field(ge=1, le=limits.CHANNELS)] = 1
+    channels: Annotated[Integer, Field(ge=1, le=limits.CHANNELS)] = 1
     input: Input = Input()
     output: Output = Output()
     device: Annotated[str, AfterValidator(lambda name: chip_named(name).name)] | None = None
@@ -91,10 +91,10 @@ class Spec(Table):
 
     def sample_rate_at(self, controls: Mapping[str, int]) -> Fraction:
         """Of a list of interpolations, it is the output that keeps its rate."""
-        return self.out_rate / self.ratio_at(controls) if self.raises else self.sample_rate
+        return self.out_rate / self.ratio_at(controls) if self.interpolates else self.sample_rate
 
     @property
-    def raises(self) -> bool:
+    def interpolates(self) -> bool:
         """Whether it interpolates by a whole factor."""
         return False
 
@@ -150,7 +150,7 @@ class Spec(Table):
     @property
     def most_rates(self) -> tuple[Fraction, Fraction]:
         """Samples a second, of all channels, at the input and at the output."""
-        if self.raises:
+        if self.interpolates:
             return self.out_rate / min(self.ratios) * self.channels, self.out_rate * self.channels
         samples = self.sample_rate * self.channels
         return samples, samples * max(self.ratios) * self.fanout
@@ -188,7 +188,7 @@ class Spec(Table):
         return fewest_lanes(lanes, math.floor(self.clock_rate * lanes / taken))
 
     @property
-    def pace(self) -> Fraction:
+    def clock_ratio(self) -> Fraction:
         """Clocks for each channel's sample at the higher rate: whole ones, unless less than one."""
         if not self.has_lanes:
             spare = self.clock_rate / self.fast_rate / self.channels
@@ -200,7 +200,7 @@ class Spec(Table):
     @property
     def clocks_per_sample(self) -> int:
         """The same, but at least 1."""
-        return math.ceil(self.pace)
+        return math.ceil(self.clock_ratio)
 
     @property
     def gain(self) -> float:

@@ -15,9 +15,9 @@ from .folding import Folding
 from .kinds import Choice, Spec, check_centers
 from .sampling import FrequencySampling
 from .tables import Response
-from .units import Centers, Whole, hertz_at_most, hertz_text
+from .units import Centers, Integer, hertz_at_most, hertz_text
 
-_Factor = Annotated[Whole, Field(ge=1, le=limits.FACTOR)]
+_Factor = Annotated[Integer, Field(ge=1, le=limits.FACTOR)]
 # Edges in round figures often let an alias touch this much of the passband, and do no harm.
 _SLIVER = Fraction(1, 100)
 
@@ -51,7 +51,10 @@ Factors = Annotated[
 ]
 
 
-_MixingStructure = Literal["auto", "translating", "derotating", "mixer", "multistage", "cic"]
+_Sampling = Literal["fsf-direct", "fsf-coupled", "fsf-rotating"]
+_MixingStructure = Literal[
+    "auto", "translating", "derotating", "mixer", "multistage", "cic", _Sampling
+]
 
 
 class MultirateSpec(Spec):
@@ -64,7 +67,7 @@ class MultirateSpec(Spec):
 
     @property
     def factor_key(self) -> str:
-        return "interpolation" if self.raises else "decimation"
+        return "interpolation" if self.interpolates else "decimation"
 
     @property
     def factors(self) -> tuple[int, ...]:
@@ -78,9 +81,9 @@ class MultirateSpec(Spec):
         return self.factors[0]
 
     @property
-    def rise(self) -> int:
+    def up_factor(self) -> int:
         """L, or 1 for a decimator. A tone meets the taps' gain over this."""
-        return self.factor if self.raises else 1
+        return self.factor if self.interpolates else 1
 
     @property
     def settings(self) -> tuple[Self, ...]:
@@ -89,7 +92,7 @@ class MultirateSpec(Spec):
 
     def _at(self, factor: int) -> Self:
         keys: dict[str, object] = {self.factor_key: factor}
-        if self.raises:
+        if self.interpolates:
             keys["sample_rate"] = self.out_rate / factor
         if (response := self.response) and not response.is_given:
             edges = {
@@ -101,7 +104,9 @@ class MultirateSpec(Spec):
 
     @property
     def ratios(self) -> tuple[Fraction, ...]:
-        return tuple(Fraction(factor) ** (1 if self.raises else -1) for factor in self.factors)
+        return tuple(
+            Fraction(factor) ** (1 if self.interpolates else -1) for factor in self.factors
+        )
 
     @property
     def ratio(self) -> Fraction:
@@ -110,7 +115,7 @@ class MultirateSpec(Spec):
     @property
     def _factor_text(self) -> str:
         """For the equation."""
-        return "DL"[self.raises] if self.factors[1:] else str(self.factor) * (self.factor > 1)
+        return "DL"[self.interpolates] if self.factors[1:] else str(self.factor) * (self.factor > 1)
 
     @property
     def bands(self) -> Bands | None:
@@ -131,7 +136,7 @@ class MultirateSpec(Spec):
         lower, is_centred = self.fast_rate / self.factor, isinstance(self, MixingSpec)
         low, high = self.bands.passband
         sliver = _SLIVER * (high - low) * self.fast_rate
-        change = Folding(lower, self.raises, is_centred, self.response.is_given, sliver)
+        change = Folding(lower, self.interpolates, is_centred, self.response.is_given, sliver)
         return change.of_bands(self.bands, self.fast_rate, lower * max(self.factors) / 2)
 
     def _check_scaled_edges(self, response: Response) -> None:
@@ -176,7 +181,7 @@ class MultirateSpec(Spec):
             self._check_response(self.response)
         for number, setting in enumerate(self.settings):
             try:
-                if (bands := setting.bands) and not self.raises:
+                if (bands := setting.bands) and not self.interpolates:
                     check_aliasing(bands, setting.factor, self.sample_rate)
             except InputError as error:
                 where = f"at the {self.factor_key} of {setting.factor}, " * bool(number)
@@ -188,7 +193,7 @@ class MultirateSpec(Spec):
             and lanes > 1
         ):
             fix = f"list multiples of {lanes}"
-            if not self.raises:
+            if not self.interpolates:
                 least = math.ceil(self.sample_rate / self.clock_rate)
                 fix = f"list none below {least}, and give the output one lane"
             raise InputError(
@@ -211,7 +216,7 @@ class MixingSpec(MultirateSpec):
         return self.output.complex is not False
 
     @property
-    def turns(self) -> tuple[Fraction, ...]:
+    def frequencies(self) -> tuple[Fraction, ...]:
         """Each centre in cycles a sample at the higher rate, from 0 up to 1."""
         return tuple(center / self.fast_rate % 1 for center in self.center)
 
@@ -221,8 +226,17 @@ class MixingSpec(MultirateSpec):
 
     @property
     def sense(self) -> int:
-        """The sign of the oscillator's frequency."""
-        return 1 if self.raises else -1
+        """The sign of the NCO's frequency."""
+        return 1 if self.interpolates else -1
+
+    @property
+    def without_mixer(self) -> "FilterSpec":
+        """The filter that it has at 0 Hz."""
+        keys = {key: value for key, value in self if key in FilterSpec.model_fields}
+        output = self.output.changed(complex=None)
+        return FilterSpec.model_construct(
+            self.model_fields_set, **keys | {"kind": "filter", "output": output}
+        )
 
     def _kept(self, total: str) -> str:
         return total if self.out_complex else f"Re({total})"
@@ -280,7 +294,7 @@ class UpconverterSpec(MixingSpec):
     interpolation: Factors = 1
 
     @property
-    def raises(self) -> bool:
+    def interpolates(self) -> bool:
         return True
 
     @property
@@ -300,7 +314,7 @@ class FilterSpec(MultirateSpec):
     frequency_sampling: FrequencySampling | None = None
 
     @property
-    def raises(self) -> bool:
+    def interpolates(self) -> bool:
         return self.interpolation != 1
 
     @property
@@ -313,7 +327,7 @@ class FilterSpec(MultirateSpec):
 
     @property
     def equation(self) -> str:
-        if self.raises:
+        if self.interpolates:
             return f"y[n] = gain * sum over m of h[n - {self._factor_text}m] * x[m]."
         return f"y[m] = gain * sum over k of h[k] * x[{self._factor_text}m - k]."
 

@@ -11,7 +11,7 @@ from . import limits
 from .folding import Folding
 from .kinds import Choice, Spec, check_centers
 from .tables import Table, Tolerances
-from .units import Centers, Rate, Whole, hertz_at_most, hertz_text
+from .units import Centers, Integer, Rate, hertz_at_most, hertz_text
 
 #: How far `step` may go either way, as a factor.
 TUNING_RANGE = Fraction(5, 4)
@@ -25,10 +25,10 @@ class Edges(Tolerances):
 class Farrow(Table):
     """Overrides for what the planner would choose."""
 
-    segments: Annotated[Whole, Field(ge=1, le=limits.SEGMENTS)] | None = None
-    degree: Annotated[Whole, Field(ge=0, le=limits.DEGREE)] | None = None
+    segments: Annotated[Integer, Field(ge=1, le=limits.SEGMENTS)] | None = None
+    degree: Annotated[Integer, Field(ge=0, le=limits.DEGREE)] | None = None
     modulator: Annotated[Literal["taylor", "chebyshev", "wrapped"], Choice] | None = None
-    modulator_degree: Annotated[Whole, Field(ge=1, le=limits.MODULATOR_DEGREE)] | None = None
+    modulator_degree: Annotated[Integer, Field(ge=1, le=limits.MODULATOR_DEGREE)] | None = None
     fractional_delay: bool = False
 
 

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 from ..base.errors import InputError
 from . import limits
 from .tables import Table
-from .units import Number, Whole, choice
+from .units import Integer, Number, choice
 
 
 def _gain(value: Any) -> float | Literal["auto"]:
@@ -28,14 +28,14 @@ Listed = BeforeValidator(lambda value: value.tolist() if hasattr(value, "tolist"
 class FrequencySampling(Table):
     """A filter given by samples of its frequency response."""
 
-    length: Annotated[Whole, Field(ge=2, le=limits.TAPS)]
-    type: Annotated[Whole, Field(ge=1, le=2)] = 1
+    length: Annotated[Integer, Field(ge=2, le=limits.TAPS)]
+    type: Annotated[Integer, Field(ge=1, le=2)] = 1
     gains: Annotated[tuple[Gain, ...], Listed]
-    first: Whole = 0
+    first: Integer = 0
     phases: Annotated[tuple[Number, ...], Listed] | None = None
     one_sided: bool = False
     damping: Annotated[Number, Field(ge=0.1, le=1)] = 1.0
-    pipeline: Annotated[Whole, Field(ge=1, le=limits.PIPELINE)] | None = None
+    pipeline: Annotated[Integer, Field(ge=1, le=limits.PIPELINE)] | None = None
 
     @model_validator(mode="after")
     def _bins_exist(self) -> Self:

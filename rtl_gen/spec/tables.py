@@ -21,12 +21,12 @@ from pydantic import (
 from ..base.errors import InputError
 from ..files.coefficients import TapsFile, read_taps
 from . import limits
-from .units import Decibels, Frequencies, Number, Rate, Whole, choice, squeezed
+from .units import Decibels, Frequencies, Integer, Number, Rate, choice, squeezed
 
-Bits = Annotated[Whole, Field(ge=2, le=32)]
+Bits = Annotated[Integer, Field(ge=2, le=32)]
 
 
-Lanes = Annotated[Whole, Field(ge=1, le=limits.LANES)]
+Lanes = Annotated[Integer, Field(ge=1, le=limits.LANES)]
 _SHAPE_KEYS = ("symbol_rate", "rolloff", "symbols")
 FILE_KEYS = ("taps_name", "taps_radix", "taps_bits")
 _WrittenTap = float | tuple[float, float]
@@ -74,7 +74,7 @@ class Table(BaseModel):
 
 
 class Input(Table):
-    bits: Annotated[Whole, Field(ge=1, le=32)] = 16
+    bits: Annotated[Integer, Field(ge=1, le=32)] = 16
     complex: bool = False
     lanes: Lanes = 1
 
@@ -105,9 +105,9 @@ class Output(Table):
 class Budget(Table):
     """The most that a core may use."""
 
-    multipliers: Annotated[Whole, Field(ge=0)] | None = None
-    block_rams: Annotated[Whole, Field(ge=0)] | None = None
-    logic: Annotated[Whole, Field(ge=1)] | None = None
+    multipliers: Annotated[Integer, Field(ge=0)] | None = None
+    block_rams: Annotated[Integer, Field(ge=0)] | None = None
+    logic: Annotated[Integer, Field(ge=1)] | None = None
 
 
 class Tolerances(Table):
@@ -120,13 +120,13 @@ class Response(Tolerances):
 
     passband: Frequencies | None = None
     stopband: Frequencies | None = None
-    length: Annotated[Whole, Field(ge=1, le=limits.TAPS)] | None = None
+    length: Annotated[Integer, Field(ge=1, le=limits.TAPS)] | None = None
     # These three stand before `taps`, whose validator reads them.
     taps_name: Annotated[str, BeforeValidator(_text, json_schema_input_type=str | int)] | None = (
         None
     )
     taps_radix: Literal[2, 8, 10, 16] | None = None
-    taps_bits: Annotated[Whole, Field(ge=2, le=64)] | None = None
+    taps_bits: Annotated[Integer, Field(ge=2, le=64)] | None = None
     taps: tuple[Tap, ...] | None = None
     taps_scale: Number | None = None
     shape: Annotated[Literal["root_raised_cosine"], BeforeValidator(choice)] | None = None

@@ -158,7 +158,7 @@ Centers = Annotated[
 ]
 Decibels = Annotated[float, BeforeValidator(_decibels, json_schema_input_type=_Written)]
 Number = Annotated[float, BeforeValidator(_number)]
-Whole = Annotated[int, BeforeValidator(_number)]
+Integer = Annotated[int, BeforeValidator(_number)]
 
 
 def seconds_text(seconds: float) -> str:

@@ -1,47 +1,76 @@
 """The model of many signals is that of one, many times over. So none can leak into another."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
-from ..numeric.integers import Parts
-from .datapath import Arithmetic
+from ..stages.chunk import Chunk, Model
+from ..stages.stage import Sized
 
 
-def _side_by_side(each: list[list[np.ndarray]]) -> list[np.ndarray]:
-    return each[0] if len(each) == 1 else [np.column_stack(parts) for parts in zip(*each)]
+class InSeries:
+    """The models of a list of stages, for one signal."""
 
-
-class EachChannel:
-    """Takes a column for each channel, or one signal alone."""
-
-    def __init__(self, arithmetic: Callable[[], Arithmetic]) -> None:
-        self._arithmetic, self._copies = arithmetic, list[Arithmetic]()
+    def __init__(self, stages: Sequence[Sized[Any]]) -> None:
+        self._models, self._parts = [each.model() for each in stages], stages[-1].output.parts
 
     @property
     def clipped(self) -> int:
-        return sum(getattr(each, "clipped", 0) for each in self._copies)
+        return _clipped(self._models)
+
+    def process(self, x: Chunk) -> Chunk:
+        for model in self._models:
+            if not len(x):
+                return x.with_parts([x.parts[0].astype(np.int64)] * self._parts)
+            x = model.process(x)
+        return x
+
+
+class _Copies:
+    _copies: list[Model]
 
     @property
-    def is_between_periods(self) -> bool:
-        return all(getattr(each, "is_between_periods", True) for each in self._copies)
+    def clipped(self) -> int:
+        return _clipped(self._copies)
 
-    def process(self, x: Parts, controls: Mapping[str, np.ndarray]) -> list[np.ndarray]:
-        signals = list(zip(*(np.ascontiguousarray(np.atleast_2d(part.T)) for part in x)))
-        self._copies = self._copies or [self._arithmetic() for _ in signals]
-        return _side_by_side([c.process(own, controls) for c, own in zip(self._copies, signals)])
+    def _side_by_side(self, inputs: Iterable[Chunk]) -> Chunk:
+        each = [copy.process(x) for copy, x in zip(self._copies, inputs)]
+        if len(each) == 1:
+            return each[0]
+        by_part = zip(*(y.parts for y in each))
+        return each[0].with_parts([np.column_stack(columns) for columns in by_part])
 
 
-class EachCenter:
+class EachChannel(_Copies):
+    """Takes a column for each channel, or one signal alone."""
+
+    def __init__(self, model: Callable[[], Model], count: int) -> None:
+        self._copies = [model() for _ in range(count)]
+
+    def process(self, x: Chunk) -> Chunk:
+        signals = zip(*(np.ascontiguousarray(np.atleast_2d(part.T)) for part in x.parts))
+        return self._side_by_side(map(x.with_parts, signals))
+
+
+class EachCenter(_Copies):
     """Each copy stays on one centre of the list, or on that one's `frequency` port."""
 
-    def __init__(self, arithmetic: Callable[[], Arithmetic], count: int) -> None:
-        self._copies = [arithmetic() for _ in range(count)]
+    def __init__(self, model: Callable[[], Model], count: int) -> None:
+        self._copies = [model() for _ in range(count)]
 
-    def process(self, x: Parts, controls: Mapping[str, np.ndarray]) -> list[np.ndarray]:
-        def tuned(number: int) -> dict[str, np.ndarray]:
-            if (port := f"frequency{number}") in controls:
-                return {**controls, "frequency": controls[port]}
-            return {**controls, "channel": np.broadcast_to(number, len(x[0]))}
+    def process(self, x: Chunk) -> Chunk:
+        others = {
+            name: values for name, values in x.controls.items() if not name.startswith("frequency")
+        }
 
-        return _side_by_side([each.process(x, tuned(n)) for n, each in enumerate(self._copies)])
+        def tuned(number: int) -> Chunk:
+            if (port := f"frequency{number}") in x.controls:
+                return Chunk(x.parts, {**others, "frequency": x.controls[port]})
+            return Chunk(x.parts, {**others, "channel": np.broadcast_to(number, len(x))})
+
+        return self._side_by_side(map(tuned, range(len(self._copies))))
+
+
+def _clipped(models: Iterable[Model]) -> int:
+    return sum(getattr(each, "clipped", 0) for each in models)

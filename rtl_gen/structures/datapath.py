@@ -1,26 +1,20 @@
-"""What every family's integers have in common."""
+"""A list of sized stages, with the facts of the whole."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..base.errors import Unsuitable
 from ..base.ports import Control
-from ..numeric.integers import Parts
 from ..numeric.mask import Levels, in_series
-from ..spec import Spec, limits
+from ..spec import Spec
+from ..stages.report import Coefficients
+from ..stages.stage import Sized
 from .noise import Noise
 
-
-@dataclass(frozen=True, eq=False)
-class Coefficients:
-    """Quantised taps, for export: rows of equal length, by name."""
-
-    rows: Mapping[str, np.ndarray]
-    #: Turns them into taps, without `output.gain`.
-    scale: float
+if TYPE_CHECKING:
+    from .design import Design
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,12 +41,9 @@ class Setting:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Datapath:
-    """A structure with all of its integers and widths fixed: all that model and hardware share."""
-
-    #: Clocks from one sample to the next, at the higher of the two rates.
-    clocks: int
-    #: Bits of the result that lie below the output's LSB.
-    shift: int
+    #: The job that it was sized for. For a resampler at a whole ratio, that may be a filter.
+    spec: Spec
+    stages: tuple[Sized[Any], ...]
     #: Group delay in input samples.
     delay: float
     #: Predicted arithmetic error in output LSB rms.
@@ -60,16 +51,15 @@ class Datapath:
     #: Real multiplications in each clock, roughly: enough to spot a hopeless candidate unbuilt.
     load: float
     word_lengths: Mapping[str, int]
+    #: For each setting of the `rate` port. `delay`, `error` and `taps` are those of the first.
+    settings: tuple[Setting, ...] = ()
     taps: np.ndarray | None = None
     #: Where there are no taps to work them out from.
     noises: tuple[Noise, ...] = ()
-    #: Of a cascade. `delay` and `taps` are those of the first.
-    settings: tuple[Setting, ...] = ()
-    #: Where the hardware stores coefficient sets.
+    #: Of its one filter; or of each, in signal order, where a CIC has none.
     coefficients: Coefficients | None = None
-    #: Of a cascade, in signal order. A CIC has none.
     stage_coefficients: tuple[Coefficients | None, ...] = ()
-    #: Ripple and attenuation after quantisation. A user's chain has them only for each stage.
+    #: Ripple and attenuation after quantisation. A user's chain has them only for each section.
     levels: Levels | None = None
     #: What the spec's ripple and attenuation are relative to.
     passband_gain: float = 1.0
@@ -78,26 +68,15 @@ class Datapath:
     #: Facts about the structure, for `rtl-gen plan` and the manifest.
     details: Mapping[str, object] = field(default_factory=dict)
     controls: tuple[Control, ...] = ()
-    #: Whether its model gives a column for each simultaneous centre, rather than the one selected.
-    has_every_center: bool = False
     notes: tuple[str, ...] = ()
     #: Ways in which the core does as asked, but probably not as meant.
     warnings: tuple[str, ...] = ()
+    #: Of a chain, whose `stages` are those of these designs end to end; and for each, the chain's
+    #: name for each of its control ports.
+    sections: tuple["Design", ...] = ()
+    ports: tuple[Mapping[str, str], ...] = ()
 
-
-class Arithmetic(Protocol):
-    """A golden model, up to the output's rounding. Chunks may be of any size."""
-
-    def process(self, x: Parts, controls: Mapping[str, np.ndarray]) -> list[np.ndarray]: ...
-
-
-def check_load(spec: Spec, multipliers: float) -> None:
-    if multipliers > limits.MULTIPLIERS:
-        remedy = "shorten the filter, or decimate before it"
-        if spec.fastest_clock / spec.clock_rate >= max(2, multipliers / limits.MULTIPLIERS):
-            remedy = "raise the clock, or shorten the filter"
-        raise Unsuitable(
-            f"would take {multipliers:.0f} multipliers or more, and the limit is "
-            f"{limits.MULTIPLIERS}; {remedy}",
-            key="clock",
-        )
+    @property
+    def has_every_center(self) -> bool:
+        """Whether its stages give every simultaneous centre, rather than the one selected."""
+        return any(each.stage.gives_every_center for each in self.stages)

@@ -1,19 +1,19 @@
 # amaranth: UnusedElaboratable=no
 """A job with its structure and its integers fixed: what every back end takes."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..pipeline.cells import Cells, Style, cells_for
+from ..pipeline.cells import Style, cells_for
 from ..pipeline.circuit import Cost
 from ..shell.core import Core
 from ..spec import MultirateSpec, Spec
-from .datapath import Arithmetic, Datapath
+from .datapath import Datapath
 from .golden import GoldenModel
+from .hardware import core_of
 from .noise import Noise
 from .shortfalls import noise_figure_warnings, output_notes
 
@@ -23,12 +23,11 @@ class Design:
     spec: Spec
     structure: str
     datapath: Datapath
-    arithmetic: Callable[[], Arithmetic]
-    #: From the target's cells, and how many bits of later stages' controls to carry along.
-    hardware: Callable[[Cells, int], Core]
     #: In output LSB rms, whether the spec gives it as that or as a noise figure.
     allowed_error: float
     style: Style = Style()
+    #: Whether it is to be chosen only where no other design fits.
+    is_reserve: bool = False
 
     def styled(self, style: Style) -> "Design":
         return replace(self, style=style)
@@ -57,7 +56,7 @@ class Design:
             return (Noise.of_taps(self.spec, path.error, path.taps),)
         assert isinstance(self.spec, MultirateSpec)
         return tuple(
-            Noise.of_taps(spec, setting.error, setting.taps(spec.raises))
+            Noise.of_taps(spec, setting.error, setting.taps(spec.interpolates))
             for spec, setting in zip(self.spec.settings, path.settings)
         )
 
@@ -70,7 +69,7 @@ class Design:
         return self.datapath.taps
 
     def model(self) -> GoldenModel:
-        return GoldenModel(self.spec, self.datapath, self.arithmetic)
+        return GoldenModel(self.spec, self.datapath)
 
     def compute(self, x: ArrayLike, **controls: ArrayLike) -> np.ndarray:
         return self.model().process(x, **controls)
@@ -82,7 +81,7 @@ class Design:
         return y[:, 0] if self.spec.fanout > 1 else y
 
     def core(self, target: str = "generic") -> Core:
-        return self.hardware(cells_for(target).styled(self.style), 0)
+        return core_of(self.spec, self.datapath, cells_for(target).styled(self.style))
 
     def cost(self, target: str) -> Cost:
         """That of `core`, in less time."""
@@ -92,4 +91,4 @@ class Design:
 @lru_cache(maxsize=4)
 def sketch(design: Design, target: str) -> Core:
     """It has the costs, boxes and latency of the core, but not all of its logic."""
-    return design.hardware(cells_for(target).styled(design.style).sketched(), 0)
+    return core_of(design.spec, design.datapath, cells_for(target).styled(design.style).sketched())

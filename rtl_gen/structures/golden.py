@@ -1,8 +1,10 @@
-"""The golden model from port to port: checked input, a family's arithmetic, and the output."""
+"""The golden model from port to port: checked input, and then the stages in series."""
 
 import math
-from collections.abc import Callable, Mapping
+import operator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,36 +12,48 @@ from numpy.typing import ArrayLike
 from ..base.errors import InputError
 from ..base.ports import Beat, Control
 from ..numeric.holding import Hold
-from ..numeric.integers import Parts, round_off, saturate
 from ..spec import MixingSpec, Spec
-from .copies import EachCenter, EachChannel
-from .datapath import Arithmetic, Datapath
+from ..stages.chunk import Chunk, Model
+from .copies import EachCenter, EachChannel, InSeries
+from .datapath import Datapath
 
 # Keeps the model's working arrays in cache, however much is passed at once.
 _CHUNK = 1 << 14
+# Begins the name of a control that a section of a chain only carries along.
+_LATER = "later "
 
 
 class GoldenModel:
     """The bit-true model with its state. Chunk sizes have no effect on the result."""
 
-    def __init__(self, spec: Spec, path: Datapath, arithmetic: Callable[[], Arithmetic]) -> None:
-        if isinstance(spec, MixingSpec) and spec.is_simultaneous and not path.has_every_center:
-            arithmetic = partial(EachCenter, arithmetic, spec.fanout)
-        self._spec, self._path, self._arithmetic = spec, path, EachChannel(arithmetic)
-        self._clipped, self._beats = 0, Hold(spec.input.lanes)
-        self._periods = Hold(1 if spec.kind == "chain" else spec.period)
+    def __init__(self, spec: Spec, path: Datapath) -> None:
+        self._spec, self._path = spec, path
+        self._beats, self._periods = (
+            Hold(spec.input.lanes),
+            Hold(1 if path.sections else spec.period),
+        )
+        self._sections = [
+            GoldenModel(each.spec.changed(channels=spec.channels * before), each.datapath)
+            for each, before in zip(path.sections, _fanouts_before(path))
+        ]
+        if not path.sections:
+            one: Callable[[], Model] = partial(InSeries, path.stages)
+            if isinstance(spec, MixingSpec) and spec.is_simultaneous and not path.has_every_center:
+                one = partial(EachCenter, one, spec.fanout)
+            self._stages = EachChannel(one, spec.channels)
 
     @property
     def clipped(self) -> int:
-        """How many values have saturated so far, at the output or between stages."""
-        return self._clipped + self._arithmetic.clipped
+        """How many values have saturated so far, at the output or between a chain's sections."""
+        if self._sections:
+            return sum(each.clipped for each in self._sections)
+        return self._stages.clipped
 
     @property
     def is_between_periods(self) -> bool:
         """Whether the hardware has given every output so far. With lanes it may keep some back."""
-        return (
-            not (self._beats.place or self._periods.place) and self._arithmetic.is_between_periods
-        )
+        is_midway = self._beats.place or self._periods.place
+        return not is_midway and all(each.is_between_periods for each in self._sections)
 
     def process(self, x: ArrayLike, **controls: ArrayLike) -> np.ndarray:
         """The outputs that these further inputs bring. Arguments are as for `Plan.compute`."""
@@ -55,7 +69,7 @@ class GoldenModel:
             rows = slice(start, start + chunk)
             held = {port.name: _held(port, settings[port.name][rows]) for port in ports}
             parts = list(np.ascontiguousarray(np.moveaxis(samples[rows], -1, 0)))
-            outputs = self.outputs(parts, held)
+            outputs = self._outputs(Chunk(parts, held)).parts
             if (end := done + outputs[0].size) > len(y):  # A control port has raised the ratio.
                 y = np.resize(y, (2 * end, spec.sink.parts))
             for column, part in zip(y.T, outputs):
@@ -63,16 +77,32 @@ class GoldenModel:
             done = end
         return spec.sink.shaped(y[:done])
 
-    def outputs(self, x: Parts, controls: Mapping[str, np.ndarray]) -> list[np.ndarray]:
-        """The same for parts and controls that are known to be in range. Channels are columns."""
-        output, y = self._spec.output, []
-        self._periods({}, len(x[0]))
-        for part in self._arithmetic.process(x, self._beats(controls, len(x[0]))):
-            rounded = round_off(part, self._path.shift, output.rounding)
-            held, clipped = saturate(rounded, output.bits)
-            y.append(held)
-            self._clipped += clipped
-        return y
+    def _outputs(self, x: Chunk) -> Chunk:
+        """The same for parts and controls that are known to be in range. Channels are columns.
+
+        With lanes, a later section's controls are sampled once a period.
+        """
+        controls = self._beats(x.controls, len(x))
+        later = {name: values for name, values in controls.items() if name.startswith(_LATER)}
+        x = Chunk(x.parts, controls | self._periods(later, len(x)))
+        return self._through_sections(x) if self._sections else self._stages.process(x)
+
+    def _through_sections(self, x: Chunk) -> Chunk:
+        """Each sees its own controls by its own names, and carries the others along."""
+        controls = {_LATER + name: values for name, values in x.controls.items()}
+        for section, ports in zip(self._sections, self._path.ports):
+            if not len(x):
+                sink = self._spec.sink
+                x = x.with_parts([np.zeros((0, sink.channels), np.int64)] * sink.parts)
+                break
+            own = {name: controls.pop(_LATER + port) for name, port in ports.items()}
+            x = section._outputs(Chunk(x.parts, own | controls))
+            controls = {name: x.controls[name] for name in controls}
+        return Chunk(x.parts, {name.removeprefix(_LATER): each for name, each in controls.items()})
+
+
+def _fanouts_before(path: Datapath) -> Iterator[int]:
+    return accumulate((each.spec.fanout for each in path.sections), operator.mul, initial=1)
 
 
 def _held(port: Control, values: np.ndarray) -> np.ndarray:

@@ -43,6 +43,7 @@ def test_plan_lists_every_candidate_and_picks_the_cheapest(cli):
     assert sorted(names) == [
         "cic",
         "derotating",
+        "fsf-rotating",
         "mixer",
         "multistage",
         "translating",

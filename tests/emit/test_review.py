@@ -90,8 +90,9 @@ def test_lint_is_waived_only_for_the_line_that_names_a_module(example):
 
 
 def test_results_on_one_wire_say_when_each_is_on_it():
-    plan = rtl_gen.load(ROOT / "designs/if_downconverter.toml").plan()
-    text = sources(plan._design, plan.create(), "generic")["if_downconverter.v"]
+    keys = {"name": "slow", "sample_rate": 1, "clock": 200, "input": {"complex": True}}
+    plan = rtl_gen.Filter(**keys, response={"passband": 0.1, "stopband": 0.2}).plan()
+    text = sources(plan._design, plan.create(), "generic")["slow.v"]
     shared = re.findall(r"assign (\w+)_i = (\w+);\n  assign \1_q = \2;(.*)", text)
     assert shared
     for name, _, note in shared:
@@ -138,7 +139,7 @@ def test_every_engine_shows_the_boxes_as_scopes(cli, engine):
     design = ROOT / "designs/if_downconverter.toml"
     cli("sim", design, "-i", "x.csv", "--engine", engine, "--vcd", "waves.vcd")
     found = scopes(Path("waves.vcd").read_text())
-    (top,) = {path[:-1] for path in found if path[-1:] == ("intake",)}
+    (top,) = {path[:-1] for path in found if path[-1:] == ("input_register",)}
     inner = {path[-1] for path in found if path[:-1] == top}
     assert inner == {box.name for box in rtl_gen.load(design).plan().create().box.boxes} > {"mixer"}
-    assert (*top, "queue", "ram") in found
+    assert (*top, "fifo", "ram") in found

@@ -4,8 +4,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from helpers import sizes_of
 
 import rtl_gen
+from rtl_gen.stages.fir import Fir
 
 TAPS = np.array([-5, 0, 250, 1000, 3])
 SPELLINGS = {
@@ -262,5 +264,5 @@ def test_exported_taps_are_the_hardwares_and_read_back(cli, ending):
     again = rtl_gen.Filter(
         sample_rate=1, response={"taps": f"a_taps.{ending}", "taps_scale": scale}
     )
-    assert np.array_equal(again.response.taps, plan._design.datapath.kernel.ravel())
+    assert np.array_equal(again.response.taps, sizes_of(plan, Fir).taps.values.ravel())
     assert np.abs(again.plan().taps - plan.taps).max() <= scale / 2

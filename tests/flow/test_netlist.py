@@ -4,8 +4,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from helpers import sizes_of
 
 import rtl_gen
+from rtl_gen.stages.fir import Fir
 
 # In one lane, these all reach the same DSP block: -32768 is its most negative operand.
 AWKWARD = """
@@ -65,7 +67,7 @@ def run(cli, text, device, *flags, status=0):
 def test_awkward_coefficients_on_ice40(cli):
     text = AWKWARD.format(clock=7).replace('"1/2 fs"', "0")
     assert "PASS" in run(cli, text, "up5k").out
-    kernel = rtl_gen.load("job.toml").plan()._design.datapath.kernel
+    kernel = sizes_of(rtl_gen.load("job.toml").plan(), Fir).taps.values
     assert {3, 7, 127, -32768} <= set(kernel.ravel())
 
 

@@ -3,9 +3,9 @@ import pytest
 from scipy import signal
 
 import rtl_gen
-from rtl_gen.numeric.equiripple import remez, shortest
-from rtl_gen.numeric.shaped import shaped_lowpass
-from rtl_gen.structures.fir.prototype import designed
+from rtl_gen.design.equiripple import remez, shortest
+from rtl_gen.design.prototype import designed
+from rtl_gen.design.shaped import shaped_lowpass
 
 
 def test_a_long_filter_is_equiripple():

@@ -5,11 +5,12 @@ import pytest
 from numpy.polynomial.polynomial import polyval
 
 import rtl_gen
-from rtl_gen.numeric.cic import _integrated_images
+from rtl_gen.design.samples import frequency_samples
+from rtl_gen.numeric.error_budget import ErrorBudget
 from rtl_gen.numeric.mask import peak_gain
-from rtl_gen.structures.farrow.response import _sum_of_tones
-from rtl_gen.structures.frequency_sampling import precision
-from rtl_gen.structures.frequency_sampling.samples import frequency_samples
+from rtl_gen.stages.cic.sizes import _integrated_images
+from rtl_gen.stages.farrow.response import _sum_of_tones
+from rtl_gen.stages.resonators import precision
 
 
 def test_many_tones_by_interpolation():
@@ -43,7 +44,8 @@ def test_the_peak_gain_of_millions_of_taps():
 def test_the_resonators_gain_by_polyphase_components(monkeypatch, coupled, lag, one_sided):
     table = {"length": 63, "gains": [1, 1, 0.5], "damping": 0.999, "one_sided": one_sided}
     spec = rtl_gen.Filter(sample_rate=1, frequency_sampling=table)
-    each_tried = precision.precision(spec, frequency_samples(spec), coupled, lag)
+    budget = ErrorBudget.of(spec, 1)
+    each_tried = precision.precision(spec, frequency_samples(spec), budget, coupled, lag)
     actual, ideal = each_tried.actual, each_tried.taps
     f, errors = actual.gain_errors(ideal)
     delay = np.exp(-2j * np.pi * f)
@@ -59,5 +61,5 @@ def test_the_resonators_gain_by_polyphase_components(monkeypatch, coupled, lag, 
     assert abs(errors - plain).max() < 1e-4 * plain.max()
 
     monkeypatch.setattr(precision, "_MOST_TO_TRY_EACH", 0)
-    bisected = precision.precision(spec, frequency_samples(spec), coupled, lag)
+    bisected = precision.precision(spec, frequency_samples(spec), budget, coupled, lag)
     assert bisected.error < 2 * bisected.share and sum(bisected.bits) <= sum(each_tried.bits) + 4

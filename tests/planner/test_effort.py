@@ -13,11 +13,9 @@ import rtl_gen
 from benchmarks.corners import CORNERS
 from rtl_gen.base import effort
 from rtl_gen.cli import console, planning
-from rtl_gen.numeric import equiripple
+from rtl_gen.design import equiripple, prototype, single
 from rtl_gen.planner import candidates, choice
 from rtl_gen.shell.shell import Shell
-from rtl_gen.structures.cascade import single
-from rtl_gen.structures.fir import prototype
 
 RECEIVER = """kind = "downconverter"
 sample_rate = "64 MHz"

@@ -47,7 +47,7 @@ def test_a_chain_counts_from_its_own_input():
         rtl_gen.Chain(**PORTS, stage=stages, **keys).plan()
         for keys in (wide(noise_figure=0.5), wide())
     )
-    assert loose._design.datapath.stages[1].allowed_error > 20
+    assert loose._design.datapath.sections[1].allowed_error > 20
     assert loose.create().cost.luts < 0.9 * strict.create().cost.luts
 
 
@@ -106,7 +106,9 @@ def test_every_kind_warns_and_its_remedy_works(kind, keys):
 def test_a_chain_keeps_the_figure_at_the_slowest_entry_of_a_list():
     stage = {"kind": "filter", "decimation": [8, 128], "response": EDGES}
     (design,) = (
-        rtl_gen.Chain(**PORTS, stage=[stage], **wide(noise_figure=1)).plan()._design.datapath.stages
+        rtl_gen.Chain(**PORTS, stage=[stage], **wide(noise_figure=1))
+        .plan()
+        ._design.datapath.sections
     )
     assert measured_figure(design.spec, Plan(design), rate=1) <= 1
 
@@ -131,7 +133,7 @@ def test_a_one_bit_stream_keeps_the_sinad_of_the_cores_own_taps(order, structure
     ports = {"sample_rate": 3072, "input": {"bits": 1}, **wide(noise_figure=0.1)}
     if structure == "chain":
         plan = rtl_gen.Chain(**ports, stage=[{"kind": "filter", **job}]).plan()
-        taps = plan._design.datapath.stages[0].taps
+        taps = plan._design.datapath.sections[0].taps
     else:
         plan = rtl_gen.Filter(**ports, **job, structure=structure).plan()
         taps = plan.taps

@@ -4,6 +4,7 @@
 import shutil
 import subprocess
 import sysconfig
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -12,7 +13,8 @@ from helpers import needs
 import rtl_gen
 from rtl_gen.emit.verilog import verilog
 from rtl_gen.pipeline.cells import Cells
-from rtl_gen.shell import queue, shell, waiting
+from rtl_gen.shell import fifo, shell, waiting
+from rtl_gen.shell.flow import Flow
 
 SCRIPT = """
 [options]
@@ -33,24 +35,27 @@ instance.svh
 # Finds every state that can be reached, as a BDD. For these few registers that is quicker than pdr.
 EVERY_STATE = "scorr; &get; &reachy -B 2000000 -F 1000"
 PROBES = {
-    "clearing": (1, "flush.clearing"),
-    "shallow_level": (4, "queue.fifo_level_2"),
-    "shallow_head": (3, "queue.fifo_head_2"),
-    "shallow_tail": (3, "queue.fifo_tail_2"),
-    "shallow_room": (1, "queue.fifo_room_2"),
-    "deep_room": (1, "queue.fifo_room"),
-    "deep_level": (5, "queue.fifo_level"),
-    "deep_head": (4, "queue.fifo_head"),
-    "deep_tail": (4, "queue.fifo_tail"),
+    "flushing": (1, "flush.flushing"),
+    "shallow_level": (4, "fifo.fifo_level_2"),
+    "shallow_head": (3, "fifo.fifo_head_2"),
+    "shallow_tail": (3, "fifo.fifo_tail_2"),
+    "shallow_room": (1, "fifo.fifo_has_space_2"),
+    "deep_room": (1, "fifo.fifo_has_space"),
+    "deep_level": (5, "fifo.fifo_level"),
+    "deep_head": (4, "fifo.fifo_head"),
+    "deep_tail": (4, "fifo.fifo_tail"),
 }
 # Each is a vector of these signals' lowest bits, the oldest or the lowest address first.
 VECTORS = {
-    "shallow": [f"queue.ram_2.words[{n}]" for n in range(8)],
-    "deep": [f"queue.ram.words[{n}]" for n in range(16)],
-    "reading": ["queue.ram.read_data_d1", "queue.ram.read_data"],
-    "datapath": ["x_d3", "x_d2", "x_d1", "intake.taken_x"],
-    "reading_valid": ["queue.fifo_arrives_2", "queue.fifo_arrives"],
-    "datapath_valid": [*(f"rounding.input_valid_{n}" for n in (4, 3, 2)), "intake.input_valid_1"],
+    "shallow": [f"fifo.ram_2.words[{n}]" for n in range(8)],
+    "deep": [f"fifo.ram.words[{n}]" for n in range(16)],
+    "reading": ["fifo.ram.read_data_d1", "fifo.ram.read_data"],
+    "datapath": ["x_d3", "x_d2", "x_d1", "input_register.taken_x"],
+    "reading_valid": ["fifo.fifo_arrives_2", "fifo.fifo_arrives"],
+    "datapath_valid": [
+        *(f"fifo.input_valid_{n}" for n in (4, 3, 2)),
+        "input_register.input_valid_1",
+    ],
 }
 
 
@@ -67,15 +72,18 @@ def instance(probes, vectors):
 
 def model(folder, spacing, stages, with_lemmas=False):
     """Leaves the shell and its properties in the folder, for ABC. The lemmas are those of the
-    two-level queue."""
+    two-level FIFO."""
     two_bits = {"input": {"bits": 2}, "output": {"bits": 2}}
     spec = rtl_gen.Filter(sample_rate=1, response={"taps": [1]}, **two_bits)
 
-    def delay(inlet):
-        (x,), _ = inlet.samples(spacing)
-        return [x.at(x.time + stages)]
+    def delay(flow):
+        (x,) = flow.lanes[0]
+        return flow.with_lanes([[x.at(x.time + stages)]])
 
-    core = shell.Shell(spec, delay, 0, (), Cells())
+    section = shell.Section(
+        spec=spec, controls={}, taken=partial(Flow.taken, clocks=spacing), steps=[delay]
+    )
+    core = shell.Shell(spec, (), [section], Cells())
     (folder / "core.v").write_text(verilog(spec.plan()._design, core, "generic"))
     text, expose = instance(PROBES, VECTORS) if with_lemmas else instance({}, {})
     (folder / "instance.svh").write_text(text)
@@ -104,7 +112,7 @@ def test_no_sample_is_lost_repeated_or_reordered(spacing, stages, tmp_path):
 
 @needs("berkeley-abc")
 def test_a_queue_that_is_too_short_is_caught(tmp_path, monkeypatch):
-    monkeypatch.setattr(waiting, "ROOM_LATENCY", queue.ROOM_LATENCY - 2)
+    monkeypatch.setattr(waiting, "SPACE_LATENCY", fifo.SPACE_LATENCY - 2)
     model(tmp_path, 1, 1)
     assert "was asserted in frame" in abc(tmp_path, EVERY_STATE)
 
@@ -112,7 +120,7 @@ def test_a_queue_that_is_too_short_is_caught(tmp_path, monkeypatch):
 @pytest.fixture
 def two_levels(monkeypatch):
     """At 16 words and 8, with the latency of a block RAM."""
-    monkeypatch.setattr(queue, "_DEEPEST_DIRECT", 8)
+    monkeypatch.setattr(fifo, "_DEEPEST_DIRECT", 8)
     monkeypatch.setattr(Cells, "is_block", lambda _, storage: storage.depth > 8)
 
 
@@ -126,6 +134,6 @@ def test_nor_in_the_two_level_queue(two_levels, tmp_path):
 
 @needs("berkeley-abc")
 def test_a_second_level_that_is_refilled_too_eagerly_is_caught(two_levels, tmp_path, monkeypatch):
-    monkeypatch.setattr(queue, "ROOM_LATENCY", queue.ROOM_LATENCY - 2)
+    monkeypatch.setattr(fifo, "SPACE_LATENCY", fifo.SPACE_LATENCY - 2)
     model(tmp_path, 1, 3, with_lemmas=True)
     assert "was asserted in frame" in abc(tmp_path, "bmc3 -F 30")

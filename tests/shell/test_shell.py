@@ -15,7 +15,7 @@ def test_a_source_at_the_sample_rate_never_waits_and_latency_is_as_stated(clocks
 
     async def bench(ctx):
         ctx.set(core.o.ready, 1)
-        await ctx.tick().repeat(core.clearing_time)
+        await ctx.tick().repeat(core.flush_time)
         for clock in range(len(x) * clocks + core.latency):
             offered = clock % clocks == 0 and clock < len(x) * clocks
             ctx.set(core.i.valid, offered)

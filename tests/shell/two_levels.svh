@@ -12,7 +12,7 @@ wire [3:0] deep_place = deep_head + ahead - before_deep;
 
 reg [5:0] counted;
 integer n;
-always @* if (clearing) begin
+always @* if (flushing) begin
   assert (!inside_core && !following && !s_axis_tready && !m_axis_tvalid);
 end else begin
   assert (in_shallow <= 8 && shallow_tail == 3'(shallow_head + in_shallow));

@@ -136,7 +136,7 @@ def test_every_change_that_a_plan_suggests_can_be_typed(bits):
     keys = {"kind": "filter", "sample_rate": "1/3 MHz", "input": {"bits": bits}, "response": edges}
     changes = [change for kind in relaxations(job(keys)) for change in kind]
     for text, planned in changes:
-        assert job(merged(keys, tomllib.loads(text))).pace == planned.pace
+        assert job(merged(keys, tomllib.loads(text))).clock_ratio == planned.clock_ratio
     assert any("noise_figure" in text for text, _ in changes) == (bits > 1)
 
 
@@ -150,7 +150,7 @@ def worst_fold(keys):
     spec = job(keys)
     f = np.linspace(*map(float, spec.bands.passband), 200)[1:-1]
     folds = np.add.outer(np.arange(1, spec.factor) / spec.factor, f).ravel()
-    gain = signal.freqz(spec.plan().taps, worN=folds, fs=1)[1] / spec.rise
+    gain = signal.freqz(spec.plan().taps, worN=folds, fs=1)[1] / spec.up_factor
     return 20 * np.log10(abs(gain).max())
 
 

@@ -14,16 +14,19 @@ from helpers import (
     noise,
     setting_taps,
     simulate,
+    sizes_of,
 )
 from scipy import signal
 
 import rtl_gen
+from rtl_gen.design.cascade import Split
 from rtl_gen.emit.stimulus import Mode, Segment
 from rtl_gen.numeric.integers import round_off
-from rtl_gen.numeric.oscillator_model import OscillatorModel
 from rtl_gen.planner import choice
-from rtl_gen.structures.cascade import designs
-from rtl_gen.structures.cascade.designed import DesignedFilters, Split
+from rtl_gen.planner.split import cascade_designs
+from rtl_gen.stages.cic import Cic
+from rtl_gen.stages.mixer import Mixer
+from rtl_gen.stages.mixer.model import NcoModel
 
 RATE = 9600
 
@@ -36,19 +39,19 @@ def edges(decimation, passband=0.4, stopband=0.6, **keys):
 
 def with_split(spec, order, *factors):
     """One plan for each kind of mixer."""
-    filters = DesignedFilters(spec, Split(order, factors))
-    return list(map(rtl_gen.Plan, designs("cic", spec, filters)))
+    return list(map(rtl_gen.Plan, cascade_designs(spec, "cic", Split(order, factors))))
 
 
 @pytest.mark.parametrize("level", [-2048, 2047])
 def test_full_scale_dc_stays_right_while_the_integrators_wrap(level):
     spec = rtl_gen.Filter(**edges(40), structure="cic", input={"bits": 12}, output={"gain": 0.5})
     plan, x = spec.plan(), np.full(4000, level)
-    sizes = plan._design.datapath.cic
+    sizes = sizes_of(plan, Cic).cic
     last_integrator = abs(level) * len(x) ** sizes.order / np.prod(range(1, sizes.order + 1))
     assert last_integrator > 1000 * 2**sizes.top
     y = simulate(plan, [Segment(x)])
-    assert y[len(plan.taps) // 40 + 1 :] == pytest.approx(8 * level * plan.taps.sum(), abs=2)
+    errors = y[len(plan.taps) // 40 + 1 :] - 8 * level * plan.taps.sum()
+    assert np.sqrt(np.mean(errors**2)) <= spec.output.max_error and abs(errors).max() < 3
 
 
 @pytest.mark.parametrize("rates", [[16, 32, 8], [12, 20], [3, 5]])
@@ -83,13 +86,13 @@ def test_oscillator_spurs_stay_below_the_attenuation_however_much_error_is_allow
     keys = edges(8, attenuation=attenuation) | ports
     spec = rtl_gen.Downconverter(**keys, center=0, tunable=True)
     for plan in with_split(spec, 8, 4):
-        mixer = plan._design.datapath.mixer
+        mixer = sizes_of(plan, Mixer)
         # Just off a simple fraction, the dropped phase bits make a slow sawtooth: the worst case.
-        dropped = 32 - mixer.oscillator.phase_bits
+        dropped = 32 - mixer.nco.phase_bits
         offsets = (0, 1 << dropped - 1, 1 << dropped - 8, 1 << dropped)
         for word in (base + offset for base in WORST_WORDS for offset in offsets):
             x = [np.full(4096, 32767), np.zeros(4096, int)]
-            i, q = OscillatorModel(mixer.oscillator).rotated(x, np.full(4096, word), 2)
+            i, q = NcoModel(mixer.nco).rotated(x, np.full(4096, word), 2)
             mixed = round_off(i, mixer.shift) + 1j * round_off(q, mixer.shift)
             relative = mixed * np.exp(2j * np.pi * word / 2**32 * np.arange(4096))
             window = signal.get_window("flattop", 4096)
@@ -134,10 +137,10 @@ def test_half_bands_have_every_other_tap_zero_and_there_may_be_many():
 @pytest.mark.parametrize("decimation", [4, 16, 200])
 def test_no_structure_that_can_be_forced_is_cheaper_than_the_choice(decimation):
     keys = edges(decimation) | {"center": 1234.5}
-    best, *others = choice.survey(rtl_gen.Downconverter(**keys))
+    best, *others = choice.ranking(rtl_gen.Downconverter(**keys))
     assert rtl_gen.Downconverter(**keys).plan().structure == best.structure
     for structure in ("cic", "multistage"):
-        forced = choice.survey(rtl_gen.Downconverter(**keys, structure=structure))
+        forced = choice.ranking(rtl_gen.Downconverter(**keys, structure=structure))
         assert best.area <= 1.001 * next(c.area for c in forced if c.structure == structure)
     assert decimation == 4 or best.structure in ("cic", "multistage")
 
@@ -166,7 +169,7 @@ def test_multistage_takes_the_widest_and_the_narrowest_gaps(keys):
 
 def test_a_single_filter_is_not_listed_as_a_cic():
     spec = rtl_gen.Filter(**edges(4, 0.2, 1), structure="multistage")
-    assert next(c for c in choice.survey(spec) if c.structure == "cic").refusal
+    assert next(c for c in choice.ranking(spec) if c.structure == "cic").refusal
 
 
 def test_given_taps_serve_at_every_rate():

@@ -14,7 +14,8 @@ from helpers import as_complex, mix_then_filter, noise, rms_error, simulate
 import rtl_gen
 from rtl_gen.base.errors import CheckFailed
 from rtl_gen.emit.stimulus import Mode, Segment
-from rtl_gen.shell import shell, turns
+from rtl_gen.planner.candidates import area
+from rtl_gen.shell import shell, slots
 
 EDGES = {"passband": 20, "stopband": 55, "attenuation": 50}
 BINS = {"length": 40, "gains": [1, 0.4]}
@@ -63,7 +64,7 @@ def test_only_stages_that_are_too_fast_to_share_are_repeated():
     fast, slow = (
         receivers(four, clock=clock, **keys).plan().create().cost for clock in (1024, 4096)
     )
-    assert fast.luts < 3.7 * one.luts and slow.luts < 1.7 * one.luts
+    assert area(fast) < 3.5 * area(one) and slow.luts < 1.7 * one.luts
     assert slow.multipliers <= one.multipliers + 1
 
 
@@ -154,7 +155,7 @@ def test_in_a_chain_later_stages_take_every_channel():
 
 @pytest.mark.parametrize("engine", ["amaranth", "icarus", "verilator"])
 def test_every_engine_checks_the_channels_numbers(engine, monkeypatch):
-    monkeypatch.setattr(shell, "turns", lambda *args: turns.turns(*args, first=1))
+    monkeypatch.setattr(shell, "slots", lambda *args: slots.slots(*args, first=1))
     plan = rtl_gen.Filter(sample_rate=1, channels=3, response={"taps": [1]}).plan()
     with pytest.raises(CheckFailed, match="m_axis_tuser"):
         simulate(plan, engine=engine)

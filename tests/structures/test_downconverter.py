@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
-from helpers import as_complex, mix_then_filter, model_error, noise, rms_error, simulate
+from helpers import as_complex, mix_then_filter, model_error, noise, rms_error, simulate, sizes_of
 
 import rtl_gen
 from rtl_gen.emit.stimulus import Mode, Segment
 from rtl_gen.planner import choice
 from rtl_gen.planner.reasons import reason
+from rtl_gen.stages.fir import Fir
 
 STRUCTURES = ["translating", "derotating", "mixer"]
 EDGES = {"passband": "0.05 fs", "stopband": "0.15 fs"}
@@ -57,7 +58,7 @@ def test_phase_does_not_drift():
 def test_only_the_sets_that_decimation_visits_are_stored(decimation, sets):
     plan = job(structure="translating", decimation=decimation).plan()
     assert (
-        len(plan._design.datapath.kernel)
+        len(sizes_of(plan, Fir).taps.values)
         == plan._design.datapath.details["coefficient_sets"]
         == sets
     )
@@ -131,7 +132,7 @@ def test_trivial_coefficients_take_no_multiplier():
 def test_the_plan_says_when_the_mixer_wins():
     spec = job(center=123457, input={"complex": True}, decimation=1)
     assert spec.plan().structure == "mixer"
-    assert "conventional mixer wins" in reason(spec, "mixer", choice.survey(spec))
+    assert "conventional mixer wins" in reason(spec, "mixer", choice.ranking(spec))
 
 
 @pytest.mark.parametrize("structure", STRUCTURES)

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from helpers import model_error
 from scipy import signal
-from small_jobs import CENTERS
+from small_jobs import CENTERS, SINGLE_STAGE
 from spurs import worst_spur
 
 import rtl_gen
 from rtl_gen.datasheet.error import errors
-from rtl_gen.structures import CONVERTERS, FILTERS, RESAMPLERS
+from rtl_gen.stages import farrow
 
 EDGES = {"passband": "300 kHz", "stopband": "700 kHz", "attenuation": 90}
 LOOSE = {"input": {"bits": 8}, "output": {"bits": 18, "noise_figure": 3}}
@@ -115,9 +115,10 @@ def ordinary_job(structure, way):
     return kind(**keys, center=135 if structure == "translating" else 137.321)
 
 
-NAMES = [each.name for each in (*CONVERTERS, *FILTERS, *RESAMPLERS)]
 WAYS = [
-    (name, way) for name in (*NAMES, "cic", "multistage", "fir-farrow") for way in ("down", "up")
+    (name, way)
+    for name in (*SINGLE_STAGE, "cic", "multistage", "fir-farrow")
+    for way in ("down", "up")
 ]
 
 
@@ -125,5 +126,5 @@ WAYS = [
 def test_every_structures_prediction_is_near_the_measurement(structure, way):
     design = ordinary_job(structure, way).plan()._design
     # Oscillators are predicted at their worst tuning, and a second stage for a full-size input.
-    least = 0.85 if structure in (each.name for each in RESAMPLERS) else 0.55
+    least = 0.85 if structure in farrow.FORMS else 0.55
     assert least <= measured_error(design) / design.datapath.error <= 1.15

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import as_complex, defined_taps, model_error, simulate
+from helpers import as_complex, defined_taps, model_error, simulate, sizes_of
 from scipy import signal
 
 import rtl_gen
+from rtl_gen.stages.fir import Fir
 
 HALFBAND = np.zeros(43)
 HALFBAND[::2], HALFBAND[21] = signal.remez(22, [0, 0.4], [1]) / 2, 0.5
@@ -74,7 +75,7 @@ def test_a_downconverter_keeps_the_stopband_too(structure):
 @pytest.mark.parametrize("null", [[1, -1], [1, -2, 1], [1, 2, 1], [1, 0, -2, 0, 1]])
 def test_a_null_at_0_hz_or_half_the_rate_stays_exact(null, length):
     taps = np.convolve(signal.firwin(length, 0.3, fs=1), null) / 3
-    kernel = job(taps, **REVEALING).plan()._design.datapath.kernel.ravel()
+    kernel = sizes_of(job(taps, **REVEALING).plan(), Fir).taps.values.ravel()
     for z in (1, -1):
         assert np.polyval(null, z) != 0 or np.polyval(kernel, z) == 0
     assert np.array_equal(np.abs(kernel), np.abs(kernel[::-1]))
@@ -86,7 +87,7 @@ def test_whole_numbers_are_the_hardwares_coefficients(response, output):
     whole = np.rint(HALFBAND * 32768)
     spec = job(whole, response, input={"bits": 12}, output=output, clock=4)
     plan = spec.plan()
-    assert np.array_equal(plan._design.datapath.kernel.ravel(), whole)
+    assert np.array_equal(sizes_of(plan, Fir).taps.values.ravel(), whole)
     assert model_error(spec, plan) <= 1 and plan.create().cost.multipliers == 3
     simulate(plan)
 

@@ -18,14 +18,17 @@ from helpers import (
     rms_error,
     setting_taps,
     simulate,
+    sizes_of,
 )
 from scipy import signal
 
 import rtl_gen
+from rtl_gen.design.cascade import Split
 from rtl_gen.emit.stimulus import Mode, Segment
 from rtl_gen.pipeline.cells import Style
-from rtl_gen.structures.cascade import designs
-from rtl_gen.structures.cascade.designed import DesignedFilters, Split
+from rtl_gen.planner.split import cascade_designs
+from rtl_gen.stages.cic import Cic
+from rtl_gen.stages.gain import Gain
 
 EDGES = {"passband": 30, "stopband": 70, "attenuation": 50}
 IQ = {"complex": True}
@@ -141,7 +144,7 @@ def test_after_a_change_of_rate_it_is_right_within_one_filter_length(rates):
 def test_a_cic_of_any_order_is_exact_at_full_scale(order, factor):
     response = {"passband": 1, "stopband": 3, "attenuation": 20}
     spec = raising(factor, response=response, output={"bits": 24, "gain": 0.5})
-    (plan,) = map(rtl_gen.Plan, designs("cic", spec, DesignedFilters(spec, Split(order, (1,)))))
+    (plan,) = map(rtl_gen.Plan, cascade_designs(spec, "cic", Split(order, (1,))))
     x = np.r_[np.tile([-32768, 32767], 5), np.full(60, -32768)]
     y = simulate(plan, [Segment(x)], engine="verilator")
     assert abs(as_complex(y) - mix_then_filter(spec, plan.taps, x)).max() < 4
@@ -178,7 +181,7 @@ def test_a_narrow_interpolator_is_offered_frequency_sampling():
 def test_a_cic_that_one_rate_leaves_with_a_factor_of_1_holds_its_input_at_the_others():
     response = {"passband": 20, "stopband": 48, "ripple": 1, "attenuation": 45}
     plan = raising([2, 4, 8], structure="cic", response=response).plan()
-    assert plan._design.datapath.cic.factors == (1, 2, 4)
+    assert sizes_of(plan, Cic).cic.factors == (1, 2, 4)
     simulate(plan)
 
 
@@ -187,8 +190,7 @@ def test_the_trim_after_an_exact_filter_keeps_bits_below_that_filters_steps():
     words = {"input": {"bits": 1}, "output": {"bits": 19, "max_error": 4}}
     spec = raising([18, 45], structure="cic", clock=72000, response=response, **words)
     plan = spec.plan()
-    path = plan._design.datapath
-    assert path.trims and path.shifts[-1] == 0 and path.error < 4
+    assert len(sizes_of(plan, Gain).factors) == 2 and plan._design.datapath.error < 4
     assert_each_rate_meets_the_spec(spec, plan)
     simulate(plan)
 

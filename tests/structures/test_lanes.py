@@ -1,5 +1,6 @@
 """Several samples in each beat."""
 
+import re
 from fractions import Fraction
 
 import numpy as np
@@ -79,8 +80,9 @@ def test_a_frequency_sampling_filter_keeps_its_loops_in_one_lane(structure):
 def test_a_cic_does_without_integrators_until_there_is_one_lane():
     edges = {"passband": 3, "stopband": 6, "attenuation": 50}
     spec = with_lanes(rtl_gen.Filter, 4, decimation=96, response=edges, structure="cic")
-    path = spec.plan()._design.datapath
-    assert [stage.factors for stage in path.front] == [(2,), (2,)] and path.cic
+    first, second, third = spec.plan()._design.datapath.details["stages"][:3]
+    assert re.fullmatch(r"non-recursive cic of \d+ taps down by 2", first) and second == first
+    assert third.startswith("cic of order")
 
 
 def test_a_chain_drops_to_one_lane_and_carries_later_controls():

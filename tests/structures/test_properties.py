@@ -18,6 +18,7 @@ from hypothesis import strategies as st
 from lenient_jobs import lenient_jobs
 from real_jobs import audio_resamplers, chains, channelizers, radios
 from small_jobs import (
+    SINGLE_STAGE,
     cascade_jobs,
     farrow_jobs,
     fir_jobs,
@@ -34,16 +35,12 @@ from rtl_gen.api import Plan
 from rtl_gen.datasheet.error import errors
 from rtl_gen.emit.stimulus import self_test
 from rtl_gen.pipeline.cells import TARGETS
-from rtl_gen.structures import CONVERTERS, FILTERS, RESAMPLERS
 
 SEED, SPECS_EACH = int(os.environ.get("SEED", 0)), int(os.environ.get("SPECS_EACH", 2))
 
 FAMILIES = {"fsf": sampling_jobs, "farrow": farrow_jobs}
 DRAWS = [
-    *(
-        (FAMILIES.get(each.name.split("-")[0], fir_jobs), each.name)
-        for each in (*CONVERTERS, *FILTERS, *RESAMPLERS)
-    ),
+    *((FAMILIES.get(name.split("-")[0], fir_jobs), name) for name in SINGLE_STAGE),
     *((cascade_jobs, name) for name in ("cic", "multistage", "fir", "mixer")),
 ]
 WAYS = [(*each, "down") for each in DRAWS]
@@ -97,7 +94,7 @@ def assert_within_the_spec(spec, plan, stimulus):
     y, model, cut = plan.compute(x), plan.model(), stimulus % 200
     assert np.array_equal(np.concatenate([model.process(x[:cut]), model.process(x[cut:])]), y)
     if spec.kind == "chain":
-        for stage in plan._design.datapath.stages:
+        for stage in plan._design.datapath.sections:
             assert_within_the_spec(stage.spec, Plan(stage), stimulus)
             x = stage.compute(x)
         assert np.array_equal(x, y)
@@ -112,7 +109,7 @@ def assert_the_hardware_is_the_model(spec, plan, target, stimulus):
     # The ECP5's primitives have a port for each bit, which makes many of them slow to simulate.
     cost, segments = plan.create().cost, self_test(plan._design, stimulus)
     clocks = sum(len(each.samples) for each in segments) * spec.clocks_per_sample
-    clocks *= spec.channels * (spec.outputs_per_input if spec.raises else 1)
+    clocks *= spec.channels * (spec.outputs_per_input if spec.interpolates else 1)
     engine = "verilator" if clocks * cost.registers > 60_000_000 or clocks > 60_000 else None
     simulate(plan, segments, target="generic" if cost.multipliers > 12 else target, engine=engine)
 

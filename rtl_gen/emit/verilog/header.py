@@ -63,7 +63,7 @@ def _facts(design: Design, core: Core, target: str) -> list[tuple[str, str]]:
         ("Scaling", scaling),
         ("Delay", f"{design.delay:g} input samples ({seconds:.4g} s) through the filter."),
         ("Latency", f"{core.latency} clocks from an input's handshake until its output is valid."),
-        ("Reset", _RESET.format(clocks=core.clearing_time)),
+        ("Reset", _RESET.format(clocks=core.flush_time)),
         *(("Control", _control(port, spec.channels)) for port in path.controls),
         *(("Note", note) for note in notes(design)),
     ]

@@ -1,8 +1,9 @@
 """Multipliers and memories for each target, out of the filters' sight."""
 
 from ...base.errors import InputError
+from ..box import WritePort
 from .ecp5 import Ecp5Cells
-from .generic import Cells, Storage, WritePort, pick
+from .generic import Cells, Storage, pick
 from .gowin import GowinCells
 from .ice40 import Ice40Cells
 from .style import Style

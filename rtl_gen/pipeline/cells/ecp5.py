@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 from amaranth import Cat, Const, Value, signed
 
-from .generic import CLOCK, Cells, Storage, WritePort, instantiate
+from ..box import WritePort
+from .generic import CLOCK, Cells, Storage, instantiate
 
 if TYPE_CHECKING:
     from ..circuit import Circuit

@@ -148,11 +148,11 @@ class Cells:
         data = self._inferred(circuit, storage, address, None, self.is_block(storage))
         return circuit.delay("read_data", data, self.read_latency(storage) - 1)
 
-    def queue_memory(
+    def fifo_memory(
         self, circuit: "Circuit", storage: Storage, address: Value, enable: Value
     ) -> Value:
         """A RAM that answers in one clock, and holds its answer while `enable` is low."""
-        block = self.queue_is_block(storage)
+        block = self.fifo_is_block(storage)
         circuit.cost.block_rams += self.memory_cost(storage)[0] * block
         circuit.cost.luts += self._luts(storage) * (not block)
         return self._inferred(circuit, storage, address, enable, block)
@@ -161,7 +161,7 @@ class Cells:
         """The estimate to report, in the unit that the target's tools count logic in."""
         return luts
 
-    def queue_is_block(self, storage: Storage) -> bool:
+    def fifo_is_block(self, storage: Storage) -> bool:
         """A block RAM without its output register is too slow for the output port."""
         return False
 

@@ -125,7 +125,7 @@ class Ice40Cells(Cells):
         """Logic cells. Most LUTs share one with the register that they feed."""
         return max(luts, registers) + 0.25 * min(luts, registers)
 
-    def queue_is_block(self, storage: Storage) -> bool:
+    def fifo_is_block(self, storage: Storage) -> bool:
         return self.is_block(storage)
 
     def _luts(self, storage: Storage) -> float:

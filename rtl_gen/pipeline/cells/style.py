@@ -15,7 +15,7 @@ class Style:
     spare_bits: int = 7
     #: Scales the size up to which a memory is made of logic.
     logic_memory: float = 1
-    #: Whether an interpolator, or a filter with lanes, may be all shifts and adds,
+    #: Whether a FIR filter may be all shifts and adds,
     multiplierless: bool = True
     #: and a scale on what a DSP block counts for in the choice among its other forms.
     multiplier_worth: float = 1

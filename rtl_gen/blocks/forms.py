@@ -1,0 +1,82 @@
+"""The forms in which a FIR filter's products can be made, and the choice among them.
+
+All give the same samples. Each one that could win is built in a circuit that is thrown away, and
+the smallest is built for good.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from ..pipeline.timeline import Timeline
+from ..pipeline.trial import trial_area
+from ..pipeline.wire import Wire
+from .filter_bank import filter_bank
+from .serial_filter import may_serialise, serial_filter, ways_to_serialise
+
+# Shifts and adds are worth a trial for so many coefficients in a lane at up to so many clocks for
+# each output, and for fewer with more clocks; but always for a filter as short as a half-band.
+_MOST_IN_ADDERS, _FEW_CLOCKS, _ALWAYS_TRIED = 400, 8, 32
+# Logic is estimated where blocks are counted, so adders have to win by the estimate's margin.
+_ADDERS_HANDICAP = 1.15
+
+T = TypeVar("T")
+Finish = Callable[[Wire], Wire]
+
+
+@dataclass(frozen=True)
+class Form:
+    #: From x, the outputs' frames, the chosen set, and what is done to each sum.
+    build: Callable[[Sequence[Wire], Timeline, Wire | None, Finish], list[Wire]]
+    #: Whether its one multiplier is shared with other stages, and so costs it nothing.
+    shares_multiplier: bool = False
+    #: Scales its area in the choice.
+    handicap: float = 1
+
+
+def serial(
+    kernel: np.ndarray, x: Sequence[Wire], clocks: int, time_slice: int = 0
+) -> Iterator[Form]:
+    """One multiplier and one RAM, if an output has the `clocks` for that. To share the multiplier,
+    it has to be done within its `time_slice`."""
+    if len(x) == kernel.shape[2] and may_serialise(kernel, x, clocks):
+        if multiplexing := next(ways_to_serialise(kernel, x, clocks, time_slice or clocks), None):
+            shares = multiplexing.slots <= time_slice and multiplexing.parts == len(x)
+            yield Form(partial(serial_filter, multiplexing), shares)
+
+
+def parallel(kernel: np.ndarray, multiplierless: bool = False) -> Form:
+    """As many multipliers as the spare clocks leave need for; or shifts and adds alone."""
+
+    def build(
+        x: Sequence[Wire], outputs: Timeline, chosen_set: Wire | None, finish: Finish
+    ) -> list[Wire]:
+        return list(map(finish, filter_bank(kernel, x, outputs, chosen_set, multiplierless)))
+
+    return Form(build, handicap=_ADDERS_HANDICAP if multiplierless else 1)
+
+
+def suits_adders(kernel: np.ndarray, x: Sequence[Wire], lanes: int, clocks: int) -> bool:
+    """Whether they are worth a trial. Only a coefficient that never changes is a constant."""
+    most = max(_MOST_IN_ADDERS * lanes * min(1, _FEW_CLOCKS / clocks), _ALWAYS_TRIED)
+    is_allowed = x[0].circuit.cells.style.multiplierless and len(kernel) == 1
+    return is_allowed and int(np.count_nonzero(kernel)) <= most
+
+
+def smallest(
+    choices: Sequence[T],
+    trial: Callable[[T, list[Wire]], object],
+    wires: Sequence[Wire],
+    shares_multiplier: Callable[[T], bool] = lambda _: False,
+    handicap: Callable[[T], float] = lambda _: 1,
+) -> T:
+    """`trial` builds one choice from wires like these."""
+
+    def area(choice: T) -> float:
+        found = trial_area(partial(trial, choice), wires, shares_multiplier(choice))
+        return found * handicap(choice)
+
+    return min(choices, key=area) if len(choices) > 1 else choices[0]

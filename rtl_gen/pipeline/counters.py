@@ -1,0 +1,168 @@
+"""Counters that advance once a sample, and the timelines that they give rise to."""
+
+import math
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from fractions import Fraction
+from itertools import accumulate
+
+import numpy as np
+from amaranth import Const, Mux, Value
+
+from .adders import Sum
+from .circuit import Circuit
+from .counting import counted
+from .diagram import Results, box
+from .memory import lookup
+from .timeline import Timeline
+from .wire import Wire, select, shape_of
+
+_ZERO = Fraction(0)
+
+
+def counter(line: Timeline, period: int, time: int = 0) -> Wire:
+    """The frame's number modulo `period`, at `time` or as soon after as may be."""
+    if period == 1:
+        return Wire.constant(line, 0)
+    time = max(time, line.origin + 1)
+    if line.channels > 1:
+        return counter(line.frames, period, time).on(line)
+    return line.circuit.once((line, "count", period, time), lambda: counted(line, period, time)[0])
+
+
+def cycle_index(
+    line: Timeline, periods: Sequence[int], channel: Wire | None, time: int = 0
+) -> Wire:
+    """The sample's place in tables of these periods, laid end to end; `channel` picks the table."""
+    if channel is None:
+        return counter(line, periods[0], time)
+    if set(periods) == {1}:
+        return channel
+    starts = [Wire.constant(line, start) for start in accumulate(periods[:-1], initial=0)]
+    within = select(channel, [counter(line, period, max(time, channel.time)) for period in periods])
+    return (Sum.of(select(channel, starts)) + within).total(sum(periods) - 1)
+
+
+def _rate_box(circuit: Circuit) -> AbstractContextManager[Results]:
+    equation = "Follows the `rate` port: marks its changes, and any samples that it has kept."
+    return box("rate_control", equation, circuit)
+
+
+def rate_changes(rate: Wire) -> Timeline:
+    """The samples whose rate differs from the sample before's."""
+    line, circuit = rate.line, rate.circuit
+    with _rate_box(circuit):
+        circuit.remark("The rate has changed if it differs from the sample before's.")
+        strobe = line.strobe(rate.time)
+        previous = circuit.register("previous_rate", rate.value, enable=strobe)
+        started = circuit.register("started", Const(1), enable=strobe, clear=circuit.flushing)
+        circuit.cost.luts += len(previous)
+        differs = strobe & started & (rate.value != previous)
+        return Timeline.after(circuit, "change", differs, rate.time + 1, line.spacing)
+
+
+def repeats_of(marked: Timeline | None, frames: Timeline, outputs: Timeline) -> Timeline | None:
+    """Those of `outputs` that come of one of the marked frames."""
+    circuit = outputs.circuit
+    if marked is None or outputs is frames:
+        return marked
+
+    def build() -> Timeline:
+        flag = Wire(marked.strobe(marked.origin), frames, marked.origin, 0, 1).standing(outputs)
+        due = outputs.strobe(flag.time) & flag.value
+        return Timeline.after(
+            circuit, f"{outputs.name}_change", due, flag.time + 1, outputs.spacing
+        )
+
+    return circuit.once((marked, outputs), build)
+
+
+def first_after(marked: Timeline, kept: Timeline) -> Wire:
+    """For each kept frame, whether a marked one has come since the last."""
+    circuit, time = kept.circuit, max(marked.origin, kept.origin)
+
+    def build() -> Wire:
+        flag = circuit.signal("has_changed", 1)
+        following = marked.strobe(time) | flag & ~kept.strobe(time)
+        circuit.drive(flag, following, clear=circuit.flushing)
+        return Wire(flag, kept, time, 0, 1)
+
+    return circuit.once((marked, kept, "first"), build)
+
+
+def switched(rate: Wire, factors: Sequence[int]) -> tuple[Timeline, Timeline]:
+    """Sample 0, and then one in every factors[rate]; and the samples at which `rate` changes.
+
+    The count starts afresh at a change, so the next sample kept is a whole factor after it.
+    """
+    line, circuit, changes = rate.line, rate.circuit, rate_changes(rate)
+    with _rate_box(circuit):
+        circuit.remark(
+            "Counts down to the next sample that is kept: the sign means that it is due."
+        )
+        time = rate.time + 1
+        start = lookup(np.array(factors) - 2, rate, time, "count_from")
+        time = max(time, start.time)
+        left = circuit.signal("left", shape_of(-1, max(factors)), init=-1)
+        changed, strobe = changes.strobe(time), line.strobe(time)
+        following = Mux(left[-1] | changed, start.at(time).value, left - 1)
+        circuit.drive(left, following, strobe, circuit.flushing)
+        circuit.cost.luts += 2 * len(left) + 6
+        due, spacing = strobe & left[-1] & ~changed, line.spacing * min(factors)
+        kept = Timeline.after(circuit, "kept", due, time + 1, spacing)
+    kept.tail = line.tail
+    return kept, changes
+
+
+def exact_increment(
+    circuit: Circuit, step: Fraction, bits: int, start: Fraction, advance: Value
+) -> Value:
+    """What to add at each `advance` to keep a register at ⌊(start + n·step)·2^bits⌋ for ever.
+
+    What does not fit the binary step gathers in a remainder counter, and carries when it is full.
+    """
+    whole, rest = divmod(step * (1 << bits), 1)
+    if not rest:
+        return Const(whole)
+    gain, full = rest.numerator, rest.denominator
+    held = math.floor(start * (1 << bits) % 1 * full)
+    # Kept so that its sign says whether the next step carries: there is no comparator.
+    slack = circuit.signal("remainder", shape_of(gain - full, gain), init=held + gain - full)
+    circuit.drive(slack, slack + Mux(slack[-1], gain, gain - full), advance, circuit.flushing)
+    circuit.cost.luts += len(slack) + 4
+    return Mux(slack[-1], whole, whole + 1)
+
+
+def exact_phase(
+    line: Timeline, step: Fraction, bits: int, first: int, time: int = 0, start: Fraction = _ZERO
+) -> Wire:
+    """(first + ⌊(start + n·step)·2^bits⌋) modulo 2^bits, for frame n."""
+    if line.channels > 1:
+        return exact_phase(line.frames, step, bits, first, time - 1, start).on(line)
+    circuit, time = line.circuit, max(time, line.origin + 1)
+    phase = circuit.signal("phase", bits, init=(first + math.floor(start * 2**bits)) % 2**bits)
+    increment = exact_increment(circuit, step, bits, start, line.strobe(time))
+    circuit.drive(phase, phase + increment, line.strobe(time), circuit.flushing)
+    circuit.cost.luts += bits + 2
+    return Wire(phase, line, time, 0, (1 << bits) - 1)
+
+
+def ramp(count: Wire, step: int, bits: int) -> Wire:
+    """count·step modulo 2^bits, by accumulation. `count` is a counter that restarts at 0."""
+    line, circuit, step = count.line, count.circuit, step % (1 << bits)
+    if not step:
+        return Wire.constant(line, 0)
+
+    def build() -> Wire:
+        last = circuit.once(
+            (count, "last"),
+            lambda: circuit.register(
+                "restart", line.strobe(count.time) & (count.value == count.hi) | circuit.flushing
+            ),
+        )
+        total = circuit.signal("ramp", bits)
+        circuit.drive(total, total + step, line.strobe(count.time + 1), last)
+        circuit.cost.luts += bits + 2
+        return Wire(total, line, count.time + 1, 0, (1 << bits) - 1)
+
+    return circuit.once((count, "ramp", step, bits), build)

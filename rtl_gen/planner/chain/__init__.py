@@ -1,1 +1,0 @@
-"""Several stages as one core: a user's chain, or a resampler in two stages."""

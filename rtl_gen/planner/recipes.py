@@ -1,0 +1,259 @@
+"""The structures, each as a list of stages.
+
+A recipe is written as a decimator has it, from the higher rate to the lower. An interpolator has
+the same stages the other way round.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from ..base.errors import Inapplicable, Unsuitable
+from ..design.cascade import Cascade
+from ..design.channel_prototype import channel_prototype
+from ..design.filter import Filter
+from ..design.nonrecursive import boxcars, nonrecursive_factors
+from ..design.single import filter_of, single_filter
+from ..numeric.mask import peak_gain
+from ..numeric.phase import Tone, phasors
+from ..pipeline.cells import Style
+from ..spec import (
+    DownconverterSpec,
+    FilterSpec,
+    MixingSpec,
+    MultirateSpec,
+    ResamplerSpec,
+    Spec,
+    limits,
+)
+from ..stages import farrow, resonators
+from ..stages.channelizer import Channelizer, Grid
+from ..stages.cic import Cic
+from ..stages.fir import Fir
+from ..stages.gain import Gain
+from ..stages.mixer import Mixer
+from ..stages.requantise import Round
+from ..stages.stage import Stages
+from ..structures.assembly import assembled
+from ..structures.design import Design
+
+#: The ways in which a structure can do a job. It raises `Unsuitable` where there is none.
+Recipes = Iterator[Stages]
+
+# So small a product, such as an NCO's correction, is not worth a multiplier.
+_WITH_NCO = Style(small_product=130)
+# Left to choose, the planner does not cost a ROM that would fill any open FPGA.
+_WORTH_COSTING = 1 << 16
+# Of the factors that even out a CIC's gains. The main filter takes up what they leave.
+_TRIM_BITS = 7
+# Of the stopband: how far rounding may move the response of a filter that is not the main one.
+_ANTI_ALIAS_DEVIATION = 1 / 12
+
+
+def designs(spec: Spec, structure: str, recipes: Callable[[], Recipes]) -> Iterator[Design]:
+    style = (
+        _WITH_NCO
+        if structure in ("mixer", "cic", "multistage") or len(spec.ratios) > 1
+        else Style()
+    )
+    return (assembled(spec, structure, stages, style) for stages in recipes())
+
+
+def in_signal_order(spec: Spec, stages: Stages) -> Stages:
+    return stages[::-1] if spec.interpolates else stages
+
+
+def conventional(spec: MultirateSpec) -> Recipes:
+    """[mixer] → one filter: the structures `mixer` and `fir`.
+
+    Down: y[m] = Σ h[k]·(x·exp(−jωn))[mD − k]
+
+    Up: y[n] = exp(jωn) · Σ h[n − mL]·x[m]
+    """
+    if isinstance(spec, DownconverterSpec) and len(spec.factors) == 1:
+        _check_no_blend(spec)
+    lowpass = _only_filter(spec)
+    for each in _mixers(spec):
+        yield in_signal_order(spec, [*each, lowpass])
+
+
+def translating(spec: MixingSpec) -> Recipes:
+    """Down: y[m] = Σ (h[k]·exp(−jω(mD − k)))·x[mD − k], with a set for each value of ωmD.
+
+    Up: y[mL + p] = Σ (h[p + kL]·exp(jω(mL + p)))·x[m − k], with a set for each value of ωmL.
+    """
+    frequencies, ideal = _fixed_centers(spec), single_filter(spec)
+    length, periods = (
+        len(ideal.taps[0]),
+        tuple((frequency * spec.factor).denominator for frequency in frequencies),
+    )
+    _check_storage(spec, sum(periods), length)
+    place = np.arange(length) % (spec.factor if spec.interpolates else length)
+    carriers = [
+        phasors(spec.sense * frequency * m * spec.factor, frequency, length)[place]
+        for frequency, period in zip(frequencies, periods)
+        for m in range(period)
+    ]
+    yield [Fir(ideal, np.array(carriers), periods, spec.fanout)]
+
+
+def derotating(spec: MixingSpec) -> Recipes:
+    """Down: y[m] = exp(−jω(mD − c)) · Σ (h[k]·exp(jω(k − c)))·x[mD − k]
+
+    Up: y[n] = Σ (h[k]·exp(jω(k − c)))·(x[m]·exp(jω(mL + c))), where k = n − mL
+
+    With c at the middle tap, the set's real part is even and its imaginary part odd, so both fold.
+    """
+    frequencies, ideal = _fixed_centers(spec), single_filter(spec)
+    _check_storage(spec, len(frequencies), len(ideal.taps[0]))
+    if spec.interpolates:
+        _check_no_blend(spec)
+    yield in_signal_order(spec, _bandpass_and_mixer(spec, ideal))
+
+
+def cascade(spec: MultirateSpec, filters: Cascade) -> Recipes:
+    """[mixer] → [CIC] → half-bands and other short filters → the main filter
+
+    With lanes, the first primes of the CIC's factor are FIR filters; and a fixed mixer may follow
+    the first filter, so that one serves where each lane would need its own.
+    """
+    primes = (
+        nonrecursive_factors(filters.cic_factors, spec.clock_ratio) or () if filters.order else ()
+    )
+    cic = _cic(spec, filters.order, tuple(r // math.prod(primes) for r in filters.cic_factors))
+    firs = list(map(Fir, filters.filters))
+    # An integrator's input is not rounded: it is wider than that anyway.
+    nonrecursive = [
+        Fir(
+            boxcars(filters.order, prime, spec.interpolates),
+            keeps_every_bit=not spec.interpolates and (bool(cic) or n < len(primes)),
+        )
+        for n, prime in enumerate(primes, 1)
+    ]
+    for each in _mixers(spec):
+        yield in_signal_order(spec, [*each, *nonrecursive, *cic, *firs])
+    if _may_mix_late(spec) and (primes or len(firs) > 1):
+        assert isinstance(spec, MixingSpec)
+        first = boxcars(filters.order, math.prod(primes), False) if primes else firs.pop(0).ideal
+        first = _close_to(first, _ANTI_ALIAS_DEVIATION * (filters.filters[-1].stopband or 1))
+        yield [*_bandpass_and_mixer(spec, first, ", after the first filter"), *cic, *firs]
+
+
+def frequency_sampling(form: str, spec: MultirateSpec) -> Recipes:
+    """[mixer] → a comb and resonators"""
+    if isinstance(spec, FilterSpec):
+        yield [resonators.Resonators.of(form, spec)]
+        return
+    assert isinstance(spec, MixingSpec)
+    if spec.fanout > 1:
+        raise Inapplicable("is for one centre at a time", key="structure")
+    if not spec.interpolates:
+        _check_no_blend(spec)
+    lowpass = resonators.Resonators.of(form, spec.without_mixer)
+    for each in _mixers(spec):
+        yield [lowpass, Round(), *each] if spec.interpolates else [*each, lowpass]
+
+
+def channelizer(spec: DownconverterSpec) -> Recipes:
+    """[mixer, for the grid's offset] → weights, summed modulo M → FFT"""
+    grid = Grid.of(spec)
+    offset = spec.changed(center=(grid.offset * spec.sample_rate,), simultaneous=False)
+    bank = Channelizer(spec, grid, filter_of(spec, [channel_prototype(spec, grid.size)]))
+    for each in _mixers(offset) if grid.offset else [()]:
+        yield [*each, bank]
+
+
+def resampler(form: str, spec: ResamplerSpec) -> Recipes:
+    yield [farrow.Farrow(form, spec)]
+
+
+def _only_filter(spec: MultirateSpec) -> Fir:
+    if spec.clock_ratio < 1 and len(spec.factors) > 1:
+        raise Unsuitable(
+            "a list of rates with lanes needs a CIC, so a lowpass that is given by its edges "
+            f"and factors that are multiples of {2 * spec.clock_ratio.denominator}",
+            key=spec.factor_key,
+        )
+    return Fir(single_filter(spec))
+
+
+def _mixers(spec: MultirateSpec) -> Iterator[Stages]:
+    """Each kind that could serve at the higher rate, a table first. A plain filter has none."""
+    if not isinstance(spec, MixingSpec):
+        yield ()
+        return
+    frequencies = () if spec.tunable else spec.frequencies
+    tones = tuple(Tone(Fraction(0), spec.sense * frequency % 1) for frequency in frequencies)
+    yield [Mixer(tones, spec.sense, centers=spec.fanout)]
+    if not _is_signs_and_swaps(spec):
+        yield [Mixer(tones, spec.sense, is_cordic=True, centers=spec.fanout)]
+
+
+def _is_signs_and_swaps(spec: MixingSpec) -> bool:
+    return not spec.tunable and all(
+        4 % frequency.denominator == 0 for frequency in spec.frequencies
+    )
+
+
+def _may_mix_late(spec: MultirateSpec) -> bool:
+    if not isinstance(spec, MixingSpec) or spec.interpolates or spec.clock_ratio >= 1:
+        return False
+    return not spec.tunable and len(spec.center) == 1 and not _is_signs_and_swaps(spec)
+
+
+def _bandpass_and_mixer(spec: MixingSpec, lowpass: Filter, position: str = "") -> Stages:
+    """The lowpass moved to each centre about its middle tap, and a mixer at its lower rate."""
+    taps, factor = lowpass.at(0)
+    middle = Fraction(len(taps) - 1, 2)
+    carriers = np.array(
+        [phasors(-frequency * middle, frequency, len(taps)) for frequency in spec.frequencies]
+    )
+    tones = tuple(
+        Tone(frequency * middle % 1, spec.sense * frequency * factor % 1)
+        for frequency in spec.frequencies
+    )
+    return [
+        Fir(lowpass, carriers, (1,) * len(tones), spec.fanout),
+        Mixer(tones, spec.sense, centers=spec.fanout, position=position),
+    ]
+
+
+def _close_to(ideal: Filter, most: float) -> Filter:
+    """For taps that were to be exact, but have to be rounded again with a carrier."""
+    return replace(ideal, judge=lambda _, taps: (None, peak_gain(taps[0] - ideal.taps[0]) <= most))
+
+
+def _cic(spec: MultirateSpec, order: int, factors: tuple[int, ...]) -> Stages:
+    """If there is one. The main filter could make up for an interpolator's unequal gains alone. But
+    after a change of rate, the filters between would then hold samples up to twice too large."""
+    if not order or max(factors) == 1:
+        return []
+    cic = Cic(order, factors, spec.interpolates)
+    trims = tuple(round(min(cic.gains) / gain * 2**_TRIM_BITS) for gain in cic.gains)
+    return [cic, Gain(trims, _TRIM_BITS)] if spec.interpolates and len(set(trims)) > 1 else [cic]
+
+
+def _check_no_blend(spec: MixingSpec) -> None:
+    if len(spec.center) > spec.fanout and spec.structure == "auto":
+        raise Unsuitable("would blend two channels for a filter length after each switch")
+
+
+def _fixed_centers(spec: MixingSpec) -> tuple[Fraction, ...]:
+    if spec.tunable:
+        problem = 'only structure = "mixer", "cic" or "multistage" can be tuned while running'
+        raise Unsuitable(problem, key="tunable")
+    return spec.frequencies
+
+
+def _check_storage(spec: MixingSpec, sets: int, length: int) -> None:
+    is_a_choice = spec.structure == "auto" and sets > len(spec.center)
+    most = _WORTH_COSTING if is_a_choice else limits.COEFFICIENTS
+    if sets * length > most:
+        raise Unsuitable(
+            f"needs {sets} sets of {length} coefficients, more than {most} in all; choose fewer or "
+            "simpler fractions of the sample rate, or another structure",
+            key="center",
+        )

@@ -1,0 +1,140 @@
+"""A stream in hardware: its wires, the control ports that travel beside it, and its pacing."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+from ..pipeline.decimation import Decimation
+from ..pipeline.diagram import Results
+from ..pipeline.groups import Group, fanned_out, merged
+from ..pipeline.lanes import Lanes, Narrowing, flat, in_lanes
+from ..pipeline.timeline import Timeline
+from ..pipeline.wire import Wire
+from .input_register import InputRegister
+from .interpolation import Interpolation
+
+#: By its name at the input register, a control's wire for each lane, or one for all lanes. Each
+#: is built only if a stage asks for it.
+_Controls = Callable[[str], list[Wire]]
+
+
+def _sampled(input_register: InputRegister) -> _Controls:
+    return lambda name: [input_register.controls[name]]
+
+
+@dataclass(frozen=True)
+class Flow:
+    input_register: InputRegister
+    #: Empty before a stage that takes its inputs from the input register itself.
+    groups: Sequence[Group]
+    controls: _Controls
+    #: For each control port of the stages' own spec, its name at the input register.
+    ports: Mapping[str, str] = field(default_factory=dict)
+    #: The part of that spec's first decimation that is still to come.
+    decimation_left: int = 1
+    interpolation: Interpolation | None = None
+
+    @classmethod
+    def waiting(cls, input_register: InputRegister) -> "Flow":
+        return cls(input_register, (), _sampled(input_register))
+
+    @classmethod
+    def taken(cls, input_register: InputRegister, clocks: int) -> "Flow":
+        """With so many clocks for each sample of a channel."""
+        return cls.waiting(input_register).with_lanes(input_register.lanes(clocks)[0])
+
+    @classmethod
+    def interpolating(
+        cls, input_register: InputRegister, factors: list[tuple[int, ...]], clocks: int
+    ) -> "Flow":
+        """For stages with these factors, and so many clocks for each output of a channel."""
+        interpolation = Interpolation(input_register, factors, clocks)
+        return replace(
+            cls.waiting(input_register).with_lanes(interpolation.lanes()),
+            interpolation=interpolation,
+        )
+
+    @property
+    def frames(self) -> Timeline:
+        return self.groups[0].line.frames
+
+    @property
+    def lanes(self) -> Lanes:
+        """Where there is one group."""
+        (group,) = self.groups
+        return group.lanes
+
+    @property
+    def wires(self) -> list[Wire]:
+        return [wire for group in self.groups for wire in flat(group.lanes)]
+
+    def control(self, port: str) -> Wire | None:
+        """Of the first lane, if the spec has that port."""
+        return self.controls(self.ports[port])[0] if port in self.ports else None
+
+    def lane_controls(self, port: str) -> list[Wire]:
+        """One for each lane, one for all, or none if the spec has no such port."""
+        return self.controls(self.ports[port]) if port in self.ports else []
+
+    def with_groups(self, groups: Iterable[Group]) -> "Flow":
+        return replace(self, groups=list(groups))
+
+    def with_lanes(self, lanes: Lanes) -> "Flow":
+        """As one group of all the channels."""
+        return self.with_groups([Group(tuple(range(lanes[0][0].line.channels)), lanes)])
+
+    def each_group(self, step: Callable[[Lanes], Lanes]) -> "Flow":
+        return self.with_groups(replace(group, lanes=step(group.lanes)) for group in self.groups)
+
+    def each_part(self, results: Results, step: Callable[[Wire], Wire]) -> "Flow":
+        return self.each_group(lambda lanes: results.each_lane(step, lanes))
+
+    def given(self, results: Results, name: str) -> "Flow":
+        """As the results of a box."""
+        return self.each_group(lambda lanes: results.gives_lanes(name, lanes))
+
+    def fanned_out(self, centers: int) -> "Flow":
+        return self.with_groups(new for old in self.groups for new in fanned_out(old, centers))
+
+    def decimation(self, factors: tuple[int, ...], name: str) -> Decimation:
+        """By one factor, or by one for each setting of `rate`."""
+        if len(factors) > 1:
+            return Decimation.by_rate(self.controls(self.ports["rate"])[0], factors)
+        # The input register keeps the last outputs far enough apart for every channel to leave.
+        least = self.input_register.out_channels if factors[0] == self.decimation_left else 0
+        return Decimation.fixed(self.frames, len(self.groups[0].lanes), factors[0], name, least)
+
+    def decimated(self, decimation: Decimation, factor: int) -> "Flow":
+        """With the controls beside the outputs, for a stage that has put those in its groups."""
+        return replace(
+            self._moved(decimation.beside), decimation_left=self.decimation_left // factor
+        )
+
+    def decimated_to(self, frames: Timeline) -> "Flow":
+        """The same, for a stage that does all of the decimation on timelines of its own."""
+        return replace(self._moved(lambda wires: [wires[0].on(frames)]), decimation_left=1)
+
+    def interpolated(self, name: str) -> tuple["Flow", Callable[[int], Timeline]]:
+        """The input of the next interpolator; and its outputs' frames, from when it wants them."""
+        assert self.interpolation
+        x, outputs_from = self.interpolation.stage(flat(self.lanes), name, len(self.lanes))
+        return self.with_lanes(in_lanes(x, len(self.lanes[0]))), outputs_from
+
+    def narrowed(self, name: str) -> "Flow":
+        """In as few lanes as there is time for."""
+        if not (narrowing := Narrowing.of(self.wires, len(self.groups[0].lanes), 0, name)):
+            return self
+
+        def beside(wires: list[Wire]) -> list[Wire]:
+            if len(set(wires)) == 1:
+                return [wires[0].on(narrowing.line)]
+            return flat(narrowing(in_lanes(wires, 1)))
+
+        return self.each_group(narrowing)._moved(beside)
+
+    def merged(self) -> "Flow":
+        """In as few groups as there is time for."""
+        return self.with_groups(merged(self.groups))
+
+    def _moved(self, step: Callable[[list[Wire]], list[Wire]]) -> "Flow":
+        return replace(self, controls=cache(lambda name: step(self.controls(name))))

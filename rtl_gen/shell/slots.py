@@ -1,0 +1,28 @@
+"""Counts the beats that pass a port."""
+
+from dataclasses import dataclass
+
+from amaranth import Mux, Signal, Value
+
+from ..pipeline.circuit import Circuit
+
+
+@dataclass(frozen=True)
+class Slot:
+    """Of the next beat to pass."""
+
+    number: Signal
+    is_first: Signal
+    is_last: Signal
+
+
+def slots(circuit: Circuit, name: str, passes: Value, period: int, first: int = 0) -> Slot:
+    """After a reset, the count is at `first`."""
+    number = circuit.signal(name, (period - 1).bit_length(), init=first)
+    is_first = circuit.signal(f"{name}_is_first", 1, init=first == 0)
+    is_last = circuit.signal(f"{name}_is_last", 1, init=first == period - 1)
+    circuit.drive(number, Mux(is_last, 0, number + 1), passes, circuit.flushing)
+    circuit.drive(is_first, is_last, passes, circuit.flushing)
+    circuit.drive(is_last, number == period - 2, passes, circuit.flushing)
+    circuit.cost.luts += 2 * len(number) + 4
+    return Slot(number, is_first, is_last)

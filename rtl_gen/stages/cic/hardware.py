@@ -1,0 +1,205 @@
+"""The hardware of CIC filters."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from amaranth import Value
+
+from ...numeric.integers import signed_bits
+from ...pipeline.adders import Sum, add_with_carry, carry_steps
+from ...pipeline.channels import held, in_step, in_turn
+from ...pipeline.counters import first_after, rate_changes, repeats_of
+from ...pipeline.delays import own_channel, soonest
+from ...pipeline.diagram import box
+from ...pipeline.multiplier import scale
+from ...pipeline.rounding import round_off
+from ...pipeline.timeline import Timeline
+from ...pipeline.wire import Wire, joined, latest, select
+from ...shell.flow import Flow
+from .sizes import CicDecimator, CicInterpolator
+
+_EMPTIED = " A change of rate empties it."
+
+#: A wide number in pieces, by the place of each one's lowest bit. Each is a clock later than the
+#: one below it, which gives the carry between them its time.
+_Limbs = dict[int, Wire]
+
+
+def decimator(sizes: CicDecimator, shift: int, result: str, flow: Flow) -> Flow:
+    factors = " or ".join(map(str, sizes.factors))
+    equation = (
+        f"{result} is its input, summed over the last R samples {sizes.order} times over, and "
+        f"kept once in R = {factors}. The sum is divided by 2^{sizes.lows[-1] + shift}."
+    )
+    detail = f"order {sizes.order}, down by {factors}"
+    is_switched = len(sizes.factors) > 1
+    rate = flow.control("rate") if is_switched else None
+    kept = flow.decimation(sizes.factors, "kept")
+    if is_switched:
+        equation += _EMPTIED
+    with box("cic", equation, flow.wires, detail, down=sizes.factors[0]) as results:
+        integrated = partial(
+            sums, sizes=sizes, outputs=kept.outputs, rate=rate, changes=kept.changes
+        )
+
+        def combed(part: Wire) -> Wire:
+            return round_off(differences(part, sizes, kept.changes), shift)
+
+        flow = flow.each_part(results, integrated).decimated(kept, sizes.factors[0]).merged()
+        return flow.each_part(results, combed).given(results, result)
+
+
+def interpolator(sizes: CicInterpolator, shifts: tuple[int, ...], result: str, flow: Flow) -> Flow:
+    flow, outputs_from = flow.interpolated(result)
+    (x,), factors = flow.lanes, " or ".join(map(str, sizes.factors))
+    rate = flow.control("rate") if len(sizes.factors) > 1 else None
+    equation = (
+        f"{result} is its input, held for R = {factors} outputs, and then summed over the last R "
+        f"of those {sizes.order - 1} times over. The sum is divided by "
+        f"2^{' or 2^'.join(map(str, shifts))}."
+    )
+    changes = rate_changes(rate) if rate and sizes.order > 1 else None
+    if changes:
+        equation += _EMPTIED
+    with box(
+        "cic", equation, x, f"order {sizes.order}, up by {factors}", sizes.factors[0]
+    ) as results:
+        slow = x[0].line
+        slow_changes = repeats_of(changes, slow.frames, slow)
+        combed = results.each_part(lambda part: combs(part, sizes, slow_changes), x)
+        fast = in_turn(outputs_from(latest(combed)), slow.channels)
+        fast_changes = repeats_of(changes, slow.frames, fast)
+
+        def integrated(part: Wire) -> Wire:
+            y = integrators(part, sizes, fast_changes)
+            setting = rate.standing(fast, y.time) if rate else Wire.constant(fast, 0)
+            bounds = [sizes.bound * factor ** (sizes.order - 1) for factor in sizes.factors]
+            each = [y.within(-most, most).rescaled(shift) for most, shift in zip(bounds, shifts)]
+            return select(setting, each)
+
+        y = results.each_part(integrated, held(combed, fast))
+        return flow.with_lanes([y]).given(results, result)
+
+
+def sums(
+    x: Wire, sizes: CicDecimator, outputs: Timeline, rate: Wire | None, changes: Timeline | None
+) -> Wire:
+    """The fast half of a decimating CIC, at the frames of `outputs`.
+
+    `changes` has the frames at which `rate` has changed, which empty the filter.
+    """
+    line, circuit = x.line, x.circuit
+    if x.is_constant:  # Only ever 0, as Q is where the centre is 0 Hz.
+        return Wire.constant(in_step(line, outputs), 0)
+    if rate is not None and any(sizes.lifts):
+        circuit.remark("Each rate's shift makes up for its lower gain.")
+        lifts = np.array([1 << lift for lift in sizes.lifts], object)
+        x = scale(x, lifts, rate.standing(line), "lift").total()
+    changes = repeats_of(changes, line.frames, line)
+    limbs = _split(x, sizes.top, changes)
+    for number, low in enumerate(sizes.lows[: sizes.order], 1):
+        circuit.remark(f"Integrator {number}: bits {low} to {sizes.top - 1}, wrapping.")
+        limbs = _integrated(f"integral{number}", _from(limbs, low), changes)
+    return _joined(_from(limbs, sizes.lows[sizes.order]), in_step(line, outputs))
+
+
+def differences(y: Wire, sizes: CicDecimator, changes: Timeline | None) -> Wire:
+    """The slow half."""
+    if y.is_constant:
+        return y
+    fresh, low = None, sizes.lows[sizes.order]
+    if changes and y.line.channels > 1:  # The channels' past cannot be cleared all at once.
+        fresh = first_after(changes, y.line.frames).standing(y.line, y.time)
+        changes = None
+    for number, following in enumerate(sizes.lows[sizes.order :], 1):
+        y.circuit.remark(f"Comb {number}: bits {following} to {sizes.top - 1}.")
+        y, low = y >> following - low, following
+        y = _combed(f"comb{number}", y, changes, fresh).low(len(y.value))
+    return y.wrapped(sizes.top - low).within(-sizes.output_bound, sizes.output_bound)
+
+
+def combs(x: Wire, sizes: CicInterpolator, changes: Timeline | None) -> Wire:
+    """The slow half of an interpolating CIC."""
+    for number in range(1, sizes.order if not x.is_constant else 0):
+        x.circuit.remark(f"Comb {number}.")
+        x = _combed(f"comb{number}", _ready(x, changes), changes)
+    return x
+
+
+def integrators(x: Wire, sizes: CicInterpolator, changes: Timeline | None) -> Wire:
+    """The fast half, whose input repeats the combs' output. `changes` has all of the repeats."""
+    for number in range(1, sizes.order if not x.is_constant else 0):
+        bound = sizes.bound_after(number)
+        bits = signed_bits(-bound, bound)
+        x.circuit.remark(f"Integrator {number}: {bits} bits.")
+        limbs = _integrated(f"integral{number}", _split(x, bits, changes), changes)
+        x = _joined(limbs, x.line).wrapped(bits).within(-bound, bound)
+    return x
+
+
+def _ready(x: Wire, changes: Timeline | None) -> Wire:
+    """No sooner than state can be kept for it, and emptied."""
+    line = x.line
+    first = soonest(line, line.channels) if line.channels > 1 else line.origin
+    return x.at(max(x.time, changes.origin + 1 if changes else 0, first))
+
+
+def _split(x: Wire, bits: int, changes: Timeline | None) -> _Limbs:
+    x = _ready(x, changes)
+    pieces = carry_steps(0, bits, x.circuit.cells.longest_carry - 1)
+    return {
+        piece.start: (x.at(x.time + number) >> piece.start).low(piece.stop - piece.start)
+        for number, piece in enumerate(pieces)
+    }
+
+
+def _emptied(x: Wire, time: int, changes: Timeline | None) -> Value:
+    return changes.advance(time) if changes else x.circuit.flushing
+
+
+def _from(limbs: _Limbs, low: int) -> _Limbs:
+    """Without the bits below `low`."""
+    return {
+        max(place, low): limb >> max(low - place, 0)
+        for place, limb in limbs.items()
+        if place + len(limb.value) > low
+    }
+
+
+def _integrated(name: str, limbs: _Limbs, changes: Timeline | None) -> _Limbs:
+    sums, carry = {}, None
+    for place, limb in limbs.items():
+        line, bits, is_top = limb.line, len(limb.value), place == max(limbs)
+        time = latest([limb, carry] if carry else [limb])
+        total = line.circuit.signal(
+            f"{name}_from{place}" if len(limbs) > 1 else name, bits + 1 - is_top
+        )
+        added, so_far = limb.at(time).value, own_channel(line, total[:bits], time, total.name)
+        if carry:
+            following = add_with_carry(so_far, added, carry.at(time).value)
+        else:
+            following = so_far + added
+        line.circuit.drive(total, following, line.strobe(time), _emptied(limb, time, changes))
+        line.circuit.cost.luts += bits + 3
+        sums[place] = Wire(total[:bits], line, time + 1, 0, (1 << bits) - 1, line.spacing)
+        carry = replace(sums[place], value=total[-1], hi=1)
+    return sums
+
+
+def _joined(limbs: _Limbs, outputs: Timeline) -> Wire:
+    whole, *upper = (limb.on(outputs) for limb in limbs.values())
+    for limb in upper:
+        whole = joined(limb, whole, len(whole.value))
+    return whole
+
+
+def _combed(name: str, x: Wire, changes: Timeline | None, fresh: Wire | None = None) -> Wire:
+    """A `fresh` sample has no past."""
+    line, x = x.line, _ready(x, None)
+    enable, clear = line.strobe(x.time), _emptied(x, x.time, changes)
+    newest = line.circuit.register(f"{name}_previous", x.value, enable=enable, clear=clear)
+    previous = Wire(own_channel(line, newest, x.time, name), line, x.time, x.lo, x.hi)
+    if fresh:
+        previous = select(fresh, [previous, Wire.constant(line, 0)])
+    return (Sum.of(x) - previous).total(name=name)

@@ -1,0 +1,182 @@
+"""A cascaded integrator-comb filter: K integrators, ↓R, K combs; and how far to prune it.
+
+Every register ends at the same top bit, and wraps there. The combs undo the wrapping, because the
+true output fits. Low bits are dropped wherever the noise of doing so is small at the output.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...base.effort import spend
+from ...numeric.error_budget import WORST_LINE
+from ...numeric.integers import signed_bits
+
+# An offset that sets in at a reset is counted as if it were noise in so many outputs.
+_OUTPUTS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class CicDecimator:
+    order: int
+    #: R, for each setting of the `rate` port.
+    factors: tuple[int, ...]
+    #: The input's magnitude, at most.
+    bound: int
+    #: For each integrator and then each comb, the place of its lowest bit. The rest are truncated.
+    lows: tuple[int, ...]
+
+    @classmethod
+    def unpruned(cls, order: int, factors: tuple[int, ...], bound: int) -> "CicDecimator":
+        return cls(order, factors, bound, (0,) * 2 * order)
+
+    @cached_property
+    def lifts(self) -> tuple[int, ...]:
+        """For each setting, the input is shifted up so far that the gain is nearly the greatest."""
+        most = max(self.factors) ** self.order
+        return tuple((most // factor**self.order).bit_length() - 1 for factor in self.factors)
+
+    @property
+    def fraction_bits(self) -> int:
+        """The greatest gain is 2^point, or down to half of that."""
+        return (max(self.factors) ** self.order - 1).bit_length()
+
+    def gain(self, setting: int) -> float:
+        """At 0 Hz, over 2^point."""
+        return (self.factors[setting] ** self.order << self.lifts[setting]) / 2**self.fraction_bits
+
+    @property
+    def output_bound(self) -> int:
+        """In steps of the last comb's lowest bit."""
+        order, most = self.order, max(self.factors)
+        # No error is passed on with more gain than this: R for each integrator that has its comb,
+        # and 2 for each other comb.
+        gains = [most ** (order - j) << j for j in range(order)] + [2 << j for j in range(order)][
+            ::-1
+        ]
+        steps = [1 << low if low > before else 0 for before, low in zip((0, *self.lows), self.lows)]
+        slack = sum(step * gain for step, gain in zip(steps, gains))
+        return (self.bound * most**order + slack >> self.lows[-1]) + 1
+
+    @property
+    def top(self) -> int:
+        """The width of the first integrator."""
+        return signed_bits(-self.output_bound, self.output_bound) + self.lows[-1]
+
+
+@dataclass(frozen=True, eq=False)
+class CicInterpolator:
+    """The transpose: K combs, ↑R, K integrators. The innermost two only hold each sample for R
+    outputs, so K − 1 of each are built. No bit can be pruned, as its error would add up for ever.
+    """
+
+    order: int
+    factors: tuple[int, ...]
+    #: The input's magnitude, at most.
+    bound: int
+
+    @property
+    def growth_bits(self) -> tuple[int, ...]:
+        """For each setting: its gain is 2^point, or down to half of that."""
+        return tuple((factor ** (self.order - 1) - 1).bit_length() for factor in self.factors)
+
+    def gain(self, setting: int) -> float:
+        """For a tone near 0 Hz, over 2^point."""
+        return self.factors[setting] ** (self.order - 1) / 2 ** self.growth_bits[setting]
+
+    def bound_after(self, integrators: int) -> int:
+        return self.bound * max(2, *self.factors) ** integrators << self.order - 1 - integrators
+
+
+@dataclass(frozen=True, eq=False)
+class Onward:
+    """What follows a CIC, at one setting."""
+
+    #: From the CIC's output, over 2^point, to the core's; at the CIC's output rate.
+    taps: np.ndarray
+    decimation: int
+    #: The error that pruning may make, and the strongest line, in the core's output LSB.
+    allowed: float
+    strongest: float
+
+
+def pruned(cic: CicDecimator, onward: Sequence[Onward]) -> tuple[CicDecimator, list[float]]:
+    """As far as every setting allows, and the error that this makes at each."""
+    each = [_sensitivities(cic, factor, after) for factor, after in zip(cic.factors, onward)]
+    places = 2 * cic.order - 1
+    steps = np.min(
+        [
+            np.minimum(after.allowed / math.sqrt(places) / rms, after.strongest / peak)
+            for after, (rms, peak) in zip(onward, each)
+        ],
+        axis=0,
+    )
+    lows = np.r_[
+        0, np.floor(np.log2(steps)).clip(0, cic.fraction_bits + cic.bound.bit_length() - 2)
+    ]
+    lows = np.minimum.accumulate(lows[::-1])[::-1]  # A bit that is dropped cannot come back.
+    taken = 2.0 ** lows[1:] * (np.diff(lows) > 0)
+    errors = [float(np.linalg.norm(taken * rms)) for rms, _ in each]
+    return replace(cic, lows=tuple(map(int, lows))), errors
+
+
+def _integrated_images(
+    f: np.ndarray, factor: int, order: int
+) -> tuple[list[np.ndarray], np.ndarray]:
+    """What folds onto f comes from f + k. These are its mean power gain after each number of
+    integrators, and its greatest after one."""
+    count = min(factor, 64)
+    k = np.arange(count) - count // 2
+    # The images that are left out count as the farthest one that is summed.
+    weights = np.r_[1 + factor - count, np.ones(count - 1)] / factor
+
+    def integrator(f: np.ndarray, k: np.ndarray) -> np.ndarray:
+        return (2 * np.sin(np.pi * np.add.outer(k, f) / factor)) ** -2.0
+
+    # All but the nearest two change slowly with f, so a coarse grid serves for them.
+    is_near, coarse = np.isin(k, (-1, 0)), np.linspace(0, 1, 257)
+    near, far = integrator(f, k[is_near]), integrator(coarse, k[~is_near])
+    means = [
+        weights[is_near] @ near**n + np.interp(f, coarse, weights[~is_near] @ far**n)
+        for n in range(order + 1)
+    ]
+    return means, near.max(axis=0)
+
+
+def _sensitivities(cic: CicDecimator, factor: int, after: Onward) -> tuple[np.ndarray, np.ndarray]:
+    """For truncating to a step of 1 before each register but the first: the rms error at the
+    core's output, and the strongest line that it could make there."""
+    order, size = cic.order, 1 << max(8, (4 * len(after.taps)).bit_length())
+    f = (np.arange(size) + 0.5) / size
+    shifted = after.taps * np.exp(-1j * np.pi * np.arange(len(after.taps)) / size)
+    power = np.abs(np.fft.fft(shifted, size)) ** 2 / 4.0**cic.fraction_bits
+    comb = (2 * np.sin(np.pi * f)) ** 2
+    spend(size * order / 6)
+    means, greatest = _integrated_images(f, factor, order)
+
+    def through(integrators: int, combs: int) -> tuple[float, float]:
+        """The noise gain, and the greatest gain."""
+        slow = power * comb**combs
+        peak = np.max(slow * greatest**integrators)
+        return float(np.mean(slow * means[integrators])), math.sqrt(peak)
+
+    gains = [through(order - j, order) for j in range(order)]
+    gains += [through(0, order - j) for j in range(order + 1)]
+    noise, peak = np.transpose(gains)
+    # Truncation's offset of half a step goes, as a comb is left over. But it sets in with a pulse,
+    # whose energy is the noise gain with one more integrator or one comb less.
+    pulse = np.r_[noise[: order - 1] / factor, noise[order + 1 :]] / after.decimation
+    return np.sqrt(noise[1:-1] / 12 + pulse / 4 / _OUTPUTS), peak[1:-1] * WORST_LINE
+
+
+@dataclass(frozen=True, eq=False)
+class CicSizes:
+    cic: CicDecimator | CicInterpolator
+    #: Bits that are taken off its output. A decimator rounds them off; an interpolator truncates,
+    #: by a number for each setting.
+    shifts: tuple[int, ...]
+    #: Among the core's filters.
+    number: int

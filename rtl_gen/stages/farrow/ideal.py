@@ -1,0 +1,51 @@
+"""A resampler's defining equation, in floating point: what `max_error` is measured against."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from ...spec import ResamplerSpec
+from .sizes import FarrowSizes
+from .timing import Timing
+
+
+def _step(timing: Timing) -> Fraction:
+    if timing.port and timing.is_tuned:
+        return Fraction(timing.port.default, 1 << timing.step_fraction_bits)
+    return timing.step
+
+
+def exact_taps(
+    spec: ResamplerSpec, sizes: FarrowSizes, count: int, channel: int = 0
+) -> tuple[np.ndarray, np.ndarray]:
+    """For the first samples of the fast side: the sample of the slow side that each begins at, and
+    its taps. The kernel is the quantised one, and every control is at its default."""
+    kernel, timing, step = sizes.ideal[channel], sizes.timing, _step(sizes.timing)
+    _, degrees, segments = kernel.shape
+    times = np.arange(count).astype(object) * step.numerator
+    whole = -(-times // step.denominator) if timing.decimates else times // step.denominator
+    fraction = np.abs((times - whole * step.denominator) / step.denominator).astype(float)
+    # The kernel's centre has to lie at the stated delay.
+    lead = segments / 2 - timing.delay(segments) * float(timing.step if timing.decimates else 1)
+    u = 2 * (fraction + lead) - 1
+    waves = np.array([1 + 0 * u, 0 * u])
+    if modulator := sizes.modulator:
+        slow = spec.out_rate if timing.decimates else spec.sample_rate
+        waves = modulator.ideal.values(abs(spec.center[channel]) / slow, u)
+    taps = np.einsum("wl,lm,wmn->ln", waves, u[:, None] ** np.arange(degrees), kernel)
+    return whole.astype(int), taps * float(step if timing.decimates else 1)
+
+
+def resampled(
+    spec: ResamplerSpec, sizes: FarrowSizes, x: np.ndarray, channel: int = 0
+) -> np.ndarray:
+    decimates, step, segments = sizes.timing.decimates, _step(sizes.timing), sizes.ideal.shape[-1]
+    count = math.ceil(len(x) * step if decimates else len(x) / step)
+    whole, taps = exact_taps(spec, sizes, len(x) if decimates else count, channel)
+    if not decimates:
+        past = np.r_[x, np.zeros(segments)][whole[:, None] - np.arange(segments)]
+        return spec.scale * np.sum(taps * past, axis=1)
+    y = np.zeros(count + segments + 1, complex)
+    np.add.at(y, whole[:, None] + np.arange(segments), taps * x[:, None])
+    return spec.scale * y[:count]

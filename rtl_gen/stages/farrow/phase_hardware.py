@@ -1,0 +1,118 @@
+"""The hardware that keeps a resampler's phase, and decides when each side gets a sample."""
+
+import math
+from dataclasses import dataclass, replace
+
+from amaranth import Mux, Value
+
+from ...pipeline.channels import in_turn
+from ...pipeline.counters import exact_increment
+from ...pipeline.diagram import box
+from ...pipeline.timeline import Timeline
+from ...pipeline.wire import Wire
+from ...shell.input_register import InputRegister
+from .sizes import FarrowSizes
+from .timing import DELAY_BITS
+
+
+@dataclass(frozen=True)
+class Sides:
+    x: list[Wire]
+    #: The control ports, on the input's frames.
+    controls: dict[str, Wire]
+    #: On the fast side's timeline, for each channel.
+    phase: Wire
+    #: The output's frames.
+    outputs: Timeline
+
+
+def _unsigned(value: Value, line: Timeline, time: int) -> Wire:
+    return Wire(value, line, time, 0, (1 << len(value)) - 1)
+
+
+def sides_of(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
+    timing, bits = sizes.timing, sizes.phase_bits
+    equation = (
+        f"mu, where the fast side's sample lies between two of the slow side's. It gains "
+        f"{timing.step} at each, or what a control port says."
+    )
+    with box("phase", equation, input_register.circuit, f"{bits} bits") as results:
+        sides = (_decimating if timing.decimates else _interpolating)(sizes, input_register)
+        phase = sides.phase.on(in_turn(sides.phase.line, input_register.channels))
+        return replace(sides, phase=results.gives("mu", phase))
+
+
+def _interpolating(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
+    """Each tick takes an input if the phase has passed one, and starts an output unless it has
+    passed two. Inputs wait in a short FIFO, as they seldom arrive just when one is due."""
+    circuit, timing, bits = input_register.circuit, sizes.timing, sizes.phase_bits
+    if timing.step == 1 and not timing.is_tuned:
+        x, controls = input_register.samples(sizes.clocks)
+        line = x[0].line.frames
+        fraction = controls.get("delay") or Wire.constant(line, 1 << DELAY_BITS - 1)
+        return Sides(x, controls, fraction.rescaled(DELAY_BITS - bits), line)
+    queue, clocks = input_register.queued(), sizes.clocks * input_register.channels
+    fraction_bits = timing.step_fraction_bits or bits
+    phase = circuit.signal(
+        "position", fraction_bits, init=math.floor(timing.start * 2**fraction_bits)
+    )
+    passed = circuit.signal("passed", 1 + (timing.steps[1] > 1), init=1)
+    needs, skips = passed.any(), passed[1:].any()
+    tick, allowed = circuit.signal("tick", 1), circuit.signal("may_tick", 1)
+    circuit.drive(
+        allowed,
+        input_register.has_space & input_register.rested(tick, clocks),
+        clear=circuit.flushing,
+    )
+    circuit.assign(tick, allowed & (queue.stream.valid | ~needs))
+    circuit.assign(queue.stream.ready, allowed & needs)
+    takes, emits = tick & needs, tick & ~skips
+    inputs = Timeline.after(circuit, "used", takes, queue.time + 1, clocks * timing.fewest_between)
+    outputs = Timeline.after(circuit, "output", emits, queue.time + 1, clocks)
+    outputs.source = inputs
+
+    if timing.is_tuned:
+        offered = queue.controls["step"]
+        # Both sums are formed, so that the choice between them comes after the carry chain.
+        ahead = Mux(
+            needs, phase + offered, phase + circuit.register("last_step", offered, enable=takes)
+        )
+    else:
+        ahead = phase + exact_increment(circuit, timing.step, bits, timing.start, emits)
+    following = circuit.net("next_phase", ahead, fraction_bits + len(passed))
+    circuit.drive(phase, following, emits, circuit.flushing)
+    circuit.drive(passed, Mux(skips, 1, following[fraction_bits:]), tick, circuit.flushing)
+    circuit.cost.luts += fraction_bits * (1 + 2 * timing.is_tuned) + 12
+    used = _unsigned(circuit.register("used_position", phase), outputs, outputs.origin)
+    # The subfilters have no use for more clocks than products, and the outputs would have to wait.
+    stride = max(sizes.clocks, 1 if sizes.multiplierless else sizes.kernel[0].size)
+    x, input_register.controls = queue.taken(inputs, None, stride)
+    return Sides(x, input_register.controls, used.rescaled(fraction_bits - bits), outputs)
+
+
+def _decimating(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
+    """An input is the last of its output if the step after it carries the phase past a whole."""
+    (x, controls), timing, bits = (
+        input_register.samples(sizes.clocks),
+        sizes.timing,
+        sizes.phase_bits,
+    )
+    line, circuit, fraction_bits = (
+        x[0].line.frames,
+        input_register.circuit,
+        timing.step_fraction_bits or bits,
+    )
+    if timing.is_tuned:
+        time, first, step = controls["step"].time, (1 << fraction_bits) - 1, controls["step"].value
+    else:
+        time, first = line.origin, math.floor((1 - timing.start) * 2**fraction_bits)
+        step = exact_increment(circuit, timing.step, bits, 1 - timing.start, line.strobe(time))
+    phase = circuit.signal("position", fraction_bits, init=first)
+    last = circuit.signal("last", 1)
+    following = circuit.net("next_phase", phase + step, fraction_bits + 1)
+    circuit.drive(phase, following, line.strobe(time), circuit.flushing)
+    circuit.drive(last, following[fraction_bits])
+    circuit.cost.luts += fraction_bits + 4
+    due = line.strobe(time + 1) & last
+    outputs = Timeline.after(circuit, "output", due, time + 2, line.spacing * timing.fewest_between)
+    return Sides(x, controls, _unsigned(phase, line, time).rescaled(fraction_bits - bits), outputs)

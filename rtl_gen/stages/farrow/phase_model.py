@@ -1,0 +1,60 @@
+"""The golden model of a resampler's phase."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...numeric.integers import holding, ramp, rescale
+from .timing import DELAY_BITS, Timing
+
+
+class PhaseModel:
+    """Time is a whole number of `unit`s to the slow period, so it is exact for ever."""
+
+    def __init__(self, timing: Timing, bits: int) -> None:
+        self._timing, self._bits = timing, bits
+        self._unit = (
+            1 << timing.step_fraction_bits if timing.is_tuned else 2 * timing.step.denominator
+        )
+        first = int(timing.start * self._unit)
+        # A decimator's first input lies just short of output 0.
+        self._time = self._unit - max(first, 1) if timing.decimates else first
+
+    def _split(self, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Whole slow periods, and the phase."""
+        whole = times // self._unit
+        within = holding(times - whole * self._unit, self._unit << self._bits)
+        phase = (within << self._bits) // self._unit
+        return whole.astype(np.int64, copy=False), phase.astype(np.int64, copy=False)
+
+    def outputs(
+        self, count: int, controls: Mapping[str, np.ndarray]
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """For each output of an interpolator: the newest of these inputs, and the phase."""
+        if self._timing.is_delay:
+            return np.arange(count), rescale(controls["delay"], DELAY_BITS - self._bits)
+        if self._timing.is_tuned:
+            steps = controls["step"]
+            ends = np.r_[np.flatnonzero(np.diff(steps)) + 1, count]
+            runs = list(zip(ends.tolist(), steps[ends - 1].tolist()))
+        else:
+            runs = [(count, 2 * self._timing.step.numerator)]
+        pieces = []
+        for end, step in runs:
+            due = max(0, -((self._time - end * self._unit) // step))
+            pieces.append(ramp(self._time, step, due))
+            self._time += due * step
+        self._time -= count * self._unit
+        return self._split(np.concatenate(pieces))
+
+    def inputs(
+        self, count: int, controls: Mapping[str, np.ndarray]
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """For a decimator: the inputs that are the last of an output, and every input's phase."""
+        if self._timing.is_tuned:
+            times = np.cumsum(np.r_[self._time, controls["step"]])
+        else:
+            times = ramp(self._time, 2 * self._timing.step.numerator, count + 1)
+        self._time = int(times[-1]) % self._unit
+        whole, phase = self._split(times)
+        return np.flatnonzero(np.diff(whole)), phase[:-1]

@@ -1,0 +1,110 @@
+"""The golden model of a mixer."""
+
+import math
+
+import numpy as np
+
+from ...numeric.convolution import cycle_index
+from ...numeric.cosine_model import cosine
+from ...numeric.integers import Parts, holding, peak, ramp, rescale, rotate
+from ...numeric.phase import FREQUENCY_BITS, Phase
+from ..chunk import Chunk
+from .cordic import Cordic
+from .nco import MixerSizes, Nco, TableNco
+
+
+class MixerModel:
+    def __init__(self, sizes: MixerSizes) -> None:
+        self._sizes, self._nco = sizes, NcoModel(sizes.nco)
+
+    def process(self, x: Chunk) -> Chunk:
+        tuning = x.controls.get("frequency", x.controls.get("channel"))
+        mixed = self._nco.rotated(x.parts, tuning, self._sizes.parts)
+        return x.with_parts(mixed).rounded(self._sizes.shift)
+
+
+class NcoModel:
+    """Every tone runs from step 0, whether it is selected or not."""
+
+    def __init__(self, sizes: Nco) -> None:
+        self._sizes, self._done, self._tuned_phase = sizes, 0, 0
+
+    def rotated(self, x: Parts, control: np.ndarray | None, parts: int) -> list[np.ndarray]:
+        """The next samples times the NCO. `control` is each one's channel, or frequency."""
+        sizes, first, count = self._sizes, self._done, len(x[0])
+        self._done += count
+        if isinstance(sizes, TableNco):
+            index = cycle_index([tone.period for tone in sizes.tones], first, count, control)
+            return rotate(x, sizes.cos[index], sizes.sin[index], parts)
+        if sizes.tones:
+            phase = _exact_phase(sizes, first, count, control)
+        else:
+            assert control is not None
+            phase = rescale(self._tuned(control, sizes.sense), FREQUENCY_BITS - sizes.phase_bits)
+        if isinstance(sizes, Cordic):
+            return _turned(x, phase, sizes)[:parts]
+        lagging = phase - (1 << sizes.phase_bits - 2)
+        return rotate(x, cosine(sizes.cosine, phase), cosine(sizes.cosine, lagging), parts)
+
+    def _tuned(self, frequency: np.ndarray, sense: int) -> np.ndarray:
+        """The phase at each step."""
+        start, count = self._tuned_phase, len(frequency)
+        if count and frequency.strides == (0,):  # One value, held throughout.
+            step = sense * int(frequency[0]) or 1 << FREQUENCY_BITS
+            phases = np.arange(start, start + step * (count + 1), step)
+        else:
+            phases = np.cumsum(np.r_[start, sense * frequency])
+        self._tuned_phase = int(phases[-1]) % (1 << FREQUENCY_BITS)
+        phases &= (1 << FREQUENCY_BITS) - 1
+        return phases[:-1]
+
+
+def _narrowest(bound: int) -> type:
+    """NumPy is twice as fast with words of half the width."""
+    return next(
+        (kind for kind in (np.int16, np.int32, np.int64) if bound < np.iinfo(kind).max), object
+    )
+
+
+def _turned(x: Parts, phase: np.ndarray, sizes: Cordic) -> list[np.ndarray]:
+    bound, eighth = sizes.bound(math.hypot(1, *map(peak, x))), 1 << sizes.phase_bits - 3
+    kind = _narrowest(bound + (1 << sizes.iterations - 1))
+    phase = phase.astype(_narrowest(32 * eighth)) + eighth & 8 * eighth - 1
+    v = _by_quadrants(
+        [part.astype(kind) for part in x], (phase >> sizes.phase_bits - 2).astype(kind)
+    )
+    v <<= sizes.fraction_bits
+    left, steps = (phase & 2 * eighth - 1) - eighth, np.empty_like(v)
+    for number, angle in enumerate(sizes.angles, 1):
+        left = left.astype(_narrowest(2 * angle + sizes.iterations), copy=False)
+        direction = left >> 8 * left.itemsize - 1
+        direction |= 1
+        np.add(v, 1 << number - 1, out=steps)
+        steps >>= number
+        steps *= direction.astype(kind, copy=False)
+        v[0] -= steps[1]
+        v[1] += steps[0]
+        direction *= angle
+        left -= direction
+    return list(v.astype(_narrowest(max(4 * bound, 1 << 16)), copy=False))
+
+
+def _by_quadrants(x: Parts, quadrant: np.ndarray) -> np.ndarray:
+    """x·j^quadrant, with I and Q as rows."""
+    sign, is_odd = 1 - (quadrant & 2), quadrant & 1
+    sin = sign * is_odd
+    cos = sign - sin
+    return np.stack(
+        [x[0] * cos - x[1] * sin, x[0] * sin + x[1] * cos] if x[1:] else [x[0] * cos, x[0] * sin]
+    )
+
+
+def _exact_phase(sizes: Phase, first: int, count: int, channel: np.ndarray | None) -> np.ndarray:
+    phase = np.zeros(count, np.int64)
+    is_held = channel is None or count and channel.strides == (0,)
+    for number in [0] if channel is None else np.unique(channel[:1] if is_held else channel):
+        tone, chosen = sizes.tones[number], np.s_[:] if is_held else channel == number
+        step, period = tone.step.numerator, tone.period
+        turn = holding(ramp(first * step % period, step, count)[chosen], period << sizes.phase_bits)
+        phase[chosen] = (turn % period << sizes.phase_bits) // period + sizes.first_phase(tone)
+    return phase
