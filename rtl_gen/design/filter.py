@@ -44,7 +44,7 @@ class Filter:
     def of_integers(
         cls, name: str, factor: int, integers: np.ndarray, unit: float, interpolates: bool
     ) -> "Filter":
-        """whole·unit has a gain of about 1."""
+        """integers·unit has a gain of about 1."""
         unit *= factor if interpolates else 1
         taps = (integers * unit).astype(float)
         return cls(

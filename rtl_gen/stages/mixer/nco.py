@@ -7,13 +7,13 @@ phase, or a CORDIC rotates the samples by the phase and no cosine is made.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import count
 
 import numpy as np
 
 from ...numeric.cosine import Cosine, sized_cosine
 from ...numeric.integers import quantise
 from ...numeric.phase import Phase, Tone, phasors
+from ...numeric.widths import fewest_bits
 from .cordic import Cordic
 
 _LONGEST_TABLE = 1024
@@ -73,13 +73,14 @@ def sized_nco(tones: Sequence[Tone], sense: int, allowed: float) -> TableNco | P
     ideal = np.concatenate([phasors(tone.start, tone.step, tone.period) for tone in tones])
     parts = np.stack([ideal.real, ideal.imag])
     starts = np.cumsum([tone.period for tone in tones])[:-1]
-    for bits in count():
+
+    def attempt(bits: int) -> TableNco | None:
         table = quantise(parts, bits)
         each_tone = np.split((table / 2**bits - parts) ** 2, starts, axis=1)
         error = math.sqrt(max(squares.mean() for squares in each_tone))
-        if error <= allowed:
-            break
-    return TableNco(tuple(tones), bits, error, table[0], table[1])
+        return TableNco(tuple(tones), bits, error, *table) if error <= allowed else None
+
+    return fewest_bits(attempt, 0)[0]
 
 
 @dataclass(frozen=True, eq=False)
