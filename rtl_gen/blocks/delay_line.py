@@ -53,10 +53,10 @@ def integrate(x: Wire, interleave: int, bound: int, first: int = 0) -> Wire:
     if interleave == 1:
         total = circuit.signal("integral", shape, init=first)
         circuit.drive(total, total + x.value, line.strobe(x.time), circuit.flushing)
-        circuit.cost.luts += shape.width + 2
+        circuit.charge(circuit.prices.adder(shape.width))
         return Wire(total, line, x.time + 1, -bound, bound + first, line.spacing)
     following = circuit.signal("integral", shape)
     past = history(Wire(following, line, x.time, -bound, bound + first), [0, interleave - 1], 1)
     circuit.assign(following, past[interleave - 1].value + x.value)
-    circuit.cost.luts += shape.width + 2
+    circuit.charge(circuit.prices.adder(shape.width))
     return (Sum.of(past[0]) + first).total().within(-bound, bound + first)

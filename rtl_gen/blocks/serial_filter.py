@@ -189,7 +189,10 @@ class _History:
         write = circuit.register("write", reduce(operator.or_, strobes) | circuit.flushing)
         head = circuit.signal("write_address", self._bits)
         circuit.drive(head, head + 1, write)
-        circuit.cost.luts += len(data) * (len(words) // 2) + len(head) + 4
+        prices = circuit.prices
+        if len(words) > 1:
+            circuit.charge(prices.gated_or(len(data) * len(words)))
+        circuit.charge(prices.counter(len(head)), prices.gates(3))
         circuit.clear_for((1 << self._bits) + FLUSH_MARGIN)
         self._port = WritePort(head, data, write)
         #: Just past the newest sample's last word.
@@ -222,7 +225,8 @@ class _History:
             return head + Cat(slot[:word_bits], place(fitted(lag, unsigned(bits))))
 
         word = burst.slot.low(word_bits) if word_bits else Wire.constant(burst.line, 0)
-        address = stage(f"{name}_address", logic, head, lag, word, lo=0, hi=head.hi, luts=bits + 2)
+        luts = head.circuit.prices.adder(bits)
+        address = stage(f"{name}_address", logic, head, lag, word, lo=0, hi=head.hi, luts=luts)
         data, latency = ram(head.circuit, 1 << bits, self._port, address.value, name)
         return Wire(data, burst.line, address.time + latency, self._lo, self._hi)
 

@@ -59,7 +59,8 @@ def parts(design: Design, core: Core) -> list[Part]:
     for name, box in _innermost(core.box):
         rate, cost = rate * box.change, core.costs[box]
         shown = rate if box.change != 1 or not found else None
-        found.append(Part(name, box, shown, cost, area(cost) / area(core.cost)))
+        share = area(cost, design.spec.target) / area(core.cost, design.spec.target)
+        found.append(Part(name, box, shown, cost, share))
     return found
 
 

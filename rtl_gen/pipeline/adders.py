@@ -10,8 +10,6 @@ from .delays import own_channel
 from .timeline import Timeline
 from .wire import Wire, aligned, fitted, shape_of, stage
 
-# A carry chain spends about this many LUTs on getting in and out.
-_CHAIN_ENDS = 2
 # An accumulator's own loop is local, so its carry chain may be this much longer than others.
 _CARRY_SLACK = 6
 
@@ -76,7 +74,7 @@ class Sum:
         term = self.term(bound, name)
         wire = term.wire
         if term.sign < 0:
-            luts = wire.width + _CHAIN_ENDS
+            luts = wire.circuit.prices.adder(wire.width)
             wire = stage("negated", lambda x: -x, wire, lo=-wire.hi, hi=-wire.lo, luts=luts)
         wire <<= term.shift
         return wire if bound is None else wire.within(-bound, bound)
@@ -113,7 +111,8 @@ def _add(a: Term, b: Term, bound: int | None, name: str) -> Term:
     chain = max(0, shape_of(lo, hi).width - below)
     if chain > x.circuit.cells.longest_carry:
         return Term(_add_in_steps(x << x_up, y << y_up, subtract, below, lo, hi), a.sign, shift)
-    return Term(stage(name, logic, x, y, lo=lo, hi=hi, luts=chain + _CHAIN_ENDS), a.sign, shift)
+    luts = x.circuit.prices.adder(chain)
+    return Term(stage(name, logic, x, y, lo=lo, hi=hi, luts=luts), a.sign, shift)
 
 
 def carry_steps(low: int, high: int, longest: int) -> list[slice]:
@@ -141,7 +140,7 @@ def _add_in_steps(x: Wire, y: Wire, subtract: bool, below: int, lo: int, hi: int
             for name, value in (("sum", merged), ("addend", b[bits.stop :]), ("carry", part[-1]))
         )
         b, time = Cat(Const(0, bits.stop), rest), time + 1
-        line.circuit.cost.luts += len(part) + _CHAIN_ENDS
+        line.circuit.charge(line.circuit.prices.adder(len(part)))
     return Wire(fitted(a, shape), line, time, lo, hi, min(x.hold, y.hold))
 
 
@@ -149,8 +148,9 @@ def negate_if(flag: Wire, x: Wire) -> Wire:
     if flag.is_constant:
         return (-Sum.of(x)).total() if flag.lo else x
     bound = max(x.hi, -x.lo)
+    luts = x.circuit.prices.gates(x.width)
     flipped = stage(
-        "flipped", lambda f, v: Mux(f, -1, 0) ^ v, flag, x, lo=-bound - 1, hi=bound, luts=x.width
+        "flipped", lambda f, v: Mux(f, -1, 0) ^ v, flag, x, lo=-bound - 1, hi=bound, luts=luts
     )
     return (Sum.of(flipped) + flag).total(bound)
 
@@ -179,5 +179,5 @@ def accumulate(
         total if interleave == 1 else circuit.delay("accumulated", accumulated, interleave - 2)
     )
     circuit.drive(running, following, x.line.strobe(x.time) if gaps else None, restart)
-    circuit.cost.luts += shape.width + _CHAIN_ENDS
+    circuit.charge(circuit.prices.adder(shape.width))
     return Wire(accumulated, x.line, x.time + 1, -bound, bound)

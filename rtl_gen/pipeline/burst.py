@@ -25,7 +25,7 @@ class Burst:
         self.line = Timeline(circuit, None, self.time, 1)
         slot = circuit.signal("slot", shape_of(0, slots - 1))
         circuit.drive(slot, slot + 1, clear=parent.strobe(self.time - 1))
-        circuit.cost.luts += len(slot) + 1
+        circuit.charge(circuit.prices.counter(len(slot)))
         self.slot = Wire(slot, self.line, self.time, 0, slots - 1)
 
     def spread(self, wire: Wire) -> Wire:
@@ -60,7 +60,8 @@ class Burst:
             value = wire.at(time).value
             if head is not None:
                 value = Mux(self.parent.strobe(time), value, head)
-                circuit.cost.luts += shape.width * (not wire.is_constant)
+                if not wire.is_constant:
+                    circuit.charge(circuit.prices.multiplexer(shape.width))
             head = circuit.register("window", value, shape)
         return Wire(head, self.line, time + 1, lo, hi)
 
@@ -94,7 +95,8 @@ def _count_slots(parent: Timeline, line: Timeline, slots: int, valid: Signal, ti
     circuit.drive(valid, start | step & ~last, clear=circuit.flushing)
     circuit.drive(slot, slot + 1, step, start)
     circuit.drive(last, slot == slots - 2, step, start)
-    circuit.cost.luts += 2 * len(slot) + 4
+    prices = circuit.prices
+    circuit.charge(prices.modulo_counter(len(slot)), prices.gates(2))
     return slot
 
 
@@ -130,5 +132,5 @@ def repeat_number(outputs: Timeline, factor: int, time: int, name: str = "branch
     assert source
     number = circuit.signal(name, shape_of(0, factor - 1))
     circuit.drive(number, number + 1, outputs.strobe(time - 1), source.strobe(time - 1))
-    circuit.cost.luts += len(number) + 1
+    circuit.charge(circuit.prices.counter(len(number)))
     return Wire(number, outputs, time, 0, factor - 1, outputs.spacing)

@@ -147,5 +147,5 @@ def in_order(x: Sequence[Wire], line: Timeline, words: int) -> list[Wire]:
 def _count(line: Timeline, bits: int, time: int, name: str) -> Wire:
     circuit, count = line.circuit, line.circuit.signal(name, bits)
     circuit.drive(count, count + 1, line.strobe(time), circuit.flushing)
-    circuit.cost.luts += bits + 1
+    circuit.charge(circuit.prices.counter(bits))
     return Wire(count, line, time, 0, (1 << bits) - 1)

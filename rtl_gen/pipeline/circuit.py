@@ -11,7 +11,7 @@ from amaranth import Shape, Signal, Value
 
 from ..base.effort import spend
 from .box import Box, Cell, Net, Register, Remark, Statement
-from .cells import Cells, Style
+from .cells import Cells, Prices, Style
 from .sketch import sketched_signal
 
 T = TypeVar("T")
@@ -62,6 +62,14 @@ class Circuit:
         self.costs = {self.flush: Cost()}
         self._payer, self._billed = self.flush, Cost()
 
+    @property
+    def prices(self) -> Prices:
+        return self.cells.prices
+
+    def charge(self, *luts: float) -> None:
+        """For logic, at the target's `prices`. Registers and cells are counted as they are made."""
+        self.cost.luts += sum(luts)
+
     def sketch(self) -> "Circuit":
         """An empty one of the same cells, to try something in and then throw away."""
         return Circuit(self.cells.sketched())
@@ -79,7 +87,7 @@ class Circuit:
         """Puts `cost`, and each box's part of it, in the unit that the target counts logic in."""
         self.costs[self._payer] += self.cost - self._billed
         for each in (self.cost, *self.costs.values()):
-            each.luts = self.cells.logic(each.luts, each.registers)
+            each.luts = self.prices.logic(each.luts, each.registers)
         scale = self.cost.luts / sum(each.luts for each in self.costs.values())
         return {box: replace(each, luts=each.luts * scale) for box, each in self.costs.items()}
 

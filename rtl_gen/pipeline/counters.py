@@ -56,7 +56,7 @@ def rate_changes(rate: Wire) -> Timeline:
         strobe = line.strobe(rate.time)
         previous = circuit.register("previous_rate", rate.value, enable=strobe)
         started = circuit.register("started", Const(1), enable=strobe, clear=circuit.flushing)
-        circuit.cost.luts += len(previous)
+        circuit.charge(circuit.prices.comparator(len(previous)))
         differs = strobe & started & (rate.value != previous)
         return Timeline.after(circuit, "change", differs, rate.time + 1, line.spacing)
 
@@ -107,7 +107,8 @@ def switched(rate: Wire, factors: Sequence[int]) -> tuple[Timeline, Timeline]:
         changed, strobe = changes.strobe(time), line.strobe(time)
         following = Mux(left[-1] | changed, start.at(time).value, left - 1)
         circuit.drive(left, following, strobe, circuit.flushing)
-        circuit.cost.luts += 2 * len(left) + 6
+        prices = circuit.prices
+        circuit.charge(prices.counter(len(left)), prices.multiplexer(len(left)), prices.gates(5))
         due, spacing = strobe & left[-1] & ~changed, line.spacing * min(factors)
         kept = Timeline.after(circuit, "kept", due, time + 1, spacing)
     kept.tail = line.tail
@@ -129,7 +130,8 @@ def exact_increment(
     # Kept so that its sign says whether the next step carries: there is no comparator.
     slack = circuit.signal("remainder", shape_of(gain - full, gain), init=held + gain - full)
     circuit.drive(slack, slack + Mux(slack[-1], gain, gain - full), advance, circuit.flushing)
-    circuit.cost.luts += len(slack) + 4
+    prices = circuit.prices
+    circuit.charge(prices.adder(len(slack)), prices.gates(2))
     return Mux(slack[-1], whole, whole + 1)
 
 
@@ -143,7 +145,7 @@ def exact_phase(
     phase = circuit.signal("phase", bits, init=(first + math.floor(start * 2**bits)) % 2**bits)
     increment = exact_increment(circuit, step, bits, start, line.strobe(time))
     circuit.drive(phase, phase + increment, line.strobe(time), circuit.flushing)
-    circuit.cost.luts += bits + 2
+    circuit.charge(circuit.prices.adder(bits))
     return Wire(phase, line, time, 0, (1 << bits) - 1)
 
 
@@ -162,7 +164,7 @@ def ramp(count: Wire, step: int, bits: int) -> Wire:
         )
         total = circuit.signal("ramp", bits)
         circuit.drive(total, total + step, line.strobe(count.time + 1), last)
-        circuit.cost.luts += bits + 2
+        circuit.charge(circuit.prices.adder(bits))
         return Wire(total, line, count.time + 1, 0, (1 << bits) - 1)
 
     return circuit.once((count, "ramp", step, bits), build)

@@ -14,7 +14,7 @@ def counted(line: Timeline, period: int, time: int, first: int = 0) -> tuple[Wir
     following = count + 1 if period == 1 << len(count) else Mux(last, 0, count + 1)
     circuit.drive(count, following, strobe, circuit.flushing)
     circuit.drive(last, count == period - 2, strobe, circuit.flushing)
-    circuit.cost.luts += 2 * len(count) + 2
+    circuit.charge(circuit.prices.modulo_counter(len(count)))
     return Wire(count, line, time, 0, period - 1, line.spacing), Wire(last, line, time, 0, 1)
 
 

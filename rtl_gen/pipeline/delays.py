@@ -19,7 +19,7 @@ def write_address(line: Timeline, bits: int, time: int, name: str = "write_addre
     def build() -> Signal:
         address = circuit.signal(name, bits)
         circuit.drive(address, address + 1, line.advance(time))
-        circuit.cost.luts += bits + 1
+        circuit.charge(circuit.prices.counter(bits))
         return address
 
     return circuit.once((line, "write address", bits, time), build)

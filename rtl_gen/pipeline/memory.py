@@ -20,7 +20,7 @@ def address_bits(depth: int) -> int:
 def _built(circuit: Circuit, storage: Storage, address: Value, name: str) -> Value:
     block_rams, luts = circuit.cells.memory_cost(storage)
     circuit.cost.block_rams += block_rams
-    circuit.cost.luts += luts
+    circuit.charge(luts)
 
     def build(storage: Storage, address: Value) -> Value:
         return circuit.cells.memory(circuit, storage, address)

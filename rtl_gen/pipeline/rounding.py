@@ -20,7 +20,9 @@ def round_off(x: Wire, shift: int, mode: str = "even") -> Wire:
         def past_half_or_odd(bits: Value) -> Value:
             return bits[-2] & (bits[:-2].any() | bits[-1])
 
-        up = stage("round_up", past_half_or_odd, x.low(shift + 1), lo=0, hi=1, luts=1 + shift / 3)
+        prices = x.circuit.prices
+        luts = prices.gates(1) + prices.reduction(shift)
+        up = stage("round_up", past_half_or_odd, x.low(shift + 1), lo=0, hi=1, luts=luts)
     bound = max(-(x.lo >> shift), x.hi + (1 << shift - 1) >> shift)
     return (Sum.of(x >> shift) + up).total(bound, "rounded")
 
@@ -39,5 +41,7 @@ def saturate(x: Wire, bits: int) -> Wire:
         value = fitted(value, signed(x.width))
         return Mux(over, Cat((~value[-1]).replicate(bits - 1), value[-1]), value[:bits])
 
-    over = stage("overflow", overflows, x, lo=0, hi=1, luts=1 + (x.width - bits) / 2)
-    return stage("saturated", held, over, x, lo=-top, hi=top - 1, luts=bits)
+    prices = x.circuit.prices
+    luts = prices.gates(1) + prices.all_equal(x.width - bits)
+    over = stage("overflow", overflows, x, lo=0, hi=1, luts=luts)
+    return stage("saturated", held, over, x, lo=-top, hi=top - 1, luts=prices.multiplexer(bits))

@@ -1,5 +1,6 @@
 """Time-multiplexes operations on one multiplier or ROM, where samples are several clocks apart."""
 
+import math
 import operator
 from collections.abc import Callable, Hashable, Sequence
 from functools import reduce
@@ -70,7 +71,8 @@ class _Unit:
             circuit.assign(target, merged[0])
             if len(operands) > 1:
                 varying = sum(w[port].width for w in self.slots.values() if not w[port].is_constant)
-                circuit.cost.luts += varying / 2 + len(target) * -(-(len(groups) - 1) // 3)
+                merging = math.ceil(circuit.prices.reduction(len(groups) - 1))
+                circuit.charge(circuit.prices.gated_or(varying), len(target) * merging)
 
 
 class _BurstUnit(_Unit):

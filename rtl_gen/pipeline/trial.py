@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from amaranth import Signal
 
-from ..numeric.area import MULTIPLIER_AREA, RAM_AREA, REGISTER_AREA
 from .channels import in_turn
 from .timeline import Timeline
 from .wire import Wire
@@ -22,7 +21,10 @@ def trial_area(
     copy = Timeline(circuit, Signal(name="valid"), frames.origin, frames.spacing)
     build([replace(w, line=in_turn(copy, w.line.channels, w.line.spacing)) for w in wires])
     circuit.finish()
-    cost = circuit.cost
-    multipliers = max(cost.multipliers - real.cost.multipliers, 0) * MULTIPLIER_AREA
-    blocks = multipliers * style.multiplier_worth + cost.block_rams * RAM_AREA * style.logic_memory
-    return blocks + real.cells.logic(cost.luts, cost.registers) + cost.registers * REGISTER_AREA
+    cost, prices = circuit.cost, circuit.prices
+    return prices.area(
+        max(cost.multipliers - real.cost.multipliers, 0) * style.multiplier_worth,
+        cost.block_rams * style.logic_memory,
+        prices.logic(cost.luts, cost.registers),
+        cost.registers,
+    )

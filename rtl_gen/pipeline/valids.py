@@ -206,5 +206,6 @@ def countdown(circuit: Circuit, start: Value, clocks: int) -> Value:
     running = circuit.signal("running", 1)
     circuit.drive(left, left - 1, clear=~running)
     circuit.drive(running, start | running & ~left[-1], clear=circuit.flushing)
-    circuit.cost.luts += len(left) + 4
+    prices = circuit.prices
+    circuit.charge(prices.counter(len(left)), prices.gates(3))
     return running & left[-1]

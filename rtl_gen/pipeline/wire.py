@@ -200,7 +200,7 @@ def stage(
     circuit, time, hold = line.circuit, wires[0].time, min(wire.hold for wire in wires)
     value = _UNFORMED if circuit.cells.is_sketch else logic(*(wire.value for wire in wires))
     shape = shape_of(lo, hi)
-    circuit.cost.luts += luts
+    circuit.charge(luts)
     if (depth := 1 + max(wire.depth for wire in wires)) < circuit.cells.style.levels:
         return Wire(circuit.net(name, value, shape), line, time, lo, hi, hold, depth)
     return Wire(line.clocked(name, value, shape, time), line, time + 1, lo, hi, hold)
@@ -233,5 +233,5 @@ def select(index: Wire, choices: Sequence[Wire]) -> Wire:
 
     lo, hi = min(choice.lo for choice in choices), max(choice.hi for choice in choices)
     varying = sum(not choice.is_constant for choice in choices)
-    luts = shape_of(lo, hi).width * (0.25, 0.5, 1, 2, 2)[varying]
+    luts = index.circuit.prices.multiplexer(shape_of(lo, hi).width, varying)
     return stage("selected", logic, index, *choices, lo=lo, hi=hi, luts=luts)

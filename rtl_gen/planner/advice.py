@@ -118,14 +118,14 @@ class Savings:
 def savings(design: Design, target: str, choose: Callable[[Spec], Design]) -> Savings:
     """The mildest change of each kind, planned with the same structure."""
     spec, found = design.spec, []
-    usual = area(design.cost(target))
+    usual = area(design.cost(target), target)
 
     def plan_each() -> bool:
         for kind in relaxations(spec.changed(structure=design.structure)):
             for change, relaxed in islice(kind, 1):
                 with suppress(InputError), step(f"trying {change}"):
                     cost = choose(relaxed).cost(target)
-                    found.append(Saving(change, cost, 1 - area(cost) / usual))
+                    found.append(Saving(change, cost, 1 - area(cost, target) / usual))
         return True
 
     is_complete = bool(attempt(plan_each))

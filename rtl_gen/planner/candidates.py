@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from ..base.effort import SECOND, metered, step
 from ..base.errors import Unsuitable
-from ..numeric.area import MULTIPLIER_AREA, RAM_AREA, REGISTER_AREA
+from ..pipeline.cells import cells_for
 from ..pipeline.circuit import Cost
 from ..spec.chips import LARGEST
 from ..structures.design import Design
@@ -28,10 +28,10 @@ class Uncosted(Unsuitable):
         super().__init__("was not costed, as a job of this size takes too long to plan every way")
 
 
-def area(cost: Cost) -> float:
-    """In LUTs, with multipliers and block RAMs at their worth."""
-    blocks = cost.multipliers * MULTIPLIER_AREA + cost.block_rams * RAM_AREA
-    return blocks + cost.luts + cost.registers * REGISTER_AREA
+def area(cost: Cost, target: str = "generic") -> float:
+    """In LUTs, with multipliers and block RAMs at their worth on that target."""
+    prices = cells_for(target).prices
+    return prices.area(cost.multipliers, cost.block_rams, cost.luts, cost.registers)
 
 
 @dataclass(frozen=True)
@@ -44,9 +44,12 @@ class Candidate:
 
     @property
     def area(self) -> float:
+        if self.design is None:
+            return math.inf
+        target = self.design.spec.target
         if self.cost is None:
-            return self.design.datapath.load * MULTIPLIER_AREA if self.design else math.inf
-        return area(self.cost)
+            return self.design.datapath.load * cells_for(target).prices.multiplier
+        return area(self.cost, target)
 
     @property
     def excess(self) -> float:

@@ -1,6 +1,6 @@
 """Why a structure was chosen."""
 
-from ..numeric.area import MULTIPLIER_AREA, RAM_AREA, REGISTER_AREA
+from ..pipeline.cells import cells_for
 from ..pipeline.circuit import Cost
 from ..spec import Spec
 from .candidates import Candidate, Uncosted
@@ -49,11 +49,12 @@ def _shortfall(spec: Spec, loser: Candidate) -> str:
 def _advantage(winner: Candidate, loser: Candidate) -> str:
     assert winner.cost and loser.design
     ours, theirs = winner.cost, loser.cost or Cost(multipliers=round(loser.design.datapath.load))
+    prices = cells_for(loser.design.spec.target).prices
     savings = (
-        (MULTIPLIER_AREA, "multipliers", ours.multipliers, theirs.multipliers),
-        (RAM_AREA, "block RAMs", ours.block_rams, theirs.block_rams),
+        (prices.multiplier, "multipliers", ours.multipliers, theirs.multipliers),
+        (prices.block_ram, "block RAMs", ours.block_rams, theirs.block_rams),
         (1, "LUTs", round(ours.luts), round(theirs.luts)),
-        (REGISTER_AREA, "registers", ours.registers, theirs.registers),
+        (prices.register, "registers", ours.registers, theirs.registers),
     )
     _, what, few, many = max(savings, key=lambda row: row[0] * (row[3] - row[2]))
     names = winner.structure, loser.structure

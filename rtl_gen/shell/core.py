@@ -68,8 +68,8 @@ class Core(wiring.Component):
             circuit.remark("Counts off the clocks of the flush.")
             circuit.drive(left, left - 1, circuit.flushing)
             circuit.drive(circuit.flushing, circuit.flushing & ~left[-1])
+        circuit.charge(circuit.prices.counter(len(left)), circuit.prices.gates(2))
         self.cost = circuit.cost
-        self.cost.luts += len(left) + 3
         #: Each box's part of `cost`.
         self.costs = circuit.final_costs()
         #: Clocks from an input's handshake until its output is valid.

@@ -31,7 +31,9 @@ class _Ring:
         circuit.drive(tail, tail + 1, push, clear)
         circuit.drive(self.head, self.head + 1, self.pop, clear)
         circuit.drive(level, level + Mux(push, 1, -1), push ^ self.pop, clear)
-        circuit.cost.luts += 4 * bits + 12
+        prices = circuit.prices
+        circuit.charge(2 * prices.counter(bits), prices.adder(bits + 1))
+        circuit.charge(prices.comparator(bits), prices.gates(7))
         self.write = WritePort(tail, data, push)
         self.has_space = circuit.register("fifo_has_space", level < (1 << bits) - due)
 

@@ -176,11 +176,13 @@ def _limited(wire: Wire, control: Control) -> Wire:
     lo, hi = control.lo, control.hi
     if (wire.lo, wire.hi) == (lo, hi):
         return wire
-    luts = shape_of(lo, hi).width
+    prices, bits = wire.circuit.prices, shape_of(lo, hi).width
+    luts = prices.comparator(bits)
     over = stage("over", lambda v: v > hi, wire, lo=0, hi=int(wire.hi > hi), luts=luts)
     under = stage("under", lambda v: v < lo, wire, lo=0, hi=int(wire.lo < lo), luts=luts)
 
     def held(value: Value, over: Value, under: Value) -> Value:
         return Mux(over, hi, Mux(under, lo, value))
 
+    luts = prices.gates(bits)
     return stage(f"limited_{control.name}", held, wire, over, under, lo=lo, hi=hi, luts=luts)

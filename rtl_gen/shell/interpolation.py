@@ -107,5 +107,7 @@ class Interpolation:
         starts = [Const(factor - 2, left.shape()) for factor in factors]
         start = pick(queue.controls["rate"], starts) if starts[1:] else starts[0]
         circuit.drive(left, Mux(needs, start, left - 1), tick, circuit.flushing)
-        circuit.cost.luts += len(left) * (2 + len(factors) // 8) + 6
+        prices, bits = circuit.prices, len(left)
+        circuit.charge(prices.counter(bits), prices.multiplexer(bits), prices.gates(5))
+        circuit.charge(prices.gates(bits) * (len(factors) // 8))  # A long table of starts.
         return tick, circuit.net("takes", tick & needs)

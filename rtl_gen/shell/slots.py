@@ -24,5 +24,6 @@ def slots(circuit: Circuit, name: str, passes: Value, period: int, first: int = 
     circuit.drive(number, Mux(is_last, 0, number + 1), passes, circuit.flushing)
     circuit.drive(is_first, is_last, passes, circuit.flushing)
     circuit.drive(is_last, number == period - 2, passes, circuit.flushing)
-    circuit.cost.luts += 2 * len(number) + 4
+    prices = circuit.prices
+    circuit.charge(prices.modulo_counter(len(number)), prices.gates(2))
     return Slot(number, is_first, is_last)

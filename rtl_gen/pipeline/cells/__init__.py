@@ -6,9 +6,10 @@ from .ecp5 import Ecp5Cells
 from .generic import Cells, Storage, pick
 from .gowin import GowinCells
 from .ice40 import Ice40Cells
+from .prices import Prices
 from .style import Style
 
-__all__ = ["TARGETS", "Cells", "Storage", "Style", "WritePort", "cells_for", "pick"]
+__all__ = ["TARGETS", "Cells", "Prices", "Storage", "Style", "WritePort", "cells_for", "pick"]
 
 TARGETS: dict[str, Cells] = {
     "generic": Cells(),

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 from amaranth import Mux, Value
 
 from ..box import Primitive, Words, WritePort
+from .prices import LUT_DEPTH, Prices
 from .style import Style
 
 if TYPE_CHECKING:
@@ -76,6 +77,7 @@ class Cells:
     models = ""
     #: For the head of the Verilog file.
     caution = ""
+    prices = Prices()
     style = Style()
     #: Whether circuits of these cells are only costed, and never simulated or written out.
     is_sketch = False
@@ -114,7 +116,7 @@ class Cells:
 
     def _banks(self, storage: Storage) -> int:
         """A LUT RAM is 16 deep. A register parts each bank from the multiplexer that joins them."""
-        return 1 if storage.contents or self.is_block(storage) else -(-storage.depth // 16)
+        return 1 if storage.contents or self.is_block(storage) else -(-storage.depth // LUT_DEPTH)
 
     def memory_cost(self, storage: Storage) -> tuple[int, float]:
         """Block RAMs and LUTs."""
@@ -124,11 +126,8 @@ class Cells:
         return 0, self._luts(storage)
 
     def _luts(self, storage: Storage) -> float:
-        banks = -(-storage.depth // 16)
-        if storage.contents:
-            return storage.width * (banks if storage.depth > 2 else 0)
-        # Four bits of a bank take four LUTs, and two more for the write port.
-        return -(-storage.width // 4) * 6 * banks + storage.width * (banks - 1)
+        price = self.prices.lut_rom if storage.contents else self.prices.lut_ram
+        return price(storage.depth, storage.width)
 
     def block_width(self, storage: Storage) -> int:
         """The widest shape that is deep enough, so that no multiplexer follows the blocks."""
@@ -153,13 +152,11 @@ class Cells:
     ) -> Value:
         """A RAM that answers in one clock, and holds its answer while `enable` is low."""
         block = self.fifo_is_block(storage)
-        circuit.cost.block_rams += self.memory_cost(storage)[0] * block
-        circuit.cost.luts += self._luts(storage) * (not block)
+        if block:
+            circuit.cost.block_rams += self.memory_cost(storage)[0]
+        else:
+            circuit.charge(self._luts(storage))
         return self._inferred(circuit, storage, address, enable, block)
-
-    def logic(self, luts: float, registers: int) -> float:
-        """The estimate to report, in the unit that the target's tools count logic in."""
-        return luts
 
     def fifo_is_block(self, storage: Storage) -> bool:
         """A block RAM without its output register is too slow for the output port."""

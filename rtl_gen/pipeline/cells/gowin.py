@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from amaranth import Const, Value, signed
 
 from .generic import CLOCK, Cells, instantiate
+from .prices import GowinPrices
 
 if TYPE_CHECKING:
     from ..circuit import Circuit
@@ -15,11 +16,8 @@ class GowinCells(Cells):
     #: Registers on the inputs, in the middle and on the output.
     multiplier_latency = 3
     lut_ram_style = "distributed"
+    prices = GowinPrices()
     models = "gowin.v"
-
-    def logic(self, luts: float, registers: int) -> float:
-        """LUTs and ALU cells together. Routed cores take so many more than on an ECP5."""
-        return 1.45 * luts
 
     def multiplier(
         self, circuit: "Circuit", a: Value, b: Value, registers: Sequence[bool]

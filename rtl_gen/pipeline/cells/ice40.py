@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from amaranth import Cat, Const, Value, signed
 
 from .generic import CLOCK, Cells, Storage, instantiate, pick
+from .prices import Ice40Prices
 
 if TYPE_CHECKING:
     from ..circuit import Circuit
@@ -58,6 +59,7 @@ class Ice40Cells(Cells):
     largest_lut_rom = 768
     longest_register_window = 8
     lut_ram_style = "logic"
+    prices = Ice40Prices()
     models = "ice40.v"
     caution = "Run synth_ice40 without -dsp, which would strip the registers out of SB_MAC16."
 
@@ -118,18 +120,8 @@ class Ice40Cells(Cells):
             )
             banks.append(Cat(columns)[: storage.width])
         bank = circuit.register("bank", address[bits:]) if len(banks) > 1 else Const(0, 0)
-        circuit.cost.luts += storage.width * (len(banks) - 1)
+        circuit.charge(self.prices.multiplexer(storage.width) * (len(banks) - 1))
         return circuit.register("read_data", pick(bank, banks))
-
-    def logic(self, luts: float, registers: int) -> float:
-        """Logic cells. Most LUTs share one with the register that they feed."""
-        return max(luts, registers) + 0.25 * min(luts, registers)
 
     def fifo_is_block(self, storage: Storage) -> bool:
         return self.is_block(storage)
-
-    def _luts(self, storage: Storage) -> float:
-        # A logic cell is one LUT and one register, with no wide multiplexers between cells.
-        if storage.contents:
-            return 1.5 * super()._luts(storage)
-        return 1.7 * storage.depth * storage.width

@@ -42,7 +42,8 @@ def _four_points(x: list[Wire], block: int, most: int) -> list[Wire]:
     re, im = _butterflies(x, block // 2, most)
     re.circuit.remark(f"The last quarter of each {block} points is turned by -j.")
     quarter = repeat_number(re.line, block, latest([re, im]) - 1, "point") >> _bits(block // 4)
-    is_last = stage("last_quarter", lambda number: number.all(), quarter, lo=0, hi=1, luts=1)
+    luts = re.circuit.prices.gates(1)
+    is_last = stage("last_quarter", lambda number: number.all(), quarter, lo=0, hi=1, luts=luts)
     turned = [select(is_last, [re, im]), _either("turned", is_last, im, 2 * most, operator.neg, re)]
     return _butterflies(turned, block // 4, 2 * most)
 
@@ -55,7 +56,8 @@ def _either(
     def logic(flag: Value, usual: Value, *terms: Value) -> Value:
         return Mux(flag, sum_of(*terms), usual)
 
-    luts = 2 * shape_of(-most, most).width + 2
+    prices, bits = flag.circuit.prices, shape_of(-most, most).width
+    luts = prices.adder(bits) + prices.multiplexer(bits)
     return stage(name, logic, flag, usual, *terms, lo=-most, hi=most, luts=luts)
 
 

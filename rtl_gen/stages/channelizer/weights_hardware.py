@@ -142,7 +142,8 @@ class Weights:
             circuit.register("newest", word, clear=flushing),
             circuit.register("write", enable | flushing),
         )
-        circuit.cost.luts += bits + 1
+        prices = circuit.prices
+        circuit.charge(prices.multiplexer(bits), prices.gates(1))
         data, latency = ram(circuit, 1 << bits, port, read.low(bits).value, "sample")
         return [
             Wire.constant(read.line, 0)
@@ -155,7 +156,7 @@ class Weights:
         circuit = self._points.circuit
         sweep = circuit.signal("sweep", self._row_bits + self._place_bits)
         circuit.drive(sweep, sweep + 1, circuit.flushing)
-        circuit.cost.luts += len(sweep) + 1
+        circuit.charge(circuit.prices.counter(len(sweep)))
         return sweep
 
     def _coefficients(self, unit: int, way: int, tap: Wire) -> tuple[np.ndarray, Wire]:

@@ -181,7 +181,7 @@ def _integrated(name: str, limbs: _Limbs, changes: Timeline | None) -> _Limbs:
         else:
             following = so_far + added
         line.circuit.drive(total, following, line.strobe(time), _emptied(limb, time, changes))
-        line.circuit.cost.luts += bits + 3
+        line.circuit.charge(line.circuit.prices.adder(bits + 1))
         sums[place] = Wire(total[:bits], line, time + 1, 0, (1 << bits) - 1, line.spacing)
         carry = replace(sums[place], value=total[-1], hi=1)
     return sums

@@ -69,6 +69,7 @@ def _folded(angle: Wire, quarters: int, fraction_bits: int) -> Wire:
         return Wire.constant(
             turn.line, min(turn.lo, (4 << fraction_bits) - 1 - turn.lo) - (1 << fraction_bits)
         )
-    return stage(
-        "folded", mirrored, turn, lo=0, hi=(2 << fraction_bits) - 1, luts=fraction_bits
-    ).centered(fraction_bits + 1)
+    luts = angle.circuit.prices.gates(fraction_bits)
+    return stage("folded", mirrored, turn, lo=0, hi=(2 << fraction_bits) - 1, luts=luts).centered(
+        fraction_bits + 1
+    )

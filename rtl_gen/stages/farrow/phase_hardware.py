@@ -82,7 +82,10 @@ def _interpolating(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
     following = circuit.net("next_phase", ahead, fraction_bits + len(passed))
     circuit.drive(phase, following, emits, circuit.flushing)
     circuit.drive(passed, Mux(skips, 1, following[fraction_bits:]), tick, circuit.flushing)
-    circuit.cost.luts += fraction_bits * (1 + 2 * timing.is_tuned) + 12
+    prices = circuit.prices
+    circuit.charge(prices.adder(fraction_bits), prices.gates(10))
+    if timing.is_tuned:
+        circuit.charge(prices.adder(fraction_bits), prices.multiplexer(fraction_bits))
     used = _unsigned(circuit.register("used_position", phase), outputs, outputs.origin)
     # The subfilters have no use for more clocks than products, and the outputs would have to wait.
     stride = max(sizes.clocks, 1 if sizes.multiplierless else sizes.kernel[0].size)
@@ -112,7 +115,8 @@ def _decimating(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
     following = circuit.net("next_phase", phase + step, fraction_bits + 1)
     circuit.drive(phase, following, line.strobe(time), circuit.flushing)
     circuit.drive(last, following[fraction_bits])
-    circuit.cost.luts += fraction_bits + 4
+    prices = circuit.prices
+    circuit.charge(prices.adder(fraction_bits + 1), prices.gates(1))
     due = line.strobe(time + 1) & last
     outputs = Timeline.after(circuit, "output", due, time + 2, line.spacing * timing.fewest_between)
     return Sides(x, controls, _unsigned(phase, line, time).rescaled(fraction_bits - bits), outputs)

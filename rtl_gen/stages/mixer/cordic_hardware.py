@@ -35,7 +35,8 @@ def _by_quadrants(x: Sequence[Wire], octant: Wire) -> list[Wire]:
 
     def flag(name: str, *quadrants: int) -> Wire:
         octants = [n for n in range(8) if (n + 1) // 2 % 4 in quadrants]
-        return stage(name, partial(_is_among, octants), octant, lo=0, hi=1, luts=1)
+        luts = octant.circuit.prices.gates(1)
+        return stage(name, partial(_is_among, octants), octant, lo=0, hi=1, luts=luts)
 
     i, q = (*x, Wire.constant(octant.line, 0))[:2]
     swap = flag("swap", 1, 3)
@@ -56,7 +57,8 @@ def _stepped(name: str, a: Wire, twice: Wire, flag: Wire, minus: int, bound: int
         inverted = Mux(flag, -1, 0) if minus else Mux(flag, 0, -1)
         return ((a.shift_left(1) | 1) + (twice ^ inverted)).shift_right(1)
 
-    luts = shape_of(-bound, bound).width + twice.width + 3
+    prices = a.circuit.prices
+    luts = prices.adder(shape_of(-bound, bound).width + 1) + prices.gates(twice.width)
     return stage(name, logic, a, twice, flag, lo=-bound, hi=bound, luts=luts)
 
 
@@ -66,4 +68,6 @@ def _lessened(name: str, left: Wire, angle: int) -> Wire:
     def logic(left: Value) -> Value:
         return left + Mux(left[-1], angle, -angle)
 
-    return stage(name, logic, left, lo=lo, hi=hi, luts=shape_of(lo, hi).width + 3)
+    prices = left.circuit.prices
+    luts = prices.adder(shape_of(lo, hi).width) + prices.gates(1)
+    return stage(name, logic, left, lo=lo, hi=hi, luts=luts)

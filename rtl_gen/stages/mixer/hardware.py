@@ -168,7 +168,7 @@ def _tuned(line: Timeline, sizes: Phase, frequency: Wire, time: int, tuning: _Tu
         register = circuit.signal("phase", FREQUENCY_BITS)
         following = register + step.value if sizes.sense > 0 else register - step.value
         circuit.drive(register, following, frames.strobe(step.time), circuit.flushing)
-        circuit.cost.luts += FREQUENCY_BITS + 2
+        circuit.charge(circuit.prices.adder(FREQUENCY_BITS))
         return own, Wire(register, frames, step.time, 0, (1 << FREQUENCY_BITS) - 1)
 
     own, first = circuit.once((frames, frequency, "phase"), counted)

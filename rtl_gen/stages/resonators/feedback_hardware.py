@@ -107,7 +107,7 @@ def recursion(
     for part, (wire, fed) in enumerate(zip(u, added)):
         doubled = (wire.at(time).value.shift_left(1) | Const(1)) + fed
         _shift_in(loop, part, time, doubled.shift_right(1))
-        circuit.cost.luts += len(states[part]) + 3
+        circuit.charge(circuit.prices.adder(len(states[part]) + 1))
     return [Wire(state, line, time + 1, -bound, bound, line.spacing) for state in states]
 
 
@@ -177,7 +177,8 @@ def _waiting(
         """A bit for each place, from the head on."""
         filled = circuit.signal("places_filled", depth, init=(1 << depth) - 1)
         circuit.drive(filled, Mux(push, Cat(1, filled), filled[1:]), push ^ pop, circuit.flushing)
-        circuit.cost.luts += 2 * depth + 1
+        prices = circuit.prices
+        circuit.charge(prices.multiplexer(depth), prices.gates(depth + 1))
         return filled
 
     circuit.remark("Results wait here for their samples, when those come with gaps.")
@@ -190,7 +191,7 @@ def _waiting(
             free = pop | ~filled[place]
             behind = circuit.register("waiting", moving_up, value.shape(), free, circuit.flushing)
         heads.append(Mux(filled[0], behind, value) if direct else behind)
-        circuit.cost.luts += len(value) * (depth - 1 + direct)
+        circuit.charge(circuit.prices.multiplexer(len(value)) * (depth - 1 + direct))
     return heads
 
 

@@ -132,7 +132,8 @@ def _odd_period(sizes: RotatingSizes, line: Timeline, time: int) -> Wire:
     if not sizes.alternating:
         return Wire.constant(line, 0)
     count = counter(line, 2 * sizes.length, time)
-    return stage("odd_period", lambda n: n >= sizes.length, count, lo=0, hi=1, luts=count.width)
+    luts = line.circuit.prices.comparator(count.width)
+    return stage("odd_period", lambda n: n >= sizes.length, count, lo=0, hi=1, luts=luts)
 
 
 def _comb(sizes: RotatingSizes, x: list[Wire]) -> list[Wire]:

@@ -1,0 +1,101 @@
+"""What each piece of logic is estimated to take, in four-input LUTs, and what blocks are worth.
+
+Most prices follow from the structure of the cell, as each says. Those that are called fitted were
+set by comparison with routed cores, which `benchmarks/hardware.py` repeats.
+"""
+
+from ...numeric.area import MULTIPLIER_AREA, RAM_AREA, REGISTER_AREA
+
+#: A four-input LUT holds so many bits.
+LUT_DEPTH = 16
+# For each bit, by how many of the choices are not constants. Two choices fill three of a LUT's
+# inputs, and three or four need two LUTs. With fewer, half of the bits or more are only a
+# register's clear or set, or a bit of the index.
+_MULTIPLEXER_LUTS = (0.25, 0.5, 1, 2, 2)
+
+
+class Prices:
+    """Those of an ECP5."""
+
+    #: What one of each is worth in LUTs. `numeric/area.py` has their source.
+    multiplier: float = MULTIPLIER_AREA
+    block_ram: float = RAM_AREA
+    register: float = REGISTER_AREA
+
+    def gates(self, count: int) -> float:
+        """So many functions of up to four bits, such as the enables and flags around a counter."""
+        return count
+
+    def adder(self, bits: int) -> float:
+        """A LUT for each bit of the carry chain, one to enter the chain and one to leave it."""
+        return bits + 2
+
+    def counter(self, bits: int) -> float:
+        """An adder of 1, whose lowest bit starts the chain."""
+        return bits + 1
+
+    def comparator(self, bits: int) -> float:
+        """A carry chain whose only result is its last carry."""
+        return bits
+
+    def modulo_counter(self, bits: int) -> float:
+        """A counter that finds its own last count, and starts again after it."""
+        return self.counter(bits) + self.comparator(bits) + self.gates(1)
+
+    def multiplexer(self, bits: int, varying: int = 2) -> float:
+        """Of up to four ways, of which so many are not constants."""
+        return bits * _MULTIPLEXER_LUTS[varying]
+
+    def gated_or(self, bits: int) -> float:
+        """A one-hot multiplexer with so many input bits in all. A LUT takes two, with gates."""
+        return bits / 2
+
+    def reduction(self, bits: int) -> float:
+        """The AND or OR of so many bits. Each LUT of the tree makes one bit of four."""
+        return bits / 3
+
+    def all_equal(self, bits: int) -> float:
+        """Whether so many bits are all alike. A LUT compares two more with the ones before."""
+        return bits / 2
+
+    def lut_rom(self, depth: int, width: int) -> float:
+        """A LUT for each bit of each 16 words. With two words, a bit is the address or is fixed."""
+        return width * -(-depth // LUT_DEPTH) if depth > 2 else 0
+
+    def lut_ram(self, depth: int, width: int) -> float:
+        """Distributed RAM. A DPR16X4 is 16 words of four bits, in two slices of two LUTs with a
+        third slice for its write port. A multiplexer joins each further bank to the first."""
+        banks = -(-depth // LUT_DEPTH)
+        return -(-width // 4) * 6 * banks + self.multiplexer(width) * (banks - 1)
+
+    def logic(self, luts: float, registers: int) -> float:
+        """The estimate to report, in the unit that the target's tools count logic in."""
+        return luts
+
+    def area(self, multipliers: float, block_rams: float, logic: float, registers: int) -> float:
+        """All four as one figure, in that unit."""
+        blocks = multipliers * self.multiplier + block_rams * self.block_ram
+        return blocks + logic + registers * self.register
+
+
+class Ice40Prices(Prices):
+    """A logic cell is one LUT and one register, with no wide multiplexers between cells."""
+
+    def lut_rom(self, depth: int, width: int) -> float:
+        """Half as much again, for the LUTs that join the banks (fitted)."""
+        return 1.5 * super().lut_rom(depth, width)
+
+    def lut_ram(self, depth: int, width: int) -> float:
+        """There is no distributed RAM. Each bit is a cell's register, and a tree of four-way
+        multiplexers reads it, which takes two LUTs for every three bits."""
+        return 1.7 * depth * width
+
+    def logic(self, luts: float, registers: int) -> float:
+        """Logic cells. Three of four LUTs share one with the register that they feed (fitted)."""
+        return max(luts, registers) + 0.25 * min(luts, registers)
+
+
+class GowinPrices(Prices):
+    def logic(self, luts: float, registers: int) -> float:
+        """LUTs and ALU cells together, which are so many more than an ECP5's LUTs (fitted)."""
+        return 1.45 * luts
