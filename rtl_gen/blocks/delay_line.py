@@ -19,7 +19,7 @@ def history(x: Wire, lags: Iterable[int], step: int | None = None) -> dict[int, 
     gaps = [(b - a) * step for a, b in zip([0, *wanted], wanted)]
     x = x.at(max(x.time, soonest(line, max(gaps))))
     circuit.remark(f"The past of {x.stem}, back to lag {wanted[-1] * step}.")
-    circuit.clear_for(FLUSH_MARGIN)
+    circuit.flush_for(FLUSH_MARGIN)
     name = f"{x.stem}_lag"
     tap = circuit.register(f"{name}0", x.value, enable=line.strobe(x.time), clear=circuit.flushing)
     taps = {}

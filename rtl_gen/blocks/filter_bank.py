@@ -10,7 +10,7 @@ from amaranth import Value
 
 from ..pipeline.adders import Sum, accumulate, gathered
 from ..pipeline.burst import Burst
-from ..pipeline.channels import Crossing, in_step, in_turn
+from ..pipeline.channels import Crossing, in_step, interleaved
 from ..pipeline.memory import address_bits
 from ..pipeline.multiplier import scale, shift_add, weighted_sum
 from ..pipeline.timeline import Timeline
@@ -46,7 +46,9 @@ def filter_bank(
     banks = schedule(kernel, 1 if multiplierless else outputs.spacing // channels, lanes)
     slots = max((bank.slots for bank in banks), default=1)
     keeps_step = multiplierless or outputs is line.frames and slots <= line.spacing
-    outputs = in_step(line, outputs) if keeps_step and fanout == 1 else in_turn(outputs, channels)
+    outputs = (
+        in_step(line, outputs) if keeps_step and fanout == 1 else interleaved(outputs, channels)
+    )
     y = [Wire.constant(outputs, 0)] * kernel.shape[1]
     if not banks:
         return y

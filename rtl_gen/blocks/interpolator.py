@@ -15,7 +15,7 @@ from ..base.ports import fewest_lanes
 from ..numeric.integers import branches
 from ..pipeline.adders import Sum
 from ..pipeline.burst import repeat_number, repeated
-from ..pipeline.channels import held, in_turn
+from ..pipeline.channels import held, interleaved
 from ..pipeline.multiplier import shift_add
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, joined, latest, select
@@ -149,7 +149,7 @@ def _at_once(multiplierless: bool, job: _Job) -> list[Wire]:
         y[first], y[second] = (each.total(2 * bound[first], "unfolded") >> 1 for each in twice)
     outputs, time = job.outputs_from(_ready(job, y)), _ready(job, y) + 1
     line.circuit.remark("The branches leave in turn.")
-    y = held(y, in_turn(outputs, y[0].line.channels), max(time, outputs.origin + 1))
+    y = held(y, interleaved(outputs, y[0].line.channels), max(time, outputs.origin + 1))
     branch = repeat_number(outputs, job.factor, latest(y)).on(y[0].line)
     return [job.finish(select(branch, y[wire::wires])) for wire in range(wires)]
 

@@ -12,7 +12,7 @@ from ..numeric.integers import diagonal
 from ..pipeline.adders import Sum, accumulate
 from ..pipeline.burst import Burst
 from ..pipeline.cells import WritePort
-from ..pipeline.channels import Crossing, held, in_turn
+from ..pipeline.channels import Crossing, held, interleaved
 from ..pipeline.delays import FLUSH_MARGIN
 from ..pipeline.memory import address_bits, lookup, ram
 from ..pipeline.multiplier import scale, shift_add
@@ -107,8 +107,8 @@ def serial_filter(
     """finish(Σ taps[set, lag] · x[n − lag]) for each part. `outputs` has frames."""
     line = x[0].line
     if multiplexing.words > line.spacing:  # The channels come too close together to be written.
-        x = held(x, in_turn(line.frames, line.channels))
-    outputs = in_turn(outputs, line.channels)
+        x = held(x, interleaved(line.frames, line.channels))
+    outputs = interleaved(outputs, line.channels)
     chosen_set = chosen_set and chosen_set.on(outputs)
     groups = (
         x[first : first + multiplexing.parts] for first in range(0, len(x), multiplexing.parts)
@@ -160,7 +160,7 @@ def _in_turn(
     if multiplexing.limbs == 2:
         slot_before = replace(total.at(total.time + 1), time=total.time)
         bound = gain * max(max(part.hi, -part.lo) for part in x)
-        total = ((Sum.of(total) << low_bits) + slot_before).total(bound, "whole")
+        total = ((Sum.of(total) << low_bits) + slot_before).total(bound, "joined")
     result, last = finish(total), range(multiplexing.slots - multiplexing.words, multiplexing.slots)
     return [burst.pick(result, slot) for slot in last[multiplexing.limbs - 1 :: multiplexing.limbs]]
 
@@ -193,7 +193,7 @@ class _History:
         if len(words) > 1:
             circuit.charge(prices.gated_or(len(data) * len(words)))
         circuit.charge(prices.counter(len(head)), prices.gates(3))
-        circuit.clear_for((1 << self._bits) + FLUSH_MARGIN)
+        circuit.flush_for((1 << self._bits) + FLUSH_MARGIN)
         self._port = WritePort(head, data, write)
         #: Just past the newest sample's last word.
         past = Wire(head, line, words[-1].time + 2, 0, (1 << self._bits) - 1)

@@ -86,7 +86,7 @@ def _from_ram(x: Sequence[Wire], burst: Burst, patterns: Sequence[Pattern]) -> d
             reads.append(replace(tap, value=data, line=burst.line, time=read + latency, hold=1))
         which = np.array([parts.index(entry[0]) if entry else 0 for entry in pattern])
         found[pattern] = select(lookup(which, burst.slot, reads[0].time, "part"), reads)
-        circuit.clear_for(source * line.channels + depth + FLUSH_MARGIN)
+        circuit.flush_for(source * line.channels + depth + FLUSH_MARGIN)
     return found
 
 

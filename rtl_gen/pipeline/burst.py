@@ -101,7 +101,7 @@ def _count_slots(parent: Timeline, line: Timeline, slots: int, valid: Signal, ti
 
 
 def repeated(
-    line: Timeline, factor: int, time: int, name: str = "raised", stride: int = 0
+    line: Timeline, factor: int, time: int, name: str = "interpolated", stride: int = 0
 ) -> Timeline:
     """So many samples for each of `line`'s, evenly spaced, from `time` or soon after.
 

@@ -24,7 +24,7 @@ from .wire import Wire, aligned, fitted
 _ADDRESSING, _SHARED_ROM = 4, 3
 
 
-def in_turn(frames: Timeline, channels: int, stride: int = 0, time: int = 0) -> Timeline:
+def interleaved(frames: Timeline, channels: int, stride: int = 0, time: int = 0) -> Timeline:
     """Evenly spaced, unless with a shorter `stride`."""
     stride = min(stride or frames.spacing, frames.spacing // channels)
 
@@ -38,7 +38,7 @@ def in_turn(frames: Timeline, channels: int, stride: int = 0, time: int = 0) -> 
 
 def in_step(line: Timeline, frames: Timeline) -> Timeline:
     """The samples of `line` that belong to these of its frames."""
-    return line if frames is line.frames else in_turn(frames, line.channels, line.spacing)
+    return line if frames is line.frames else interleaved(frames, line.channels, line.spacing)
 
 
 def channel_number(line: Timeline, time: int) -> Wire:
@@ -62,16 +62,16 @@ class Crossing:
 
     def __init__(self, source: Timeline, line: Timeline, index: np.ndarray | None = None) -> None:
         """`index` says which channel each of `line`'s takes. By default they are shared out."""
-        self.source, self.line, self._turns = source, line, np.arange(line.channels)
-        self._index = self._turns * source.channels // line.channels if index is None else index
+        self.source, self.line, self._numbers = source, line, np.arange(line.channels)
+        self._index = self._numbers * source.channels // line.channels if index is None else index
         #: How much later `line` has to be, for every channel to have come before it is wanted.
-        self.skew = int(np.max(self._index * source.spacing - self._turns * line.spacing).clip(0))
+        self.skew = int(np.max(self._index * source.spacing - self._numbers * line.spacing).clip(0))
 
     def overrun(self, clocks: int) -> int:
         """The most samples that can have been written, from the wanted one on, where each frame's
         reads begin so many clocks after its writes."""
         source, frame = self.source, self.source.frames.spacing
-        late = clocks + max(0, frame - self.line.frames.spacing) + self._turns * self.line.spacing
+        late = clocks + max(0, frame - self.line.frames.spacing) + self._numbers * self.line.spacing
         begun = np.minimum(source.channels, late % frame // source.spacing + 1)
         written = late // frame * source.channels + begun
         if self.line.frames.source is source.frames:  # It may be read again at any later time.

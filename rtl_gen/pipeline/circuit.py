@@ -44,7 +44,7 @@ class Cost:
 
 class Circuit:
     """Data registers have no reset. Instead `flushing` stays high after a reset until every block
-    has emptied itself, and each block says how long it needs with `clear_for`."""
+    has emptied itself, and each block says how long it needs with `flush_for`."""
 
     def __init__(self, cells: Cells) -> None:
         self.cells, self.cost = cells, Cost()
@@ -97,7 +97,7 @@ class Circuit:
             self._built[key] = build()
         return self._built[key]
 
-    def clear_for(self, clocks: int) -> None:
+    def flush_for(self, clocks: int) -> None:
         self.flush_time = max(self.flush_time, clocks)
 
     @contextmanager

@@ -122,9 +122,9 @@ def exact_increment(
 
     What does not fit the binary step gathers in a remainder counter, and carries when it is full.
     """
-    whole, rest = divmod(step * (1 << bits), 1)
+    integer, rest = divmod(step * (1 << bits), 1)
     if not rest:
-        return Const(whole)
+        return Const(integer)
     gain, full = rest.numerator, rest.denominator
     held = math.floor(start * (1 << bits) % 1 * full)
     # Kept so that its sign says whether the next step carries: there is no comparator.
@@ -132,7 +132,7 @@ def exact_increment(
     circuit.drive(slack, slack + Mux(slack[-1], gain, gain - full), advance, circuit.flushing)
     prices = circuit.prices
     circuit.charge(prices.adder(len(slack)), prices.gates(2))
-    return Mux(slack[-1], whole, whole + 1)
+    return Mux(slack[-1], integer, integer + 1)
 
 
 def exact_phase(

@@ -38,10 +38,10 @@ def delayed(line: Timeline, tap: Value, samples: int, time: int, name: str, lag:
     circuit, end = line.circuit, lag + samples
     if samples > circuit.cells.longest_shift_register:
         # Zeros have to reach the RAM, and then to be written to every address in it.
-        circuit.clear_for(lag + (1 << address_bits(samples)) + FLUSH_MARGIN)
+        circuit.flush_for(lag + (1 << address_bits(samples)) + FLUSH_MARGIN)
         tap, lag = _ram_delay(line, tap, samples - 1, time, f"{name}{end - 1}"), end - 1
     if samples:
-        circuit.clear_for(end + FLUSH_MARGIN)
+        circuit.flush_for(end + FLUSH_MARGIN)
     for reached in range(lag + 1, end + 1):
         tap = circuit.register(f"{name}{reached}", tap, enable=line.advance(time))
     return tap
@@ -49,7 +49,7 @@ def delayed(line: Timeline, tap: Value, samples: int, time: int, name: str, lag:
 
 def own_channel(line: Timeline, state: Value, time: int, name: str) -> Value:
     """What a register that is loaded at `time` was given for this sample's channel, last frame."""
-    return delayed(line, state, line.channels - 1, time, f"{name}_turn")
+    return delayed(line, state, line.channels - 1, time, f"{name}_channel")
 
 
 def _ram_delay(line: Timeline, value: Value, samples: int, time: int, name: str) -> Value:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .channels import by_channel, held, in_turn
+from .channels import by_channel, held, interleaved
 from .lanes import Lanes, line_of
 from .timeline import Timeline
 from .wire import Wire, latest, select
@@ -41,7 +41,7 @@ def fanned_out(group: Group, centers: int) -> list[Group]:
     runs = _split(centers, frames.spacing // count if len(group.lanes) == 1 else 1)
     copies = {1: group.lanes}
     for size in sorted({len(run) for run in runs} - {1}):
-        copies[size] = [held(group.parts, in_turn(frames, count * size))]
+        copies[size] = [held(group.parts, interleaved(frames, count * size))]
     return [
         Group(tuple(c * centers + k for c in group.channels for k in run), copies[len(run)])
         for run in runs
@@ -60,7 +60,7 @@ def merged(groups: Sequence[Group]) -> list[Group]:
 
 def gathered_group(groups: Sequence[Group], channels: Sequence[int]) -> Group:
     """These channels, from whichever groups have them."""
-    line = in_turn(groups[0].line.frames, len(channels))
+    line = interleaved(groups[0].line.frames, len(channels))
     sources = [each for each in groups if set(each.channels) & set(channels)]
     time = max(latest(each.parts) for each in sources) + 1
     source_numbers, offered = np.zeros(len(channels), int), []

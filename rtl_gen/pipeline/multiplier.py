@@ -11,7 +11,7 @@ from ..numeric.horner import Horner
 from ..numeric.integers import signed_digits
 from .adders import Sum, Term, gathered, negate_if
 from .memory import lookup
-from .sharing import has_turn, shared
+from .sharing import has_free_slot, shared
 from .wire import Wire, aligned, fitted, latest, select, shape_of, stage
 
 # An operand of up to this many bits is cheaper as rows of adders than on a DSP block.
@@ -95,7 +95,7 @@ def _dsp(a: Wire, b: Wire) -> Wire | None:
         return line.circuit.cell("multiplier", equation, "product", multiplier, a=x, b=y)
 
     is_multiplexed = line.spacing > 1 or line.burst
-    if not (may_build or is_multiplexed and has_turn("dsp", [a, b])):
+    if not (may_build or is_multiplexed and has_free_slot("dsp", [a, b])):
         return None
     if is_multiplexed:
         product, time = shared("dsp", [a, b], [signed(cells.multiplier_bits)] * 2, build)

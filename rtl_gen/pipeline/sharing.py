@@ -12,7 +12,7 @@ from .timeline import Timeline
 from .values import source_name
 from .wire import Wire, latest
 
-_MOST_TURNS, _MOST_BURSTS = 32, 4
+_MOST_SLOTS, _MOST_BURSTS = 32, 4
 _FIRST_LEVEL = 2
 # About the clocks from a serial filter's last product until the next filter's first.
 _BETWEEN_BURSTS = 16
@@ -51,7 +51,7 @@ class _Unit:
         time = max(ready, max(self.slots) - self.line.spacing + 1)
         while time in self.slots:
             time += 1
-        fits = time - min(self.slots) < self.line.spacing and len(self.slots) < _MOST_TURNS
+        fits = time - min(self.slots) < self.line.spacing and len(self.slots) < _MOST_SLOTS
         return time if fits and time - ready <= self.line.patience else None
 
     def _connect(self) -> None:
@@ -99,7 +99,7 @@ class _BurstUnit(_Unit):
         circuit, line = self.line.circuit, self.slots[time][0].line
         assert line.burst
         begins, ends = (line.burst[0].strobe(t - 1) for t in (time, _end(line, time)))
-        gate = circuit.signal("has_turn", 1)
+        gate = circuit.signal("is_selected", 1)
         circuit.drive(gate, begins | gate & ~ends, clear=circuit.flushing)
         return gate
 
@@ -152,7 +152,7 @@ def _units(kind: Hashable, line: Timeline) -> list[_Unit]:
     return Pool.of(line.circuit).units(kind, line)
 
 
-def copy_turns(kind: Hashable, line: Timeline, trial: Timeline) -> None:
+def copy_slots(kind: Hashable, line: Timeline, trial: Timeline) -> None:
     """Gives a trial's timeline units that are as busy as those of a real one."""
     for unit in _units(kind, line):
         copy = _Unit(trial, unit.inputs, unit.output)
@@ -162,12 +162,12 @@ def copy_turns(kind: Hashable, line: Timeline, trial: Timeline) -> None:
 
 def _free_slots(kind: Hashable, operands: Sequence[Wire]) -> list[tuple[int, _Unit]]:
     line, ready = operands[0].line, latest(operands)
-    offers = ((unit.free_time(ready, line), unit) for unit in _units(kind, line))
-    return [(time, unit) for time, unit in offers if time is not None]
+    times = ((unit.free_time(ready, line), unit) for unit in _units(kind, line))
+    return [(time, unit) for time, unit in times if time is not None]
 
 
-def has_turn(kind: Hashable, operands: Sequence[Wire]) -> bool:
-    """Whether `shared` would find one on a unit that is there already."""
+def has_free_slot(kind: Hashable, operands: Sequence[Wire]) -> bool:
+    """Whether `shared` would find a slot on a unit that is there already."""
     return bool(_free_slots(kind, operands))
 
 
@@ -183,7 +183,7 @@ def shared(
     """
     line = operands[0].line
     if free := _free_slots(kind, operands):
-        time, unit = min(free, key=lambda offer: offer[0])
+        time, unit = min(free, key=lambda slot: slot[0])
     else:
         inputs = [line.circuit.signal("shared_operand", shape) for shape in shapes]
         unit = (_BurstUnit if line.burst else _Unit)(line, inputs, build(*inputs))

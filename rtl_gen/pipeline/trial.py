@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from amaranth import Signal
 
-from .channels import in_turn
+from .channels import interleaved
 from .timeline import Timeline
 from .wire import Wire
 
@@ -19,7 +19,7 @@ def trial_area(
     # The style may allow only so many in all.
     circuit.cost.multipliers = real.cost.multipliers - shares_multiplier
     copy = Timeline(circuit, Signal(name="valid"), frames.origin, frames.spacing)
-    build([replace(w, line=in_turn(copy, w.line.channels, w.line.spacing)) for w in wires])
+    build([replace(w, line=interleaved(copy, w.line.channels, w.line.spacing)) for w in wires])
     circuit.finish()
     cost, prices = circuit.cost, circuit.prices
     return prices.area(

@@ -7,7 +7,7 @@ from amaranth import Cat, Const, Mux, Signal, Value
 from amaranth.lib import stream
 
 from ..base.ports import Control
-from ..pipeline.channels import in_order, in_turn
+from ..pipeline.channels import in_order, interleaved
 from ..pipeline.circuit import Circuit
 from ..pipeline.diagram import box, lane_names, part_names
 from ..pipeline.lanes import Lanes, in_lanes, line_of, narrowed
@@ -115,7 +115,7 @@ class InputRegister:
             )
             for control, port in self._controls.items()
         }
-        return list(map(_amplitude, in_order(x, in_turn(frames, count), count + 2))), controls
+        return list(map(_amplitude, in_order(x, interleaved(frames, count), count + 2))), controls
 
     def _period(self) -> tuple[int, int]:
         """So many of the input's beats bring so many of the output's, at the most."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from amaranth import Cat, Const, Signal, Value
 
-from ..pipeline.channels import in_order, in_turn, unpacked
+from ..pipeline.channels import in_order, interleaved, unpacked
 from ..pipeline.diagram import part_names
 from ..pipeline.memory import address_bits
 from ..pipeline.timeline import Timeline
@@ -72,5 +72,7 @@ class Waiting:
         wires = list(map(kept, self._through_fifo, self._offered, names))
         controls, x = dict(zip(self._names, wires)), wires[len(self._names) :]
         if (channels := self._x[0].line.channels) > 1:
-            x = in_order(self._x, in_turn(frames, channels, stride), self._most_frames * channels)
+            x = in_order(
+                self._x, interleaved(frames, channels, stride), self._most_frames * channels
+            )
         return x, controls

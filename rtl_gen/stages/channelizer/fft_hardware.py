@@ -13,7 +13,7 @@ from ...pipeline.adders import Sum
 from ...pipeline.box import WritePort
 from ...pipeline.burst import repeat_number
 from ...pipeline.cells.generic import Storage
-from ...pipeline.channels import in_turn, unpacked
+from ...pipeline.channels import interleaved, unpacked
 from ...pipeline.diagram import part_names
 from ...pipeline.memory import ram
 from ...pipeline.multiplier import rotated
@@ -115,7 +115,7 @@ def _through_ram(x: list[Wire], span: int, most: int) -> list[Wire]:
     line, circuit, time = x[0].line, x[0].circuit, x[0].time
     wait, shape = span * line.spacing, shape_of(-most, most)
     latency = circuit.cells.read_latency(Storage(span, shape.width * len(x)))
-    later = in_turn(line.frames, line.channels, line.spacing, time + wait - latency - 1)
+    later = interleaved(line.frames, line.channels, line.spacing, time + wait - latency - 1)
     names = part_names("recalled", len(x))
     recalled = [Wire(circuit.signal(n, shape), later, time + wait, -most, most) for n in names]
     place = repeat_number(line, 2 * span, time, "point")

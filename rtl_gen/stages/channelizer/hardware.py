@@ -4,7 +4,7 @@ import numpy as np
 
 from ...numeric.integers import width
 from ...pipeline.adders import gathered
-from ...pipeline.channels import channel_number, held, in_turn
+from ...pipeline.channels import channel_number, held, interleaved
 from ...pipeline.diagram import box
 from ...pipeline.multiplier import rotated
 from ...pipeline.wire import Wire, latest
@@ -51,7 +51,7 @@ def _wanted(sizes: ChannelizerSizes, interleave: list[list[Wire]]) -> list[Wire]
     with box("order", equation, bins, f"{len(sizes.places)} channels") as results:
         frames, stride = bins[0].line.frames, bins[0].line.frames.spacing // len(sizes.places)
         skew = np.max(sizes.places * bins[0].line.spacing - np.arange(len(sizes.places)) * stride)
-        line = in_turn(frames, len(sizes.places), time=latest(bins) + int(skew))
+        line = interleaved(frames, len(sizes.places), time=latest(bins) + int(skew))
         y = held(bins, line, index=sizes.places)
         if sizes.interleave > 1:
             center = channel_number(line, latest(y) - 2)

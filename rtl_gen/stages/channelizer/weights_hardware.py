@@ -15,7 +15,7 @@ from ...blocks.delay_line import history
 from ...pipeline.adders import Sum, accumulate, gathered
 from ...pipeline.burst import Burst, repeat_number, repeated
 from ...pipeline.cells import WritePort
-from ...pipeline.channels import channel_number, in_turn, unpacked
+from ...pipeline.channels import channel_number, interleaved, unpacked
 from ...pipeline.counters import counter
 from ...pipeline.delays import FLUSH_MARGIN
 from ...pipeline.memory import address_bits, ram
@@ -60,7 +60,7 @@ class Weights:
         self._row_bits = address_bits(self._slots + -(-arriving // self._size))
         self._number = counter(line.frames, self._size << self._row_bits, written)
         transforms = repeated(kept, line.channels, self._number.time, "transform")
-        self._points = in_turn(transforms, sizes.fft.size, time=self._number.time)
+        self._points = interleaved(transforms, sizes.fft.size, time=self._number.time)
         self._newest = self._number.on(kept).on(transforms).on(self._points)
         self._channel = repeat_number(transforms, line.channels, 0, "channel").on(self._points)
         self._burst = Burst(self._points, self._slots, self._newest.time + 1)
@@ -134,7 +134,7 @@ class Weights:
     ) -> list[Wire]:
         """While the core is being cleared, zeros are written to every address."""
         circuit, flushing = read.circuit, read.circuit.flushing
-        circuit.clear_for((self._size << self._row_bits + self._channel_bits) + FLUSH_MARGIN)
+        circuit.flush_for((self._size << self._row_bits + self._channel_bits) + FLUSH_MARGIN)
         sweep = circuit.once((self, "sweep"), self._sweep)
         word = Cat(part.value for part in x if not part.is_constant)
         port = WritePort(

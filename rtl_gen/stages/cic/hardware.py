@@ -8,7 +8,7 @@ from amaranth import Value
 
 from ...numeric.integers import signed_bits
 from ...pipeline.adders import Sum, add_with_carry, carry_steps
-from ...pipeline.channels import held, in_step, in_turn
+from ...pipeline.channels import held, in_step, interleaved
 from ...pipeline.counters import first_after, rate_changes, repeats_of
 from ...pipeline.delays import own_channel, soonest
 from ...pipeline.diagram import box
@@ -68,7 +68,7 @@ def interpolator(sizes: CicInterpolator, shifts: tuple[int, ...], result: str, f
         slow = x[0].line
         slow_changes = repeats_of(changes, slow.frames, slow)
         combed = results.each_part(lambda part: combs(part, sizes, slow_changes), x)
-        fast = in_turn(outputs_from(latest(combed)), slow.channels)
+        fast = interleaved(outputs_from(latest(combed)), slow.channels)
         fast_changes = repeats_of(changes, slow.frames, fast)
 
         def integrated(part: Wire) -> Wire:

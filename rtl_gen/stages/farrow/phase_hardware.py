@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from amaranth import Mux, Value
 
-from ...pipeline.channels import in_turn
+from ...pipeline.channels import interleaved
 from ...pipeline.counters import exact_increment
 from ...pipeline.diagram import box
 from ...pipeline.timeline import Timeline
@@ -38,7 +38,7 @@ def sides_of(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
     )
     with box("phase", equation, input_register.circuit, f"{bits} bits") as results:
         sides = (_decimating if timing.decimates else _interpolating)(sizes, input_register)
-        phase = sides.phase.on(in_turn(sides.phase.line, input_register.channels))
+        phase = sides.phase.on(interleaved(sides.phase.line, input_register.channels))
         return replace(sides, phase=results.gives("mu", phase))
 
 

@@ -9,7 +9,7 @@ from ...blocks.decimator import decimator
 from ...blocks.filter_bank import filter_bank
 from ...blocks.interpolator import interpolator
 from ...numeric.integers import by_lane
-from ...pipeline.channels import by_channel, in_turn
+from ...pipeline.channels import by_channel, interleaved
 from ...pipeline.counters import cycle_index
 from ...pipeline.decimation import Decimation
 from ...pipeline.diagram import Results, box
@@ -62,7 +62,7 @@ def _every_center(sizes: FirSizes, group: Group, decimation: Decimation) -> Grou
     channels = tuple(
         each * centers + center for each in group.channels for center in range(centers)
     )
-    line = in_turn(outputs, len(channels))
+    line = interleaved(outputs, len(channels))
     center = by_channel(np.array(channels) % centers, line, 0, "center")
     chosen_set = cycle_index(line, sizes.periods, center)
     sums = filter_bank(sizes.taps.values, group.parts, outputs, chosen_set, fanout=centers)

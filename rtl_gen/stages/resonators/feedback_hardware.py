@@ -14,7 +14,7 @@ from ...pipeline.cells.style import Style
 from ...pipeline.circuit import Circuit
 from ...pipeline.delays import FLUSH_MARGIN, delayed, soonest
 from ...pipeline.diagram import part_names
-from ...pipeline.sharing import copy_turns, mux_latency
+from ...pipeline.sharing import copy_slots, mux_latency
 from ...pipeline.timeline import Timeline
 from ...pipeline.wire import Wire, aligned, latest, shape_of
 
@@ -73,7 +73,7 @@ class _Loop:
         """The same on time-multiplexed multipliers, if a product waits so long for one."""
         trial = Timeline(self.line.circuit.sketch(), Signal(), 0, self.line.spacing)
         trial.patience = patience
-        copy_turns("dsp", self.line, trial)
+        copy_slots("dsp", self.line, trial)
         return self._tried(trial, start)
 
     def _tried(self, trial: Timeline, start: int = 0) -> int:
@@ -138,7 +138,7 @@ def _pipelined(loop: _Loop, time: int, stages: int) -> list[Value]:
     registers = _by_worth(stages, circuit.cells.multiplier_latency)[: clocks - 1]
     way_round = 1 + len(registers)
     if way_round <= line.spacing:  # Each state stands still until its feedback has been used.
-        circuit.clear_for(way_round + 8)
+        circuit.flush_for(way_round + 8)
         return _values(loop.fed(1, _Stages(circuit, registers), 0), stages)
     # A clock to spare lets every result go through the FIFO, which takes its bypass off the sizes.
     direct = way_round == clocks
@@ -204,4 +204,4 @@ def _shift_in(loop: _Loop, part: int, time: int, value: Value) -> None:
         value = delayed(line, value, age - before, time, f"{register.name}_past", before)
         circuit.assign(loop.past[age][part], value)
         # The zeros then have to go round the loop too.
-        circuit.clear_for(2 * age + 3 * FLUSH_MARGIN + loop.lag)
+        circuit.flush_for(2 * age + 3 * FLUSH_MARGIN + loop.lag)

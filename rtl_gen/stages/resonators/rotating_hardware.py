@@ -9,7 +9,7 @@ from ...blocks.delay_line import history, integrate, now_and_then
 from ...numeric.integers import by_lane
 from ...pipeline.adders import Sum, gathered, negate_if
 from ...pipeline.burst import SpacedBurst
-from ...pipeline.channels import held, in_step, in_turn
+from ...pipeline.channels import held, in_step, interleaved
 from ...pipeline.counters import counter
 from ...pipeline.counting import decimated
 from ...pipeline.diagram import Results, box
@@ -36,7 +36,7 @@ def _one_lane(sizes: RotatingSizes, x: list[Wire]) -> list[Wire]:
     """
     line, kept = x[0].line, decimated(x[0].line, sizes.decimation)
     # With slots, each output is worked out before it is kept or dropped.
-    outputs = in_step(line, kept) if sizes.side.slots > 1 else in_turn(kept, line.channels)
+    outputs = in_step(line, kept) if sizes.side.slots > 1 else interleaved(kept, line.channels)
     combed = _comb(sizes, x)
     with _accumulators(sizes, combed):
         burst = SpacedBurst(x[0].line, sizes.side.slots, latest(combed))

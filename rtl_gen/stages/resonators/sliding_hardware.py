@@ -7,7 +7,7 @@ import numpy as np
 from ...blocks.delay_line import history, integrate
 from ...pipeline.adders import Sum, gathered
 from ...pipeline.burst import SpacedBurst, repeat_number
-from ...pipeline.channels import held, in_turn
+from ...pipeline.channels import held, interleaved
 from ...pipeline.diagram import box
 from ...pipeline.multiplier import scale
 from ...pipeline.rounding import round_off
@@ -46,7 +46,7 @@ def build(sizes: SlidingSizes, flow: Flow) -> Flow:
         equation += ", and the last taps times the input that has just left the sums"
     up = sizes.interpolation
     with box("weights", equation + ".", slow, f"up by {up}", up) as results:
-        outputs = in_turn(outputs_from(latest(slow) - _LEAD), x[0].line.channels)
+        outputs = interleaved(outputs_from(latest(slow) - _LEAD), x[0].line.channels)
         slow = held(slow, outputs, latest(slow) + 1)
         waves, y = (
             Waves(sizes.outputs, SpacedBurst(outputs, sizes.outputs.slots, outputs.origin)),
