@@ -40,6 +40,8 @@ def resamplers(draw, structure, way):
     ratios = {"up": ["7", "10.37", "4"], "down": ["1/8", "100/913", "1/50"]}[way]
     if structure not in CENTERS:
         ratios = {"up": ["3/2", "2", "160/147", "1.0005"], "down": ["1/3", "147/160", "1/40"]}[way]
+    if structure == "cic-farrow":
+        ratios = {"up": ["17", "40.37"], "down": ["1/53", "100/4137"]}[way]
     ratio = Fraction(draw(one_of(ratios)))
     slow, center = RATE * min(ratio, 1), CENTERS.get(structure, [[0]])[0][0]
     return rtl_gen.Resampler, draw(_ports()) | {

@@ -166,6 +166,17 @@ def farrow_jobs(draw, structure):
     return rtl_gen.Resampler, keys
 
 
+@st.composite
+def large_ratio_jobs(draw, structure):
+    kind, keys = draw(farrow_jobs("farrow"))
+    ratio = Fraction(draw(one_of(["1/53", "100/4137", "1/64", "7/1000", "17", "40.37", "1000/9"])))
+    before = Fraction(keys["output_rate"]) / RATE
+    for edge in ("passband", "stopband"):
+        keys["response"][edge] *= min(ratio, 1) / min(before, 1)
+    keys["clock"] *= max(ratio, 1) / max(before, 1)
+    return kind, keys | {"output_rate": RATE * ratio}
+
+
 def transposed(kind, keys):
     """The interpolator with the same filter, and the same rate on its fast side."""
     keys = dict(keys)

@@ -1,34 +1,42 @@
 """Other ways to resample than one Farrow kernel.
 
 At a whole ratio, a resampler is a filter. At any ratio, a filter that doubles or halves the rate
-can make the sharp edge, and leave a short kernel to do the rest.
+can make the sharp edge, and leave a short kernel to do the rest. At a large ratio, a CIC can take
+most of it first.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
 from pydantic import ValidationError
 
 from ..base.errors import Inapplicable, InputError, Unsuitable
-from ..base.ports import Control
+from ..design.before_kernel import bare_cic, interpolations
 from ..design.given import prototype_of
 from ..numeric.error_budget import spur_bits, strongest_spur
 from ..numeric.integers import branches
 from ..numeric.mask import Levels, deviation, equiripple_length
+from ..pipeline.cells import Style
 from ..spec import FilterSpec, ResamplerSpec, Spec
-from ..spec.tables import Output
+from ..spec.tables import Budget, Output
 from ..spec.units import hertz_at_least
+from ..stages.cic import Cic
 from ..stages.farrow.timing import Timing
-from ..structures.chain import joined
+from ..structures.assembly import assembled
+from ..structures.chain import joined, summary_of
+from ..structures.datapath import Datapath
 from ..structures.design import Design
+from .capacity import pipelined_for_clock
 from .noise import with_max_error
 
-STAGED = ("fir-farrow", "farrow-fir")
+_WITH_CIC = "cic-farrow"
+STAGED = ("fir-farrow", "farrow-fir", _WITH_CIC)
 _SAME_KEYS = ("name", "sample_rate", "clock", "channels", "device", "budget", "input", "output")
 # One kernel with fewer segments than this is not worth a second stage.
 _FEWEST_SEGMENTS = 14
@@ -38,6 +46,23 @@ _FILTER_RIPPLE, _KERNEL_RIPPLE = 0.6, 0.35
 _STEP, _SECOND_ERROR = 0.75, 0.85
 # A short kernel makes no more than this of its input.
 _KERNEL_GAIN = 2
+# With a smaller ratio, a CIC saves the kernel too little to pay for itself.
+_LARGE_RATIO = 8
+# A CIC with more gain than this could saturate on its own pruning errors, so its gain is halved.
+_FULLEST = 0.99
+
+#: Plans one section.
+_Planner = Callable[[Spec], Design]
+#: Designs the two sections of a resampler.
+_Way = Callable[[ResamplerSpec, _Planner], list[Design]]
+
+
+class _Oversampled(ResamplerSpec):
+    """A kernel after a filter that has interpolated by a large factor."""
+
+    @property
+    def is_oversampled(self) -> bool:
+        return True
 
 
 def as_filter(spec: ResamplerSpec) -> FilterSpec:
@@ -57,26 +82,31 @@ def as_filter(spec: ResamplerSpec) -> FilterSpec:
     return found.changed(structure=spec.structure)
 
 
-def staged(spec: ResamplerSpec, structure: str, best: Callable[[Spec], Design]) -> Iterator[Design]:
-    """`best` plans one stage."""
-    filter_first, allowing = structure == "fir-farrow", with_max_error(spec)
+def staged(spec: ResamplerSpec, structure: str, best: _Planner) -> Iterator[Design]:
+    """One for each way that is worth trying, or else the refusal of the last."""
     _check_stages_apply(spec, structure)
-    with _as_refusal(Unsuitable):
-        stages = _filter_first(allowing) if filter_first else _kernel_first(allowing)
-        kernel = stages[filter_first]
-        assert isinstance(kernel, ResamplerSpec)
-        controls = _same_port(spec, kernel)
-        designs = list(map(best, stages))
-    fir, farrow = designs[:: 1 if filter_first else -1]
-    assert fir.datapath.levels and farrow.datapath.levels
-    path = replace(
-        joined(spec, designs),
-        levels=_in_series(fir.datapath.levels, farrow.datapath.levels),
-        coefficients=farrow.datapath.coefficients,
-        controls=controls,
-        warnings=(),
-    )
-    yield Design(spec, structure, path, allowing.output.max_error)
+    allowing = with_max_error(spec)
+    paths, refusals = [], []
+    for way in _ways(allowing, structure):
+        try:
+            with _as_refusal(Unsuitable):
+                paths.append(_in_series(spec, way(allowing, best)))
+        except Unsuitable as refusal:
+            refusals.append(refusal)
+    if not paths:
+        raise refusals[-1]
+    return (Design(spec, structure, path, allowing.output.max_error) for path in paths)
+
+
+def _ways(spec: ResamplerSpec, structure: str) -> list[_Way]:
+    """A CIC comes before the kernel in both directions. After an interpolating kernel it could
+    give only whole multiples of its factor, and not ⌈n·ratio⌉ outputs for n inputs."""
+    if structure != _WITH_CIC:
+        return [_filter_first if structure == "fir-farrow" else _kernel_first]
+    if spec.ratio > 1:
+        return [partial(_cascade_first, factor=factor) for factor in interpolations(spec)]
+    rest = ["farrow-fir", "farrow"] if _segments(spec) >= _FEWEST_SEGMENTS else ["farrow"]
+    return [partial(_cic_first, structure=each) for each in rest]
 
 
 @contextmanager
@@ -100,37 +130,98 @@ def _check_free(spec: ResamplerSpec) -> None:
 
 
 def _check_stages_apply(spec: ResamplerSpec, structure: str) -> None:
-    edges, filter_first = spec.response, structure == "fir-farrow"
     if any(spec.center) or spec.center[1:] or spec.is_delay:
         raise Inapplicable("is for a change of rate with a centre of 0", key="structure")
     _check_free(spec)
-    doubled = 2 * spec.channels * (spec.sample_rate if filter_first else spec.out_rate)
+    if structure != _WITH_CIC:
+        _check_clock(spec, spec.sample_rate if structure == "fir-farrow" else spec.out_rate)
+    if spec.structure != structure and not _may_be_cheaper(spec, structure):
+        raise Inapplicable("would not be cheaper", key="structure")
+
+
+def _check_clock(spec: ResamplerSpec, rate: Fraction) -> None:
+    """Raises `Inapplicable` unless the clock can carry twice this rate."""
+    doubled = 2 * spec.channels * rate
     if spec.clock_rate < doubled:
         needs = f"needs a clock of {hertz_at_least(doubled)} or more"
         if doubled > spec.fastest_clock:
             needs = 'needs two clocks for each sample, which is beyond reach; use "farrow"'
         raise Inapplicable(needs, key="structure")
+
+
+def _may_be_cheaper(spec: ResamplerSpec, structure: str) -> bool:
+    """Than one kernel, and than a filter alone."""
+    factor = max(spec.ratio, 1 / spec.ratio)
+    is_whole = factor.denominator == 1 and not spec.tunable
+    if structure == _WITH_CIC:
+        has_small_factor = is_whole and any(factor % prime == 0 for prime in (2, 3, 5, 7))
+        return factor >= _LARGE_RATIO and not has_small_factor
+    suits = spec.ratio > Fraction(2, 3) if structure == "fir-farrow" else spec.ratio < 1
+    return suits and not is_whole and _segments(spec) >= _FEWEST_SEGMENTS
+
+
+def _segments(spec: ResamplerSpec) -> float:
+    """About how many one kernel would have."""
+    edges = spec.response
     gap = float((edges.stopband - edges.passband) / min(spec.sample_rate, spec.out_rate))
-    segments = equiripple_length(deviation(edges.ripple), 10 ** (-edges.attenuation / 20), gap)
-    is_whole = 1 in spec.ratio.as_integer_ratio() and not spec.tunable
-    suits = spec.ratio > Fraction(2, 3) if filter_first else spec.ratio < 1
-    if spec.structure != structure and (segments < _FEWEST_SEGMENTS or is_whole or not suits):
-        raise Inapplicable("would not be cheaper", key="structure")
+    return equiripple_length(deviation(edges.ripple), 10 ** (-edges.attenuation / 20), gap)
 
 
-def _filter_first(spec: ResamplerSpec) -> tuple[Spec, Spec]:
+def _filter_first(spec: ResamplerSpec, best: _Planner) -> list[Design]:
     fir = _filter(spec, spec.sample_rate, interpolation=2)
     taps = prototype_of(fir).taps
     gain = 1.01 * np.abs(branches(taps[None, None, None], (2,))).sum(axis=-1).max()
-    return _joined(spec, fir, _kernel(spec, fir.out_rate, spec.out_rate, fir.out_rate), float(gain))
+    kernel = _kernel(spec, fir.out_rate, spec.out_rate, fir.out_rate)
+    _check_same_port(spec, kernel)
+    return list(map(best, _joined(spec, fir, kernel, float(gain))))
 
 
-def _kernel_first(spec: ResamplerSpec) -> tuple[Spec, Spec]:
+def _kernel_first(spec: ResamplerSpec, best: _Planner) -> list[Design]:
     doubled = 2 * spec.out_rate
-    fir = _filter(spec, doubled, decimation=2)
-    if spec.tunable:  # A tracked clock may run a little fast.
-        fir = fir.changed(clock=max(spec.clock_rate * Fraction(99, 100), fir.least_clock))
-    return _joined(spec, _kernel(spec, spec.sample_rate, doubled, doubled), fir, _KERNEL_GAIN)
+    fir = _with_spare_clocks(spec, _filter(spec, doubled, decimation=2))
+    kernel = _kernel(spec, spec.sample_rate, doubled, doubled)
+    _check_same_port(spec, kernel)
+    return list(map(best, _joined(spec, kernel, fir, _KERNEL_GAIN)))
+
+
+def _with_spare_clocks(spec: ResamplerSpec, fir: FilterSpec) -> FilterSpec:
+    """A tracked clock may run a little fast."""
+    if not spec.tunable:
+        return fir
+    return fir.changed(clock=max(spec.clock_rate * Fraction(99, 100), fir.least_clock))
+
+
+def _cascade_first(spec: ResamplerSpec, best: _Planner, factor: int) -> list[Design]:
+    """A filter that ends in a CIC makes the sharp edge, and leaves the kernel a narrow band."""
+    cascade = _filter(spec, spec.sample_rate, interpolation=factor).changed(structure="cic")
+    cascade = _with_spare_clocks(spec, cascade)
+    kernel = _kernel(spec, cascade.out_rate, spec.out_rate, cascade.out_rate, _Oversampled)
+    # The sizes of the taps of a sinc, halfway between two inputs, add up to less than this.
+    gain = 1 + 2 / math.pi * math.log(2 + _segments(spec))
+    return list(map(best, _joined(spec, cascade, kernel, gain)))
+
+
+def _cic_first(spec: ResamplerSpec, best: _Planner, structure: str) -> list[Design]:
+    """A CIC alone stops so far above the output's rate that its droop fits within the ripple. A
+    resampler of this `structure` does the rest, with many clocks for each sample."""
+    bare, edges = bare_cic(spec), spec.response
+    cic = Cic(bare.order, (bare.factor,), interpolates=False)
+    alone = _filter(spec, spec.sample_rate, decimation=bare.factor)
+    rest = spec.changed(
+        sample_rate=alone.out_rate,
+        clock=spec.clock_rate,
+        structure=structure,
+        budget=Budget(),
+        response=edges.changed(ripple=edges.ripple - bare.levels.ripple),
+    )
+    # The kernel makes up for the gain of its integers, so that it needs no multiplier.
+    gain = cic.gains[0] if cic.gains[0] < _FULLEST else cic.gains[0] / 2
+    exact_bits = spec.input.bits + round(math.log2(bare.factor**bare.order / gain))
+    first, second = _joined(spec, alone, rest, 1 / gain, exact_bits)
+    design = pipelined_for_clock(assembled(first, "cic", [cic], Style()))
+    details = {"stages": [design.datapath.stages[0].report.summary]}
+    path = replace(design.datapath, levels=bare.levels, details=details)
+    return [replace(design, datapath=path), best(second)]
 
 
 def _shared(spec: ResamplerSpec, rate: Fraction, ripple: float) -> dict[str, Any]:
@@ -153,21 +244,31 @@ def _filter(spec: ResamplerSpec, rate: Fraction, **factor: int) -> FilterSpec:
 
 
 def _kernel(
-    spec: ResamplerSpec, rate: Fraction, out_rate: Fraction, doubled: Fraction
+    spec: ResamplerSpec,
+    rate: Fraction,
+    out_rate: Fraction,
+    doubled: Fraction,
+    kind: type[ResamplerSpec] = ResamplerSpec,
 ) -> ResamplerSpec:
     """It stops what the filter at the `doubled` rate cannot tell from its own band."""
     keys = _shared(spec, rate, _KERNEL_RIPPLE)
     keys["response"]["stopband"] = doubled - spec.response.stopband
-    return ResamplerSpec(**keys, output_rate=out_rate, tunable=spec.tunable, structure="farrow")
+    return kind(**keys, output_rate=out_rate, tunable=spec.tunable, structure="farrow")
 
 
-def _joined(spec: ResamplerSpec, first: Spec, second: Spec, gain: float) -> tuple[Spec, Spec]:
-    """With words between them that hold `gain` times full scale, so that they never saturate."""
+def _joined(
+    spec: ResamplerSpec, first: Spec, second: Spec, gain: float, exact_bits: float = math.inf
+) -> tuple[Spec, Spec]:
+    """With words between them that hold `gain` times full scale, so that they never saturate.
+
+    They have no more than the `exact_bits` that the first can fill. Zeros below those would bias
+    the second's rounding.
+    """
     output = spec.output
     finer = math.ceil(math.log2(abs(output.gain) * gain / (_STEP * output.max_error)))
     strongest = strongest_spur(spec, 10 ** (-spec.response.attenuation / 20))
     finer = max(finer, spur_bits(abs(output.gain) * gain, strongest))
-    if (bits := max(output.bits + finer, 4)) > 32:
+    if (bits := int(max(min(output.bits + finer, exact_bits), 4))) > 32:
         raise Unsuitable("would need more than 32 bits between its stages")
     between = Output(bits=bits, gain=1 / gain, max_error=0.6)
     last = output.changed(gain=output.gain * gain, max_error=output.max_error * _SECOND_ERROR)
@@ -177,16 +278,32 @@ def _joined(spec: ResamplerSpec, first: Spec, second: Spec, gain: float) -> tupl
     )
 
 
-def _same_port(spec: ResamplerSpec, kernel: ResamplerSpec) -> tuple[Control, ...]:
+def _check_same_port(spec: ResamplerSpec, kernel: ResamplerSpec) -> None:
     """Doubling a rate only moves the point in `step`, as long as the kernel keeps its form."""
     outer, inner = Timing.of(spec), Timing.of(kernel)
     if not (outer.port and inner.port):
-        return ()
+        return
     if (outer.decimates, outer.port.default) != (inner.decimates, inner.port.default):
         raise Unsuitable("cannot be tuned at a ratio so near 1")
-    return (outer.port,)
 
 
-def _in_series(a: Levels, b: Levels) -> Levels:
-    attenuation = min(a.attenuation - b.highest, b.attenuation - a.highest)
-    return Levels(a.lowest + b.lowest, a.highest + b.highest, attenuation)
+def _in_series(spec: ResamplerSpec, sections: Sequence[Design]) -> Datapath:
+    first, second = (section.datapath.levels for section in sections)
+    assert first and second
+    attenuation = min(first.attenuation - second.highest, second.attenuation - first.highest)
+    kernel = next(each for each in sections if isinstance(each.spec, ResamplerSpec))
+    port = Timing.of(spec).port
+    return replace(
+        joined(spec, sections),
+        details={"stages": [summary for each in sections for summary in _summaries(each)]},
+        levels=Levels(first.lowest + second.lowest, first.highest + second.highest, attenuation),
+        coefficients=kernel.datapath.coefficients,
+        controls=(port,) if port else (),
+        warnings=(),
+    )
+
+
+def _summaries(section: Design) -> list[str]:
+    """Of each of its stages, if it has several."""
+    stages = section.datapath.details.get("stages")
+    return stages if isinstance(stages, list) else [summary_of(section)]

@@ -45,6 +45,7 @@ class ResamplerSpec(Spec):
             "farrow-two-bank",
             "fir-farrow",
             "farrow-fir",
+            "cic-farrow",
             "fir",
             "multistage",
             "cic",
@@ -85,6 +86,11 @@ class ResamplerSpec(Spec):
     @property
     def is_delay(self) -> bool:
         return self.fractional_delay or self.farrow.fractional_delay
+
+    @property
+    def is_oversampled(self) -> bool:
+        """Whether the input is known to be a narrow band, so that only its images are to stop."""
+        return False
 
     @property
     def clocks_per_sample(self) -> int:

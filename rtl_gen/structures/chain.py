@@ -40,7 +40,7 @@ def joined(spec: Spec, sections: Sequence[Design]) -> Datapath:
         word_lengths={
             f"stage {n}": section.spec.output.bits for n, section in enumerate(sections, 1)
         },
-        details={"stages": [f"{s.structure} {_change(s.spec)}" for s in sections]},
+        details={"stages": list(map(summary_of, sections))},
         controls=tuple(controls.values()),
         notes=tuple(notes),
         warnings=tuple(warnings),
@@ -57,5 +57,5 @@ def _noises(sections: Sequence[Design]) -> tuple[Noise, ...]:
     return tuple(reduce(Noise.then, each) for each in settings)
 
 
-def _change(spec: Spec) -> str:
-    return f"to {hertz_text(spec.out_rate)}"
+def summary_of(section: Design) -> str:
+    return f"{section.structure} to {hertz_text(section.spec.out_rate)}"

@@ -23,6 +23,7 @@ from small_jobs import (
     farrow_jobs,
     fir_jobs,
     grid_jobs,
+    large_ratio_jobs,
     multiplied,
     one_of,
     sampling_jobs,
@@ -45,8 +46,8 @@ DRAWS = [
 ]
 WAYS = [(*each, "down") for each in DRAWS]
 WAYS += [(*each, "up") for each in DRAWS if each[0] is not farrow_jobs]
-WAYS.append((grid_jobs, "channelizer", "down"))
-STRUCTURES = [*dict.fromkeys(name for _, name in DRAWS), "fir-farrow"]
+WAYS += [(grid_jobs, "channelizer", "down"), (large_ratio_jobs, "cic-farrow", "down")]
+STRUCTURES = [*dict.fromkeys(name for _, name in DRAWS), "fir-farrow", "cic-farrow"]
 LENIENT = [(name, way) for name in STRUCTURES for way in ("down", "up")]
 LENIENT += [("channelizer", "down"), ("farrow-fir", "down")]
 REAL = {

@@ -110,6 +110,9 @@ def _size(
         def cost(segments: int, degree: int = degree) -> float:
             return segments * (degree + 1) / 2 + degree * degree_cost
 
+        if target.only_images:
+            # That makes it a B-spline, or nearly. A longer one would have gain between the images.
+            most = degree + 1
         if best:  # A higher degree has to pay for itself in segments.
             most = max((n for n in range(1, best[1]) if cost(n) < best[0]), default=0)
             if given.segments or most < max(0.7 * guess - 1, 1):

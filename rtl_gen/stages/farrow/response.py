@@ -35,6 +35,8 @@ class Target:
     each_phase: bool
     #: Of a tuned ratio at its own value, where the stopband has to hold on so many phases too.
     drifting_phases: int | None = None
+    #: Whether the input is empty from 1 − stopband up. Then only its images need be stopped.
+    only_images: bool = False
 
     @property
     def tolerances(self) -> tuple[float, float]:
@@ -84,6 +86,17 @@ def _sum_of_tones(amplitudes: np.ndarray, u: np.ndarray, f: np.ndarray) -> np.nd
     return series @ chebyshev.chebvander((f - middle) / bound, degree).T
 
 
+def _stop_grid(target: Target, bound: float, density: int) -> np.ndarray:
+    """Distances from the centre, up to `bound`. The nearest have `density` points to a cycle."""
+    if target.only_images:
+        half_width = 1 - target.stopband
+        image = np.linspace(-half_width, half_width, 5 + 2 * round(density * half_width))
+        return np.add.outer(np.arange(1, bound), image).ravel()
+    near = np.arange(0, 1, 1 / density)
+    far = np.arange(1, bound - target.stopband, 2 / density)
+    return target.stopband + np.r_[near, far]
+
+
 class Response:
     """About one centre. `density` is the grid's points for each lobe near the passband."""
 
@@ -97,9 +110,7 @@ class Response:
         density: int,
     ) -> None:
         bound = target.stopband + 3 + degree / 2 + density / 4
-        near = np.arange(0, 1, 1 / (density * segments))
-        far = np.arange(1, bound - target.stopband, 2 / (density * segments))
-        stop = target.stopband + np.r_[near, far]
+        stop = _stop_grid(target, bound, density * segments)
         passed = np.linspace(0, target.passband, 4 + round(density * segments * target.passband))
         offsets = np.r_[passed, stop]
         offsets = np.r_[-offsets[:0:-1], offsets]

@@ -44,6 +44,7 @@ def target_of(spec: ResamplerSpec, timing: Timing) -> Target:
         edges.attenuation,
         timing.phases,
         timing.is_delay,
+        only_images=spec.is_oversampled,
     )
 
 
