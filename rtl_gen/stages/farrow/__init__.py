@@ -4,10 +4,13 @@ Time is in periods of the slow side. The kernel has N segments of degree M, h(n 
 with u = 2μ − 1, and a bandpass kernel is h(t)·2cos(2πf₀(t − N/2)).
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...numeric.error_budget import ErrorBudget
+from ...numeric.widths import fewest_bits
 from ...shell.flow import Flow
 from ...spec import ResamplerSpec
 from ..chunk import Model
@@ -53,8 +56,16 @@ class Farrow(Stage[FarrowSizes]):
         return True
 
     def sized(self, stream: Stream, place: Place) -> Sized[FarrowSizes]:
-        spec = self.spec
-        sizes = with_error(spec, farrow(spec, self.form, place.budget(stream, self.sources)))
+        spec, budget = self.spec, place.budget(stream, self.sources)
+        most = math.sqrt(place.limits.allowed[0] ** 2 - ErrorBudget.of(spec).output ** 2)
+
+        def attempt(extra_bits: int) -> FarrowSizes | None:
+            """The word lengths allow for noise. Offsets that add up may call for longer ones."""
+            tighter = replace(budget, inner=budget.inner / 2**extra_bits)
+            found = with_error(spec, farrow(spec, self.form, tighter))
+            return found if found.error <= most else None
+
+        sizes, _ = fewest_bits(attempt, 0)
         place.add_noise(sizes.error)
         gain = float(np.abs(sizes.ideal).sum(axis=(1, 2, 3)).max()) * abs(spec.scale)
         output = stream.amplified(gain * 2.0**sizes.shift, sizes.shift)

@@ -283,3 +283,11 @@ def test_the_plan_gives_all_spurs_together(center):
         worst = max(worst, 2 * rest[0] / len(y) / 200000**2)
     stated = plan._design.datapath.details["all_spurs_together_db"]
     assert 10 * np.log10(worst) == pytest.approx(stated, abs=1)
+
+
+def test_offsets_that_add_up_over_an_output_period_keep_within_the_error():
+    response = {"passband": 17, "stopband": 104, "ripple": 1, "attenuation": 43}
+    ports = {"input": {"bits": 26}, "output": {"bits": 24, "gain": -5.12, "max_error": 0.85}}
+    spec = rtl_gen.Resampler(sample_rate=1000, output_rate=241.7, response=response, **ports)
+    plan, x = spec.plan(), noise(spec, 10000) // 4
+    assert rms_error(spec, plan.compute(x), resampled(spec, plan, x)) <= 0.85
