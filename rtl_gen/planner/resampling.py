@@ -111,14 +111,14 @@ def _ways(spec: ResamplerSpec, structure: str) -> list[_Way]:
 
 @contextmanager
 def _as_refusal(kind: type[Unsuitable]) -> Iterator[None]:
-    """The keys of a spec that the planner has made are not the user's."""
+    """The keys and the figures of a spec that the planner has made are not the user's."""
     try:
         yield
     except ValidationError as error:
         cause = error.errors()[0].get("ctx", {}).get("error")
-        problem = cause.problem if isinstance(cause, InputError) else error.errors()[0]["msg"]
+        key = cause.key if isinstance(cause, InputError) else "response"
         raise kind(
-            f"does not suit this job, as in its filter: {problem}", key="structure"
+            f"has no filter for this {key} at these rates; remove the key", key="structure"
         ) from None
     except InputError as error:
         raise kind(error.problem, key="structure") from None

@@ -10,6 +10,7 @@ from pydantic import Field, ValidationError, model_validator
 
 from ..base.errors import InputError
 from . import limits
+from .clocks import to_run_at
 from .kinds import Choice, Spec
 from .messages import explain, kind_of
 from .multirate import DownconverterSpec, FilterSpec, UpconverterSpec
@@ -76,9 +77,13 @@ class ChainSpec(Spec):
         return tuple(f"stage {n}: {warning}" for n, stage in numbered for warning in stage.folding)
 
     @property
-    def why_no_lanes(self) -> str:
-        """At the port that has the higher rate."""
-        return self.stages[0 if self.ratio <= 1 else -1].why_no_lanes
+    def to_slow_down(self) -> str:
+        """A stage that cannot have lanes needs a clock for each of its samples."""
+        needs = [max(s.most_rates) if s.why_no_lanes else Fraction(0) for s in self.stages]
+        if (least := max(needs)) <= self.fastest_clock:
+            return to_run_at(self, max(self.easy_clock, Fraction(math.ceil(least))))
+        stage = needs.index(least)
+        return f"in stage {stage + 1}, {self.stages[stage].to_slow_down}"
 
     @property
     def ratio(self) -> Fraction:

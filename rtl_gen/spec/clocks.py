@@ -43,6 +43,8 @@ def _lanes_at(spec: "Spec", clock: Fraction) -> str | None:
     keys = []
     if taken > spec.input.lanes:
         keys.append(f"input.lanes = {taken}")
+        if len(spec.ratios) > 1 and spec.kind != "chain" and not spec.interpolates:
+            keys[-1] += f" (the list of rates then takes multiples of {2 * taken})"
     if given > (spec.output.lanes or limits.LANES):
         keys.append(f"output.lanes = {given}")
     return " and ".join(keys)

@@ -62,13 +62,17 @@ class Spec(Table):
     def warnings(self) -> tuple[str, ...]:
         clock = hertz_text(self.clock_rate)
         if self.clock_rate > self.fastest_clock:
-            most, remedy = hertz_text(self.fastest_clock), clocks.to_run_at(self, self.easy_clock)
-            too_fast = f"no device that rtl-gen knows reaches {clock}; the most is {most}; {remedy}"
-            return (*self.folding, too_fast)
+            most = f"the most is {hertz_text(self.fastest_clock)}; {self.to_slow_down}"
+            return (*self.folding, f"no device that rtl-gen knows reaches {clock}; {most}")
         if self.chip and self.clock_rate > self.easy_clock:
             near = f"{clock} is near the limit of the {self.chip.name}; `synth` shows if it is met"
             return (*self.folding, near)
         return self.folding
+
+    @property
+    def to_slow_down(self) -> str:
+        """What to change, where the clock is beyond the device."""
+        return clocks.to_run_at(self, self.easy_clock)
 
     @property
     def folding(self) -> tuple[str, ...]:
@@ -277,7 +281,7 @@ class Spec(Table):
                     key=f"budget.{key}",
                 )
         if self.clock_rate > self.fastest_clock:
-            remedy = clocks.to_run_at(self, self.easy_clock)
+            remedy = self.to_slow_down
             if able := [each.name for each in CHIPS if each.most_mhz * 1e6 >= self.clock_rate]:
                 remedy += f', or use device = "{able[0]}"'
             raise InputError(

@@ -194,8 +194,9 @@ class MultirateSpec(Spec):
         ):
             fix = f"list multiples of {lanes}"
             if not self.interpolates:
-                least = math.ceil(self.sample_rate / self.clock_rate)
-                fix = f"list none below {least}, and give the output one lane"
+                fix = "give the output one lane"
+                if self.inner_beat[0] > 1:
+                    fix += f", and list multiples of {2 * self.inner_beat[0]}"
             raise InputError(
                 f"this list is not built for an output of {lanes} lanes; {fix}", key=self.factor_key
             )

@@ -102,6 +102,32 @@ def test_the_warning_of_a_clock_beyond_every_device_offers_lanes():
     assert not job(merged(keys, changes)).warnings
 
 
+def test_nor_for_a_chain_whose_fast_stage_has_no_lanes():
+    keys = {"kind": "chain", "sample_rate": "2.048 GHz"} | LANES
+    (warning,) = job(keys | {"stage": [TAPS | {"decimation": 2}, RESAMPLER]}).warnings
+    assert "in stage 2, " in warning and "decimate before it" in warning
+    keys |= {"stage": [TAPS | {"decimation": 16}, RESAMPLER]}
+    assert not job(keys).warnings
+    (changes,) = ways(*job(keys | {"clock": "1 GHz"}).warnings)
+    assert not job(keys | changes).warnings
+
+
+@pytest.mark.parametrize("more", [{"clock": "125 MHz"}, {"input": {"lanes": 8}}])
+def test_advice_about_lanes_says_what_a_list_of_rates_then_needs(more):
+    edges = {"passband": "5 MHz", "stopband": "20 MHz"}
+    keys = {"kind": "filter", "sample_rate": "1 GHz", "response": edges} | more
+    step = int(re.search(r"multiples of (\d+)", refusal(keys | {"decimation": [2, 3]}))[1])
+    assert job(keys | {"decimation": [step, 2 * step], "input": {"lanes": 8}}).plan()
+
+
+def test_the_edges_of_a_resamplers_filter_are_not_quoted():
+    keys = RESAMPLER | {"sample_rate": 48, "output_rate": 12, "center": 2, "structure": "fir"}
+    keys["response"] = {"passband": 3, "stopband": 5}
+    assert refusal(keys) == (
+        "structure: has no filter for this response.passband at these rates; remove the key"
+    )
+
+
 @pytest.mark.parametrize(
     "line, remedy",
     [
