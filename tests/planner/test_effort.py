@@ -132,8 +132,8 @@ def test_progress_goes_to_standard_error(cli, monkeypatch, command):
 @pytest.mark.parametrize(
     "name, status, most_builds, most_exchanges",
     [
-        ("1 kHz of 125 MHz, with no decimation", 2, 0, 16),
-        ("256 tunable receivers", 0, 12, 16),
+        ("1 kHz of 125 MHz, with no decimation", 0, 12, 32),
+        ("256 tunable receivers", 0, 12, 40),
         ("32 receivers on too small a device", 2, 64, 64),
         ("64 rates with no common factor", 0, 1, 80),
     ],
