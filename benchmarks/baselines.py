@@ -44,7 +44,7 @@ def maia(spec):
         m.d.comb += [
             mixer.common_edge.eq(third[0]),
             mixer.clken.eq(1),
-            mixer.frequency.eq(round(spec.turns[0] * 2**mixer.nco_width)),
+            mixer.frequency.eq(round(spec.frequencies[0] * 2**mixer.nco_width)),
             mixer.re_in.eq(x),
             fir.re_in.eq(mixer.re_out),
             fir.im_in.eq(mixer.im_out),

@@ -101,14 +101,14 @@ def _float_equivalent(spec, plan):
     if spec.kind in ("filter", "resampler"):
         return lambda x: signal.upfirdn(plan.taps, x, up, down)
     if spec.interpolates:
-        turn = 2j * np.pi * float(spec.turns[0])
+        turn = 2j * np.pi * float(spec.frequencies[0])
 
         def raised(x):
             y = signal.upfirdn(plan.taps, x, up)
             return y * np.exp(turn * np.arange(len(y)))
 
         return raised
-    turn = -2j * np.pi * float(spec.turns[0])
+    turn = -2j * np.pi * float(spec.frequencies[0])
     return lambda x: signal.upfirdn(plan.taps, x * np.exp(turn * np.arange(len(x))), 1, spec.factor)
 
 

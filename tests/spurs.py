@@ -19,7 +19,7 @@ def _passband(design):
         return 1.0, float(spec.center[0] / spec.sample_rate)
     f, gain = signal.freqz(design.taps, worN=4096, whole=True, fs=1)
     top = 0 if spec.bands and spec.bands.is_lowpass else abs(gain).argmax()
-    center = spec.turns[0] if spec.kind == "downconverter" else 0
+    center = spec.frequencies[0] if spec.kind == "downconverter" else 0
     return abs(gain[top]) / spec.up_factor, float(f[top] * spec.up_factor + center)
 
 

@@ -72,7 +72,7 @@ def ideal(spec, plan, x):
         return resampled(spec, plan, x)
     center = None
     if getattr(spec, "tunable", False):
-        center = spec.fast_rate * Fraction(round(spec.turns[0] * 2**32), 2**32)
+        center = spec.fast_rate * Fraction(round(spec.frequencies[0] * 2**32), 2**32)
     return mix_then_filter(spec, plan.taps, x, center)
 
 
