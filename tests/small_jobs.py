@@ -1,5 +1,6 @@
 """Hypothesis strategies for small specs of one structure, which reach every key's corners."""
 
+import itertools
 import math
 from fractions import Fraction
 
@@ -7,6 +8,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 import rtl_gen
+from rtl_gen.base.ports import lanes_suit
 from rtl_gen.stages import farrow, resonators
 
 SINGLE_STAGE = ("translating", "derotating", "mixer", "fir", *resonators.FORMS, *farrow.FORMS)
@@ -25,6 +27,7 @@ rooms = one_of(
     ]
 )
 CHANNELS = [1, 1, 2, 3, 5, 16]
+CHANNELS_IN_LANES = [1, 1, 2, 2, 3, 4, 6]
 PULSE = {"shape": "root_raised_cosine", "symbol_rate": RATE / 5, "rolloff": 0.3, "symbols": 6}
 ANALYTIC = {"passband": [RATE / 8, RATE / 5], "stopband": [0, RATE / 3], "one_sided": True}
 turns = one_of(["fs/4", "2/9 fs", "-1/8 fs", "0", "fs/2", "17/13 fs", "5/64 fs"])
@@ -188,32 +191,42 @@ def transposed(kind, keys):
     return rtl_gen.Filter if kind is rtl_gen.Filter else rtl_gen.Upconverter, keys
 
 
-def with_lanes(draw, keys, way):
+def with_lanes(draw, kind, keys, way):
     """On the fast side, at a clock that is so many times slower."""
-    lanes = draw(one_of([2, 3, 4, 4, 6, 8]))
-    keys["clock"] = Fraction(RATE, lanes) * draw(one_of([1, 1, 1, Fraction(3, 2), 2, 9]))
-    slowest = Fraction(RATE, int(np.min(keys.get("interpolation", 1))))
-    keys["input"]["lanes"] = lanes if way == "down" else math.ceil(slowest / keys["clock"])
+    channels = keys["channels"]
+    out_channels = channels * (len(keys["center"]) if "simultaneous" in keys else 1)
+    lanes = draw(one_of([n for n in (2, 3, 4, 4, 5, 6, 8, 10) if lanes_suit(n, channels)]))
+    keys["clock"] = Fraction(RATE * channels, lanes) * draw(one_of([1, 1, 1, Fraction(3, 2), 2, 9]))
+    if way == "up":
+        slowest = Fraction(RATE * channels, int(np.min(keys["interpolation"])))
+        keys["input"]["lanes"] = enough_lanes(slowest / keys["clock"], channels)
+    else:
+        keys["input"]["lanes"] = lanes
+    if "simultaneous" in keys:
+        fastest = Fraction(RATE * out_channels, int(np.min(keys["decimation"])))
+        lanes = min(math.ceil(fastest / keys["clock"]), 8)
+        keys["clock"] = max(keys["clock"], fastest / lanes)
     if draw(one_of([False, False, True])):
-        keys["output"]["lanes"] = lanes + draw(one_of([0, 1]))
-    return keys
+        keys["output"]["lanes"] = enough_lanes(lanes + draw(one_of([0, 1])), out_channels)
+    return kind, keys
+
+
+def enough_lanes(least, channels):
+    return next(n for n in itertools.count(math.ceil(least)) if lanes_suit(n, channels))
 
 
 @st.composite
 def multiplied(draw, jobs, way):
-    """For one signal or for many, with the same clocks for each."""
+    """For one signal or for many: with the same clocks for each, or in lanes."""
     kind, keys = transposed(*draw(jobs)) if way == "up" else draw(jobs)
-    if (
-        kind is not rtl_gen.Resampler
-        and "simultaneous" not in keys
-        and draw(one_of([False, False, True]))
-    ):
-        return kind, with_lanes(draw, keys, way)
-    keys["channels"] = draw(one_of(CHANNELS))
-    keys["clock"] *= keys["channels"]
+    has_lanes = kind is not rtl_gen.Resampler and draw(one_of([False, False, False, True, True]))
+    keys["channels"] = draw(one_of(CHANNELS_IN_LANES if has_lanes else CHANNELS))
     if kind is rtl_gen.Downconverter and "simultaneous" not in keys and draw(st.booleans()):
         keys["simultaneous"] = True
-        keys["center"] += draw(st.lists(turns, max_size=4))
+        keys["center"] += draw(st.lists(turns, max_size=1 if has_lanes else 4))
+    if has_lanes:
+        return with_lanes(draw, kind, keys, way)
+    keys["clock"] *= keys["channels"]
     if "simultaneous" in keys:
         slowest = Fraction(RATE * len(keys["center"]), int(np.min(keys["decimation"])))
         keys["clock"] = max(keys["clock"], slowest * keys["channels"])

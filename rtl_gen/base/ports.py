@@ -11,6 +11,11 @@ def fewest_lanes(samples: int, clocks: int) -> tuple[int, int]:
     return lanes, clocks // (samples // lanes)
 
 
+def lanes_suit(lanes: int, channels: int) -> bool:
+    """Whether a beat is whole frames, or a frame whole beats."""
+    return lanes % channels == 0 or channels % lanes == 0
+
+
 @dataclass(frozen=True)
 class Beat:
     """One transfer of a stream. Each part is sign-extended to whole bytes, I in the low half.
@@ -20,10 +25,25 @@ class Beat:
 
     bits: int
     complex: bool
-    #: How many signals are time-multiplexed, a beat each. One beat of each is a frame.
+    #: How many signals are interleaved. One sample of each is a frame.
     channels: int = 1
-    #: How many consecutive samples a beat has, the earliest in the low bits.
+    #: How many consecutive samples of that stream a beat has, the earliest in the low bits.
     lanes: int = 1
+
+    @property
+    def frames_per_beat(self) -> int:
+        """At least 1."""
+        return -(-self.lanes // self.channels)
+
+    @property
+    def beats_per_frame(self) -> int:
+        """At least 1."""
+        return -(-self.channels // self.lanes)
+
+    def sideband(self, beat: int) -> tuple[int, bool]:
+        """`tuser` and `tlast` of the beat with this number: the channel in its lowest lane, and
+        whether it ends with the last channel."""
+        return beat * self.lanes % self.channels, (beat + 1) % self.beats_per_frame == 0
 
     @property
     def parts(self) -> int:

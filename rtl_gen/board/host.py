@@ -112,11 +112,11 @@ class Host:
         self, model: GoldenModel, chunks: Iterable[np.ndarray], settings: Mapping[str, int]
     ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Inputs, and the model's outputs. All but the last end with no output kept back."""
-        usual, lanes = self._usual_frames, self._design.spec.input.lanes
+        usual, beat = self._usual_frames, self._design.spec.source.frames_per_beat
         inputs, outputs, frames = [], [], 0
         for chunk in chunks:
             while len(chunk):
-                wanted = usual - frames if frames < usual else lanes - frames % lanes
+                wanted = usual - frames if frames < usual else beat - frames % beat
                 x, chunk = np.split(chunk, [wanted])
                 inputs.append(x)
                 outputs.append(model.process(x, **settings))
@@ -130,11 +130,11 @@ class Host:
     @property
     def _usual_frames(self) -> int:
         """Of one request, before any more that it takes to end a period."""
-        spec, lanes = self._design.spec, self._design.spec.input.lanes
-        frames = self._sizes.most_inputs * lanes // spec.channels
+        spec, beat = self._design.spec, self._design.spec.source.frames_per_beat
+        frames = self._sizes.most_inputs * spec.input.lanes // spec.channels
         frames = min(frames, math.ceil(1024 / (spec.ratio * spec.sink.channels)))
         if spec.kind == "chain" and spec.period > 1:  # A port may move the ends of its periods.
-            return max(1, frames // 2 // lanes) * lanes
+            return max(1, frames // 2 // beat) * beat
         return max(1, frames // spec.period) * spec.period
 
     def _control_bytes(self, settings: Mapping[str, int]) -> bytes:

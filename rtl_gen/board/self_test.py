@@ -82,7 +82,7 @@ class SelfTestVectors:
             y = model.process(x, **controls)
             if model.is_between_periods:
                 return beats, sink.pack(y)
-            beats += source.channels
+            beats += source.beats_per_frame
 
     def _stimulus(self, beats: int) -> tuple[np.ndarray, dict[str, np.ndarray]]:
         source, ports = self.design.spec.source, self.design.datapath.controls
@@ -92,7 +92,8 @@ class SelfTestVectors:
         controls = {}
         for port, drawn in zip(ports, values[self.noise_fields :]):
             each_beat = left % (1 << port.bits) if port.is_held else drawn
-            controls[port.name] = each_beat[:: source.channels].repeat(source.lanes)
+            sampled = each_beat[:: source.beats_per_frame]
+            controls[port.name] = sampled.repeat(source.frames_per_beat)
         return source.shaped(x), controls
 
     @property
@@ -101,7 +102,8 @@ class SelfTestVectors:
         sink = self.design.spec.sink
         if sink.channels == 1:
             return list(self.outputs.tolist())
-        marks = [*range(sink.channels - 1), sink.channels - 1 | 1 << sink.user_bits]
+        sidebands = map(sink.sideband, range(sink.beats_per_frame))
+        marks = [channel | is_last << sink.user_bits for channel, is_last in sidebands]
         return [
             word | mark << sink.width for word, mark in zip(self.outputs.tolist(), cycle(marks))
         ]

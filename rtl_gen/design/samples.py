@@ -111,7 +111,8 @@ class Samples:
 
 def check_lanes(spec: FilterSpec, factor: int) -> None:
     """The loops and the accumulators take one lane, so `factor` has to leave no more."""
-    if spec.clock_ratio < 1 and (spec.interpolates or factor % spec.inner_beat[0]):
+    is_parallel = spec.clock_ratio < 1 or spec.groups > 1
+    if is_parallel and (spec.interpolates or factor % spec.inner_beat[0]):
         needs = f"a decimation, and any pipeline, that are multiples of {spec.inner_beat[0]}"
         exception = "decimators" if spec.interpolates else needs
         raise Inapplicable(

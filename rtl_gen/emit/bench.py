@@ -13,14 +13,15 @@ from .stimulus import Timing
 
 _SIDEBAND_WIRES = "  wire [{}-1:0] m_axis_tuser;\n  wire m_axis_tlast;\n"
 _SIDEBAND_CHECKS = """\
-          if (m_axis_tuser !== count % {0}) fail("m_axis_tuser is not the channel");
-          if (m_axis_tlast !== (count % {0} == {0} - 1)) fail("m_axis_tlast is misplaced");
+          if (m_axis_tuser !== count % {beats} * {lanes}) fail("m_axis_tuser is not the channel");
+          if (m_axis_tlast !== (count % {beats} == {beats} - 1)) fail("m_axis_tlast is misplaced");
 """
 
 
 def bench(design: Design, core: Core, sources: Iterable[str]) -> str:
     timing, (source, sink) = Timing.of(design, core), design.spec.beats
     controls = design.datapath.controls
+    checks = _SIDEBAND_CHECKS.format(beats=sink.beats_per_frame, lanes=sink.lanes)
     fields = {
         "NAME": design.spec.name,
         "SOURCES": " ".join(sources),
@@ -32,7 +33,7 @@ def bench(design: Design, core: Core, sources: Iterable[str]) -> str:
         "CONNECTIONS": ",\n    ".join(f".{port.name}({port.name})" for port in ports(design)),
         "FORMAT": " ".join(["%h"] * (2 + len(controls))),
         "SIDEBAND_WIRES": _SIDEBAND_WIRES.format(sink.user_bits) * (sink.channels > 1),
-        "SIDEBAND_CHECKS": _SIDEBAND_CHECKS.format(sink.channels) * (sink.channels > 1),
+        "SIDEBAND_CHECKS": checks if sink.channels > 1 else "",
         "FIELDS": 2 + len(controls),
         "NEXT_CONTROLS": "".join(f", next_{c.name}" for c in controls),
         "CONTROL_REGS": "".join(

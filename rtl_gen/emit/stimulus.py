@@ -69,20 +69,21 @@ class Timing:
 def vectors(design: Design, model: GoldenModel, segments: Iterable[Segment]) -> Iterator[Vectors]:
     """With lanes, zeros follow the last segment until every output has filled a beat."""
     (source, sink), ports = design.spec.beats, design.datapath.controls
-    inputs, outputs = Regrouper(source.lanes), Regrouper(sink.lanes)
+    frames = source.frames_per_beat
+    inputs, outputs = Regrouper(frames), Regrouper(sink.frames_per_beat)
 
     def played(segment: Segment) -> Vectors:
         x, is_junk = source.shaped(segment.samples), segment.mode == Mode.JUNK
         controls = control_values(ports, segment.controls, len(x))
         y = np.zeros(sink.shape(0), int) if is_junk else model.process(x, **controls)
-        x, *values = (Regrouper(source.lanes) if is_junk else inputs)(x, *controls.values())
+        x, *values = (Regrouper(frames) if is_junk else inputs)(x, *controls.values())
         beats = source.pack(x)
         rows: np.ndarray = np.empty((len(beats), 2 + len(values)), source.word_type)
         rows[:, 0], rows[:, 1] = int(segment.mode), beats
         for column, each in enumerate(values, 2):
-            rows[:, column] = each[:: source.lanes].repeat(source.channels)
+            rows[:, column] = each[::frames].repeat(source.beats_per_frame)
         # The reset comes in the middle of a frame.
-        rows = rows[:-1] if is_junk and source.channels > 1 else rows
+        rows = rows[:-1] if is_junk and source.beats_per_frame > 1 else rows
         return Vectors(rows, sink.pack(*outputs(y)))
 
     held: dict[str, ArrayLike] = {}
@@ -90,9 +91,9 @@ def vectors(design: Design, model: GoldenModel, segments: Iterable[Segment]) -> 
         held = {name: np.ravel(values)[-1] for name, values in segment.controls.items()}
         yield played(segment)
     while not model.is_between_periods:
-        before, count = outputs.total, -inputs.total % design.spec.period or source.lanes
+        before, count = outputs.total, -inputs.total % design.spec.period or frames
         filled = played(Segment(np.zeros(source.shape(count), int), controls=held))
-        yield replace(filled, padding=outputs.total - before)
+        yield replace(filled, padding=(outputs.total - before) * sink.channels)
 
 
 def _strongest_branch(design: Design) -> np.ndarray:
@@ -111,11 +112,11 @@ def self_test(design: Design, seed: int = 1) -> list[Segment]:
     # The legacy generator's stream is frozen, so a bundle does not change with NumPy's version.
     spec, random = design.spec, np.random.RandomState(seed)
     lowest, highest, parts = spec.source.lowest, spec.source.highest, spec.source.parts
-    frame = spec.channels, parts
+    frame, per_beat = (spec.channels, parts), spec.source.frames_per_beat
     taps = _strongest_branch(design)
     span = len(taps)
     length = max(span + math.ceil(12 / spec.ratio), 96 // spec.outputs_per_input)
-    length += 24 * (spec.input.lanes - 1)
+    length += 24 * (per_beat - 1)
 
     if any(port.is_held for port in design.datapath.controls):  # Each value needs its time.
         length += 24 * spec.inputs_per_output
@@ -149,7 +150,7 @@ def self_test(design: Design, seed: int = 1) -> list[Segment]:
     thorough, length = span <= affordable, min(length, affordable)
     first = worst(Mode.FREE, 0, 1)
     segments = [
-        noise(Mode.JUNK, min(span, affordable) + 37 * spec.input.lanes, (lowest, highest + 1)),
+        noise(Mode.JUNK, min(span, affordable) + 37 * per_beat, (lowest, highest + 1)),
         first,
     ]
     segments.append(noise(Mode.FREE, length, spec.source.half_scale(2)))

@@ -1,13 +1,15 @@
 """Channels in groups, each on hardware of its own, where there are too few clocks for all to be
-time-multiplexed on one set. The groups merge as soon as a lower rate lets them."""
+time-multiplexed on one set. The groups merge as soon as a lower rate lets them, and split only
+when a higher one makes them. All are on one timeline of frames, and have as many lanes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .channels import by_channel, held, interleaved
-from .lanes import Lanes, line_of
+from .diagram import Results
+from .lanes import Lanes, each_wire, flat, line_of
 from .timeline import Timeline
 from .wire import Wire, latest, select
 
@@ -29,7 +31,16 @@ class Group:
         return parts
 
 
-def _split(count: int, most: int) -> list[range]:
+def wires_of(groups: Sequence[Group]) -> list[Wire]:
+    return [wire for group in groups for wire in flat(group.lanes)]
+
+
+def given(groups: Sequence[Group], results: Results, name: str) -> list[Group]:
+    """As the results of a box."""
+    return [replace(group, lanes=results.gives_lanes(name, group.lanes)) for group in groups]
+
+
+def runs_of(count: int, most: int) -> list[range]:
     """Into as few runs as will do, of nearly one size."""
     runs = -(-count // most)
     return [range(count * n // runs, count * (n + 1) // runs) for n in range(runs)]
@@ -38,7 +49,7 @@ def _split(count: int, most: int) -> list[range]:
 def fanned_out(group: Group, centers: int) -> list[Group]:
     """The same samples for every centre. Centre k of channel c becomes channel c·centers + k."""
     frames, count = group.line.frames, len(group.channels)
-    runs = _split(centers, frames.spacing // count if len(group.lanes) == 1 else 1)
+    runs = runs_of(centers, frames.spacing // count if len(group.lanes) == 1 else 1)
     copies = {1: group.lanes}
     for size in sorted({len(run) for run in runs} - {1}):
         copies[size] = [held(group.parts, interleaved(frames, count * size))]
@@ -48,14 +59,47 @@ def fanned_out(group: Group, centers: int) -> list[Group]:
     ]
 
 
-def merged(groups: Sequence[Group]) -> list[Group]:
-    """Into fewer, if their frames now leave the time."""
+def regrouped(groups: Sequence[Group], interpolation: int = 1) -> list[Group]:
+    """In as few groups as their frames leave the time for, once the rate is so much higher."""
     frames = groups[0].line.frames
-    runs = _split(sum(len(group.channels) for group in groups), frames.spacing)
-    if len(runs) >= len(groups) or len(groups[0].lanes) > 1:
+    most = max(frames.spacing // interpolation, 1)
+    runs = runs_of(sum(len(group.channels) for group in groups), most)
+    fit = all(len(group.channels) <= most for group in groups)
+    if fit and len(groups) <= len(runs) or len(groups[0].lanes) > 1:
         return list(groups)
     frames.circuit.remark(f"From {len(groups)} groups of channels to {len(runs)}.")
-    return [gathered_group(groups, run) for run in runs]
+    return side_by_side(groups) if most == 1 else [gathered_group(groups, run) for run in runs]
+
+
+def side_by_side(groups: Sequence[Group]) -> list[Group]:
+    """A group for each channel, in their order. Each is as much later as its slot was."""
+
+    def alone(group: Group, slot: int) -> Lanes:
+        frames, later = group.line.frames, slot * group.line.spacing
+
+        def in_slot(wire: Wire) -> Wire:
+            if wire.is_constant:
+                return Wire.constant(frames, wire.lo)
+            return replace(wire, line=frames, time=wire.time + later, hold=1)
+
+        return each_wire(in_slot, group.lanes) if len(group.channels) > 1 else group.lanes
+
+    apart = (
+        Group((channel,), alone(group, slot))
+        for group in groups
+        for slot, channel in enumerate(group.channels)
+    )
+    return sorted(apart, key=lambda group: group.channels)
+
+
+def on_frames(group: Group, frames: Timeline) -> Group:
+    """From frames of its own, onto these, which come in the same clocks."""
+    line = interleaved(frames, len(group.channels), group.line.spacing)
+
+    def moved(wire: Wire) -> Wire:
+        return replace(wire.at(max(wire.time, line.origin)), line=line)
+
+    return replace(group, lanes=each_wire(moved, group.lanes))
 
 
 def gathered_group(groups: Sequence[Group], channels: Sequence[int]) -> Group:

@@ -163,7 +163,7 @@ def _outdone(spec: Spec, rivals: Sequence[Candidate]) -> Unsuitable | None:
     if not (loads and isinstance(spec, MultirateSpec) and spec.bands):
         return None
     length = estimated_length(spec.bands) * max(spec.factors) // spec.factor
-    load = length * spec.sink.parts / 2 / min(spec.factors) / spec.clock_ratio
+    load = length * spec.sink.parts / 2 / min(spec.factors) / spec.clock_ratio * spec.groups
     if length > 2 * _SLOW_TO_DESIGN or length > _SLOW_TO_DESIGN and load > 2 * min(loads) + 2:
         return Unsuitable(f"needs about {length} taps, so it was not costed")
     return None

@@ -137,7 +137,7 @@ class _Search:
         self.goal, self._factors = Goal.of(spec.bands, spec.factor), factors
         self._interpolates, self._clocks = (
             spec.interpolates,
-            float(spec.clock_ratio * min(factors) / spec.fanout),
+            float(spec.clock_ratio * min(factors) / spec.fanout / spec.groups),
         )
         self._channels, self._clock_ratio = spec.sink.channels, spec.clock_ratio
         self._may_share = not spec.interpolates and self._channels == 1

@@ -30,8 +30,8 @@ class Core(wiring.Component):
     -------
     i, o : stream of signed samples, or of structs with fields `i` and `q`. One bit is unsigned.
         With lanes, each payload is an array of those.
-    o_channel, o_last : where the output has several channels, the number of the one on offer, and
-        whether that is the last
+    o_channel, o_last : where the output has several channels, the number of the one in the lowest
+        lane, and whether the beat ends with the last
     channel, frequency, step, delay : those that the spec asks for, sampled with each input
     """
 

@@ -6,7 +6,7 @@ from functools import cache
 
 from ..pipeline.decimation import Decimation
 from ..pipeline.diagram import Results
-from ..pipeline.groups import Group, fanned_out, merged
+from ..pipeline.groups import Group, fanned_out, given, on_frames, regrouped, wires_of
 from ..pipeline.lanes import Lanes, Narrowing, flat, in_lanes
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire
@@ -41,7 +41,7 @@ class Flow:
     @classmethod
     def taken(cls, input_register: InputRegister, clocks: int) -> "Flow":
         """With so many clocks for each sample of a channel."""
-        return cls.waiting(input_register).with_lanes(input_register.lanes(clocks)[0])
+        return cls.waiting(input_register).with_groups(input_register.groups(clocks))
 
     @classmethod
     def interpolating(
@@ -49,10 +49,8 @@ class Flow:
     ) -> "Flow":
         """For stages with these factors, and so many clocks for each output of a channel."""
         interpolation = Interpolation(input_register, factors, clocks)
-        return replace(
-            cls.waiting(input_register).with_lanes(interpolation.lanes()),
-            interpolation=interpolation,
-        )
+        flow = cls.waiting(input_register).with_groups(interpolation.inputs)
+        return replace(flow, interpolation=interpolation)
 
     @property
     def frames(self) -> Timeline:
@@ -66,7 +64,7 @@ class Flow:
 
     @property
     def wires(self) -> list[Wire]:
-        return [wire for group in self.groups for wire in flat(group.lanes)]
+        return wires_of(self.groups)
 
     def control(self, port: str) -> Wire | None:
         """Of the first lane, if the spec has that port."""
@@ -86,12 +84,20 @@ class Flow:
     def each_group(self, step: Callable[[Lanes], Lanes]) -> "Flow":
         return self.with_groups(replace(group, lanes=step(group.lanes)) for group in self.groups)
 
+    def each_alone(self, build: Callable[["Flow"], "Flow"]) -> "Flow":
+        """For a decimator that knows of one group only: a copy of it for each."""
+        first, *others = (build(self.with_groups([group])) for group in self.groups)
+        built = [first.groups[0], *(on_frames(each.groups[0], first.frames) for each in others)]
+        return first.with_groups(
+            replace(new, channels=old.channels) for new, old in zip(built, self.groups)
+        )
+
     def each_part(self, results: Results, step: Callable[[Wire], Wire]) -> "Flow":
         return self.each_group(lambda lanes: results.each_lane(step, lanes))
 
     def given(self, results: Results, name: str) -> "Flow":
         """As the results of a box."""
-        return self.each_group(lambda lanes: results.gives_lanes(name, lanes))
+        return self.with_groups(given(self.groups, results, name))
 
     def fanned_out(self, centers: int) -> "Flow":
         return self.with_groups(new for old in self.groups for new in fanned_out(old, centers))
@@ -100,8 +106,7 @@ class Flow:
         """By one factor, or by one for each setting of `rate`."""
         if len(factors) > 1:
             return Decimation.by_rate(self.controls(self.ports["rate"])[0], factors)
-        # The input register keeps the last outputs far enough apart for every channel to leave.
-        least = self.input_register.out_channels if factors[0] == self.decimation_left else 0
+        least = self.input_register.out_spacing if factors[0] == self.decimation_left else 0
         return Decimation.fixed(self.frames, len(self.groups[0].lanes), factors[0], name, least)
 
     def decimated(self, decimation: Decimation, factor: int) -> "Flow":
@@ -117,8 +122,8 @@ class Flow:
     def interpolated(self, name: str) -> tuple["Flow", Callable[[int], Timeline]]:
         """The input of the next interpolator; and its outputs' frames, from when it wants them."""
         assert self.interpolation
-        x, outputs_from = self.interpolation.stage(flat(self.lanes), name, len(self.lanes))
-        return self.with_lanes(in_lanes(x, len(self.lanes[0]))), outputs_from
+        groups, outputs_from = self.interpolation.stage(self.groups, name)
+        return self.with_groups(groups), outputs_from
 
     def narrowed(self, name: str) -> "Flow":
         """In as few lanes as there is time for."""
@@ -134,7 +139,7 @@ class Flow:
 
     def merged(self) -> "Flow":
         """In as few groups as there is time for."""
-        return self.with_groups(merged(self.groups))
+        return self.with_groups(regrouped(self.groups))
 
     def _moved(self, step: Callable[[list[Wire]], list[Wire]]) -> "Flow":
         return replace(self, controls=cache(lambda name: step(self.controls(name))))

@@ -1,6 +1,7 @@
-"""From a datapath's lanes to the output port's."""
+"""From a datapath's groups and lanes to the output port's."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from amaranth import Cat, Value
@@ -9,6 +10,7 @@ from ..pipeline.burst import repeated
 from ..pipeline.channels import unpacked
 from ..pipeline.counting import decimated
 from ..pipeline.diagram import box
+from ..pipeline.groups import Group, gathered_group, side_by_side, wires_of
 from ..pipeline.lanes import Lanes, flat, in_lanes, line_of, narrowed, widened
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, aligned
@@ -22,14 +24,49 @@ _FIFO_LATENCY = 8
 _LONGEST_GATHERED = 8
 
 
-def in_port_lanes(y: Lanes, spec: Spec, input_register: InputRegister) -> Lanes:
-    """As few beats are gathered as will give whole beats of the port's, and the time for them."""
+def in_port_lanes(groups: Sequence[Group], spec: Spec, input_register: InputRegister) -> Lanes:
+    """The port's beats, in which the channels are interleaved."""
+    frames, lanes = groups[0].line.frames, spec.out_lanes
+    # A channelizer's frames each have the centres of one input, which may not be all channels.
+    count = sum(len(group.channels) for group in groups)
+    if spec.has_lanes and count == spec.sink.channels:
+        _keep_apart(frames, input_register.out_spacing)
+    beats, left_over = divmod(count, lanes)
+    if len(groups[0].lanes) == 1 and not left_over and 1 < beats <= frames.spacing:
+        input_register.throttle(frames)
+        return _interleaved_lanes(groups, lanes)
+    channels = side_by_side(groups)
+    by_frame = zip(*(channel.lanes for channel in channels))
+    return _regeared([sample for frame in by_frame for sample in frame], spec, input_register)
+
+
+def _keep_apart(line: Timeline, clocks: int) -> None:
+    """Notes that the input register keeps its samples further apart than was known."""
+    if line.spacing < clocks:
+        line.spacing, line.span = clocks, lambda count: count * clocks
+
+
+def _interleaved_lanes(groups: Sequence[Group], lanes: int) -> Lanes:
+    """Where a frame takes several beats, each lane is a group: of every so many channels."""
+    count = sum(len(group.channels) for group in groups)
+    wanted = [tuple(range(lane, count, lanes)) for lane in range(lanes)]
+    is_in_step = len({group.line for group in groups}) == 1
+    if is_in_step and [group.channels for group in groups] == wanted:
+        return [group.parts for group in groups]
+    equation = f"The same samples, with the channels interleaved in {lanes} lanes."
+    with box("gearbox", equation, wires_of(groups), f"{count} channels") as results:
+        return results.gives_lanes("beat", [gathered_group(groups, own).parts for own in wanted])
+
+
+def _regeared(y: Lanes, spec: Spec, input_register: InputRegister) -> Lanes:
+    """From whole frames side by side. As few beats are gathered as will give whole beats of the
+    port's, and the time for them."""
     line, lanes = line_of(y), spec.out_lanes
     if len(y) == lanes and not (input_register.is_throttled and spec.has_lanes):
         input_register.throttle(line)
         return y
     step = math.lcm(len(y), lanes)
-    period = step if spec.ratios[1:] else int(spec.period * spec.ratio)
+    period = step if spec.ratios[1:] else int(spec.period * spec.ratio) * spec.sink.channels
     sizes = (
         size
         for size in range(step, period, step)
@@ -45,11 +82,8 @@ def in_port_lanes(y: Lanes, spec: Spec, input_register: InputRegister) -> Lanes:
             gathered = _evenly(gathered, runs, words)
         else:
             gathered = widened(y, size // len(y), size // lanes)
-            input_register.throttle(whole := line_of(gathered))
-            if (
-                whole.spacing < size // lanes
-            ):  # The input register keeps them further apart than was known.
-                whole.spacing, whole.span = size // lanes, lambda count: count * size // lanes
+            input_register.throttle(line_of(gathered))
+            _keep_apart(line_of(gathered), size // lanes)
         return results.gives_lanes("beat", narrowed(gathered, lanes, "beat"))
 
 
@@ -61,26 +95,28 @@ def _evenly(x: Lanes, runs: Timeline, words: int) -> Lanes:
     head = head_stream(circuit, "run", len(word))
     # One run leaves while the next one comes, so there is always room.
     fifo(circuit, word, line.strobe(time), head, words + _FIFO_LATENCY, waiting=words)
-    pipelined_for_clock = repeated(runs, words, time + _FIFO_LATENCY, "throttled")
-    circuit.assign(head.ready, pipelined_for_clock.strobe(pipelined_for_clock.origin))
+    evenly = repeated(runs, words, time + _FIFO_LATENCY, "throttled")
+    circuit.assign(head.ready, evenly.strobe(evenly.origin))
 
     def offered(wire: Wire, value: Value) -> Wire:
         if wire.is_constant:
-            return Wire.constant(pipelined_for_clock, wire.lo)
-        return Wire(value, pipelined_for_clock, pipelined_for_clock.origin, wire.lo, wire.hi)
+            return Wire.constant(evenly, wire.lo)
+        return Wire(value, evenly, evenly.origin, wire.lo, wire.hi)
 
     return in_lanes(list(map(offered, wires, unpacked(head.payload, wires))), len(x[0]))
 
 
-def beside_outputs(control: Wire, outputs: Timeline, time: int, spec: Spec) -> Wire:
-    """The value that came with the input of each output; with lanes, with its period's first."""
+def beside_outputs(control: Wire, outputs: Timeline, time: int, spec: Spec, repeats: int) -> Wire:
+    """The value that came with the input of each output; with lanes, with its period's first. The
+    control's timeline `repeats` each input so often."""
     if not spec.has_lanes or spec.ratios[1:]:
         return control.standing(outputs, time)
-    circuit, inputs, beats = control.circuit, control.line, spec.period // spec.inner_beat[0]
-    firsts = decimated(inputs, beats, "period")
+    circuit, beats = control.circuit, spec.period * repeats // spec.inner_beat[0]
+    firsts = decimated(control.line, beats, "period")
     control = control.on(firsts)
     time = max(time, control.time + _FIFO_LATENCY, outputs.origin + 1)
-    count = int(spec.period * spec.ratio / spec.out_lanes)
+    # A later section takes its controls with a frame's first beat, so the others may have any.
+    count = int(spec.period * spec.ratio * spec.sink.channels / spec.out_lanes) // outputs.channels
     lasts = decimated(outputs, count, "period_end", first=count - 1)
     head = head_stream(circuit, "carried", len(control.value))
     due = (time + outputs.tail) // firsts.spacing + 2

@@ -3,18 +3,20 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from amaranth import Cat, Const, Mux, Signal, Value
+from amaranth import Cat, Mux, Signal, Value
 from amaranth.lib import stream
 
 from ..base.ports import Control
 from ..pipeline.channels import in_order, interleaved
 from ..pipeline.circuit import Circuit
 from ..pipeline.diagram import box, lane_names, part_names
-from ..pipeline.lanes import Lanes, in_lanes, line_of, narrowed
-from ..pipeline.timeline import Timeline, countdown
+from ..pipeline.groups import Group, given, regrouped
+from ..pipeline.lanes import Narrowing, in_lanes
+from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, shape_of, stage
 from ..spec import Spec
 from .slots import slots
+from .throttle import throttle
 from .waiting import Waiting
 
 _EQUATION = (
@@ -24,6 +26,8 @@ _EQUATION = (
 
 
 class InputRegister:
+    """A block is the least of the input that is both whole beats and whole frames."""
+
     def __init__(
         self,
         circuit: Circuit,
@@ -35,9 +39,7 @@ class InputRegister:
         self.circuit, self._i, self._parts, self._controls = circuit, i, parts, controls
         self._spec = spec
         self._throttled: tuple[Value, Signal] | None = None
-        #: Of the input, and of the output.
-        self.channels, self.out_channels = spec.channels, spec.sink.channels
-        self.out_lanes = spec.out_lanes
+        self.channels, self.sink = spec.channels, spec.sink
         circuit.box_named("input_register", _EQUATION)  # It comes first, whoever asks for samples.
         #: High while the output FIFO can take all that one more sample would bring.
         self.has_space = circuit.signal("has_space", 1)
@@ -46,44 +48,59 @@ class InputRegister:
         #: The control ports on the input's frames, once the datapath has made one.
         self.controls: dict[str, Wire] = {}
 
-    def lanes(self, spacing: int, has_space: Value | None = None) -> tuple[Lanes, dict[str, Wire]]:
-        """The input, in as few lanes as will do, and the control ports. Each channel's samples
-        have `spacing` clocks at least, if there is a clock for each.
+    def groups(
+        self, spacing: int, has_space: Value | None = None, interpolation: int = 1
+    ) -> list[Group]:
+        """The input, in as few groups and lanes as will do for a first stage with this
+        `interpolation`. Each channel's samples have `spacing` clocks at least, if there is a clock
+        for each.
 
         A datapath with a FIFO of its own gives that one's `has_space`, and watches the output's.
         """
-        spec, lanes = self._spec, 1
-        if spec.clock_ratio < 1:
-            lanes, spacing = spec.inner_beat
+        spec, source = self._spec, self._spec.source
+        lanes, clocks = 1, spacing * self.channels
+        if spec.clock_ratio < 1 or spec.has_lanes and self.channels > 1:
+            lanes, clocks = spec.inner_beat
         with box("input_register", _EQUATION, self.circuit) as results:
-            between = spacing * spec.input.lanes // lanes
             wires, controls = self._taken(
-                self.has_space if has_space is None else has_space, between
+                self.has_space if has_space is None else has_space,
+                clocks * source.frames_per_beat // lanes,
             )
-            x = narrowed(in_lanes(wires, spec.source.parts), lanes, "sample")
-            if lanes < spec.input.lanes:
-                controls = {name: wire.on(line_of(x)) for name, wire in controls.items()}
+            samples, count = in_lanes(wires, source.parts), min(source.lanes, self.channels)
+            x = [samples[first::count] for first in range(count)]
+            if narrowing := Narrowing.of(wires, source.frames_per_beat, lanes, "sample"):
+                x = list(map(narrowing, x))
+                controls = {name: wire.on(narrowing.line) for name, wire in controls.items()}
             self.controls = {n: results.gives(f"sampled_{n}", w) for n, w in controls.items()}
-            return results.gives_lanes("x", x), self.controls
+            groups = [Group(tuple(range(n, self.channels, count)), x[n]) for n in range(count)]
+            return given(regrouped(groups, interpolation), results, "x")
 
     def samples(self, spacing: int) -> tuple[list[Wire], dict[str, Wire]]:
-        """The same, for a datapath of one lane."""
-        (x,), controls = self.lanes(spacing)
-        return x, controls
+        """The same with the control ports, for a datapath of one group and one lane."""
+        (group,) = self.groups(spacing)
+        return group.parts, self.controls
 
     def queued(self) -> Waiting:
         """For a datapath that takes inputs when it is ready, and watches `has_space` itself."""
         with box("input_register", _EQUATION, self.circuit):
             has_space = self.circuit.signal("input_has_space", 1)
-            return Waiting(*self._taken(has_space, 1), has_space)
+            x, controls = self._taken(has_space, self.channels)
+            return Waiting([x], controls, has_space)
 
-    def _taken(self, has_space: Value, spacing: int) -> tuple[list[Wire], dict[str, Wire]]:
-        circuit = self.circuit
+    def _taken(self, has_space: Value, block_clocks: int) -> tuple[list[Wire], dict[str, Wire]]:
+        circuit, beat = self.circuit, self._spec.source
+        spacing, spare = divmod(block_clocks, beat.beats_per_frame)
         ready = Signal(name="input_ready")
         taken = circuit.net("taken", self._i.valid & ready)
-        able = has_space & self.rested(taken, spacing) if spacing > 1 else has_space
-        beats, clocks = self._period()
-        if beats * spacing < clocks:
+        able = has_space & throttle(circuit, taken, spacing) if spacing > 1 else has_space
+        if spare:
+            circuit.remark(
+                "The last beat of a frame waits until the frame before has had its time."
+            )
+            count = beat.beats_per_frame
+            able &= throttle(circuit, taken, block_clocks, every=count, first=count - 1)
+        blocks, out_beats = self._period()
+        if blocks * block_clocks < out_beats:
             self._throttled = taken, circuit.signal("outputs_keep_up", 1)
             able &= self._throttled[1]
         circuit.drive(ready, able, clear=circuit.flushing)
@@ -91,38 +108,47 @@ class InputRegister:
         line = Timeline.after(circuit, "input", taken, 1, spacing)
         # While ready is high, the last sample has had its time: loading early does no harm.
         loads = ready if spacing > 1 else None
-        beat = self._spec.source
         names = [n for lane in lane_names("x", beat.lanes) for n in part_names(lane, beat.parts)]
         x = [_kept(name, port, line, loads, spacing) for name, port in zip(names, self._parts)]
-        if self.channels > 1:
-            return self._in_frames(x, taken, ready)
+        if beat.beats_per_frame > 1:
+            return self._in_frames(x, taken, ready, block_clocks)
         controls = {c: _kept(c.name, p, line, loads, spacing) for c, p in self._controls.items()}
         return list(map(_amplitude, x)), {c.name: _limited(w, c) for c, w in controls.items()}
 
     def _in_frames(
-        self, x: list[Wire], taken: Value, ready: Value
+        self, x: list[Wire], taken: Value, ready: Value, clocks: int
     ) -> tuple[list[Wire], dict[str, Wire]]:
-        circuit, count, spacing = self.circuit, self.channels, x[0].line.spacing
+        circuit, count = self.circuit, self._spec.source.beats_per_frame
         circuit.remark(
             "Beats may come at any time. Once a frame is whole, it goes on at an even pace, with "
             "the controls that came with channel 0."
         )
         slot = slots(circuit, "input_channel", taken, count)
-        frames = Timeline.after(circuit, "frame", taken & slot.is_last, 1, count * spacing)
+        frames = Timeline.after(circuit, "frame", taken & slot.is_last, 1, clocks)
         controls = {
             control.name: _limited(
                 _kept(control.name, port, frames, ready & slot.is_first, 1).captured(1), control
             )
             for control, port in self._controls.items()
         }
-        return list(map(_amplitude, in_order(x, interleaved(frames, count), count + 2))), controls
+        # Where only its last beat waits, most of a frame can come before the one ahead has left.
+        words = (2 * count if clocks % count else count) + 2
+        return list(map(_amplitude, in_order(x, interleaved(frames, count), words))), controls
 
     def _period(self) -> tuple[int, int]:
-        """So many of the input's beats bring so many of the output's, at the most."""
+        """So many blocks bring so many of the output's beats, at the most."""
         spec = self._spec
         if spec.has_lanes and not spec.ratios[1:]:
-            return spec.period // spec.input.lanes, int(spec.period * spec.ratio / spec.out_lanes)
-        return spec.inputs_per_output * self.channels, self.out_channels
+            outputs = int(spec.period * spec.ratio) * self.sink.channels
+            return spec.period // spec.source.frames_per_beat, outputs // self.sink.lanes
+        return spec.inputs_per_output, self.sink.beats_per_frame
+
+    @property
+    def out_spacing(self) -> int:
+        """The clocks that a decimator's frames of outputs are known to be apart. Where a period has
+        only one, the throttle leaves it the time for all of its beats."""
+        beats = self.sink.beats_per_frame
+        return beats if self._period()[1] == beats else 0
 
     @property
     def is_throttled(self) -> bool:
@@ -134,29 +160,12 @@ class InputRegister:
         """`outputs` has one sample a period, which is the one that waits."""
         if self._throttled is None:
             return
-        circuit, (taken, keeps_up), (beats, clocks) = (
-            self.circuit,
-            self._throttled,
-            self._period(),
-        )
+        circuit, (taken, keeps_up) = self.circuit, self._throttled
+        (blocks, clocks), beats = self._period(), self._spec.source.beats_per_frame
         with box("input_register", _EQUATION, circuit):
             circuit.remark("An input that brings outputs waits until the last have had their time.")
-            brings, next_brings = taken, Const(1)
-            if beats > 1:
-                first = (outputs.cause(0) + 1) * self.channels - 1
-                slot = slots(circuit, "since_output", taken, beats, -first % beats)
-                brings, next_brings = taken & slot.is_first, Mux(taken, slot.is_last, slot.is_first)
-            circuit.assign(keeps_up, ~next_brings | self.rested(brings, clocks))
-
-    def rested(self, event: Value, spacing: int) -> Value:
-        """High if the next clock is `spacing` or more after the last event."""
-        if spacing <= 2:
-            return ~event if spacing == 2 else 1
-        circuit = self.circuit
-        busy = circuit.signal("busy", 1)
-        done = countdown(circuit, event, spacing - 2)
-        circuit.drive(busy, event | busy & ~done, clear=circuit.flushing)
-        return ~event & ~busy
+            first = (outputs.cause(0) + 1) * beats - 1
+            circuit.assign(keeps_up, throttle(circuit, taken, clocks, blocks * beats, first))
 
 
 def _kept(name: str, port: Value, line: Timeline, loads: Value | None, hold: int) -> Wire:

@@ -7,7 +7,7 @@ elastic buffer: a short FIFO that is read whenever the output has room for more.
 
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
+from dataclasses import replace
 
 from amaranth import Const, Mux, Value
 
@@ -15,9 +15,10 @@ from ..base.ports import fewest_lanes
 from ..pipeline.burst import repeated
 from ..pipeline.cells import pick
 from ..pipeline.diagram import box
-from ..pipeline.lanes import Lanes, line_of
+from ..pipeline.groups import Group, given, regrouped, wires_of
+from ..pipeline.lanes import flat, in_lanes
 from ..pipeline.timeline import Timeline
-from ..pipeline.wire import Wire, shape_of
+from ..pipeline.wire import shape_of
 from .input_register import InputRegister
 from .waiting import Waiting
 
@@ -35,75 +36,75 @@ class Interpolation:
         """For each stage, its factor. One of them may have a factor for each setting of `rate`."""
         self._input_register, self._left = input_register, list(factors)
         self._has_space = input_register.circuit.signal("input_has_space", 1)
-        self._x, _ = input_register.lanes(clocks * math.prod(map(min, factors)), self._has_space)
+        least = list(map(min, factors))
+        self.inputs = input_register.groups(clocks * math.prod(least), self._has_space, least[0])
+        #: How many samples the input register's controls are beside, for each input.
+        self.control_repeats = 1
         self._buffer_at = self._place_for_buffer()
         if self._buffer_at is None:
             input_register.circuit.assign(self._has_space, input_register.has_space)
+        else:
+            self.control_repeats = math.prod(least[: -self._buffer_at])
 
     def _place_for_buffer(self) -> int | None:
         """How many stages are left when it comes. It stands before the last that raises the rate
         within one lane; and only if what follows can keep up with a tick at every stride."""
-        line, least = line_of(self._x), list(map(min, self._left))
-        clocks, found = line.spacing * (len(self._x) == 1), None
+        first, sink = self.inputs[0], self._input_register.sink
+        least = list(map(min, self._left))
+        clocks, found = first.line.frames.spacing if len(first.lanes) == 1 else 0, None
         for number, factors in enumerate(self._left):
             clocks //= least[number]
-            keeps_up = math.prod(least[number + 1 :]) <= clocks * self._input_register.out_lanes
+            keeps_up = math.prod(least[number + 1 :]) * sink.channels <= clocks * sink.lanes
             if factors[1:]:
                 return len(least) - number
             if clocks and keeps_up and factors != (1,):
                 found = len(least) - number
-        is_long = math.prod(least) > _LONGEST_RUN * self._input_register.out_lanes
+        is_long = math.prod(least) > _LONGEST_RUN * sink.frames_per_beat
         return found if is_long and not self._input_register.is_throttled else None
 
-    def lanes(self) -> Lanes:
-        return self._x
-
     def stage(
-        self, x: list[Wire], name: str, lanes: int = 1
-    ) -> tuple[list[Wire], Callable[[int], Timeline]]:
+        self, groups: Sequence[Group], name: str
+    ) -> tuple[list[Group], Callable[[int], Timeline]]:
         """The next stage's input; and its outputs' frames, from the time that it wants them.
 
         From an elastic buffer on, the input register's controls are those beside its samples.
         """
-        is_buffered, frames = len(self._left) == self._buffer_at, x[0].line.frames
+        is_buffered = len(self._left) == self._buffer_at
         factors = self._left.pop(0)
+        groups = _split(groups, min(factors))
         if not is_buffered:
-            samples = lanes * factors[0]
-            beats = samples // fewest_lanes(samples, frames.spacing // x[0].line.channels)[0]
-            return x, partial(repeated, frames, beats, name=name)
+            return groups, _free_running(groups[0], factors[0], name)
         equation = _EQUATION.format(factors=" or ".join(map(str, factors)))
-        with box("elastic_buffer", equation, x, "a FIFO between rates") as results:
-            x, outputs = self._buffered(x, factors, name)
-            return results.gives_parts("buffered", x), lambda _: outputs
+        with box("elastic_buffer", equation, wires_of(groups), "a FIFO between rates") as results:
+            groups, outputs = self._buffered(groups, factors, name)
+            return given(groups, results, "buffered"), lambda _: outputs
 
     def _buffered(
-        self, x: list[Wire], factors: tuple[int, ...], name: str
-    ) -> tuple[list[Wire], Timeline]:
+        self, groups: Sequence[Group], factors: tuple[int, ...], name: str
+    ) -> tuple[list[Group], Timeline]:
         input_register, circuit = self._input_register, self._input_register.circuit
         # At a slower entry of a list of rates, a whole input's run waits here.
-        frames = x[0].line.frames
+        frames, x = groups[0].line.frames, [flat(group.lanes) for group in groups]
         run = frames.tail // frames.spacing + 1
         queue = Waiting(x, input_register.controls, self._has_space, run * (len(factors) > 1))
-        stride = frames.spacing // input_register.channels // min(factors)
-        clocks, origin = stride * input_register.channels, queue.time + 1
+        clocks, origin = frames.spacing // min(factors), queue.time + 1
+        stride = clocks // max(len(group.channels) for group in groups)
         tick, takes = self._ticks(queue, factors, clocks)
         inputs = Timeline.after(circuit, "buffered", takes, origin, clocks * min(factors))
         outputs = Timeline.after(circuit, name, tick, origin, clocks)
         outputs.source, input_register.space_time = inputs, queue.time
         outputs.lag = lambda number: frames.lag(number // factors[0]) + number % factors[0] * clocks
-        x, input_register.controls = queue.taken(inputs, takes, stride)
-        return x, outputs
+        wires, input_register.controls = queue.taken(inputs, takes, stride)
+        taken = zip(groups, in_lanes(wires, len(x[0])))
+        return [replace(group, lanes=[parts]) for group, parts in taken], outputs
 
     def _ticks(self, queue: Waiting, factors: tuple[int, ...], clocks: int) -> tuple[Value, Value]:
         """High for each output, and for each that takes a new sample."""
         input_register, circuit = self._input_register, self._input_register.circuit
         circuit.remark("Counts the ticks that are left of a sample: the sign means none.")
         left = circuit.signal("left", shape_of(-1, max(factors)), init=-1)
-        tick, allowed = circuit.signal("tick", 1), circuit.signal("may_tick", 1)
-        rested, needs = input_register.rested(tick, clocks), left[-1]
-        circuit.drive(allowed, input_register.has_space & rested, clear=circuit.flushing)
-        circuit.assign(tick, allowed & (queue.stream.valid | ~needs))
-        circuit.assign(queue.stream.ready, allowed & needs)
+        needs = left[-1]
+        tick = queue.ticks(input_register.has_space, needs, clocks)
         starts = [Const(factor - 2, left.shape()) for factor in factors]
         start = pick(queue.controls["rate"], starts) if starts[1:] else starts[0]
         circuit.drive(left, Mux(needs, start, left - 1), tick, circuit.flushing)
@@ -111,3 +112,24 @@ class Interpolation:
         circuit.charge(prices.counter(bits), prices.multiplexer(bits), prices.gates(5))
         circuit.charge(prices.gates(bits) * (len(factors) // 8))  # A long table of starts.
         return tick, circuit.net("takes", tick & needs)
+
+
+def _split(groups: Sequence[Group], factor: int) -> list[Group]:
+    """Into more groups, if they would otherwise have too few clocks for the outputs."""
+    most = max(groups[0].line.frames.spacing // factor, 1)
+    if all(len(group.channels) <= most for group in groups):
+        return list(groups)
+    equation = "The same samples, with fewer channels on each set of hardware."
+    with box("split", equation, wires_of(groups)) as results:
+        return given(regrouped(groups, factor), results, "own")
+
+
+def _free_running(group: Group, factor: int, name: str) -> Callable[[int], Timeline]:
+    """All groups share the outputs' frames, which begin when the first to ask wants them."""
+    frames, samples = group.line.frames, len(group.lanes) * factor
+    beats = samples // fewest_lanes(samples, frames.spacing // len(group.channels))[0]
+
+    def outputs_from(time: int) -> Timeline:
+        return frames.circuit.once(outputs_from, lambda: repeated(frames, beats, time, name))
+
+    return outputs_from

@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 
-from amaranth import Cat, Value, signed
+from amaranth import Cat, Const, Value, signed
 from amaranth.lib import stream
 
 from ..base.ports import Control
@@ -78,7 +78,7 @@ class Shell(Core):
         link = _Link(self.i, parts, {port.name: getattr(self, port.name) for port in controls})
         starts = [number for number, section in enumerate(sections) if section.taken]
         for start, stop in pairwise([*starts, len(sections)]):
-            link = _run(circuit, link, sections[start:stop])
+            link = _run(circuit, link, sections[start:stop], is_last=stop == len(sections))
         with _inside(circuit, sections[-1]), box("fifo", _FIFO, circuit):
             self._offer(circuit, link.stream, spec)
         self._finish(circuit, link.latency)
@@ -88,10 +88,15 @@ class Shell(Core):
         circuit.assign(self.o.payload, head.payload)
         circuit.assign(self.o.valid, head.valid)
         circuit.assign(head.ready, self.o.ready)
-        if spec.sink.channels > 1:
-            beats = slots(circuit, "output_channel", head.valid & head.ready, spec.sink.channels)
+        sink = spec.sink
+        if sink.beats_per_frame > 1:
+            passes = head.valid & head.ready
+            beats = slots(circuit, "output_channel", passes, sink.beats_per_frame, step=sink.lanes)
             circuit.assign(self.o_channel, beats.number)
             circuit.assign(self.o_last, beats.is_last)
+        elif sink.channels > 1:
+            circuit.assign(self.o_channel, Const(0))
+            circuit.assign(self.o_last, Const(1))
 
 
 _FIFO = (
@@ -113,7 +118,7 @@ def _inside(circuit: Circuit, section: Section) -> Iterator[None]:
         yield
 
 
-def _run(circuit: Circuit, link: _Link, sections: Sequence[Section]) -> _Link:
+def _run(circuit: Circuit, link: _Link, sections: Sequence[Section], is_last: bool) -> _Link:
     """From one handshake to the next."""
     first, last = sections[0], sections[-1]
     in_use = {name: control for each in sections for name, control in each.controls.items()}
@@ -138,15 +143,18 @@ def _run(circuit: Circuit, link: _Link, sections: Sequence[Section]) -> _Link:
             for step in section.steps:
                 flow = step(flow)
     carried = {name: keys[name] for name in link.controls if name not in in_use}
+    # A frame may come in a burst, and the next section takes its beats at an even pace.
+    burst = 0 if is_last else last.spec.sink.beats_per_frame - 1
     with _inside(circuit, last):
-        queued = _through_fifo(flow, last.spec, carried)
+        queued = _through_fifo(flow, last.spec, carried, burst)
     return replace(queued, latency=link.latency + queued.latency)
 
 
-def _through_fifo(flow: Flow, spec: Spec, carried: Mapping[str, str]) -> _Link:
-    """`carried` maps the core's name of each control that goes on to its name in this run."""
+def _through_fifo(flow: Flow, spec: Spec, carried: Mapping[str, str], burst: int) -> _Link:
+    """`carried` maps the core's name of each control that goes on to its name in this run. A
+    `burst` of so many words may wait without holding the input up."""
     input_register, circuit = flow.input_register, flow.input_register.circuit
-    lanes = in_port_lanes(flow.lanes, spec, input_register)
+    lanes = in_port_lanes(flow.groups, spec, input_register)
     y = aligned(flat(lanes), line_of(lanes).origin)
     line, time, sample = y[0].line, y[0].time, signed(spec.sink.bits)
     with box("fifo", _FIFO, circuit):
@@ -154,7 +162,8 @@ def _through_fifo(flow: Flow, spec: Spec, carried: Mapping[str, str]) -> _Link:
             input_register.controls[key] if spec.has_lanes else flow.controls(key)[0]
             for key in carried.values()
         ]
-        beside = [beside_outputs(_one_word(sources), line, time, spec)] if sources else []
+        repeats = flow.interpolation.control_repeats if flow.interpolation else 1
+        beside = [beside_outputs(_one_word(sources), line, time, spec, repeats)] if sources else []
         time = max([time, *(wire.time for wire in beside)])
         parts = [fitted(part.at(time).value, sample) for part in y]
         word = Cat(*parts, *(wire.at(time).value for wire in beside))
@@ -162,7 +171,7 @@ def _through_fifo(flow: Flow, spec: Spec, carried: Mapping[str, str]) -> _Link:
         # After a stall, an interpolator's sink has to be fed until the pipeline has refilled.
         refill = (clocks + 2 * SPACE_LATENCY) // line.spacing + 2 * line.channels - 1
         head = head_stream(circuit, "head", len(word))
-        due, waiting = in_flight(line, clocks), refill if spec.interpolates else 0
+        due, waiting = in_flight(line, clocks), burst + (refill if spec.interpolates else 0)
         has_space, fifo_latency = fifo(circuit, word, line.strobe(time), head, due, waiting)
         circuit.assign(input_register.has_space, has_space)
         circuit.box.detail = f"{len(word)} bits; {fifo_latency} clocks through it when empty"

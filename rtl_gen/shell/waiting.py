@@ -1,6 +1,7 @@
 """Samples that wait in a short FIFO, for a datapath that takes them when it is ready."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain, islice
 
 from amaranth import Cat, Const, Signal, Value
 
@@ -10,6 +11,7 @@ from ..pipeline.memory import address_bits
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, latest
 from .fifo import SPACE_LATENCY, fifo, head_stream
+from .throttle import throttle
 
 
 def in_flight(line: Timeline, clocks: int) -> int:
@@ -22,23 +24,25 @@ def in_flight(line: Timeline, clocks: int) -> int:
 
 
 class Waiting:
-    """Their gate is at the core's input. With several channels, only the controls go through the
-    FIFO, once the whole frame is in a ring beside it."""
+    """Their gate is at the core's input. A group of several channels waits in a ring beside the
+    FIFO, which has the frame's controls once all of it is there."""
 
     def __init__(
         self,
-        x: Sequence[Wire],
+        groups: Sequence[Sequence[Wire]],
         controls: Mapping[str, Wire],
         has_space: Signal,
         slack: int | None = None,
     ) -> None:
         """Drives the gate's `has_space`. With `slack`, that stays high until so many frames more
         are waiting than would outlast the way here."""
-        circuit, line, frames = x[0].circuit, x[0].line, x[0].line.frames
-        time = max(latest(x), line.origin) + (line.channels - 1) * line.spacing
+        circuit, frames = groups[0][0].circuit, groups[0][0].line.frames
+        time = max(map(_last_slot, groups))
         controls = {name: wire.standing(frames, time) for name, wire in controls.items()}
-        self._x, self._names = x, list(controls)
-        self._through_fifo = [*controls.values(), *(x if line is frames else ())]
+        self._circuit, self._groups, self._names = circuit, groups, list(controls)
+        alone = [x for x in groups if x[0].line is frames]
+        self._through_fifo = [*controls.values(), *chain(*alone)]
+        self._names += [name for x in alone for name in part_names("x", len(x))]
         time = max([time, *(wire.time for wire in controls.values())])
         words = [wire.at(time).value for wire in self._through_fifo if not wire.is_constant]
         word = Cat(words) if words else Const(0, 1)
@@ -55,11 +59,22 @@ class Waiting:
         #: Those of the frame on offer.
         self.controls = dict(zip(controls, self._offered))
 
+    def ticks(self, has_space: Value, needs: Value, clocks: int) -> Value:
+        """High as often as there is space, but so many `clocks` apart at least. A tick that `needs`
+        a frame waits for one, and takes it."""
+        circuit = self._circuit
+        tick, allowed = circuit.signal("tick", 1), circuit.signal("may_tick", 1)
+        circuit.drive(allowed, has_space & throttle(circuit, tick, clocks), clear=circuit.flushing)
+        circuit.assign(tick, allowed & (self.stream.valid | ~needs))
+        circuit.assign(self.stream.ready, allowed & needs)
+        return tick
+
     def taken(
         self, frames: Timeline, takes: Value | None, stride: int
     ) -> tuple[list[Wire], dict[str, Wire]]:
-        """The samples and the controls, on a timeline that begins a clock after each is taken. They
-        stand until the next if `takes` says when that is. Channels come a `stride` apart."""
+        """The groups' samples, end to end, and the controls, on a timeline that begins a clock
+        after each is taken. They stand until the next if `takes` says when that is. Channels come a
+        `stride` apart."""
 
         def kept(wire: Wire, value: Value, name: str) -> Wire:
             if wire.is_constant:
@@ -68,11 +83,19 @@ class Waiting:
             hold = 1 if takes is None else frames.spacing
             return Wire(value, frames, frames.origin, wire.lo, wire.hi, hold)
 
-        names = [*self._names, *part_names("x", len(self._x))]
-        wires = list(map(kept, self._through_fifo, self._offered, names))
-        controls, x = dict(zip(self._names, wires)), wires[len(self._names) :]
-        if (channels := self._x[0].line.channels) > 1:
-            x = in_order(
-                self._x, interleaved(frames, channels, stride), self._most_frames * channels
-            )
-        return x, controls
+        wires = iter(list(map(kept, self._through_fifo, self._offered, self._names)))
+        controls = {name: next(wires) for name in self.controls}
+        samples: list[Wire] = []
+        for x in self._groups:
+            if (channels := x[0].line.channels) == 1:
+                samples += islice(wires, len(x))
+            else:
+                line = interleaved(frames, channels, stride)
+                samples += in_order(x, line, self._most_frames * channels)
+        return samples, controls
+
+
+def _last_slot(x: Sequence[Wire]) -> int:
+    """When a frame's last channel is there."""
+    line = x[0].line
+    return max(latest(x), line.origin) + (line.channels - 1) * line.spacing

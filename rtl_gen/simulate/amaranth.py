@@ -37,11 +37,7 @@ class _Bench:
         self._clocks = self._idle = self._owed = 0
         self._held: int | None = None
         spec, self._progress = subject.design.spec, subject.progress
-        self._channel, self._channels, self._frame = (
-            0,
-            spec.sink.channels,
-            spec.channels / spec.input.lanes,
-        )
+        self._sink, self._given, self._frame = spec.sink, 0, spec.channels / spec.input.lanes
         self._taken, self._between = 0, spec.clocks_per_sample * spec.outputs_per_input
 
     async def run(self, ctx: SimulatorContext) -> None:
@@ -99,11 +95,11 @@ class _Bench:
         return bool(taken)
 
     def _check_sideband(self, ctx: SimulatorContext) -> None:
-        if self._channels > 1:
-            found = [ctx.get(self._pins[name]) for name in ("m_axis_tuser", "m_axis_tlast")]
-            if found != [self._channel, self._channel == self._channels - 1]:
+        if self._sink.channels > 1:
+            found = tuple(ctx.get(self._pins[name]) for name in ("m_axis_tuser", "m_axis_tlast"))
+            if found != self._sink.sideband(self._given):
                 raise CheckFailed(MISNUMBERED)
-            self._channel = (self._channel + 1) % self._channels
+            self._given += 1
 
 
 def run(subject: Subject, vectors: Iterable[Vectors]) -> Iterator[np.ndarray]:

@@ -1,6 +1,6 @@
 // The compiled bench: a shared library that plays rows of vectors through a Verilated core.
 // A row is a mode, the control ports, and from DATA on s_axis_tdata in words of 64 bits.
-// controls.h defines DATA, SET_CONTROLS, IN_BYTES, OUT_BYTES and the output's CHANNELS.
+// controls.h defines DATA, SET_CONTROLS, IN_BYTES, OUT_BYTES and the output's CHANNELS and LANES.
 #include <array>
 #include <cstdint>
 #include <cstring>
@@ -61,9 +61,9 @@ struct Bench {
         outputs.insert(outputs.end(), data.begin(), data.end());
         if (owed-- == 0) fault = ENDLESS;
 #if CHANNELS > 1
-        if (core.m_axis_tuser != channel || core.m_axis_tlast != (channel == CHANNELS - 1))
-          fault = MISNUMBERED;
-        channel = (channel + 1) % CHANNELS;
+        const uint64_t next = (channel + LANES) % CHANNELS;
+        if (core.m_axis_tuser != channel || core.m_axis_tlast != (next == 0)) fault = MISNUMBERED;
+        channel = next;
 #endif
       }
     }

@@ -58,7 +58,7 @@ def checked(engine: Engine, subject: Subject, vectors: Iterable[Vectors]) -> Ite
         if len(words) > len(expected):
             raise CheckFailed(ENDLESS)
         done += len(words)
-        noise_ceiling = sum(map(len, pending)) * sink.lanes
-        yield sink.unpack(words)[: max(0, len(words) * sink.lanes + noise_ceiling - padding)]
+        to_come = sum(map(len, pending)) * sink.lanes
+        yield sink.unpack(words)[: max(0, len(words) * sink.lanes + to_come - padding)]
     if missing := sum(map(len, pending)):
         raise CheckFailed(f"the hardware gave {done} outputs, but the model {done + missing}")

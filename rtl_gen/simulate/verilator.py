@@ -49,6 +49,7 @@ def run(subject: Subject, vectors: Iterable[Vectors]) -> Iterator[np.ndarray]:
         "IN_BYTES": source.width // 8,
         "OUT_BYTES": sink.width // 8,
         "CHANNELS": sink.channels,
+        "LANES": sink.lanes,
     }
     texts = {
         **subject.sources(),

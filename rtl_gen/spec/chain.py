@@ -47,8 +47,9 @@ class ChainSpec(Spec):
         if lanes := self.output.lanes or self.input.lanes > 1 and self.input.lanes:
             # Between the stages, there are then as many lanes as it takes.
             clocks = [clock for clock, stage in zip(clocks, free) if stage.why_no_lanes]
-            clocks.append(self.sample_rate * speeds[0] / self.input.lanes * _faster_input(free[0]))
-            clocks.append(free[-1].out_rate * speeds[-1] * _faster_output(free[-1]) / lanes)
+            lanes = min(lanes, max(free[-1].lane_counts(free[-1].sink.channels)))
+            clocks.append(free[0].most_rates[0] * speeds[0] / self.input.lanes)
+            clocks.append(free[-1].most_rates[1] * speeds[-1] / lanes)
         clock = self.clock or max(clocks)
         return self._stages([clock / speed for speed in speeds])
 
@@ -59,7 +60,7 @@ class ChainSpec(Spec):
             for stage, speed in zip(free, speeds)
         ]
         needs[0] = max(needs[0], free[0].most_rates[0] * speeds[0] / self.input.lanes)
-        lanes = self.output.lanes or limits.LANES
+        lanes = self.output.lanes or max(free[-1].lane_counts(free[-1].sink.channels))
         needs[-1] = max(needs[-1], free[-1].most_rates[1] * speeds[-1] / lanes)
         least = max(needs)
         number = needs.index(least) + 1

@@ -37,8 +37,11 @@ def to_run_at(spec: "Spec", clock: Fraction) -> str:
 
 def _lanes_at(spec: "Spec", clock: Fraction) -> str | None:
     """The keys, if any, that carry the samples at this clock. None where no lanes can."""
-    taken, given = (math.ceil(rate / clock) for rate in spec.most_rates)
-    if max(taken, given) > (1 if spec.why_no_lanes else limits.LANES):
+    taken, given = (
+        next((lanes for lanes in spec.lane_counts(beat.channels) if lanes * clock >= rate), None)
+        for beat, rate in zip(spec.beats, spec.most_rates)
+    )
+    if taken is None or given is None:
         return None
     keys = []
     if taken > spec.input.lanes:
@@ -54,18 +57,24 @@ def _in_parts(spec: "Spec") -> str:
     """For a job that no clock within reach can carry as it stands."""
     (taken, given), fastest = spec.most_rates, spec.fastest_clock
     if not spec.why_no_lanes:
-        most = hertz_text(limits.LANES * fastest)
-        return f"{limits.LANES} lanes carry {most} at most, so lower the rate"
+        lanes = min(
+            max(spec.lane_counts(beat.channels))
+            for beat, rate in zip(spec.beats, spec.most_rates)
+            if rate > fastest
+        )
+        most = hertz_text(lanes * fastest)
+        if spec.sink.channels == 1:
+            return f"{lanes} lanes carry {most} at most, so lower the rate"
+        return (
+            f"the lanes that suit its channels carry {most} at most, so lower the rate, or share "
+            "the channels out among several cores"
+        )
     channels = math.floor(fastest * spec.channels / max(taken, given))
     if channels:
         clock = hertz_at_least(max(taken, given) * channels / spec.channels)
         remedy = f'use several cores, each with channels = {channels} and clock = "{clock}"'
         remedy += " and one lane" if spec.has_lanes else ""
-    elif spec.channels > 1:
-        remedy = "give each channel a core of its own, with lanes"
-    elif spec.fanout > 1 and taken <= fastest:
-        remedy = f"list {math.floor(fastest * spec.fanout / given)} centres or fewer in each core"
-    elif taken >= given or spec.fanout > 1:
+    elif taken >= given:
         remedy = "decimate before it, in a stage of a chain, which can have lanes"
     else:
         remedy = "interpolate after it, in a stage of a chain, which can have lanes"

@@ -14,7 +14,7 @@ from pydantic import (
 )
 
 from ..base.errors import InputError
-from ..base.ports import Beat, fewest_lanes
+from ..base.ports import Beat, fewest_lanes, lanes_suit
 from . import clocks, limits, names
 from .chips import CHIPS, FASTEST, Chip, chip_named
 from .tables import Budget, Input, Output, Table, Tolerances
@@ -149,7 +149,12 @@ class Spec(Table):
     @property
     def why_no_lanes(self) -> str:
         """What, if anything, keeps it to one sample a beat."""
-        return "several channels" if self.channels * self.fanout > 1 else ""
+        return ""
+
+    def lane_counts(self, channels: int) -> list[int]:
+        """Those that a port with so many channels may have."""
+        most = 1 if self.why_no_lanes else limits.LANES
+        return [lanes for lanes in range(1, most + 1) if lanes_suit(lanes, channels)]
 
     @property
     def most_rates(self) -> tuple[Fraction, Fraction]:
@@ -159,12 +164,18 @@ class Spec(Table):
         samples = self.sample_rate * self.channels
         return samples, samples * max(self.ratios) * self.fanout
 
+    def least_clock_with(self, out_lanes: int) -> Fraction:
+        """The higher of the two rates of beats."""
+        taken, given = self.most_rates
+        return max(taken / self.input.lanes, given / out_lanes)
+
     @property
     def least_clock(self) -> Fraction:
-        """The higher of the two rates of beats, where the output has as many lanes as it says or
-        as the input has."""
-        taken, given = self.most_rates
-        return max(taken / self.input.lanes, given / (self.output.lanes or self.input.lanes))
+        """Where the output has as many lanes as it says, or as the input has."""
+        if self.output.lanes or self.input.lanes == 1:
+            return self.least_clock_with(self.output.lanes or 1)
+        most = max(self.lane_counts(self.channels * self.fanout))
+        return self.least_clock_with(min(self.input.lanes, most))
 
     @property
     def clock_rate(self) -> Fraction:
@@ -172,8 +183,10 @@ class Spec(Table):
 
     @property
     def out_lanes(self) -> int:
-        fewest = 1 if self.why_no_lanes else math.ceil(self.most_rates[1] / self.clock_rate)
-        return self.output.lanes or fewest
+        if self.output.lanes or self.least_clock_with(1) <= self.clock_rate:
+            return self.output.lanes or 1
+        *counts, most = self.lane_counts(self.channels * self.fanout)
+        return next((n for n in counts if self.least_clock_with(n) <= self.clock_rate), most)
 
     @property
     def has_lanes(self) -> bool:
@@ -181,24 +194,40 @@ class Spec(Table):
 
     @property
     def period(self) -> int:
-        """The fewest inputs that fill whole beats at both ports."""
-        beat = self.out_lanes / self.ratio if self.has_lanes else Fraction(1)
-        return math.lcm(self.input.lanes, 1 if self.ratios[1:] else beat.numerator)
+        """The fewest inputs, of each channel, that fill whole beats at both ports."""
+        if not self.has_lanes or self.ratios[1:]:
+            return self.source.frames_per_beat
+        inputs_per_beat = self.sink.frames_per_beat / self.ratio
+        return math.lcm(self.source.frames_per_beat, inputs_per_beat.numerator)
 
     @property
     def inner_beat(self) -> tuple[int, int]:
-        """The fewest lanes that can carry the input, and the whole clocks for each beat of them."""
-        lanes, taken = self.input.lanes, self.most_rates[0]
-        return fewest_lanes(lanes, math.floor(self.clock_rate * lanes / taken))
+        """The fewest lanes that can carry one channel of the input, and the whole clocks for each
+        beat of them."""
+        frames, frame_rate = self.source.frames_per_beat, self.most_rates[0] / self.channels
+        lanes, clocks = fewest_lanes(frames, math.floor(self.clock_rate * frames / frame_rate))
+        return lanes, min(clocks, limits.CLOCKS_PER_SAMPLE * self.channels * self.outputs_per_input)
+
+    @property
+    def _frame_clocks(self) -> Fraction:
+        """For a sample of every channel, at the higher rate."""
+        if not self.has_lanes:
+            return self.clock_rate / self.fast_rate
+        lanes, clocks = self.inner_beat
+        return clocks / (lanes * max(min(self.ratios), Fraction(1)))
+
+    @property
+    def groups(self) -> int:
+        """How many sets of hardware the input's channels need at the higher rate. Each set
+        time-multiplexes as many channels as it has clocks for."""
+        if not self.has_lanes:
+            return 1
+        return math.ceil(self.channels / max(math.floor(self._frame_clocks), 1))
 
     @property
     def clock_ratio(self) -> Fraction:
-        """Clocks for each channel's sample at the higher rate: whole ones, unless less than one."""
-        if not self.has_lanes:
-            spare = self.clock_rate / self.fast_rate / self.channels
-        else:
-            lanes, clocks = self.inner_beat
-            spare = clocks / (lanes * max(min(self.ratios), Fraction(1)))
+        """Clocks for each sample of a group at the higher rate: whole ones, or less than one."""
+        spare = self._frame_clocks / math.ceil(self.channels / self.groups)
         return min(Fraction(math.floor(spare) or spare), Fraction(limits.CLOCKS_PER_SAMPLE))
 
     @property
@@ -252,22 +281,29 @@ class Spec(Table):
         return self
 
     def _check_beats(self) -> None:
-        for key, lanes in (("input", self.input.lanes), ("output", self.output.lanes or 1)):
-            if lanes > 1 and self.why_no_lanes:
-                raise InputError(
-                    f"lanes are not built for {self.why_no_lanes}; "
-                    + clocks.to_do_without_lanes(self),
-                    key=f"{key}.lanes",
-                )
-        taken, given = self.most_rates
-        most = self.output.lanes or (1 if self.why_no_lanes else limits.LANES)
-        least = max(taken / self.input.lanes, given / most)
-        if self.clock_rate < (least := self.least_clock if self.why_no_lanes else least):
+        out_channels = self.channels * self.fanout
+        self._check_lanes("input.lanes", self.input.lanes, self.channels)
+        self._check_lanes("output.lanes", self.output.lanes or 1, out_channels)
+        least = self.least_clock_with(self.output.lanes or max(self.lane_counts(out_channels)))
+        if self.clock_rate < least:
             whose = f" of {self.sink.channels} channels" * (self.sink.channels > 1)
             raise InputError(
                 f"{hertz_text(self.clock_rate)} is slower than the samples{whose}; "
                 + clocks.to_keep_up(self, least),
                 key="clock",
+            )
+
+    def _check_lanes(self, key: str, lanes: int, channels: int) -> None:
+        if lanes > 1 and self.why_no_lanes:
+            remedy = clocks.to_do_without_lanes(self)
+            raise InputError(f"lanes are not built for {self.why_no_lanes}; {remedy}", key=key)
+        if lanes not in (counts := self.lane_counts(channels)):
+            fewer = [count for count in counts if count < lanes]
+            more = [count for count in counts if count > lanes]
+            raise InputError(
+                f"{lanes} lanes cannot carry {channels} channels, as one count has to divide the "
+                f"other; use {' or '.join(map(str, fewer[-1:] + more[:1]))}",
+                key=key,
             )
 
     @model_validator(mode="after")

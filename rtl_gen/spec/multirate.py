@@ -1,5 +1,6 @@
 """The kinds that filter, and change the rate by a whole factor if at all."""
 
+import itertools
 import math
 from collections.abc import Mapping
 from fractions import Fraction
@@ -9,6 +10,7 @@ import numpy as np
 from pydantic import Field, PlainValidator, TypeAdapter, ValidationError, model_validator
 
 from ..base.errors import InputError
+from ..base.ports import fewest_lanes
 from . import limits
 from .bands import Bands, bands_of, check_aliasing
 from .folding import Folding
@@ -112,6 +114,23 @@ class MultirateSpec(Spec):
     def ratio(self) -> Fraction:
         return self.ratios[0]
 
+    def least_clock_with(self, out_lanes: int) -> Fraction:
+        """With a list of decimations, nothing throttles the input. So a frame of outputs has to
+        leave within the whole clocks that its inputs have."""
+        least = super().least_clock_with(out_lanes)
+        out_beats = math.ceil(self.channels * self.fanout / out_lanes)
+        if self.interpolates or len(self.factors) == 1 or out_beats == 1:
+            return least
+        source = self.source
+        beat_rate = self.most_rates[0] / source.lanes
+
+        def is_enough(beat_clocks: int) -> bool:
+            block_clocks = beat_clocks * source.beats_per_frame
+            lanes, clocks = fewest_lanes(source.frames_per_beat, block_clocks)
+            return clocks * min(self.factors) >= lanes * out_beats
+
+        return next(filter(is_enough, itertools.count(math.ceil(least / beat_rate)))) * beat_rate
+
     @property
     def _factor_text(self) -> str:
         """For the equation."""
@@ -175,6 +194,23 @@ class MultirateSpec(Spec):
                 key="response.symbols",
             )
 
+    def _check_list_fills_beats(self) -> None:
+        """At every rate of a list, each input has to bring whole beats or none."""
+        frames = self.sink.frames_per_beat
+        if len(self.factors) == 1 or frames == 1:
+            return
+        if all(ratio % frames == 0 for ratio in self.ratios):
+            return
+        fix = f"list multiples of {frames}"
+        if not self.interpolates:
+            fix = "give the output one lane" + (" a channel" if self.sink.channels > 1 else "")
+            if self.inner_beat[0] > 1:
+                fix += f", and list multiples of {2 * self.inner_beat[0]}"
+        raise InputError(
+            f"this list is not built for an output of {self.out_lanes} lanes; {fix}",
+            key=self.factor_key,
+        )
+
     @model_validator(mode="after")
     def _feasible(self) -> Self:
         if self.response:
@@ -186,20 +222,7 @@ class MultirateSpec(Spec):
             except InputError as error:
                 where = f"at the {self.factor_key} of {setting.factor}, " * bool(number)
                 raise InputError(where + error.problem, key=error.key) from None
-        lanes = self.out_lanes
-        if (
-            self.factors[1:]
-            and any((ratio / lanes).denominator > 1 for ratio in self.ratios)
-            and lanes > 1
-        ):
-            fix = f"list multiples of {lanes}"
-            if not self.interpolates:
-                fix = "give the output one lane"
-                if self.inner_beat[0] > 1:
-                    fix += f", and list multiples of {2 * self.inner_beat[0]}"
-            raise InputError(
-                f"this list is not built for an output of {lanes} lanes; {fix}", key=self.factor_key
-            )
+        self._check_list_fills_beats()
         if self.name == "rate" and len(self.factors) > 1:
             raise InputError("is that of one of the core's ports; use another", key="name")
         return self
@@ -274,12 +297,6 @@ class DownconverterSpec(MixingSpec):
     @property
     def fanout(self) -> int:
         return len(self.center) if self.simultaneous else 1
-
-    @property
-    def least_clock(self) -> Fraction:
-        """With a list of rates, the outputs have to fit into whole clocks for each input."""
-        least, beats = super().least_clock, self.sample_rate * self.channels
-        return math.ceil(least / beats) * beats if self.factors[1:] and self.fanout > 1 else least
 
     @property
     def equation(self) -> str:

@@ -29,7 +29,7 @@ class GoldenModel:
     def __init__(self, spec: Spec, path: Datapath) -> None:
         self._spec, self._path = spec, path
         self._beats, self._periods = (
-            Hold(spec.input.lanes),
+            Hold(spec.source.frames_per_beat),
             Hold(1 if path.sections else spec.period),
         )
         self._sections = [

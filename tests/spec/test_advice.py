@@ -85,9 +85,7 @@ def test_each_remedy_for_the_clock_gives_a_plan_that_a_device_can_run(keys):
     [
         (RESAMPLER | LANES, "decimate before it, in a stage of a chain"),
         (RESAMPLER | {"clock": "128 MHz", "output_rate": "2 fs"}, "interpolate after it"),
-        (TAPS | LANES | {"channels": 2}, "give each channel a core of its own"),
-        (RECEIVERS | LANES, "decimate before it"),
-        (RECEIVERS | {"sample_rate": "100 MHz", "clock": "100 MHz"}, "list 2 centres or fewer"),
+        (TAPS | {"channels": 37, "clock": "100 MHz"}, "share the channels out"),
         (TAPS | {"sample_rate": "20 GHz", "clock": "100 MHz"}, "32 lanes carry 7.2 GHz at most"),
     ],
 )

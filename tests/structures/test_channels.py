@@ -3,6 +3,7 @@
 import json
 import tomllib
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -155,7 +156,7 @@ def test_in_a_chain_later_stages_take_every_channel():
 
 @pytest.mark.parametrize("engine", ["amaranth", "icarus", "verilator"])
 def test_every_engine_checks_the_channels_numbers(engine, monkeypatch):
-    monkeypatch.setattr(shell, "slots", lambda *args: slots.slots(*args, first=1))
+    monkeypatch.setattr(shell, "slots", partial(slots.slots, first=1))
     plan = rtl_gen.Filter(sample_rate=1, channels=3, response={"taps": [1]}).plan()
     with pytest.raises(CheckFailed, match="m_axis_tuser"):
         simulate(plan, engine=engine)
@@ -216,7 +217,7 @@ def test_the_commands_take_a_channelizer(cli):
         ({"first": 0, "spacing": 0.3, "count": 300}, {}, "center: only a channelizer has over 256"),
         ([0, 100], {"structure": "channelizer", "sample_rate": 900}, "these need M = 18"),
         ([0, 128], {"structure": "channelizer", "tunable": True}, "cannot change its centres"),
-        ([0] * 32, {"clock": 1024}, "clock: 1.024 kHz is slower than the samples of 32 channels"),
+        ([0] * 37, {"clock": 1024}, "clock: 1.024 kHz is slower than the samples of 37 channels"),
         ([0] * 32, {"channels": 200}, "channels: the output would have 6400"),
     ],
 )

@@ -2,7 +2,7 @@
 
 import textwrap
 
-from ...base.ports import Control
+from ...base.ports import Beat, Control
 from ...pipeline.cells import cells_for
 from ...shell.core import Core
 from ...spec.messages import one
@@ -22,6 +22,10 @@ _STREAMS = (
     "Any pattern of stalls gives the same samples."
 )
 _SIDEBAND = " m_axis_tuser is the channel's number, and m_axis_tlast marks the last."
+_LANES_SIDEBAND = (
+    " m_axis_tuser is the channel in the lowest lane, and m_axis_tlast marks a beat that ends with "
+    "the last."
+)
 _RESET = (
     "rst is synchronous and active high, and one clock of it is enough. "
     "s_axis_tready then stays low for {clocks} clocks, as it does at power-up."
@@ -59,7 +63,7 @@ def _facts(design: Design, core: Core, target: str) -> list[tuple[str, str]]:
         ("Clock", f"clk, at {hertz_text(spec.clock_rate)} or more."),
         ("Input", f"x at {hertz_text(spec.sample_rate)}: {source}."),
         ("Output", f"y at {hertz_text(spec.out_rate)}: {sink}."),
-        ("Streams", _STREAMS + _SIDEBAND * (spec.sink.channels > 1)),
+        ("Streams", _STREAMS + _sideband(spec.sink)),
         ("Scaling", scaling),
         ("Delay", f"{design.delay:g} input samples ({seconds:.4g} s) through the filter."),
         ("Latency", f"{core.latency} clocks from an input's handshake until its output is valid."),
@@ -69,6 +73,12 @@ def _facts(design: Design, core: Core, target: str) -> list[tuple[str, str]]:
     ]
     caution = cells_for(target).caution
     return facts + [("Caution", caution)] * bool(caution)
+
+
+def _sideband(sink: Beat) -> str:
+    if sink.channels == 1:
+        return ""
+    return _LANES_SIDEBAND if sink.lanes > 1 else _SIDEBAND
 
 
 def _control(port: Control, channels: int) -> str:

@@ -27,6 +27,16 @@ class Grid:
             raise Inapplicable("cannot change its centres or its rate", key="structure")
         if spec.response.is_complex:
             raise Inapplicable("is for real taps", key="structure")
+        if spec.has_lanes and (spec.clock_ratio < 1 or spec.groups > 1):
+            raise Inapplicable(
+                "takes one sample a clock; raise the clock, or name another structure",
+                key="structure",
+            )
+        if spec.factor * spec.clock_rate < spec.sample_rate * spec.sink.channels:
+            raise Inapplicable(
+                "gives one sample a clock; raise the clock, or name another structure",
+                key="structure",
+            )
         frequencies = spec.frequencies
         size = math.lcm(2, *((frequency - frequencies[0]).denominator for frequency in frequencies))
         if size.bit_count() > 1 or size > limits.CHANNELS:

@@ -12,6 +12,7 @@ from ...pipeline.channels import held, in_step, interleaved
 from ...pipeline.counters import first_after, rate_changes, repeats_of
 from ...pipeline.delays import own_channel, soonest
 from ...pipeline.diagram import box
+from ...pipeline.lanes import line_of
 from ...pipeline.multiplier import scale
 from ...pipeline.rounding import round_off
 from ...pipeline.timeline import Timeline
@@ -52,7 +53,7 @@ def decimator(sizes: CicDecimator, shift: int, result: str, flow: Flow) -> Flow:
 
 def interpolator(sizes: CicInterpolator, shifts: tuple[int, ...], result: str, flow: Flow) -> Flow:
     flow, outputs_from = flow.interpolated(result)
-    (x,), factors = flow.lanes, " or ".join(map(str, sizes.factors))
+    factors = " or ".join(map(str, sizes.factors))
     rate = flow.control("rate") if len(sizes.factors) > 1 else None
     equation = (
         f"{result} is its input, held for R = {factors} outputs, and then summed over the last R "
@@ -62,24 +63,25 @@ def interpolator(sizes: CicInterpolator, shifts: tuple[int, ...], result: str, f
     changes = rate_changes(rate) if rate and sizes.order > 1 else None
     if changes:
         equation += _EMPTIED
-    with box(
-        "cic", equation, x, f"order {sizes.order}, up by {factors}", sizes.factors[0]
-    ) as results:
-        slow = x[0].line
-        slow_changes = repeats_of(changes, slow.frames, slow)
-        combed = results.each_part(lambda part: combs(part, sizes, slow_changes), x)
-        fast = interleaved(outputs_from(latest(combed)), slow.channels)
-        fast_changes = repeats_of(changes, slow.frames, fast)
+    detail = f"order {sizes.order}, up by {factors}"
+    with box("cic", equation, flow.wires, detail, sizes.factors[0]) as results:
+        frames = flow.frames
+
+        def combed(part: Wire) -> Wire:
+            return combs(part, sizes, repeats_of(changes, frames, part.line))
 
         def integrated(part: Wire) -> Wire:
-            y = integrators(part, sizes, fast_changes)
+            fast = part.line
+            y = integrators(part, sizes, repeats_of(changes, frames, fast))
             setting = rate.standing(fast, y.time) if rate else Wire.constant(fast, 0)
             bounds = [sizes.bound * factor ** (sizes.order - 1) for factor in sizes.factors]
             each = [y.within(-most, most).rescaled(shift) for most, shift in zip(bounds, shifts)]
             return select(setting, each)
 
-        y = results.each_part(integrated, held(combed, fast))
-        return flow.with_lanes([y]).given(results, result)
+        flow = flow.each_part(results, combed)
+        outputs = outputs_from(latest(flow.wires))
+        flow = flow.each_group(lambda x: [held(x[0], interleaved(outputs, line_of(x).channels))])
+        return flow.each_part(results, integrated).given(results, result)
 
 
 def sums(

@@ -58,14 +58,7 @@ def _interpolating(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
     )
     passed = circuit.signal("passed", 1 + (timing.steps[1] > 1), init=1)
     needs, skips = passed.any(), passed[1:].any()
-    tick, allowed = circuit.signal("tick", 1), circuit.signal("may_tick", 1)
-    circuit.drive(
-        allowed,
-        input_register.has_space & input_register.rested(tick, clocks),
-        clear=circuit.flushing,
-    )
-    circuit.assign(tick, allowed & (queue.stream.valid | ~needs))
-    circuit.assign(queue.stream.ready, allowed & needs)
+    tick = queue.ticks(input_register.has_space, needs, clocks)
     takes, emits = tick & needs, tick & ~skips
     inputs = Timeline.after(circuit, "used", takes, queue.time + 1, clocks * timing.fewest_between)
     outputs = Timeline.after(circuit, "output", emits, queue.time + 1, clocks)

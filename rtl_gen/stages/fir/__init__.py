@@ -112,6 +112,7 @@ class Fir(Stage[FirSizes]):
     ) -> Report:
         ideal, shape = self.ideal, found.taps.shape
         slow_clocks = stream.clocks if ideal.interpolates else sums.clocks
+        copies = self.centers * stream.channels // place.spec.channels * place.spec.groups
         name = "non-recursive cic" if self.name == "cic" else self.name
         way, factors = "up" if ideal.interpolates else "down", "/".join(map(str, ideal.factors))
         words = {"coefficient": shape.bits, "accumulator": signed_bits(-sums.bound, sums.bound)}
@@ -121,9 +122,7 @@ class Fir(Stage[FirSizes]):
         elif not place.is_last:
             words["filtered"] = output.bits
         return Report(
-            load=float(
-                shape.products * self.centers * stream.channels / place.spec.channels / slow_clocks
-            ),
+            load=float(shape.products * copies / slow_clocks),
             word_lengths=words,
             details={} if place.number else self._details(found),
             summary=f"{name} of {shape.length} taps {way} by {factors}",

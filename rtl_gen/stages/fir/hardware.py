@@ -1,7 +1,8 @@
 """The hardware of a FIR filter. `blocks/` has the forms that it can take."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
+from itertools import accumulate
 
 import numpy as np
 
@@ -11,12 +12,12 @@ from ...blocks.interpolator import interpolator
 from ...numeric.integers import by_lane
 from ...pipeline.channels import by_channel, interleaved
 from ...pipeline.counters import cycle_index
-from ...pipeline.decimation import Decimation
 from ...pipeline.diagram import Results, box
-from ...pipeline.groups import Group
+from ...pipeline.groups import Group, runs_of
 from ...pipeline.lanes import Lanes, flat, in_lanes
 from ...pipeline.rounding import round_off
 from ...pipeline.sharing import Pool
+from ...pipeline.timeline import Timeline
 from ...pipeline.wire import Wire, latest
 from ...shell.flow import Flow
 from .sizes import FirSizes
@@ -33,52 +34,87 @@ def _decimating(sizes: FirSizes, flow: Flow) -> Flow:
         pool = Pool.of(flow.frames.circuit)
         time_slice = pool.time_slice(latest(flow.wires), decimation.outputs)
         flow = flow.decimated(decimation, sizes.factors[0])
-        selection = flow.lane_controls(sizes.selector) if len(sizes.periods) > 1 else []
+        has_selector = len(sizes.periods) > 1 and sizes.centers == 1
+        selection = flow.lane_controls(sizes.selector) if has_selector else []
 
-        def filtered(x: Lanes) -> Lanes:
+        def filtered(x: Lanes, kernel: np.ndarray, periods: Sequence[int]) -> Lanes:
             return decimator(
-                sizes.taps.values,
+                kernel,
                 x,
                 decimation,
-                periods=sizes.periods,
+                periods=periods,
                 selection=selection,
                 finish=_finish(sizes),
                 # A core's only filter keeps its DSP blocks, unless it has lanes to feed.
-                may_be_adders=sizes.number > 0 or len(x) > 1,
-                time_slice=time_slice if x[0][0].line.channels == 1 else 0,
+                may_be_adders=sizes.number > 0 or len(x) > 1 or len(flow.groups) > 1,
+                time_slice=time_slice if flow.input_register.sink.channels == 1 else 0,
             )
 
+        def at_centers(group: Group, centers: range) -> Group:
+            channels = tuple(c * sizes.centers + k for c in group.channels for k in centers)
+            kernel, periods = _sets_of(sizes, centers)
+            if len(centers) == 1:
+                return Group(channels, filtered(group.lanes, kernel, periods))
+            sums = _interleaved_centers(kernel, periods, group, decimation.outputs)
+            return Group(channels, [list(map(_finish(sizes), sums))])
+
         if sizes.centers > 1:
-            flow = flow.with_groups(_every_center(sizes, each, decimation) for each in flow.groups)
+            flow = flow.with_groups(
+                at_centers(group, centers)
+                for group in flow.groups
+                for centers in _center_runs(sizes, group, decimation.outputs)
+            )
         else:
-            flow = flow.each_group(filtered)
+            flow = flow.each_group(lambda x: filtered(x, sizes.taps.values, sizes.periods))
         flow = flow if sizes.is_last else flow.narrowed(f"{result}_beat")
         return flow.merged().given(results, result)
 
 
-def _every_center(sizes: FirSizes, group: Group, decimation: Decimation) -> Group:
+def _center_runs(sizes: FirSizes, group: Group, outputs: Timeline) -> list[range]:
+    """The centres that there is time to multiplex on one filter."""
+    most = outputs.spacing // len(group.channels) if len(group.lanes) == 1 else 1
+    return runs_of(sizes.centers, most)
+
+
+def _sets_of(sizes: FirSizes, centers: range) -> tuple[np.ndarray, Sequence[int]]:
+    """The coefficient sets of these centres, and how many each has."""
+    starts = list(accumulate(sizes.periods, initial=0))
+    kernel = sizes.taps.values[starts[centers.start] : starts[centers.stop]]
+    return kernel, sizes.periods[centers.start : centers.stop]
+
+
+def _interleaved_centers(
+    kernel: np.ndarray, periods: Sequence[int], group: Group, outputs: Timeline
+) -> list[Wire]:
     """One delay line serves them all."""
-    centers, outputs = sizes.centers, decimation.outputs
-    channels = tuple(
-        each * centers + center for each in group.channels for center in range(centers)
-    )
-    line = interleaved(outputs, len(channels))
-    center = by_channel(np.array(channels) % centers, line, 0, "center")
-    chosen_set = cycle_index(line, sizes.periods, center)
-    sums = filter_bank(sizes.taps.values, group.parts, outputs, chosen_set, fanout=centers)
-    return Group(channels, [list(map(_finish(sizes), sums))])
+    centers = len(periods)
+    line = interleaved(outputs, len(group.channels) * centers)
+    center = by_channel(np.arange(line.channels) % centers, line, 0, "center")
+    chosen_set = cycle_index(line, periods, center)
+    return filter_bank(kernel, group.parts, outputs, chosen_set, fanout=centers)
 
 
 def _interpolating(sizes: FirSizes, flow: Flow) -> Flow:
     result, kernel = _result(sizes), sizes.taps.values
     flow, outputs_from = flow.interpolated(result if sizes.number else "output")
     with _box(sizes, flow, f"{result}[Lm + p] = sum over k of c[p + Lk] * u[m - k]") as results:
-        sets_by_lane, periods = by_lane(sizes.periods, len(flow.lanes))
+        sets_by_lane, periods = by_lane(sizes.periods, len(flow.groups[0].lanes))
         selection = flow.control(sizes.selector) if len(periods) > 1 else None
         chosen_set = cycle_index(flow.frames, periods, selection)
-        x, finish = flat(flow.lanes), _finish(sizes)
-        y = interpolator(kernel, sizes.factors, x, outputs_from, chosen_set, finish, sets_by_lane)
-        return flow.with_lanes(in_lanes(y, kernel.shape[1])).given(results, result)
+
+        def filtered(x: Lanes) -> Lanes:
+            y = interpolator(
+                kernel,
+                sizes.factors,
+                flat(x),
+                outputs_from,
+                chosen_set,
+                _finish(sizes),
+                sets_by_lane,
+            )
+            return in_lanes(y, kernel.shape[1])
+
+        return flow.each_group(filtered).given(results, result)
 
 
 def _finish(sizes: FirSizes) -> Callable[[Wire], Wire]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -110,10 +110,10 @@ class Resonators(Stage[_Sizes]):
 
     def build(self, sizes: _Sizes, flow: Flow) -> Flow:
         if isinstance(sizes, RecursiveSizes):
-            return recursive_hardware.build(sizes, flow)
+            return flow.each_alone(partial(recursive_hardware.build, sizes))
         if isinstance(sizes, SlidingSizes):
             return sliding_hardware.build(sizes, flow)
-        return rotating_hardware.build(sizes, flow)
+        return flow.each_alone(partial(rotating_hardware.build, sizes))
 
     def interpolations(self, sizes: _Sizes) -> list[tuple[int, ...]]:
         if not self.spec.interpolates:

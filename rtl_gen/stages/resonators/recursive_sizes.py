@@ -64,7 +64,7 @@ def recursive(
         needed = _loop_depth(sizes)
         if spec.factor > 1:  # The change of rate serves, unless it leaves the loop too slow.
             needed = math.ceil(needed * min(1, float(spec.clock_rate) / _FULL_SPEED))
-        clocks = spec.clock_ratio * spec.channels
+        clocks = spec.clock_ratio * math.ceil(spec.channels / spec.groups)
         step = spec.factor * clocks
         if lag * clocks >= needed:
             return sizes
