@@ -5,7 +5,7 @@ the smallest is built for good.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeVar
 
@@ -45,6 +45,7 @@ def serial(
     if len(x) == kernel.shape[2] and may_serialise(kernel, x, clocks):
         if multiplexing := next(ways_to_serialise(kernel, x, clocks, time_slice or clocks), None):
             shares = multiplexing.slots <= time_slice and multiplexing.parts == len(x)
+            multiplexing = replace(multiplexing, pools_memory=multiplexing.slots <= time_slice)
             yield Form(partial(serial_filter, multiplexing), shares)
 
 

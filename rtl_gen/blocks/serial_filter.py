@@ -16,6 +16,7 @@ from ..pipeline.channels import Crossing, held, interleaved
 from ..pipeline.delays import FLUSH_MARGIN
 from ..pipeline.memory import address_bits, lookup, ram
 from ..pipeline.multiplier import scale, shift_add
+from ..pipeline.shared_memory import MUX_LATENCY, Access, pooled_lookup, pooled_ram
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, fitted, joined, shape_of, stage
 
@@ -36,6 +37,8 @@ class Multiplexing:
     folds: bool
     #: With 2, a sample's low and high bits go through as words of their own.
     limbs: int
+    #: Whether its buffer and its coefficients may share block RAMs with other filters'.
+    pools_memory: bool = False
 
     @property
     def is_possible(self) -> bool:
@@ -144,9 +147,9 @@ def _in_turn(
     samples = history.read(burst, tap)
 
     circuit.remark("Each sample times its coefficient, summed in an accumulator for each word.")
-    products = scale(samples, *_coefficients(multiplexing, burst, tap, chosen_set)).total(
-        name="product"
-    )
+    table, index = _coefficients(multiplexing, burst, tap, chosen_set)
+    read = pooled_lookup if multiplexing.pools_memory else lookup
+    products = scale(samples, table, index, read=read).total(name="product")
     gain, peak = (
         int(np.abs(multiplexing.taps).sum(axis=1).max()),
         max(max(w.hi, -w.lo) for w in words),
@@ -175,9 +178,8 @@ class _History:
         # New samples keep arriving during the burst, and may not overwrite what is yet to be read.
         crossing, self._step = Crossing(line, outputs), line.channels
         samples = (multiplexing.taps.shape[1] - 1) * self._step + 1
-        samples += crossing.overrun(
-            crossing.skew + multiplexing.slots + _LEAD + 4 * (self._step > 1)
-        )
+        lead = _LEAD + 4 * (self._step > 1) + MUX_LATENCY * multiplexing.pools_memory
+        samples += crossing.overrun(crossing.skew + multiplexing.slots + lead)
         self._turns, self._bits = multiplexing, address_bits(samples * multiplexing.words)
         self._lo, self._hi = min(0, *(w.lo for w in words)), max(0, *(w.hi for w in words))
         circuit.remark(f"The input goes into a circular buffer of {1 << self._bits} words.")
@@ -195,6 +197,7 @@ class _History:
         circuit.charge(prices.counter(len(head)), prices.gates(3))
         circuit.flush_for((1 << self._bits) + FLUSH_MARGIN)
         self._port = WritePort(head, data, write)
+        self._writes = Access(line, words[0].time + 1, words[-1].time + 1)
         #: Just past the newest sample's last word.
         past = Wire(head, line, words[-1].time + 2, 0, (1 << self._bits) - 1)
         self.head = crossing.address(past, past.time + crossing.skew, multiplexing.words)
@@ -227,7 +230,10 @@ class _History:
         word = burst.slot.low(word_bits) if word_bits else Wire.constant(burst.line, 0)
         luts = head.circuit.prices.adder(bits)
         address = stage(f"{name}_address", logic, head, lag, word, lo=0, hi=head.hi, luts=luts)
-        data, latency = ram(head.circuit, 1 << bits, self._port, address.value, name)
+        if self._turns.pools_memory:
+            data, latency = pooled_ram(1 << bits, self._port, self._writes, address, name)
+        else:
+            data, latency = ram(head.circuit, 1 << bits, self._port, address.value, name)
         return Wire(data, burst.line, address.time + latency, self._lo, self._hi)
 
 

@@ -17,7 +17,8 @@ def address_bits(depth: int) -> int:
     return max(1, (depth - 1).bit_length())
 
 
-def _built(circuit: Circuit, storage: Storage, address: Value, name: str) -> Value:
+def built(circuit: Circuit, storage: Storage, address: Value, name: str) -> Value:
+    """The word at `address`, after the cells' read latency."""
     block_rams, luts = circuit.cells.memory_cost(storage)
     circuit.cost.block_rams += block_rams
     circuit.charge(luts)
@@ -70,7 +71,7 @@ def lookup(table: np.ndarray, index: Wire, needed: int = 0, name: str = "entry")
 
     def build(address: Value) -> Value:
         circuit.cost.rom_bits += len(words) * shape.width
-        data = _built(circuit, storage, fitted(address, unsigned(bits)), name)
+        data = built(circuit, storage, fitted(address, unsigned(bits)), name)
         return data.as_signed() if shape.signed else data
 
     def read() -> Wire:
@@ -88,6 +89,6 @@ def ram(
 ) -> tuple[Value, int]:
     """The read data and its latency. A word may not be read in the clock that writes it."""
     storage = Storage(depth, len(write.data), write=write)
-    data = _built(circuit, storage, address, name)
+    data = built(circuit, storage, address, name)
     latency = circuit.cells.read_latency(storage)
     return data.as_signed() if write.data.shape().signed else data, latency

@@ -107,14 +107,20 @@ def _dsp(a: Wire, b: Wire) -> Wire | None:
     return Wire(fitted(product, shape_of(lo, hi)), line, time + cells.multiplier_latency, lo, hi)
 
 
-def scale(x: Wire, table: np.ndarray, index: Wire, name: str = "coefficient") -> Sum:
+def scale(
+    x: Wire,
+    table: np.ndarray,
+    index: Wire,
+    name: str = "coefficient",
+    read: Callable[[np.ndarray, Wire, int, str], Wire] = lookup,
+) -> Sum:
     """x·table[index]. A table of zeros and signed powers of two needs no multiplier."""
     if index.is_constant:
         return multiply(x, int(table[index.lo]))
     if np.all(table == table[0]) or x.is_constant and not x.lo:
         return multiply(x, int(table[0]))
     if not is_trivial(table):
-        return multiply(x, lookup(table, index, x.time, name))
+        return multiply(x, read(table, index, x.time, name))
     sizes, which = np.unique(np.abs(table), return_inverse=True)
     shifts = [int(size).bit_length() - 1 for size in sizes]
     least = min(shift for shift in shifts if shift >= 0)

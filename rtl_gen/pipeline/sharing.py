@@ -4,6 +4,7 @@ import math
 import operator
 from collections.abc import Callable, Hashable, Sequence
 from functools import reduce
+from typing import TYPE_CHECKING
 
 from amaranth import Mux, Shape, Signal, Value
 
@@ -11,6 +12,9 @@ from .circuit import Circuit
 from .timeline import Timeline
 from .values import source_name
 from .wire import Wire, latest
+
+if TYPE_CHECKING:
+    from .shared_memory import Region
 
 _MOST_SLOTS, _MOST_BURSTS = 32, 4
 _FIRST_LEVEL = 2
@@ -114,11 +118,11 @@ def mux_latency(line: Timeline) -> int:
 
 
 class Pool:
-    """A circuit's shared multipliers and ROMs.
+    """A circuit's shared multipliers and memories.
 
     Single operations share a unit with others on their own timeline. Serial filters share theirs
     burst by burst, across stages, as long as no FIFO comes between: all have to be done before the
-    first of them has its next output.
+    first of them has its next output. Their ROMs and buffers are `regions` of shared block RAMs.
     """
 
     def __init__(self) -> None:
@@ -132,7 +136,15 @@ class Pool:
     def restart(self, products: Sequence[int]) -> None:
         """After a FIFO. The serial filters to come make so many products for each output."""
         self._units = {key: units for key, units in self._units.items() if key[1]}
-        self._to_come, self._is_shared, self._deadline = list(products), len(products) > 1, 0
+        self._to_come = list(products)
+        self._is_shared = len(products) > 1
+        self._deadline = 0
+        self.regions: list[Region] = []
+
+    @property
+    def expects_more(self) -> bool:
+        """Whether any filter is to come after the one that has last had its `time_slice`."""
+        return bool(self._to_come)
 
     def units(self, kind: Hashable, line: Timeline) -> list[_Unit]:
         return self._units.setdefault((kind, None if line.burst else line), [])
