@@ -12,7 +12,7 @@ from ..pipeline.decimation import Decimation
 from ..pipeline.lanes import Lanes, flat, in_lanes
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire
-from .forms import Finish, Form, parallel, serial, smallest, suits_adders
+from .forms import Finish, Form, forms, smallest
 
 
 def decimator(
@@ -44,18 +44,17 @@ def decimator(
     for own in dict.fromkeys(selections):
         lanes = [lane for lane, each in enumerate(selections) if each is own]
         rows = np.concatenate(list(map(lane_kernel, lanes)), axis=1)
-        forms = [*serial(rows, wires, clocks, time_slice), parallel(rows)]
-        if may_be_adders and suits_adders(rows, wires, len(ages), clocks):
-            forms.append(parallel(rows, multiplierless=True))
-        chosen_set = cycle_index(outputs, periods_in_beats, own)
-        y += _smallest(forms, wires, outputs, chosen_set, finish).build(
-            wires, outputs, chosen_set, finish
+        candidates = forms(
+            rows, wires, clocks, lanes=len(ages), time_slice=time_slice, may_be_adders=may_be_adders
         )
+        chosen_set = cycle_index(outputs, periods_in_beats, own)
+        form = _smallest(list(candidates), wires, outputs, chosen_set, finish)
+        y += form.build(wires, outputs, chosen_set, finish)
     return in_lanes(y, kernel.shape[1])
 
 
 def _smallest(
-    forms: Sequence[Form], x: list[Wire], outputs: Timeline, chosen_set: Wire, finish: Finish
+    candidates: Sequence[Form], x: list[Wire], outputs: Timeline, chosen_set: Wire, finish: Finish
 ) -> Form:
     frames = x[0].line.frames
     beats = 1 if outputs is frames else max(outputs.spacing // frames.spacing, 2)
@@ -67,7 +66,7 @@ def _smallest(
         form.build(own, kept, own_set.on(kept), finish)
 
     return smallest(
-        forms,
+        candidates,
         trial,
         [*x, chosen_set],
         lambda form: form.shares_multiplier,

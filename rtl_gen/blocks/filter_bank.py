@@ -20,6 +20,8 @@ from .windows import LEAD, Pattern, windows
 
 # A ROM this shallow is made of LUTs, in which unused addresses cost nothing.
 _PADDED_DEPTH = 64
+# A comment in the Verilog gives up to so many coefficients.
+_MOST_LISTED = 12
 
 
 def filter_bank(
@@ -34,17 +36,20 @@ def filter_bank(
 
     `outputs` is x's frames, or a timeline that decimates or repeats those. Each multiplier takes
     a product in each clock between outputs; an adder tree joins the multipliers, and an accumulator
-    joins the clocks. With a `fanout`, each channel gives so many in turn.
+    joins the clocks. With a `fanout`, each channel gives so many, interleaved.
 
     x may have several lanes, one after another. Lags then count samples, back from the last lane.
 
     A `multiplierless` bank has one set, and makes every product at once from shifts and adds.
     """
-    line, channels = x[0].line, x[0].line.channels * fanout
-    lanes, places = len(x) // kernel.shape[2], _places(kernel, len(x))
-    kernel = kernel * np.array([not wire.is_constant for wire in x])[places]
+    line = x[0].line
+    channels = line.channels * fanout
+    lanes = len(x) // kernel.shape[2]
+    is_varying = np.array([not wire.is_constant for wire in x])
+    kernel = kernel * is_varying[_places(kernel, len(x))]
     banks = schedule(kernel, 1 if multiplierless else outputs.spacing // channels, lanes)
     slots = max((bank.slots for bank in banks), default=1)
+
     keeps_step = multiplierless or outputs is line.frames and slots <= line.spacing
     outputs = (
         in_step(line, outputs) if keeps_step and fanout == 1 else interleaved(outputs, channels)
@@ -52,85 +57,124 @@ def filter_bank(
     y = [Wire.constant(outputs, 0)] * kernel.shape[1]
     if not banks:
         return y
-    if slots > 1:
-        outputs.circuit.remark(f"Each output takes {slots} clocks, which `slot` counts.")
-    start = max(latest(x) + 2 - LEAD, line.origin + 2) + Crossing(line, outputs).skew
-    burst = Burst(outputs, slots, start)
-    if chosen_set and chosen_set.line is not outputs:
-        chosen_set = chosen_set.on(outputs)
-    address, stride = _coefficient_address(burst, chosen_set, len(kernel))
-    sides = partial(_patterns, slots=slots, places=places, lanes=lanes)
-    samples = windows(
-        x,
-        burst,
-        [p for bank in banks for mac_schedule in bank.mac_schedules for p in sides(mac_schedule)],
-    )
-    peaks = np.array([max(wire.hi, -wire.lo) for wire in x], object)[places]
-    bound = (np.abs(kernel) * peaks).sum(axis=(2, 3)).max(axis=0)
 
-    def operand(mac_schedule: MacSchedule) -> Wire:
-        near, *far = (samples[pattern] for pattern in sides(mac_schedule))
-        if not far:
-            return near
-        usual = next(each.fold for each in mac_schedule if each and each.fold)
-        folds = np.array([each.fold if each else usual for each in mac_schedule])
-        return outputs.circuit.once(
-            (near, far[0], *folds.tolist()),
-            lambda: (scale(far[0], folds, burst.slot, "fold") + near).total(name="folded"),
-        )
-
-    def product(mac_schedule: MacSchedule) -> Sum:
-        outputs.circuit.remark(_description(mac_schedule, x))
-        table = np.zeros((len(kernel), stride), kernel.dtype)
-        for slot, each in enumerate(mac_schedule):
-            table[:, slot] = each.coefficients if each else 0
-        return scale(operand(mac_schedule), table.ravel(), address)
-
-    def in_adders(mac_schedules: list[MacSchedule]) -> Sum:
-        numbers = [
-            int(each.coefficients[0])
-            for mac_schedule in mac_schedules
-            for each in mac_schedule
-            if each
-        ]
-        outputs.circuit.remark(
-            f"Past samples, mirrored ones added first, times {_listed(numbers)}."
-        )
-        return weighted_sum(list(map(operand, mac_schedules)), numbers)
-
+    burst = _burst(x, outputs, slots)
+    macs = _Macs(kernel, x, burst, chosen_set, banks)
+    bounds = _bounds(kernel, x)
     for bank in banks:
-        most = max(bound[output] for output in bank.outputs)
-        if multiplierless:
-            products = in_adders(bank.mac_schedules)
-        else:
-            products = gathered(burst.line, map(product, bank.mac_schedules))
-        outputs.circuit.remark(_sum_description(bank))
-        total = products.total(most, "product_sum")
-        if bank.slots > len(bank.outputs):
-            total = accumulate(total, _restart(bank, outputs, total.time), bank.slots, most)
+        products = macs.in_adders(bank) if multiplierless else macs.on_multipliers(bank)
+        total = _summed(products, bank, outputs, max(bounds[output] for output in bank.outputs))
         for output, taken in bank.outputs.items():
-            y[output] = burst.pick(total, taken[-1]).within(-bound[output], bound[output])
+            y[output] = burst.pick(total, taken[-1]).within(-bounds[output], bounds[output])
     return y
 
 
-def _description(mac_schedule: MacSchedule, x: Sequence[Wire]) -> str:
+def _burst(x: Sequence[Wire], outputs: Timeline, slots: int) -> Burst:
+    """It starts so that its first addresses are ready as soon as the newest sample is."""
+    line = x[0].line
+    if slots > 1:
+        outputs.circuit.remark(f"Each output takes {slots} clocks, which `slot` counts.")
+    start = max(latest(x) + 2 - LEAD, line.origin + 2)
+    return Burst(outputs, slots, start + Crossing(line, outputs).skew)
+
+
+def _bounds(kernel: np.ndarray, x: Sequence[Wire]) -> np.ndarray:
+    """The largest magnitude of each output, in any set."""
+    peaks = np.array([max(wire.hi, -wire.lo) for wire in x], object)
+    return (np.abs(kernel) * peaks[_places(kernel, len(x))]).sum(axis=(2, 3)).max(axis=0)
+
+
+class _Macs:
+    """The products of all of the banks: past samples, pre-adders and coefficients."""
+
+    def __init__(
+        self,
+        kernel: np.ndarray,
+        x: Sequence[Wire],
+        burst: Burst,
+        chosen_set: Wire | None,
+        banks: Sequence[Bank],
+    ) -> None:
+        self._kernel = kernel
+        self._x = x
+        self._burst = burst
+        self._circuit = burst.parent.circuit
+        if chosen_set and chosen_set.line is not burst.parent:
+            chosen_set = chosen_set.on(burst.parent)
+        self._address, self._stride = _coefficient_address(burst, chosen_set, len(kernel))
+        self._sides = partial(
+            _patterns,
+            slots=burst.slots,
+            places=_places(kernel, len(x)),
+            lanes=len(x) // kernel.shape[2],
+        )
+        macs = [mac for bank in banks for mac in bank.mac_schedules]
+        self._samples = windows(x, burst, [side for mac in macs for side in self._sides(mac)])
+
+    def on_multipliers(self, bank: Bank) -> Sum:
+        return gathered(self._burst.line, map(self._product, bank.mac_schedules))
+
+    def in_adders(self, bank: Bank) -> Sum:
+        """There is one set and one slot, so each schedule has one constant coefficient."""
+        macs = bank.mac_schedules
+        numbers = [int(each.coefficients[0]) for mac in macs for each in mac if each]
+        self._circuit.remark(f"Past samples, mirrored ones added first, times {_listed(numbers)}.")
+        return weighted_sum(list(map(self._operand, macs)), numbers)
+
+    def _product(self, mac: MacSchedule) -> Sum:
+        self._circuit.remark(_description(mac, self._x))
+        table = np.zeros((len(self._kernel), self._stride), self._kernel.dtype)
+        for slot, each in enumerate(mac):
+            if each:
+                table[:, slot] = each.coefficients
+        return scale(self._operand(mac), table.ravel(), self._address)
+
+    def _operand(self, mac: MacSchedule) -> Wire:
+        """The sample for each slot, after the pre-adder if there is one."""
+        sides = [self._samples[pattern] for pattern in self._sides(mac)]
+        if len(sides) == 1:
+            return sides[0]
+        near, far = sides
+        # An idle slot takes a sign that is in use, so that a constant sign stays constant.
+        usual = next(each.fold for each in mac if each and each.fold)
+        signs = np.array([each.fold if each else usual for each in mac])
+
+        def pre_adder() -> Wire:
+            return (scale(far, signs, self._burst.slot, "fold") + near).total(name="folded")
+
+        return self._circuit.once((near, far, *signs.tolist()), pre_adder)
+
+
+def _summed(products: Sum, bank: Bank, outputs: Timeline, bound: int) -> Wire:
+    """An adder tree joins the multipliers, and an accumulator joins an output's slots."""
+    outputs.circuit.remark(_sum_description(bank))
+    total = products.total(bound, "product_sum")
+    if bank.slots == len(bank.outputs):
+        return total
+    return accumulate(total, _restart(bank, outputs, total.time), bank.slots, bound)
+
+
+def _description(mac: MacSchedule, x: Sequence[Wire]) -> str:
     runs = []
-    for part, products in groupby(filter(None, mac_schedule), lambda each: each.part):
+    for part, products in groupby(filter(None, mac), lambda each: each.part):
         first, *rest = (each.lag for each in products)
         runs.append(f"{x[part].stem} at lag {first}" + (f" to {rest[-1]}" if rest else ""))
-    folds = ", with the mirrored lag added or taken off first" * any(
-        p and p.fold for p in mac_schedule
-    )
-    return f"A coefficient times {', then '.join(runs)}{folds}."
+    text = f"A coefficient times {', then '.join(runs)}"
+    if any(each and each.fold for each in mac):
+        text += ", with the mirrored lag added or taken off first"
+    return f"{text}."
 
 
 def _sum_description(bank: Bank) -> str:
-    turns = (f"output {n} in slots {taken[0]} to {taken[-1]}" for n, taken in bank.outputs.items())
-    return "The sum of those products" + f": {', '.join(turns)}" * (bank.slots > 1) + "."
+    if bank.slots == 1:
+        return "The sum of those products."
+    spans = (f"output {n} in slots {taken[0]} to {taken[-1]}" for n, taken in bank.outputs.items())
+    return f"The sum of those products: {', '.join(spans)}."
 
 
 def _listed(numbers: Sequence[int]) -> str:
-    return ", ".join(map(str, numbers[:12])) + " and so on" * (len(numbers) > 12)
+    text = ", ".join(map(str, numbers[:_MOST_LISTED]))
+    return f"{text} and so on" if len(numbers) > _MOST_LISTED else text
 
 
 def _places(kernel: np.ndarray, wires: int) -> np.ndarray:

@@ -15,7 +15,7 @@ from ..pipeline.timeline import Timeline
 from ..pipeline.trial import trial_area
 from ..pipeline.wire import Wire
 from .filter_bank import filter_bank
-from .serial_filter import may_serialise, serial_filter, ways_to_serialise
+from .serial_filter import may_serialise, multiplexings, serial_filter
 
 # Shifts and adds are worth a trial for so many coefficients in a lane at up to so many clocks for
 # each output, and for fewer with more clocks; but always for a filter as short as a half-band.
@@ -33,23 +33,49 @@ class Form:
     build: Callable[[Sequence[Wire], Timeline, Wire | None, Finish], list[Wire]]
     #: Whether its one multiplier is shared with other stages, and so costs it nothing.
     shares_multiplier: bool = False
-    #: Scales its area in the choice.
-    handicap: float = 1
+    is_serial: bool = False
+    is_multiplierless: bool = False
+
+    @property
+    def handicap(self) -> float:
+        """Scales its area in the choice."""
+        return _ADDERS_HANDICAP if self.is_multiplierless else 1
 
 
-def serial(
-    kernel: np.ndarray, x: Sequence[Wire], clocks: int, time_slice: int = 0
+def forms(
+    kernel: np.ndarray,
+    x: Sequence[Wire],
+    clocks: int,
+    *,
+    lanes: int = 1,
+    time_slice: int = 0,
+    may_be_adders: bool = False,
 ) -> Iterator[Form]:
-    """One multiplier and one RAM, if an output has the `clocks` for that. To share the multiplier,
-    it has to be done within its `time_slice`."""
-    if len(x) == kernel.shape[2] and may_serialise(kernel, x, clocks):
-        if multiplexing := next(ways_to_serialise(kernel, x, clocks, time_slice or clocks), None):
-            shares = multiplexing.slots <= time_slice and multiplexing.parts == len(x)
-            multiplexing = replace(multiplexing, pools_memory=multiplexing.slots <= time_slice)
-            yield Form(partial(serial_filter, multiplexing), shares)
+    """Those that are worth a trial, where a beat of so many output `lanes` has so many `clocks`.
+
+    To share a multiplier with other stages, a filter has to be done within its `time_slice`.
+    """
+    if serial := _serial(kernel, x, clocks, time_slice):
+        yield serial
+    yield _parallel(kernel, multiplierless=False)
+    if may_be_adders and _suits_adders(kernel, x, lanes, clocks):
+        yield _parallel(kernel, multiplierless=True)
 
 
-def parallel(kernel: np.ndarray, multiplierless: bool = False) -> Form:
+def _serial(kernel: np.ndarray, x: Sequence[Wire], clocks: int, time_slice: int) -> Form | None:
+    """One multiplier and one RAM, if there is time for that."""
+    if len(x) != kernel.shape[2] or not may_serialise(kernel, x, clocks):
+        return None
+    multiplexing = next(multiplexings(kernel, x, clocks, time_slice or clocks), None)
+    if multiplexing is None:
+        return None
+    is_in_time = multiplexing.slots <= time_slice
+    shares = is_in_time and multiplexing.parts == len(x)
+    multiplexing = replace(multiplexing, pools_memory=is_in_time)
+    return Form(partial(serial_filter, multiplexing), shares_multiplier=shares, is_serial=True)
+
+
+def _parallel(kernel: np.ndarray, multiplierless: bool) -> Form:
     """As many multipliers as the spare clocks leave need for; or shifts and adds alone."""
 
     def build(
@@ -57,11 +83,11 @@ def parallel(kernel: np.ndarray, multiplierless: bool = False) -> Form:
     ) -> list[Wire]:
         return list(map(finish, filter_bank(kernel, x, outputs, chosen_set, multiplierless)))
 
-    return Form(build, handicap=_ADDERS_HANDICAP if multiplierless else 1)
+    return Form(build, is_multiplierless=multiplierless)
 
 
-def suits_adders(kernel: np.ndarray, x: Sequence[Wire], lanes: int, clocks: int) -> bool:
-    """Whether they are worth a trial. Only a coefficient that never changes is a constant."""
+def _suits_adders(kernel: np.ndarray, x: Sequence[Wire], lanes: int, clocks: int) -> bool:
+    """Only a coefficient that never changes is a constant."""
     most = max(_MOST_IN_ADDERS * lanes * min(1, _FEW_CLOCKS / clocks), _ALWAYS_TRIED)
     is_allowed = x[0].circuit.cells.style.multiplierless and len(kernel) == 1
     return is_allowed and int(np.count_nonzero(kernel)) <= most

@@ -1,6 +1,6 @@
-"""A polyphase interpolator, on a filter bank, in whichever arrangement is the smallest.
+"""A polyphase interpolator, in whichever arrangement and form is the smallest.
 
-In turn: each output is one filter of the slow side's past, with its branch as the coefficient set.
+Multiplexed: each output is one filter of the slow side's past, with its branch as the set.
 At once: every branch is worked out for each input, and then they leave one after another. That
 lets mirrored branches fold, and fixed coefficients be shifts and adds; but each needs a register.
 """
@@ -19,8 +19,7 @@ from ..pipeline.channels import held, interleaved
 from ..pipeline.multiplier import shift_add
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, joined, latest, select
-from .filter_bank import filter_bank
-from .forms import Form, parallel, serial, smallest, suits_adders
+from .forms import Form, forms, smallest
 from .schedule import products
 
 _MOST_AT_ONCE = 32
@@ -47,7 +46,7 @@ class _Job:
         return self.kernel.shape[1] // self.lanes
 
     @property
-    def sets_in_turn(self) -> np.ndarray:
+    def sets_by_beat(self) -> np.ndarray:
         """With a set for each beat of each set."""
         return self.kernel.reshape(len(self.kernel) * self.factor, -1, *self.kernel.shape[3:])
 
@@ -94,14 +93,16 @@ def interpolator(
 
 def _arrangements(job: _Job, clocks: int, is_fixed: bool) -> Iterator[_Arrangement]:
     """`clocks` lie between two outputs."""
-    for form in serial(job.sets_in_turn, job.x, clocks):
-        yield partial(_in_turn, form, False)
-    yield partial(_in_turn, parallel(job.sets_in_turn), True)
-    if is_fixed and job.factor <= _MOST_AT_ONCE:
-        if job.up_factor > 1:
-            yield partial(_at_once, False)
-        if suits_adders(job.kernel, job.x, job.lanes, clocks * job.factor):
-            yield partial(_at_once, True)
+    for form in forms(job.sets_by_beat, job.x, clocks):
+        yield partial(_multiplexed, form)
+    if not is_fixed or job.factor > _MOST_AT_ONCE:
+        return
+    kernel, pairs = _folded(job.kernel, job.up_factor)
+    rows = kernel.reshape(len(kernel), -1, *kernel.shape[3:])
+    for form in forms(rows, job.x, clocks * job.factor, lanes=job.lanes, may_be_adders=True):
+        # With one branch, any other form has been offered already.
+        if job.up_factor > 1 or form.is_multiplierless:
+            yield partial(_at_once, form, pairs)
 
 
 def _ready(job: _Job, wires: Sequence[Wire]) -> int:
@@ -111,7 +112,7 @@ def _ready(job: _Job, wires: Sequence[Wire]) -> int:
     return latest(wires) + (line.channels - 1) * max(line.spacing - stride, 0)
 
 
-def _set_in_turn(job: _Job) -> Wire:
+def _set_of_beat(job: _Job) -> Wire:
     """set·L + branch, on the outputs' timeline."""
     time = _ready(job, job.x) - _LEAD
     outputs = job.outputs_from(time)
@@ -128,19 +129,17 @@ def _set_in_turn(job: _Job) -> Wire:
     return (Sum.of(start.standing(outputs, branch.time)) + branch).total(most, "set")
 
 
-def _in_turn(form: Form, may_use_registers: bool, job: _Job) -> list[Wire]:
-    chosen = _set_in_turn(job)
+def _multiplexed(form: Form, job: _Job) -> list[Wire]:
+    chosen = _set_of_beat(job)
     # It is cheaper for the newest sample to wait for the coefficients than for all of its past.
-    wait = chosen.time + 1 if may_use_registers and job.x[0].line.channels == 1 else 0
+    wait = chosen.time + 1 if not form.is_serial and job.x[0].line.channels == 1 else 0
     x = [part.at(max(part.time, wait)) for part in job.x]
     return form.build(x, chosen.line, chosen, job.finish)
 
 
-def _at_once(multiplierless: bool, job: _Job) -> list[Wire]:
+def _at_once(form: Form, pairs: Sequence[tuple[int, int]], job: _Job) -> list[Wire]:
     line, wires = job.x[0].line.frames, job.lanes * job.kernel.shape[2]
-    kernel, pairs = _folded(job.kernel, job.up_factor)
-    rows = kernel.reshape(len(kernel), -1, *kernel.shape[3:])
-    y = filter_bank(rows, job.x, line, job.chosen_set, multiplierless)
+    y = form.build(job.x, line, job.chosen_set, lambda total: total)
     peak = max(max(part.hi, -part.lo) for part in job.x)
     bound = (np.abs(job.kernel).sum(axis=(3, 4), dtype=object) * peak).max(axis=0).ravel()
     for first, second in pairs:

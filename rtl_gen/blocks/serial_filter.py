@@ -67,7 +67,7 @@ class Multiplexing:
         return len(self.lags) * self.words
 
 
-def ways_to_serialise(
+def multiplexings(
     kernel: np.ndarray, x: Sequence[Wire], clocks: int, hoped: int
 ) -> Iterator[Multiplexing]:
     """On one multiplier, or on one for each part; the smallest first. An output may take `clocks`,
@@ -117,11 +117,13 @@ def serial_filter(
         x[first : first + multiplexing.parts] for first in range(0, len(x), multiplexing.parts)
     )
     return [
-        y for group in groups for y in _in_turn(multiplexing, group, outputs, chosen_set, finish)
+        y
+        for group in groups
+        for y in _on_one_multiplier(multiplexing, group, outputs, chosen_set, finish)
     ]
 
 
-def _in_turn(
+def _on_one_multiplier(
     multiplexing: Multiplexing,
     x: Sequence[Wire],
     outputs: Timeline,
@@ -180,7 +182,7 @@ class _History:
         samples = (multiplexing.taps.shape[1] - 1) * self._step + 1
         lead = _LEAD + 4 * (self._step > 1) + MUX_LATENCY * multiplexing.pools_memory
         samples += crossing.overrun(crossing.skew + multiplexing.slots + lead)
-        self._turns, self._bits = multiplexing, address_bits(samples * multiplexing.words)
+        self._multiplexing, self._bits = multiplexing, address_bits(samples * multiplexing.words)
         self._lo, self._hi = min(0, *(w.lo for w in words)), max(0, *(w.hi for w in words))
         circuit.remark(f"The input goes into a circular buffer of {1 << self._bits} words.")
         words = _one_after_another(words)
@@ -204,7 +206,7 @@ class _History:
 
     def read(self, burst: Burst, tap: Wire) -> Wire:
         """The word for each slot, with its mirror image added if the filter folds."""
-        multiplexing, head, bits = self._turns, burst.spread(self.head), self._bits
+        multiplexing, head, bits = self._multiplexing, burst.spread(self.head), self._bits
         lags = multiplexing.lags * self._step
         if multiplexing.lags[-1] == len(lags) - 1:
             lag = shift_add(tap, self._step).total(name="lag").within(0, int(lags[-1]))
@@ -222,7 +224,7 @@ class _History:
     def _word(
         self, name: str, burst: Burst, head: Wire, lag: Wire, place: Callable[[Value], Value]
     ) -> Wire:
-        bits, word_bits = self._bits, self._turns.words.bit_length() - 1
+        bits, word_bits = self._bits, self._multiplexing.words.bit_length() - 1
 
         def logic(head: Value, lag: Value, slot: Value) -> Value:
             return head + Cat(slot[:word_bits], place(fitted(lag, unsigned(bits))))
@@ -230,7 +232,7 @@ class _History:
         word = burst.slot.low(word_bits) if word_bits else Wire.constant(burst.line, 0)
         luts = head.circuit.prices.adder(bits)
         address = stage(f"{name}_address", logic, head, lag, word, lo=0, hi=head.hi, luts=luts)
-        if self._turns.pools_memory:
+        if self._multiplexing.pools_memory:
             data, latency = pooled_ram(1 << bits, self._port, self._writes, address, name)
         else:
             data, latency = ram(head.circuit, 1 << bits, self._port, address.value, name)

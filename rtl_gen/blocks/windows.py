@@ -1,10 +1,11 @@
 """Presents past samples to a shared multiplier, one in each slot of a burst."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
+from amaranth import Value
 
 from ..pipeline.adders import Sum
 from ..pipeline.burst import Burst
@@ -13,6 +14,7 @@ from ..pipeline.channels import Crossing
 from ..pipeline.delays import FLUSH_MARGIN, soonest, write_address
 from ..pipeline.memory import address_bits, lookup, ram
 from ..pipeline.multiplier import shift_add
+from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, aligned, select
 from .delay_line import history
 
@@ -47,53 +49,93 @@ def _from_registers(
     return {pattern: burst.serialise([taps[entry] for entry in pattern]) for pattern in patterns}
 
 
+@dataclass(frozen=True)
+class _Buffer:
+    """The circular buffer that one pattern reads, in a RAM for each of the wires in it."""
+
+    pattern: Pattern
+    #: The lag of the delay line's tap that fills it.
+    source: int
+    depth: int
+
+    @property
+    def ages(self) -> dict[int, int]:
+        """By slot, how far back from its newest sample it is read."""
+        return {slot: lag - self.source for slot, lag in _lags(self.pattern).items()}
+
+    @property
+    def parts(self) -> list[int]:
+        return sorted({entry[0] for entry in self.pattern if entry})
+
+
+def _lags(pattern: Pattern) -> dict[int, int]:
+    return {slot: entry[1] for slot, entry in enumerate(pattern) if entry}
+
+
 def _from_ram(x: Sequence[Wire], burst: Burst, patterns: Sequence[Pattern]) -> dict[Pattern, Wire]:
     """Each pattern reads a circular buffer of its own, which a tap of the delay line fills."""
     line, circuit = x[0].line, x[0].circuit
-    lags = {p: {slot: entry[1] for slot, entry in enumerate(p) if entry} for p in patterns}
     crossing = Crossing(line, burst.parent)
-    buffers, skew = _buffers(lags, max(x, key=lambda wire: wire.width), crossing), crossing.skew
-    bits = max(address_bits(depth) for _, depth in buffers.values())
+    buffers = _buffers(patterns, max(x, key=lambda wire: wire.width), crossing)
+
     circuit.remark("Where each buffer is read in each slot, counted back from the newest sample.")
-    start = burst.time - 1 - skew
-    newest = write_address(line, bits, start)
-    base = burst.spread(
-        crossing.address(Wire(newest, line, start, 0, (1 << bits) - 1), burst.time - 1)
-    )
-    addresses = [
-        _address(
-            base, burst, {slot: lag - source for slot, lag in lags[p].items()}, depth, line.channels
-        )
-        for p, (source, depth) in buffers.items()
-    ]
+    newest = _newest(line, buffers, burst.time - 1 - crossing.skew)
+    base = burst.spread(crossing.address(newest, burst.time - 1))
+    addresses = [_address(base, burst, buffer, line.channels) for buffer in buffers]
+
     # Writing only just before the first read keeps the buffers shallowest.
-    # All parts' taps have to come at one time, or the zeros of the flush would not get through.
-    taps, longest = [], max(source for source, _ in buffers.values()) * line.channels
-    wanted = max(address.time for address in addresses) - 2 - skew
-    for part, wire in enumerate(aligned(x, max(wanted, soonest(line, longest)))):
-        sources = [buffers[p][0] for p in patterns if any(e and e[0] == part for e in p)]
-        taps.append(history(wire, sources) if sources else {})
-    time = max(tap.time for each in taps for tap in each.values())
+    taps = _taps(x, buffers, max(address.time for address in addresses) - 2 - crossing.skew)
+    write_time = max(tap.time for each in taps for tap in each.values())
+    read_time = write_time + 1 + crossing.skew
+
     circuit.remark("Circular buffers: each `window` is the past sample for the present slot.")
-    written = circuit.delay("write_address", newest, time - start)
-    found, read = {}, time + 1 + skew
-    for (pattern, (source, depth)), address in zip(buffers.items(), addresses):
-        parts, reads = sorted({entry[0] for entry in pattern if entry}), []
-        for part in parts:
-            tap = taps[part][source].at(time)
-            port = WritePort(written[: address_bits(depth)], tap.value, line.advance(time))
-            data, latency = ram(circuit, depth, port, address.at(read).value, "window")
-            reads.append(replace(tap, value=data, line=burst.line, time=read + latency, hold=1))
-        which = np.array([parts.index(entry[0]) if entry else 0 for entry in pattern])
-        found[pattern] = select(lookup(which, burst.slot, reads[0].time, "part"), reads)
-        circuit.flush_for(source * line.channels + depth + FLUSH_MARGIN)
+    written = circuit.delay("write_address", newest.value, write_time - newest.time)
+    found = {}
+    for buffer, address in zip(buffers, addresses):
+        inputs = (taps[part][buffer.source].at(write_time) for part in buffer.parts)
+        reads = [_through_ram(tap, buffer.depth, written, address, read_time) for tap in inputs]
+        found[buffer.pattern] = _part_of_slot(buffer, reads, burst)
+        circuit.flush_for(buffer.source * line.channels + buffer.depth + FLUSH_MARGIN)
     return found
 
 
-def _buffers(
-    lags: dict[Pattern, dict[int, int]], x: Wire, crossing: Crossing
-) -> dict[Pattern, tuple[int, int]]:
-    """For each pattern, the lag that fills its buffer and the buffer's depth."""
+def _newest(line: Timeline, buffers: Sequence[_Buffer], time: int) -> Wire:
+    """The write address, as wide as the deepest buffer needs."""
+    bits = max(address_bits(buffer.depth) for buffer in buffers)
+    return Wire(write_address(line, bits, time), line, time, 0, (1 << bits) - 1)
+
+
+def _taps(x: Sequence[Wire], buffers: Sequence[_Buffer], wanted: int) -> list[dict[int, Wire]]:
+    """For each wire, the taps of its delay line by lag, from about the `wanted` time.
+
+    All of them have to come at one time, or the zeros of the flush would not get through.
+    """
+    line = x[0].line
+    longest = max(buffer.source for buffer in buffers) * line.channels
+    taps = []
+    for part, wire in enumerate(aligned(x, max(wanted, soonest(line, longest)))):
+        sources = [buffer.source for buffer in buffers if part in buffer.parts]
+        taps.append(history(wire, sources) if sources else {})
+    return taps
+
+
+def _through_ram(tap: Wire, depth: int, written: Value, address: Wire, time: int) -> Wire:
+    """Writes each of the tap's samples, and reads the `address` at this time in each slot."""
+    port = WritePort(written[: address_bits(depth)], tap.value, tap.line.advance(tap.time))
+    data, latency = ram(tap.circuit, depth, port, address.at(time).value, "window")
+    return replace(tap, value=data, line=address.line, time=time + latency, hold=1)
+
+
+def _part_of_slot(buffer: _Buffer, reads: Sequence[Wire], burst: Burst) -> Wire:
+    """Of the reads from each part's RAM, the one that the slot wants."""
+    parts = buffer.parts
+    which = np.array([parts.index(entry[0]) if entry else 0 for entry in buffer.pattern])
+    return select(lookup(which, burst.slot, reads[0].time, "part"), reads)
+
+
+def _buffers(patterns: Sequence[Pattern], x: Wire, crossing: Crossing) -> list[_Buffer]:
+    """One for each pattern, from the nearest on."""
+    lags = {pattern: _lags(pattern) for pattern in patterns}
 
     @cache
     def overrun(slot: int) -> int:
@@ -109,35 +151,32 @@ def _buffers(
     def cost(depth: int) -> tuple[int, float]:
         return x.circuit.cells.memory_cost(Storage(depth, x.width))
 
-    found, source = {}, 0
+    found = []
+    source = 0
     for pattern in sorted(lags, key=lambda pattern: min(lags[pattern].values())):
         nearest = min(lags[pattern].values())
-        # Where a RAM has room to spare, it shares the tap before and shortens the delay line.
+        # Where a RAM has words to spare, it shares the tap before and shortens the delay line.
         if cost(depth(pattern, source)) != cost(depth(pattern, nearest)):
             source = nearest
-        found[pattern] = source, depth(pattern, source)
+        found.append(_Buffer(pattern, source, depth(pattern, source)))
     return found
 
 
-def _address(base: Wire, burst: Burst, ages: dict[int, int], depth: int, step: int) -> Wire:
+def _address(base: Wire, burst: Burst, buffer: _Buffer, step: int) -> Wire:
     """base − ages[slot]·step, in the buffer's address width."""
-    bits = address_bits(depth)
+    bits, ages = address_bits(buffer.depth), buffer.ages
+
+    def wrapped(total: Sum) -> Wire:
+        return total.total(name="read_address").low(bits)
 
     def build() -> Wire:
-        for slope in (1, -1):
-            if len(starts := {age - slope * slot for slot, age in ages.items()}) == 1:
-                start = (
-                    (Sum.of(base.low(bits)) + -starts.pop() * step % depth)
-                    .total(name="read_address")
-                    .low(bits)
-                )
-                moved = shift_add(burst.slot, -slope * step) + start
-                return moved.total(name="read_address").low(bits)
+        newest = Sum.of(base.low(bits))
+        for slope in (1, -1):  # Ages that go up or down by one in each slot need no table.
+            starts = {age - slope * slot for slot, age in ages.items()}
+            if len(starts) == 1:
+                start = wrapped(newest + -starts.pop() * step % buffer.depth)
+                return wrapped(shift_add(burst.slot, -slope * step) + start)
         table = np.array([ages.get(slot, 0) * step for slot in range(burst.slots)])
-        return (
-            (Sum.of(base.low(bits)) - lookup(table, burst.slot, name="age"))
-            .total(name="read_address")
-            .low(bits)
-        )
+        return wrapped(newest - lookup(table, burst.slot, name="age"))
 
     return base.circuit.once((base, tuple(ages.items()), bits), build)
