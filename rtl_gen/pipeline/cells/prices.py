@@ -1,7 +1,9 @@
 """What each piece of logic is estimated to take, in four-input LUTs, and what blocks are worth.
 
-Most prices follow from the structure of the cell, as each says. Those that are called fitted were
-set by comparison with routed cores, which `benchmarks/hardware.py` repeats.
+Most prices follow from the structure of the cell, as each says. `tests/flow/test_prices.py` holds
+them to what Yosys makes of each piece by itself, at 16 bits; where Yosys 0.71 makes much more, its
+figure is given too. Those that are called fitted are empirical: `benchmarks/hardware.py` prints how
+far the estimate of a whole core is from the routed count.
 """
 
 from ...numeric.area import MULTIPLIER_AREA, RAM_AREA, REGISTER_AREA
@@ -17,7 +19,7 @@ _MULTIPLEXER_LUTS = (0.25, 0.5, 1, 2, 2)
 class Prices:
     """Those of an ECP5."""
 
-    #: What one of each is worth in LUTs. `numeric/area.py` has their source.
+    #: What one of each is worth in LUTs. These suit small chips in general: see `numeric/area.py`.
     multiplier: float = MULTIPLIER_AREA
     block_ram: float = RAM_AREA
     register: float = REGISTER_AREA
@@ -35,7 +37,8 @@ class Prices:
         return bits + 1
 
     def comparator(self, bits: int) -> float:
-        """A carry chain whose only result is its last carry."""
+        """A carry chain whose only result is its last carry. Most are against a constant: of two
+        variables of 16 bits, Yosys makes 27 LUTs."""
         return bits
 
     def modulo_counter(self, bits: int) -> float:
@@ -43,7 +46,8 @@ class Prices:
         return self.counter(bits) + self.comparator(bits) + self.gates(1)
 
     def multiplexer(self, bits: int, varying: int = 2) -> float:
-        """Of up to four ways, of which so many are not constants."""
+        """Of up to four ways, of which so many are not constants. Yosys maps a four-way one for
+        speed where it stands alone, in four LUTs a bit on an ECP5 and three on an iCE40."""
         return bits * _MULTIPLEXER_LUTS[varying]
 
     def gated_or(self, bits: int) -> float:
@@ -55,7 +59,8 @@ class Prices:
         return bits / 3
 
     def all_equal(self, bits: int) -> float:
-        """Whether so many bits are all alike. A LUT compares two more with the ones before."""
+        """Whether so many bits are all alike. A LUT compares two more with the ones before. For
+        16 bits, Yosys makes 14 on an ECP5 and 11 on an iCE40."""
         return bits / 2
 
     def lut_rom(self, depth: int, width: int) -> float:
@@ -81,8 +86,13 @@ class Prices:
 class Ice40Prices(Prices):
     """A logic cell is one LUT and one register, with no wide multiplexers between cells."""
 
+    #: A UP5K has 5280 logic cells, 8 multipliers and 30 block RAMs.
+    multiplier = 5280 / 8
+    block_ram = 5280 / 30
+
     def lut_rom(self, depth: int, width: int) -> float:
-        """Half as much again, for the LUTs that join the banks (fitted)."""
+        """Half as much again, for the LUTs that join the banks (fitted). The top bits of a table
+        of taps seldom change; 64 random words take 2.3 times an ECP5's LUTs in Yosys."""
         return 1.5 * super().lut_rom(depth, width)
 
     def lut_ram(self, depth: int, width: int) -> float:
