@@ -124,7 +124,7 @@ def passband(found: Sweep, gains: Gains | None, delay: float, rate: float) -> Fi
             left.axhline(limit, color="tab:red", linewidth=0.8)
     # Neighbouring tones can be too close for their phases to tell apart.
     lag = max(1, len(f) // 12)
-    slope = np.angle(gain[lag:] / gain[:-lag]) / (f[lag:] - f[:-lag])
+    slope = np.angle(gain[lag:] * gain[:-lag].conj()) / (f[lag:] - f[:-lag])
     delays = delay - slope * rate / (2 * np.pi)
     right.plot((f[lag:] + f[:-lag]) / 2, delays, ".-", markersize=3, linewidth=0.8)
     right.set_ylim(delays.min(initial=delay) - 0.5, delays.max(initial=delay) + 0.5)
