@@ -11,6 +11,7 @@ from scipy import signal
 
 from rtl_gen.base.tools import IVERILOG
 from rtl_gen.datasheet.error import ideal
+from rtl_gen.design.given import prototype_of
 from rtl_gen.emit.manifest import manifest
 from rtl_gen.emit.stimulus import self_test, vectors
 from rtl_gen.numeric.error_budget import allowed_error
@@ -88,9 +89,28 @@ def setting_taps(plan, number):
     taps, before = np.ones(1), 1
     stages = manifest(plan._design, plan.create(), "generic")["settings"][number]["stages"]
     for stage in stages[:: -1 if plan._design.spec.interpolates else 1]:
-        spread = np.kron(stage["taps"], np.arange(before) == 0)[: 1 - before or None]
+        own = np.array(stage["taps"])
+        own = as_complex(own) if own.ndim == 2 else own
+        spread = np.kron(own, np.arange(before) == 0)[: 1 - before or None]
         taps, before = signal.fftconvolve(taps, spread), before * stage["factor"]
     return taps
+
+
+def assert_within_edges(taps, bands, gain):
+    f, response = signal.freqz(taps, worN=1 << (32 * len(taps)).bit_length(), whole=True, fs=1)
+    f = (f + 0.5) % 1 - 0.5
+    f, level = f if bands.one_sided else abs(f), 20 * np.log10(abs(response) / gain + 1e-30)
+    passed = level[(f >= float(bands.passband[0])) & (f <= float(bands.passband[1]))]
+    assert max(np.ptp(passed), abs(passed).max()) <= bands.ripple
+    stopped = level[(f <= bands.stops[0]) | (f >= bands.stops[1])]
+    assert stopped.max(initial=-999) <= 0.02 - bands.attenuation
+
+
+def reached_tolerance(taps, given):
+    """In dB, as `response.tolerance` is defined."""
+    size = 1 << (32 * max(len(taps), len(given))).bit_length()
+    gain, wanted = abs(np.fft.fft(taps, size)), abs(np.fft.fft(given, size))
+    return -20 * np.log10(abs(gain - wanted).max() / wanted.max() + 1e-15)
 
 
 def assert_each_rate_meets_the_spec(spec, plan, with_error=True):
@@ -99,15 +119,14 @@ def assert_each_rate_meets_the_spec(spec, plan, with_error=True):
     if getattr(spec, "tunable", False):
         center = round(center / spec.fast_rate * 2**32) * spec.fast_rate / 2**32
     for number, each in enumerate(spec.settings):
-        taps, bands = setting_taps(plan, number), each.bands
-        f, gain = signal.freqz(taps, worN=1 << (16 * len(taps)).bit_length(), fs=1)
-        level = 20 * np.log10(abs(gain) / each.up_factor + 1e-30)
-        passed = level[f <= float(bands.passband[1])]
-        assert max(np.ptp(passed), abs(passed).max()) <= bands.ripple
-        assert level[f >= float(bands.stop_above)].max(initial=-999) <= 0.02 - bands.attenuation
+        taps, given = setting_taps(plan, number), spec.response.is_given and prototype_of(each)
+        if given:
+            assert reached_tolerance(taps, given.taps) >= spec.response.tolerance
+        if each.bands:
+            assert_within_edges(taps, each.bands, given.passband_gain if given else each.up_factor)
         if not with_error:
             continue
-        allowed = allowed_error(each, np.sum(taps**2) / each.up_factor)
+        allowed = allowed_error(each, np.sum(abs(taps) ** 2) / each.up_factor)
         x, held = (
             noise(spec, 600 * each.factor // each.up_factor),
             {"rate": number} if spec.factors[1:] else {},

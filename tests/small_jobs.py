@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 from hypothesis import strategies as st
+from scipy import signal
 
 import rtl_gen
 from rtl_gen.base.ports import lanes_suit
@@ -79,9 +80,7 @@ def fir_jobs(draw, structure):
 
 @st.composite
 def cascade_jobs(draw, structure):
-    factors = [4, 6, 12, 16, 30, 64, 90]
-    if structure != "multistage":
-        factors += [[8, 16, 32], [24, 12, 20], [4, 2], [18, 45]]
+    factors = [4, 6, 12, 16, 30, 64, 90, [8, 16, 32], [24, 12, 20], [4, 2], [18, 45]]
     if structure in ("fir", "mixer"):
         factors = [[3, 2], [4, 5, 7], [2, 1]]
     keys = draw(common()) | {"decimation": draw(one_of(factors))}
@@ -101,6 +100,36 @@ def cascade_jobs(draw, structure):
     keys["tunable"] = len(keys["center"]) == 1 and draw(st.booleans())
     keys["output"]["complex"] = draw(st.booleans())
     return rtl_gen.Downconverter, keys
+
+
+@st.composite
+def matched_jobs(draw, structure):
+    """Taps or a shape with a tolerance."""
+    kind, keys = draw(cascade_jobs(structure))
+    factor, tolerance = int(np.max(keys["decimation"])), draw(one_of([20, 35, 50, 70]))
+    length = factor * draw(st.integers(8, 14)) + draw(st.integers(0, 1))
+    lowpass = signal.firwin(length, 0.6 / factor, window=("kaiser", tolerance / 8))
+    carrier = np.exp(1j * draw(one_of([0.4, 5])) / factor * (np.arange(length) - (length - 1) / 2))
+    with_echo = np.convolve(lowpass, [1, *np.zeros(factor), -0.4])
+    taps = [lowpass, with_echo, lowpass * carrier, lowpass * carrier.imag, np.rint(1e6 * lowpass)]
+    pulse = PULSE | {"symbol_rate": Fraction(RATE, 2 * factor), "symbols": 12}
+    response = draw(one_of([pulse, pulse, *({"taps": each} for each in taps)]))
+    tolerance = min(tolerance, 35) if response is pulse else tolerance
+    return kind, keys | {"response": response | {"tolerance": tolerance}}
+
+
+@st.composite
+def bandpass_jobs(draw, structure):
+    """In any Nyquist zone of the lower rate. The last one may hold a highpass."""
+    _, keys = draw(cascade_jobs(structure).filter(lambda job: job[0] is rtl_gen.Filter))
+    factors = np.ravel(keys["decimation"]).tolist()
+    zone = draw(one_of([0, 0, 1, 2]) if structure == "cic" else st.integers(0, min(factors) - 1))
+    low, high = draw(st.integers(10, 20)), draw(st.integers(25, 40))
+    edges = [Fraction(RATE * (50 * zone + each), 100 * factors[0]) for each in (1, low, high, 49)]
+    response = {"passband": edges[1:3], "stopband": edges[::3], "one_sided": draw(st.booleans())}
+    if zone == factors[0] - 1 and len(factors) == 1:
+        response = {"passband": edges[1], "stopband": edges[0]}
+    return rtl_gen.Filter, keys | {"response": keys["response"] | response}
 
 
 @st.composite

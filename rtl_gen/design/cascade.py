@@ -1,32 +1,50 @@
-"""The filters of one split. The last is designed against all that comes before it."""
+"""The filters of one split, in a decimator's order: a CIC, anti-alias stages, and the compensation
+filter. Each is designed against the quantised stages before it."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from ..base.errors import Unsuitable
-from ..numeric.mask import Levels, equiripple_length
+from ..numeric.mask import Levels
 from ..spec import MultirateSpec
-from .aliasing import Aliasing, Goal
-from .anti_alias import anti_alias_stage
-from .equiripple import shortest
+from .aliasing import Aliasing
+from .anti_alias import AntiAlias, anti_alias_stage
+from .compensation import Compensation, equiripple_taps, judged_by_edges
 from .filter import Filter
-from .shaped import shaped_lowpass
+from .goal import goals_of
+from .matching import matching, one_sided
 
-# The part of each tolerance that the design may use. The rest is for quantisation.
-_LEAST_USED, _MOST_USED = 0.45, 0.9
-# Of the passband's tolerance: the step by which quantisation may move the last filter's gain.
+T = TypeVar("T")
+
+# Of the passband's tolerance: the step by which quantisation may move the cascade's gain.
 _LEEWAY = 1 / 40
+# Coefficients are to fit a multiplier: an ECP5's, unless the spec names a device.
+_MULTIPLIER_BITS = 18
 
 
 @dataclass(frozen=True)
 class Split:
     #: Of the CIC, or 0.
     order: int
-    #: Of the FIR filters in turn. The CIC has the rest of each decimation.
+    #: Of the FIR filters in turn.
     factors: tuple[int, ...]
+    #: The index of the FIR filter that also takes the rest of the factor at each setting of `rate`.
+    #: Without one, the CIC takes it.
+    switched: int | None = None
+
+    def rests(self, whole: Sequence[int]) -> tuple[int, ...]:
+        return tuple(factor // math.prod(self.factors) for factor in whole)
+
+    def fir_factors(self, whole: Sequence[int]) -> list[tuple[int, ...]]:
+        """For each FIR filter: its one factor, or one for each setting."""
+        return [
+            tuple(factor * rest for rest in self.rests(whole)) if n == self.switched else (factor,)
+            for n, factor in enumerate(self.factors)
+        ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,110 +54,132 @@ class Cascade:
     #: Of the CIC, or 0; and its factor for each setting.
     order: int
     cic_factors: tuple[int, ...]
-    #: The last is the main one.
+    #: The last is the compensation filter.
     filters: tuple[Filter, ...]
 
 
 def designed_cascade(spec: MultirateSpec, split: Split) -> Cascade:
-    assert spec.bands
-    goal, rate = Goal.of(spec.bands, spec.factor), math.prod(split.factors)
-    bits = spec.chip.multiplier_bits if spec.chip else 18
-    finest = max(bits, math.ceil(-math.log2(goal.stopped)) + 4)
-    cic_factors = tuple(factor // rate for factor in spec.factors)
-    before = [Aliasing.of_cic(goal, split.order, factor, rate) for factor in cic_factors]
+    goals = goals_of(spec)
+    bits = spec.chip.multiplier_bits if spec.chip else _MULTIPLIER_BITS
+    finest = max(bits, math.ceil(-math.log2(min(goal.stopped for goal in goals))) + 4)
+    cic_factors = split.rests(spec.factors) if split.order else (1,) * len(goals)
+    *anti_alias_factors, last_factors = split.fir_factors(spec.factors)
+
+    # The response of the stages so far, at each setting.
+    so_far = [Aliasing.of_cic(goal, split.order, r) for goal, r in zip(goals, cic_factors)]
     filters = []
-    for factor in split.factors[:-1]:
-        if not (anti_alias := anti_alias_stage(_extremes(before, cic_factors), factor, finest)):
-            raise _failure()
-        before = [each.then(anti_alias.taps, factor) for each in before]
-        unit = 2.0**-anti_alias.fraction_bits
-        filters.append(
-            Filter.of_integers(
-                anti_alias.structure, factor, anti_alias.integers, unit, spec.interpolates
-            )
-        )
-    shapes = _shapes(before, _extremes(before, cic_factors), bits)
-    filters.append(_main_filter(spec, split.factors[-1], shapes, before))
+    for factors in anti_alias_factors:
+        stages = _anti_alias_stages(so_far, factors, finest)
+        so_far = [each.then(stage.taps, stage.factor) for each, stage in zip(so_far, stages)]
+        filters.append(_anti_alias_filter(stages[: len(factors)], spec.interpolates))
+    compensations = _compensations(spec, so_far, bits)
+    for each in compensations:  # Quantisation would search in vain for what the design has missed.
+        _found(each.judge(each.taps))
+    filters.append(_compensation_filter(spec, last_factors, compensations))
     return Cascade(split.order, cic_factors, tuple(filters))
 
 
-def _extremes(responses: Sequence[Aliasing], cic_factors: tuple[int, ...]) -> list[Aliasing]:
-    """Of the settings' responses, those that leak most and that droop most."""
-    folding = [factor for factor in cic_factors if factor > 1] or [1]
-    factors = dict.fromkeys([min(cic_factors), min(folding), max(folding)])
-    return [responses[cic_factors.index(factor)] for factor in factors]
+def _found(design: T | None) -> T:
+    if design is None:
+        raise Unsuitable("no filters were found for the cheapest splits", key="structure")
+    return design
 
 
-def _shapes(
-    before: Sequence[Aliasing], extremes: Sequence[Aliasing], bits: int
-) -> list[np.ndarray]:
-    """One filter serves every setting where their droops are nearly the same."""
-    goal = before[0].goal
-    droops = [response.direct(np.array([goal.passband]))[0] for response in extremes]
-    spread = max(droops) / min(droops) - 1
-    if spread < goal.passed / 2:
-        return [_compensation_filter(extremes, bits, spread / 2)]
-    each = [_compensation_filter([response], bits, 0) for response in before]
-    longest = max(map(len, each))
-    return [np.pad(taps, (longest - len(taps)) // 2) for taps in each]
+def _differ_only_in_the_cic(responses: Sequence[Aliasing]) -> bool:
+    first = responses[0]
+    return all(
+        each.goal == first.goal
+        and each.goal.factor // each.cic[1] == first.goal.factor // first.cic[1]
+        for each in responses
+    )
 
 
-def _main_filter(
-    spec: MultirateSpec, factor: int, shapes: Sequence[np.ndarray], before: Sequence[Aliasing]
-) -> Filter:
-    bands, goal, gain = spec.bands, before[0].goal, factor if spec.interpolates else 1
-    judges = [response.judge(len(shapes[0])) for response in before]
-    assert bands
+def _hardest(responses: Sequence[Aliasing]) -> Sequence[Aliasing]:
+    """Those that a filter for all settings is designed against. The CIC's least factors leak most,
+    and its greatest droops most."""
+    if not _differ_only_in_the_cic(responses):
+        return responses
+    by_factor = {each.cic[1]: each for each in responses}
+    decimating = [factor for factor in by_factor if factor > 1] or [1]
+    return [by_factor[r] for r in sorted({min(by_factor), min(decimating), max(decimating)})]
 
-    def judge(setting: int, taps: np.ndarray) -> tuple[Levels, bool]:
-        levels = judges[setting](taps[0] / gain)
-        return levels, levels.excess(bands.ripple, bands.attenuation) <= 0.998
 
+def _anti_alias_stages(
+    before: Sequence[Aliasing], factors: tuple[int, ...], bits: int
+) -> list[AntiAlias]:
+    """For each setting. With one factor, they are the same."""
+    if len(factors) == 1:
+        return [_found(anti_alias_stage(_hardest(before), factors[0], bits))] * len(before)
+    return [_found(anti_alias_stage([each], r, bits)) for each, r in zip(before, factors)]
+
+
+def _anti_alias_filter(stages: Sequence[AntiAlias], interpolates: bool) -> Filter:
+    """From one stage, or from one for each setting."""
+    bits = max(stage.fraction_bits for stage in stages)
+    if len(stages) == 1:
+        (only,) = stages
+        return Filter.of_integers(
+            only.structure, only.factor, only.integers, 2.0**-bits, interpolates
+        )
+    longest, rows = max(len(stage.integers) for stage in stages), []
+    for stage in stages:
+        gain = (stage.factor if interpolates else 1) << bits - stage.fraction_bits
+        # A decimator's sets fold only if they have one middle. Leading zeros would lengthen an
+        # interpolator's branches.
+        spare = longest - len(stage.integers)
+        leading = 0 if interpolates else spare // 2
+        rows.append(np.pad(stage.integers * gain, (leading, spare - leading)))
     return Filter(
-        factors=(factor,),
-        taps=tuple(taps * gain for taps in shapes),
+        factors=tuple(stage.factor for stage in stages),
+        taps=tuple(row / 2.0**bits for row in rows),
+        interpolates=interpolates,
+        integers=np.array(rows),
+        unit=2.0**-bits,
+    )
+
+
+def _compensations(
+    spec: MultirateSpec, before: Sequence[Aliasing], bits: int
+) -> list[Compensation]:
+    """For each setting. They share their taps where their droops are nearly the same."""
+    goal = before[0].goal
+    if goal.given:
+        return [_found(matching(each, own.up_factor)) for each, own in zip(before, spec.settings)]
+    if goal.is_one_sided:
+        return [_found(one_sided(each)) for each in before]
+    hardest = _hardest(before)
+    droops = [each.direct(np.array(goal.passband[1])) for each in hardest]
+    spread = float(max(droops) / min(droops) - 1)
+    if _differ_only_in_the_cic(before) and spread < goal.passed / 2:
+        shared = _found(equiripple_taps(hardest, bits, spread / 2))
+        return [judged_by_edges(each, shared) for each in before]
+    return [judged_by_edges(each, _found(equiripple_taps([each], bits, 0))) for each in before]
+
+
+def _compensation_filter(
+    spec: MultirateSpec, factors: tuple[int, ...], each: Sequence[Compensation]
+) -> Filter:
+    """It answers for the response of the whole cascade."""
+    goals, longest = goals_of(spec), max(len(own.taps) for own in each)
+    gains = np.resize(factors if spec.interpolates else 1, len(each))
+    taps = [
+        np.pad(own.taps, (longest - len(own.taps)) // 2) * gain for own, gain in zip(each, gains)
+    ]
+    is_shared = all(np.array_equal(own, taps[0]) for own in taps)
+
+    def judge(setting: int, quantised: np.ndarray) -> tuple[Levels | None, bool]:
+        levels = each[setting].judge(quantised[0] / gains[setting])
+        return levels, levels is not None
+
+    given = goals[0].given
+    return Filter(
+        factors=factors,
+        taps=tuple(taps[:1] if is_shared else taps),
         interpolates=spec.interpolates,
         judge=judge,
         is_main=True,
-        stopband=goal.stopped,
-        leeway=goal.passed * _LEEWAY,
+        stopband=min(goal.stopped for goal in goals),
+        passband_gain=given.passband_gain / spec.up_factor if given else 1.0,
+        leeway=goals[0].passed * _LEEWAY,
+        notes=given.notes if given else (),
     )
-
-
-def _failure() -> Unsuitable:
-    return Unsuitable("no filters were found for the cheapest splits", key="structure")
-
-
-def compensation_length(goal: Goal, rate: int) -> int:
-    """An estimate."""
-    return max(3, math.ceil(equiripple_length(goal.passed, goal.stopped * 0.7, goal.gap / rate)))
-
-
-def _compensation_filter(before: Sequence[Aliasing], bits: int, tap_error: float) -> np.ndarray:
-    """The shortest that flattens these to within `tap_error`, and stops what they let by."""
-    goal, rate = before[0].goal, before[0].rate
-    estimate = compensation_length(goal, rate)
-    # Rounding the taps to a multiplier's width will add about this much to the response.
-    rounding = (
-        2.0 ** (2.5 - bits) * (goal.passband + goal.stopband) / rate * math.sqrt(estimate / 3)
-    )
-    passed, stopped = (
-        tolerance * float(np.clip(1 - rounding / tolerance, _LEAST_USED, _MOST_USED))
-        for tolerance in (goal.passed - tap_error, goal.stopped)
-    )
-
-    def target(cycles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        f = cycles * rate
-        droop = np.mean([each.direct(f) for each in (before[0], before[-1])], axis=0)
-        # Where nothing comes through anyway, a least weight still keeps the taps small.
-        unwanted = np.max([each.greatest(f) for each in before], axis=0).clip(min=0.05)
-        is_passed = f < goal.passband + goal.gap / 2
-        wanted = np.divide(1, droop, out=np.zeros(len(f)), where=is_passed)
-        return wanted, np.where(is_passed, droop / passed, unwanted / stopped)
-
-    def trial(length: int) -> tuple[np.ndarray, float]:
-        return shaped_lowpass(length, goal.passband / rate, goal.stopband / rate, target)
-
-    if (taps := shortest(trial, range(3, 3 * estimate + 32, 2), estimate, goal.gap / rate)) is None:
-        raise _failure()
-    return taps

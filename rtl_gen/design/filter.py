@@ -28,7 +28,8 @@ class Filter:
     #: The deepest stopband as a fraction of the passband, and the gain that a tone meets in that.
     stopband: float | None = None
     passband_gain: float = 1.0
-    #: Where the taps are to be integers as they are: those, and what one of them stands for.
+    #: Where the taps are to be integers as they are: those, or a row for each setting; and what
+    #: one of them stands for.
     integers: np.ndarray | None = None
     unit: float = 1.0
     #: Above 0, the quantised taps become the h of the equation, so they add no error; and their

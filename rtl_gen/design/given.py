@@ -81,7 +81,9 @@ def _from_shape(spec: MultirateSpec) -> Prototype:
 
 def _given(spec: MultirateSpec, taps: np.ndarray) -> Prototype:
     gain = _checked_gain(taps, spec.bands) if spec.bands else spec.up_factor
-    return Prototype(taps, spec.bands, gain, GivenMask.of(taps, spec.most_attenuation))
+    assert spec.response
+    mask = GivenMask.of(taps, spec.most_attenuation, spec.response.tolerance)
+    return Prototype(taps, spec.bands, gain, mask)
 
 
 def _without_float_noise(taps: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 
@@ -52,7 +52,9 @@ class Prototype:
     def stopband(self) -> float | None:
         """The gain of the deepest stopband, as a fraction of the passband's."""
         found = [tolerances(self.bands)[1]] if self.bands else []
-        if self.given and self.given.deepest:
+        if self.given and self.given.allowed_deviation:
+            found.append(self.given.allowed_deviation)
+        elif self.given and self.given.deepest:
             found.append(self.given.deepest / self.given.peak)
         return min(found, default=None)
 
@@ -60,7 +62,8 @@ class Prototype:
         """The worst levels of these quantised versions of the taps, and whether they will do."""
         levels, kept = self.given.judge(effective) if self.given else (None, True)
         if bands := self.bands:
-            levels = measure(effective / self.passband_gain, bands)
+            reached = levels.tolerance if levels else None
+            levels = replace(measure(effective / self.passband_gain, bands), tolerance=reached)
             kept = kept and levels.excess(bands.ripple, bands.attenuation) <= 1
         assert levels
         return levels, kept

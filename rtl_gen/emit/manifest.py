@@ -31,7 +31,8 @@ def notes(design: Design) -> list[str]:
 
 def _response(levels: Levels) -> dict[str, float]:
     # Adding 0 turns −0.0 into 0.0.
-    return {"ripple": round(levels.ripple, 5), "attenuation": round(levels.attenuation, 2) + 0}
+    found = {"ripple": round(levels.ripple, 5), "attenuation": round(levels.attenuation, 2) + 0}
+    return found if levels.tolerance is None else found | {"tolerance": round(levels.tolerance, 2)}
 
 
 def manifest(design: Design, core: Core, target: str) -> dict[str, object]:

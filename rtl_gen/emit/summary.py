@@ -105,6 +105,8 @@ def facts(design: Design, core: Core) -> dict[str, object]:
     if levels := datapath.levels:
         stopband = f"{levels.attenuation:.1f} dB stopband" if levels.attenuation else "no stopband"
         found["response"] = f"{levels.ripple:.3g} dB ripple, {stopband}, after quantisation"
+        if levels.tolerance is not None:
+            found["tolerance"] = f"within {levels.tolerance:.1f} dB of the given response"
     found["error"] = f"{datapath.error:.2f} LSB rms predicted, {design.allowed_error:.3g} allowed"
     through = seconds_text(design.delay / float(design.spec.sample_rate))
     clocks = seconds_text(core.latency / float(design.spec.clock_rate))

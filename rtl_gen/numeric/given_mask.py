@@ -1,7 +1,7 @@
 """The bands that a given filter shows by itself, so that quantisation can be made to keep them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
@@ -15,6 +15,8 @@ SPARE = 10 ** (0.9 / 20) - 1
 _STEP = 10 ** (10 / 20)
 # A step down inside a stopband has to last for so many lobes, or it is taken for chance.
 _SHELF_LOBES = 4
+# In dB. A tolerance is kept with this to spare, for peaks between grid points.
+_BETWEEN_POINTS = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +27,14 @@ class GivenMask:
     passed: np.ndarray
     #: The highest lobe of the stopband that each frequency lies in, and infinity elsewhere.
     ceiling: np.ndarray
+    gain: np.ndarray
+    #: In dB below the peak. If there is one, it is kept in place of the stopbands.
+    tolerance: float | None
 
     @classmethod
-    def of(cls, taps: np.ndarray, most_attenuation: float) -> "GivenMask":
+    def of(
+        cls, taps: np.ndarray, most_attenuation: float, tolerance: float | None = None
+    ) -> "GivenMask":
         """A stopband that is deeper than `most_attenuation` dB is held only to that."""
         spend(10 * len(taps))
         gain = np.abs(fft.fft(taps, 1 << max(10, (32 * len(taps)).bit_length())))
@@ -46,7 +53,13 @@ class GivenMask:
         passed[lobes[high]] = True
         for start, end in zip(lobes[:-1][high[:-1] & high[1:]], lobes[1:][high[:-1] & high[1:]]):
             passed[start:end] |= gain[start:end].min() > peak * np.sqrt(0.5)
-        return cls(peak, np.roll(passed[:-1], top), np.roll(ceiling[:-1], top))
+        passed, ceiling, gain = (np.roll(each[:-1], top) for each in (passed, ceiling, gain))
+        return cls(peak, passed, ceiling, gain, tolerance)
+
+    @property
+    def allowed_deviation(self) -> float | None:
+        """The tolerance, as a fraction of the peak."""
+        return None if self.tolerance is None else 10 ** (-self.tolerance / 20)
 
     @property
     def has_stopband(self) -> bool:
@@ -67,11 +80,27 @@ class GivenMask:
         """For frequencies in cycles a sample."""
         return self.ceiling[np.rint(f * len(self.ceiling)).astype(int) % len(self.ceiling)]
 
+    def relative_gain_at(self, f: np.ndarray) -> np.ndarray:
+        """The greater at these frequencies and at their negatives, as a fraction of the peak."""
+        bins = np.rint(f * len(self.gain)).astype(int)
+        return np.maximum(self.gain[bins], self.gain[-bins]) / self.peak
+
+    def span_above(self, level: float) -> tuple[float, float]:
+        """The frequencies, without their sign, beyond which the relative gain is below `level`."""
+        size = len(self.gain)
+        f = np.abs(fft.fftfreq(size)[self.gain > level * self.peak])
+        return max(float(f.min()) - 1 / size, 0), min(float(f.max()) + 1 / size, 0.5)
+
     def judge(self, taps: np.ndarray) -> tuple[Levels, bool]:
-        """The worst levels over all rows of `taps`, and whether every stopband is kept."""
+        """The worst levels over all rows of `taps`, and whether they keep the tolerance or, without
+        one, every stopband."""
         low, high = extremes(taps, len(self.ceiling))
-        kept = np.all(high <= self.ceiling * (1 + SPARE))
-        return self._levels(low, high), bool(kept)
+        levels = self._levels(low, high)
+        if self.tolerance is None:
+            return levels, bool(np.all(high <= self.ceiling * (1 + SPARE)))
+        deviation = max(np.max(high - self.gain), np.max(self.gain - low))
+        reached = float(-decibels(deviation / self.peak))
+        return replace(levels, tolerance=reached), reached >= self.tolerance + _BETWEEN_POINTS
 
     def _levels(self, low: np.ndarray, high: np.ndarray) -> Levels:
         passed = np.r_[low[self.passed], high[self.passed]]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 from scipy import fft, signal
@@ -29,9 +29,7 @@ def tolerances(bands: Bands) -> tuple[float, float]:
 
 def transition(bands: Bands) -> float:
     """The narrower of the gaps between passband and stopband."""
-    low, high = bands.passband
-    gaps = [low - bands.stop_below] if bands.stop_below is not None else []
-    return float(min(gaps + ([bands.stop_above - high] if bands.stop_above else [])))
+    return float(bands.gap)
 
 
 def equiripple_length(passed: float, stopped: float, gap: float) -> float:
@@ -79,6 +77,9 @@ class Levels:
     lowest: float
     highest: float
     attenuation: float
+    #: Where the spec has a tolerance: how far below the given response's peak the greatest
+    #: difference from its gain lies.
+    tolerance: float | None = None
 
     @classmethod
     def of(cls, passed: np.ndarray, stopped: np.ndarray) -> "Levels":
@@ -88,14 +89,15 @@ class Levels:
     @classmethod
     def worst(cls, each: Iterable["Levels"]) -> "Levels":
         """Of several channels. Their gains count as one passband."""
-        low, high, attenuation = zip(*map(astuple, each))
-        return cls(min(low), max(high), min(attenuation))
+        low, high, attenuation, tolerance = zip(*map(astuple, each))
+        reached = None if None in tolerance else min(tolerance)
+        return cls(min(low), max(high), min(attenuation), reached)
 
     @classmethod
     def roughest(cls, each: Sequence["Levels"]) -> "Levels":
         """Of several settings, which each have a passband of their own."""
         found = max(each, key=lambda levels: levels.ripple)
-        return cls(found.lowest, found.highest, cls.worst(each).attenuation)
+        return replace(cls.worst(each), lowest=found.lowest, highest=found.highest)
 
     @property
     def ripple(self) -> float:

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 from ..base.errors import Inapplicable, Unsuitable
-from ..numeric.mask import estimated_length
 from ..spec import (
     DownconverterSpec,
     MixingSpec,
@@ -21,10 +20,10 @@ from ..structures.design import Design
 from . import recipes
 from .candidates import Candidate, candidates_of
 from .capacity import Capacity
+from .cascades import cascades, whole_length
 from .noise import with_max_error
 from .recipes import Recipes, designs
 from .resampling import as_filter
-from .split import cascades
 
 _CASCADES = ("multistage", "cic")
 _SINGLE, _CHANNELIZER = ("fir", "translating", "derotating", "mixer"), "channelizer"
@@ -160,9 +159,9 @@ def _outdone(spec: Spec, rivals: Sequence[Candidate]) -> Unsuitable | None:
     ]
     if loads and isinstance(spec, ResamplerSpec):
         spec = as_filter(spec)
-    if not (loads and isinstance(spec, MultirateSpec) and spec.bands):
+    if not (loads and isinstance(spec, MultirateSpec)):
         return None
-    length = estimated_length(spec.bands) * max(spec.factors) // spec.factor
+    length = whole_length(spec, max(spec.factors))
     load = length * spec.sink.parts / 2 / min(spec.factors) / spec.clock_ratio * spec.groups
     if length > 2 * _SLOW_TO_DESIGN or length > _SLOW_TO_DESIGN and load > 2 * min(loads) + 2:
         return Unsuitable(f"needs about {length} taps, so it was not costed")

@@ -115,10 +115,10 @@ def derotating(spec: MixingSpec) -> Recipes:
 
 
 def cascade(spec: MultirateSpec, filters: Cascade) -> Recipes:
-    """[mixer] → [CIC] → half-bands and other short filters → the main filter
+    """[mixer] → [CIC] → anti-alias stages → the compensation filter
 
-    With lanes, the first primes of the CIC's factor are FIR filters; and a fixed mixer may follow
-    the first filter, so that one serves where each lane would need its own.
+    With lanes, the first primes of the CIC's factor are a non-recursive CIC; and a fixed mixer may
+    follow the first filter, so that one serves where each lane would need its own.
     """
     primes = (
         nonrecursive_factors(filters.cic_factors, spec.clock_ratio) or () if filters.order else ()
@@ -135,7 +135,9 @@ def cascade(spec: MultirateSpec, filters: Cascade) -> Recipes:
     ]
     for each in _mixers(spec):
         yield in_signal_order(spec, [*each, *nonrecursive, *cic, *firs])
-    if _may_mix_late(spec) and (primes or len(firs) > 1):
+    # Rounding the first filter again, with a carrier, could use up more than a tolerance has left.
+    is_from_edges = spec.response is not None and not spec.response.is_given
+    if _may_mix_late(spec) and is_from_edges and (primes or len(firs) > 1):
         assert isinstance(spec, MixingSpec)
         first = boxcars(filters.order, math.prod(primes), False) if primes else firs.pop(0).ideal
         first = _close_to(first, _ANTI_ALIAS_DEVIATION * (filters.filters[-1].stopband or 1))
@@ -173,7 +175,7 @@ def resampler(form: str, spec: ResamplerSpec) -> Recipes:
 def _only_filter(spec: MultirateSpec) -> Fir:
     if spec.clock_ratio < 1 and len(spec.factors) > 1:
         raise Unsuitable(
-            "a list of rates with lanes needs a CIC, so a lowpass that is given by its edges "
+            "a list of rates with lanes needs a cascade, so edges or a response.tolerance, "
             f"and factors that are multiples of {2 * spec.clock_ratio.denominator}",
             key=spec.factor_key,
         )

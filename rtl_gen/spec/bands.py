@@ -28,6 +28,13 @@ class Bands:
         return self.stop_below is None
 
     @property
+    def gap(self) -> Fraction:
+        """The narrower of the transition bands."""
+        low, high = self.passband
+        gaps = [low - self.stop_below] if self.stop_below is not None else []
+        return min(gaps + ([self.stop_above - high] if self.stop_above else []))
+
+    @property
     def stops(self) -> tuple[float, float]:
         """Where the two stopbands begin; out of reach for one that is not there."""
         return float(-1 if self.stop_below is None else self.stop_below), float(

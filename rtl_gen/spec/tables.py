@@ -134,6 +134,7 @@ class Response(Tolerances):
     rolloff: Annotated[Number, Field(ge=0, le=1)] | None = None
     symbols: Annotated[Number, Field(gt=0, le=limits.TAPS)] | None = None
     one_sided: bool = False
+    tolerance: Annotated[Decibels, Field(ge=3, le=limits.ATTENUATION)] | None = None
 
     @field_validator("taps", mode="before", json_schema_input_type=list[_WrittenTap] | str)
     @classmethod
@@ -196,6 +197,11 @@ class Response(Tolerances):
         if self.taps is None:
             for key in self.given("taps_scale"):
                 raise InputError("applies only with taps; remove it", key=key)
+        if self.tolerance is not None and not self.is_given:
+            raise InputError(
+                "applies only with taps or a shape; with edges, give ripple and attenuation",
+                key="tolerance",
+            )
         has_edges = self.given("passband", "stopband", "ripple", "attenuation")
         remedy = "give passband and stopband, or taps"
         if self.is_given:

@@ -92,7 +92,9 @@ def exact_bits(ideal: Filter) -> int:
 def exact(ideal: Filter, carriers: np.ndarray, parts: tuple[int, int]) -> Quantised:
     """Integer taps as they are. The carriers are all ±1 or ±j."""
     assert ideal.integers is not None
-    integers = ideal.integers * np.rint(carriers) if np.any(carriers != 1) else ideal.integers[None]
+    integers = np.atleast_2d(ideal.integers)
+    if np.any(carriers != 1):
+        integers = integers * np.rint(carriers)
     if integers.dtype.kind in "fc":
         real, imag = quantise(integers.real, 0), quantise(np.imag(integers), 0)
     else:
@@ -158,8 +160,8 @@ def _roundings(
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     if ideal.leeway:
         for nudge in _NUDGES:
-            row = even_middle(wanted[0] * (1 + nudge * ideal.leeway), bits)[None]
-            yield row, 0 * row
+            row = wanted[0] * (1 + nudge * ideal.leeway)
+            yield even_middle(row.real, bits)[None], even_middle(np.imag(row), bits)[None]
         return
     real, imag = quantise(wanted.real, bits), quantise(np.imag(wanted), bits)
     if ideal.given and np.isrealobj(wanted):

@@ -5,7 +5,7 @@ from scipy import signal
 import rtl_gen
 from rtl_gen.design.equiripple import remez, shortest
 from rtl_gen.design.prototype import designed
-from rtl_gen.design.shaped import shaped_lowpass
+from rtl_gen.design.shaped import shaped
 
 
 def test_a_long_filter_is_equiripple():
@@ -21,7 +21,7 @@ def test_the_shaped_exchange_finds_the_optimum(length, weight):
     def target(f):
         return (1 + 30 * f * f) * (f < 0.11), np.where(f < 0.11, 1, weight * (1 - f))
 
-    taps, error = shaped_lowpass(length, 0.1, 0.12, target)
+    taps, error = shaped(length, (0, 0.1), (0, 0.12), target)
     f = np.r_[np.linspace(0, 0.1, 4000), np.linspace(0.12, 0.5, 16000)]
     wanted, weights = target(f)
     gain = signal.freqz(taps, worN=f, fs=1)[1] * np.exp(1j * np.pi * f * (length - 1))
@@ -62,3 +62,13 @@ def test_the_search_finds_the_shortest_however_wrong_its_guesses(needed, estimat
 
     found = shortest(trial, range(1, 200, 2), estimate, 0.05)
     assert found is None if needed > 199 else len(found) == needed
+
+
+def test_a_shaped_bandpass_that_is_too_long_for_the_exchange_is_windowed():
+    def target(f):
+        is_passed = abs(f - 0.25) < 0.0502
+        return (1 + f) * is_passed, np.where(is_passed, 1e3, 1e4)
+
+    taps, error = shaped(12001, (0.2, 0.3), (0.1995, 0.3005), target)
+    gain = abs(signal.freqz(taps, worN=[0.1995, 0.2, 0.25, 0.3, 0.3005], fs=1)[1])
+    assert error <= 1 and gain == pytest.approx([0, 1.2, 1.25, 1.3, 0], abs=1e-3)

@@ -23,7 +23,7 @@ from rtl_gen.design.cascade import Split
 from rtl_gen.emit.stimulus import Mode, Segment
 from rtl_gen.numeric.integers import round_off
 from rtl_gen.planner import choice
-from rtl_gen.planner.split import cascade_designs
+from rtl_gen.planner.cascades import cascade_designs
 from rtl_gen.stages.cic import Cic
 from rtl_gen.stages.mixer import Mixer
 from rtl_gen.stages.mixer.model import NcoModel
@@ -54,9 +54,14 @@ def test_full_scale_dc_stays_right_while_the_integrators_wrap(level):
     assert np.sqrt(np.mean(errors**2)) <= spec.output.max_error and abs(errors).max() < 3
 
 
-@pytest.mark.parametrize("rates", [[16, 32, 8], [12, 20], [3, 5]])
-def test_after_a_change_of_rate_at_any_moment_it_is_right_within_one_filter_length(rates):
-    spec = rtl_gen.Filter(**edges(rates, 0.3), output={"gain": 0.5})
+@pytest.mark.parametrize(
+    "rates, structure",
+    [([16, 32, 8], "cic"), ([12, 20], "auto"), ([3, 5], "auto"), ([16, 8], "multistage")],
+)
+def test_after_a_change_of_rate_at_any_moment_it_is_right_within_one_filter_length(
+    rates, structure
+):
+    spec = rtl_gen.Filter(**edges(rates, 0.3), output={"gain": 0.5}, structure=structure)
     plan, top = spec.plan(), 2**15 - 1
     taps = [setting_taps(plan, number) for number in range(len(rates))]
     for before, after in permutations(range(len(rates)), 2):
@@ -151,6 +156,8 @@ def test_no_structure_that_can_be_forced_is_cheaper_than_the_choice(decimation):
         (edges(4001), "decimation: 4001 cannot be split.* use 4000 or 4002, or .* a resampler"),
         (edges([4001, 4000]), "decimation: .* list rates with a larger common factor"),
         (edges([8, 1]), "response.stopband: .* of 8, .* at 1 it lies beyond half"),
+        (edges(8, length=99) | {"structure": "cic"}, "structure: .* remove response.length"),
+        (edges(8, 3.9, 3.6) | {"structure": "cic"}, 'structure: has no split .* use "multistage"'),
         (edges([8, 8]), "decimation: an entry is listed twice"),
         (edges([8, 4]) | {"decimation": [8, 0]}, "decimation: 0 is out of range"),
         (edges([8, 4]) | {"structure": "fsf-rotating"}, "structure: cannot change its rate"),
@@ -165,6 +172,49 @@ def test_refusals(keys, message):
 def test_multistage_takes_the_widest_and_the_narrowest_gaps(keys):
     spec = rtl_gen.Filter(**keys, structure="multistage")
     assert_each_rate_meets_the_spec(spec, spec.plan())
+
+
+def in_lower_rates(way, factor, passband, stopband, structure="auto", **keys):
+    """A filter whose edges are so many times its lower rate."""
+    slow = RATE / np.ravel(factor)[0]
+    passband, stopband = ((np.array(each) * slow).tolist() for each in (passband, stopband))
+    return rtl_gen.Filter(
+        sample_rate=RATE if way == "decimation" else slow,
+        response={"passband": passband, "stopband": stopband, **keys},
+        structure=structure,
+        **{way: factor},
+    )
+
+
+@pytest.mark.parametrize("way", ["decimation", "interpolation"])
+@pytest.mark.parametrize(
+    "structure, factor, passband, stopband, keys",
+    [
+        ("cic", 24, [0.15, 0.35], [0.02, 0.45], {}),
+        ("cic", 96, [1.65, 1.85], [1.55, 1.95], {}),
+        ("cic", [48, 24, 16], [0.15, 0.35], [0.05, 0.45], {}),
+        ("cic", 24, [0.15, 0.6], [0, 0.8], {"one_sided": True}),
+        ("multistage", 24, [7.15, 7.35], [7.05, 7.5], {}),
+        ("multistage", [48, 24], [0.65, 0.85], [0.55, 0.95], {}),
+        ("multistage", 24, 11.7, 11.5, {}),
+    ],
+)
+def test_a_band_in_any_nyquist_zone_goes_through_stages(
+    way, structure, factor, passband, stopband, keys
+):
+    spec = in_lower_rates(way, factor, passband, stopband, structure, **keys)
+    plan = spec.plan()
+    assert len(plan._design.datapath.settings[0].stages) > 1
+    assert_each_rate_meets_the_spec(spec, plan)
+
+
+@pytest.mark.parametrize("way", ["decimation", "interpolation"])
+@pytest.mark.parametrize("switched", [0, 1, 2])
+def test_any_fir_stage_may_take_the_change_of_rate(way, switched):
+    spec = in_lower_rates(way, [16, 8, 24], 0.25, 0.75, attenuation=45)
+    (design,) = cascade_designs(spec, "multistage", Split(0, (2, 2, 2), switched))
+    assert_each_rate_meets_the_spec(spec, rtl_gen.Plan(design))
+    simulate(rtl_gen.Plan(design))
 
 
 def test_a_single_filter_is_not_listed_as_a_cic():

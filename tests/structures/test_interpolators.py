@@ -26,7 +26,7 @@ import rtl_gen
 from rtl_gen.design.cascade import Split
 from rtl_gen.emit.stimulus import Mode, Segment
 from rtl_gen.pipeline.cells import Style
-from rtl_gen.planner.split import cascade_designs
+from rtl_gen.planner.cascades import cascade_designs
 from rtl_gen.stages.cic import Cic
 from rtl_gen.stages.gain import Gain
 

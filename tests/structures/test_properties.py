@@ -19,11 +19,13 @@ from lenient_jobs import lenient_jobs
 from real_jobs import audio_resamplers, chains, channelizers, radios
 from small_jobs import (
     SINGLE_STAGE,
+    bandpass_jobs,
     cascade_jobs,
     farrow_jobs,
     fir_jobs,
     grid_jobs,
     large_ratio_jobs,
+    matched_jobs,
     multiplied,
     one_of,
     sampling_jobs,
@@ -43,6 +45,7 @@ FAMILIES = {"fsf": sampling_jobs, "farrow": farrow_jobs}
 DRAWS = [
     *((FAMILIES.get(name.split("-")[0], fir_jobs), name) for name in SINGLE_STAGE),
     *((cascade_jobs, name) for name in ("cic", "multistage", "fir", "mixer")),
+    *((jobs, name) for jobs in (matched_jobs, bandpass_jobs) for name in ("cic", "multistage")),
 ]
 WAYS = [(*each, "down") for each in DRAWS]
 WAYS += [(*each, "up") for each in DRAWS if each[0] is not farrow_jobs]
@@ -77,7 +80,7 @@ def ideal(spec, plan, x):
 
 
 def assert_meets_the_mask(spec, plan):
-    """Of a filter that rtl-gen has designed from a lowpass's edges."""
+    """Of a filter that rtl-gen has designed from edges, or to a tolerance."""
     response = spec.response
     if spec.kind == "resampler":
         # Tones through the model show its error too, which short words would not keep down.
@@ -86,7 +89,7 @@ def assert_meets_the_mask(spec, plan):
         if is_plain and floor > response.attenuation + 10:
             assert_meets_response(spec, plan, allowance=0.5)
         assert plan._design.datapath.levels.attenuation >= response.attenuation - 0.02
-    elif response and not response.is_given and spec.bands.is_lowpass:
+    elif response and (response.tolerance or not response.is_given):
         assert_each_rate_meets_the_spec(spec, plan, with_error=spec.sink.channels == 1)
 
 
