@@ -76,10 +76,12 @@ def filters(draw, structure, way):
     slow, keys = Fraction(RATE, factor), draw(_ports())
     keys |= {"sample_rate": slow, "interpolation": factor} if way == "up" else {}
     keys |= {"sample_rate": RATE, "decimation": factor} if way == "down" else {}
-    if structure.startswith("fsf"):
-        return rtl_gen.Filter, keys | {"response": draw(_lowpass(slow / 30, slow / 8, 70))}
-    keys["response"] = draw(_lowpass(slow / 5, slow * 9 / 20))
-    if factor % 4 == 0 and draw(one_of([False, False, True])):
+    is_sampled = structure.startswith("fsf")
+    edges = (slow / 30, slow / 8, 70) if is_sampled else (slow / 5, slow * 9 / 20)
+    keys["response"] = draw(_lowpass(*edges))
+    if is_sampled and draw(st.booleans()):
+        return rtl_gen.Filter, keys
+    if not is_sampled and factor % 4 == 0 and draw(one_of([False, False, True])):
         keys["clock"], keys["input" if way == "down" else "output"]["lanes"] = RATE // 4, 4
     if structure == "fir" or is_cascade and draw(one_of([False, False, True])):
         return rtl_gen.Filter, keys

@@ -168,6 +168,21 @@ def sampling_jobs(draw, structure):
     return rtl_gen.Filter, keys | {"frequency_sampling": table}
 
 
+@st.composite
+def mixed_sampling_jobs(draw, structure):
+    _, keys = draw(sampling_jobs(structure))
+    # Few of these would fit a small device, and finding that out is slow.
+    keys = {key: value for key, value in keys.items() if key not in ("device", "budget")}
+    if draw(one_of([False, False, True])):
+        edge = Fraction(RATE, draw(one_of([40, 25])) * max(keys["decimation"], 2))
+        keys["response"] = {"passband": edge, "stopband": 5 * edge, "attenuation": 40, "ripple": 1}
+        del keys["frequency_sampling"]
+    keys["center"] = draw(st.lists(turns | st.integers(-RATE, RATE), min_size=1, max_size=3))
+    keys["tunable"] = len(keys["center"]) == 1 and draw(st.booleans())
+    keys["output"]["complex"] = draw(st.booleans())
+    return rtl_gen.Downconverter, keys
+
+
 CENTERS = {
     "farrow-integer": [[1], [2]],
     "farrow-half": [[1.5], [2.5]],

@@ -19,7 +19,7 @@ _LONGEST_EXCHANGED, _MOST_BINS = 1000, 48
 
 def channel_prototype(spec: DownconverterSpec, size: int) -> Prototype:
     bands, response = spec.bands, spec.response
-    if bands and not (response.is_given or response.length):
+    if bands and response and not (response.is_given or response.length):
         length = estimated_length(bands)
         is_narrow = length * bands.stops[1] <= _MOST_BINS
         if (

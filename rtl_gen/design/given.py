@@ -7,7 +7,7 @@ import numpy as np
 from ..base.errors import InputError, Unsuitable
 from ..numeric.given_mask import GivenMask
 from ..numeric.mask import energy_center, estimated_length, measure, peak_gain
-from ..spec import FilterSpec, MultirateSpec, limits
+from ..spec import MultirateSpec, limits
 from ..spec.bands import Bands
 from .load import check_load
 from .prototype import Prototype, designed
@@ -20,7 +20,6 @@ _MULTIPLIER_BITS = 18
 
 def prototype_of(spec: MultirateSpec) -> Prototype:
     if spec.response is None:
-        assert isinstance(spec, FilterSpec)
         return _from_samples(spec)
     if spec.response.taps:
         return _from_taps(spec)
@@ -38,7 +37,7 @@ def designed_for(spec: MultirateSpec, length: int | None) -> Prototype:
     return replace(unit, taps=unit.taps * spec.up_factor, passband_gain=spec.up_factor)
 
 
-def _from_samples(spec: FilterSpec) -> Prototype:
+def _from_samples(spec: MultirateSpec) -> Prototype:
     table, samples = spec.frequency_sampling, frequency_samples(spec)
     assert table and isinstance(samples.mask, GivenMask)
     if table.pipeline:

@@ -13,7 +13,7 @@ from ..base.effort import spend
 from ..base.errors import Inapplicable, InputError, Unsuitable
 from ..numeric.given_mask import SPARE, GivenMask, quantisation_details
 from ..numeric.mask import Levels, estimated_length, excess, measure, tolerances
-from ..spec import FilterSpec, limits
+from ..spec import FilterSpec, MultirateSpec, limits
 from ..spec.bands import Bands
 from ..spec.sampling import FrequencySampling
 from .minimax import minimax
@@ -121,7 +121,7 @@ def check_lanes(spec: FilterSpec, factor: int) -> None:
         )
 
 
-def frequency_samples(spec: FilterSpec) -> Samples:
+def frequency_samples(spec: MultirateSpec) -> Samples:
     if table := spec.frequency_sampling:
         samples = _from_table(table)
         damped = samples.taps * table.damping ** np.arange(table.length)

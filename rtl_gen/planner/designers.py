@@ -73,12 +73,12 @@ def _farrows(form: str, spec: ResamplerSpec) -> Iterator[Design]:
         yield replace(design, spec=spec)
 
 
-def _quietly(spec: Spec, designer: Callable[[], Iterable[Design]]) -> Iterator[Design]:
-    """For a structure that seldom suits such a job: its refusal shows only where it is named."""
+def _quietly(spec: MixingSpec, designer: Callable[[], Iterable[Design]]) -> Iterator[Design]:
+    """For a structure that seldom suits such a job: its refusal shows only if it is asked for."""
     try:
         yield from designer()
     except Unsuitable as refusal:
-        if spec.structure != "auto":
+        if spec.structure != "auto" or spec.frequency_sampling:
             raise
         raise Inapplicable(refusal.problem, key="structure") from None
 

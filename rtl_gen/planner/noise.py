@@ -11,7 +11,7 @@ from ..design.given import prototype_of
 from ..design.samples import frequency_samples
 from ..numeric.error_budget import allowed_error, input_noise
 from ..numeric.mask import deviation
-from ..spec import FilterSpec, MultirateSpec, ResamplerSpec, Spec
+from ..spec import MultirateSpec, ResamplerSpec, Spec
 from ..spec.chain import ChainSpec
 
 S = TypeVar("S", bound=Spec)
@@ -32,7 +32,7 @@ def _noise_gain(spec: Spec) -> float:
 
 
 def _given_taps(spec: MultirateSpec) -> np.ndarray:
-    if isinstance(spec, FilterSpec) and (table := spec.frequency_sampling):
+    if table := spec.frequency_sampling:
         return frequency_samples(spec).taps * table.damping ** np.arange(table.length)
     return prototype_of(spec).taps
 

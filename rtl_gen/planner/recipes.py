@@ -29,6 +29,7 @@ from ..spec import (
     Spec,
     limits,
 )
+from ..spec.units import hertz_at_least
 from ..stages import farrow, resonators
 from ..stages.channelizer import Channelizer, Grid
 from ..stages.cic import Cic
@@ -150,9 +151,12 @@ def frequency_sampling(form: str, spec: MultirateSpec) -> Recipes:
         yield [resonators.Resonators.of(form, spec)]
         return
     assert isinstance(spec, MixingSpec)
-    if spec.fanout > 1:
-        raise Inapplicable("is for one centre at a time", key="structure")
-    if not spec.interpolates:
+    if spec.fanout > 1 and spec.clock_ratio < spec.fanout:
+        needed = hertz_at_least(spec.sample_rate * spec.sink.channels)
+        problem = f"time-multiplexes the centres, so it needs a clock of {needed} or more"
+        raise Inapplicable(problem, key="structure")
+    # A pipeline asks for resonators as plainly as `structure` would.
+    if not (spec.interpolates or spec.frequency_sampling and spec.frequency_sampling.pipeline):
         _check_no_blend(spec)
     lowpass = resonators.Resonators.of(form, spec.without_mixer)
     for each in _mixers(spec):
@@ -245,7 +249,7 @@ def _check_no_blend(spec: MixingSpec) -> None:
 
 def _fixed_centers(spec: MixingSpec) -> tuple[Fraction, ...]:
     if spec.tunable:
-        problem = 'only structure = "mixer", "cic" or "multistage" can be tuned while running'
+        problem = 'only structure = "mixer", a cascade or an fsf form can be tuned while running'
         raise Unsuitable(problem, key="tunable")
     return spec.frequencies
 

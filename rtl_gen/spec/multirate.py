@@ -66,6 +66,7 @@ class MultirateSpec(Spec):
     """
 
     response: Response | None = None
+    frequency_sampling: FrequencySampling | None = None
 
     @property
     def factor_key(self) -> str:
@@ -130,6 +131,12 @@ class MultirateSpec(Spec):
             return clocks * min(self.factors) >= lanes * out_beats
 
         return next(filter(is_enough, itertools.count(math.ceil(least / beat_rate)))) * beat_rate
+
+    @property
+    def has_complex_taps(self) -> bool:
+        if table := self.frequency_sampling:
+            return table.one_sided
+        return bool(self.response and self.response.is_complex)
 
     @property
     def _factor_text(self) -> str:
@@ -212,6 +219,14 @@ class MultirateSpec(Spec):
         )
 
     @model_validator(mode="after")
+    def _one_description(self) -> Self:
+        if self.response is None and self.frequency_sampling is None:
+            raise InputError("is missing; add [response] or [frequency_sampling]", key="response")
+        if self.response and self.frequency_sampling:
+            raise InputError("cannot go with [response]; remove one", key="frequency_sampling")
+        return self
+
+    @model_validator(mode="after")
     def _feasible(self) -> Self:
         if self.response:
             self._check_response(self.response)
@@ -232,7 +247,6 @@ class MixingSpec(MultirateSpec):
     """A kind that moves a band between 0 Hz and `center`."""
 
     center: Centers
-    response: Response
     tunable: bool = False
 
     @property
@@ -255,12 +269,14 @@ class MixingSpec(MultirateSpec):
 
     @property
     def without_mixer(self) -> "FilterSpec":
-        """The filter that it has at 0 Hz."""
+        """The filter that it has at 0 Hz, with a channel for each simultaneous centre."""
         keys = {key: value for key, value in self if key in FilterSpec.model_fields}
         output = self.output.changed(complex=None)
-        return FilterSpec.model_construct(
-            self.model_fields_set, **keys | {"kind": "filter", "output": output}
-        )
+        keys |= {"kind": "filter", "output": output, "clock": self.clock_rate}
+        keys["channels"] = self.channels * self.fanout
+        # As a list, even a factor of 1 leaves an up-converter's filter an interpolator.
+        keys[self.factor_key] = self.factors
+        return FilterSpec.model_construct(self.model_fields_set, **keys)
 
     def _kept(self, total: str) -> str:
         return total if self.out_complex else f"Re({total})"
@@ -329,7 +345,6 @@ class FilterSpec(MultirateSpec):
     ] = "auto"
     decimation: Factors = 1
     interpolation: Factors = 1
-    frequency_sampling: FrequencySampling | None = None
 
     @property
     def interpolates(self) -> bool:
@@ -337,11 +352,7 @@ class FilterSpec(MultirateSpec):
 
     @property
     def out_complex(self) -> bool:
-        table = self.frequency_sampling
-        complex_taps = (
-            table.one_sided if table else bool(self.response and self.response.is_complex)
-        )
-        return self.input.complex or complex_taps
+        return self.input.complex or self.has_complex_taps
 
     @property
     def equation(self) -> str:
@@ -359,11 +370,3 @@ class FilterSpec(MultirateSpec):
                 key="interpolation",
             )
         return keys
-
-    @model_validator(mode="after")
-    def _one_description(self) -> Self:
-        if self.response is None and self.frequency_sampling is None:
-            raise InputError("is missing; add [response] or [frequency_sampling]", key="response")
-        if self.response and self.frequency_sampling:
-            raise InputError("cannot go with [response]; remove one", key="frequency_sampling")
-        return self

@@ -26,6 +26,7 @@ from small_jobs import (
     grid_jobs,
     large_ratio_jobs,
     matched_jobs,
+    mixed_sampling_jobs,
     multiplied,
     one_of,
     sampling_jobs,
@@ -38,6 +39,7 @@ from rtl_gen.api import Plan
 from rtl_gen.datasheet.error import errors
 from rtl_gen.emit.stimulus import self_test
 from rtl_gen.pipeline.cells import TARGETS
+from rtl_gen.stages.resonators import FORMS
 
 SEED, SPECS_EACH = int(os.environ.get("SEED", 0)), int(os.environ.get("SPECS_EACH", 2))
 
@@ -49,7 +51,10 @@ DRAWS = [
 ]
 WAYS = [(*each, "down") for each in DRAWS]
 WAYS += [(*each, "up") for each in DRAWS if each[0] is not farrow_jobs]
-WAYS += [(grid_jobs, "channelizer", "down"), (large_ratio_jobs, "cic-farrow", "down")]
+WAYS.append((grid_jobs, "channelizer", "down"))
+SLOW_WAYS = [(mixed_sampling_jobs, form, way) for form in FORMS for way in ("down", "up")]
+SLOW_WAYS.append((large_ratio_jobs, "cic-farrow", "down"))
+WAYS += [pytest.param(*each, marks=pytest.mark.slow) for each in SLOW_WAYS]
 STRUCTURES = [*dict.fromkeys(name for _, name in DRAWS), "fir-farrow", "cic-farrow"]
 LENIENT = [(name, way) for name in STRUCTURES for way in ("down", "up")]
 LENIENT += [("channelizer", "down"), ("farrow-fir", "down")]

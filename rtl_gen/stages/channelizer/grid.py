@@ -25,7 +25,7 @@ class Grid:
             raise Inapplicable("is for several centres, with simultaneous = true", key="structure")
         if spec.tunable or spec.factors[1:]:
             raise Inapplicable("cannot change its centres or its rate", key="structure")
-        if spec.response.is_complex:
+        if spec.has_complex_taps:
             raise Inapplicable("is for real taps", key="structure")
         if spec.has_lanes and (spec.clock_ratio < 1 or spec.groups > 1):
             raise Inapplicable(
