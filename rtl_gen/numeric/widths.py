@@ -1,7 +1,9 @@
 """The search for the shortest coefficients that will do."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable
+from functools import cache
 from typing import TypeVar
 
 import numpy as np
@@ -20,13 +22,19 @@ def top_bit(values: np.ndarray) -> int:
 
 
 def fewest_bits(
-    attempt: Callable[[int], T | None], first: int, refusal: Unsuitable | None = None
+    attempt: Callable[[int], T | None],
+    first: int,
+    refusal: Unsuitable | None = None,
+    is_slow: bool = False,
 ) -> tuple[T, int]:
     """The first result that `attempt` gives for ever more fraction bits, and how many those are.
 
-    Rounding errors do not fall steadily, so a bisection would often miss the fewest.
+    Rounding errors do not fall steadily, so a bisection often misses the fewest. It is used only
+    where each attempt `is_slow`.
     """
-    for bits in range(first, first + MOST_BITS):
+    attempt, widths = cache(attempt), range(first, first + MOST_BITS)
+    skipped = bisect_left(widths, True, key=lambda n: attempt(n) is not None) if is_slow else 0
+    for bits in widths[skipped:]:
         if (found := attempt(bits)) is not None:
             return found, bits
     raise refusal or Unsuitable(

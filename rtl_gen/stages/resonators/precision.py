@@ -1,7 +1,6 @@
 """The damping and the coefficient precision of a comb and its resonators, in floating point."""
 
 import math
-from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -14,10 +13,10 @@ from ...base.errors import Unsuitable
 from ...design.samples import Samples
 from ...numeric.error_budget import ErrorBudget
 from ...numeric.given_mask import SPARE, GivenMask
+from ...numeric.widths import MOST_BITS, fewest_bits, top_bit
 from ...spec import FilterSpec
 from .resonators import Resonator, on_grid, resonator
 
-_MOST_BITS = 52
 # With more bins times taps than this, a trial of a width is slow, and the widths are bisected.
 _MOST_TO_TRY_EACH = 1 << 17
 # So many elements of a matrix are worked on at a time.
@@ -121,19 +120,39 @@ class Precision:
     worst_stopped: float
 
 
-def _fewest_bits(meets: Callable[[int], bool], first: int, is_slow: bool = False) -> int:
-    widths = range(first, first + _MOST_BITS)
-    if is_slow:
-        fewest = first + bisect_left(widths, True, key=meets)
-    else:
-        fewest = next(filter(meets, widths), widths.stop)
-    if fewest in widths:
-        return fewest
-    raise Unsuitable(
-        f"cannot be met with coefficients of {_MOST_BITS} bits; allow more error, set a lower "
+def _coefficient_bits(
+    exact: Filter, plain: Filter, within: Callable[[Filter, float], bool]
+) -> list[int]:
+    """The fraction bits of the comb, the numerators and the feedback.
+
+    `plain` is the `exact` filter before its numerators were made symmetric. `within` says whether a
+    filter's error keeps to so many shares.
+    """
+    is_slow = len(exact.resonators) * exact.samples.length > _MOST_TO_TRY_EACH
+    refusal = Unsuitable(
+        f"cannot be met with coefficients of {MOST_BITS} bits; allow more error, set a lower "
         'frequency_sampling.damping, or use structure = "fsf-rotating"',
         key="output.max_error",
     )
+
+    def fewest(
+        quantised: Callable[[int], Filter], first: int, shares: float = 1, is_slow: bool = is_slow
+    ) -> int:
+        return fewest_bits(lambda n: within(quantised(n), shares) or None, first, refusal, is_slow)[
+            1
+        ]
+
+    top = top_bit(np.concatenate([each.numerator for each in plain.resonators]))
+    numerator = fewest(lambda bits: exact.quantised(None, bits, None), top)
+    comb = fewest(lambda bits: plain.quantised(bits, None, None), 0)
+    feedback = fewest(lambda bits: plain.quantised(None, None, bits), 1)
+
+    def together(more: int) -> Filter:
+        return exact.quantised(comb + more, numerator + more, feedback + more)
+
+    # The three errors are not independent, so they are checked together too.
+    more = fewest(together, 0, shares=math.sqrt(3), is_slow=False)
+    return [comb + more, numerator + more, feedback + more]
 
 
 def precision(
@@ -158,18 +177,18 @@ def precision(
 
     mask = samples.mask if isinstance(samples.mask, GivenMask) else None
 
-    def within(candidate: Filter, part: float = 1) -> bool:
+    def within(candidate: Filter, shares: float) -> bool:
         # A narrow filter's errors lie in its passband, where a tone meets far more than noise does.
-        most = np.array([share, 1.5 * share, math.inf if mask else tone * abs(spec.scale)]) * part
+        most = np.array([share, 1.5 * share, math.inf if mask else tone * abs(spec.scale)]) * shares
         if not np.all(np.array(candidate.errors(damped)) <= most):
             return False
         # Two's complement noise has a mean of half an LSB, which a short input's resonator sums.
-        if spec.input.bits > 1 and candidate.offset_error(damped) / 2 > share * noise * part:
+        if spec.input.bits > 1 and candidate.offset_error(damped) / 2 > share * noise * shares:
             return False
         if mask is None:
             return True
-        # The whole has √3 parts, and leaves a quarter of the spare to any damping that was chosen.
-        allowed = SPARE * (1 - (given == 1) / 4) * part / math.sqrt(3)
+        # All three have √3 shares. A quarter of the spare is left to a damping that was chosen.
+        allowed = SPARE * (1 - (given == 1) / 4) * shares / math.sqrt(3)
         f, errors = candidate.gain_errors(damped)
         return bool(np.all(errors <= allowed * mask.ceiling_at(f) * abs(spec.scale)))
 
@@ -177,15 +196,7 @@ def precision(
         even = [each.symmetrised((-1) ** samples.type) for each in sections]
         if not samples.one_sided and within(replace(exact, resonators=even), 0.8):
             exact = replace(exact, resonators=even)
-    top = -math.floor(math.log2(max(np.abs(each.numerator).max() for each in sections)))
-    is_slow = len(sections) * samples.length > _MOST_TO_TRY_EACH
-    numerator_bits = _fewest_bits(lambda b: within(exact.quantised(None, b, None)), top, is_slow)
-    plain = replace(exact, resonators=sections)
-    comb_bits = _fewest_bits(lambda b: within(plain.quantised(b, None, None)), 0, is_slow)
-    feedback_bits = _fewest_bits(lambda b: within(plain.quantised(None, None, b)), 1, is_slow)
-    # The three errors are not independent, so the whole is checked too.
-    bits = np.array([comb_bits, numerator_bits, feedback_bits])
-    bits += _fewest_bits(lambda more: within(exact.quantised(*bits + more), math.sqrt(3)), 0)
+    bits = _coefficient_bits(exact, replace(exact, resonators=sections), within)
     actual = exact.quantised(*bits)
     for_noise, _, for_tone = actual.errors(taps * spec.scale)
     for_stopped = for_tone
@@ -194,7 +205,7 @@ def precision(
         for_stopped = errors[np.isfinite(mask.ceiling_at(f))].max(initial=0)
     return Precision(
         actual=actual,
-        bits=bits.tolist(),
+        bits=bits,
         damping=float(r),
         taps=taps,
         error=noise * for_noise,
