@@ -158,9 +158,9 @@ def _responses(length: int, bins: Sequence[Bin], f: np.ndarray, one_sided: bool)
     """A column for each bin at a gain of 1, with the delay of (N − 1)/2 taken out."""
 
     def dirichlet(x: np.ndarray) -> np.ndarray:
-        whole = np.rint(x)
-        sign = 1 if length % 2 else 1 - 2 * (whole % 2)
-        return sign * np.sinc(length * (x - whole)) / np.sinc(x - whole)
+        nearest = np.rint(x)
+        sign = 1 if length % 2 else 1 - 2 * (nearest % 2)
+        return sign * np.sinc(length * (x - nearest)) / np.sinc(x - nearest)
 
     spend(len(f) * len(bins) / 8)
     frequencies = np.array([float(bin.frequency) for bin in bins])

@@ -89,7 +89,7 @@ def test_a_clock_that_is_no_whole_multiple_of_the_input_rate(structure):
     "centers, keys, fft",
     [
         ({"first": -512, "spacing": 64, "count": 16}, {"input": {"complex": True}}, "16 points"),
-        ({"first": 16, "spacing": 32, "count": 16}, {}, "32 points, in 2 ways"),
+        ({"first": 16, "spacing": 32, "count": 16}, {}, "32 points, in 2 branches"),
         ([300.7, 44.7, 172.7, 12.7], {"decimation": 5, "clock": 8192}, "32 points"),
         ({"first": 0, "spacing": 8, "count": 128}, {"clock": 8192}, "128 points"),
     ],

@@ -19,7 +19,7 @@ from ..stream import Stream
 from . import hardware
 from .grid import Grid
 from .model import ChannelizerModel
-from .sizes import ChannelizerSizes, channelizer, twiddlings, ways_for
+from .sizes import ChannelizerSizes, channelizer, interleave_factor, twiddle_stages
 
 __all__ = ["Channelizer", "Grid"]
 
@@ -53,7 +53,7 @@ class Channelizer(Stage[ChannelizerSizes]):
     @property
     def sources(self) -> int:
         """The weights and the sums, and each twiddle with its rounding."""
-        return 2 + 2 * twiddlings(self.grid.size, ways_for(self.spec, self.grid))
+        return 2 + 2 * twiddle_stages(self.grid.size, interleave_factor(self.spec, self.grid))
 
     @property
     def rounds(self) -> bool:

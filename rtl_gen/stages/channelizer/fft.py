@@ -22,7 +22,7 @@ def twiddles(size: int, exponents: np.ndarray, bits: int) -> np.ndarray:
 
 
 def twiddled_blocks(size: int) -> list[int]:
-    """The lengths of the blocks that are turned, from the first."""
+    """The lengths of the blocks that have twiddles, from the first."""
     return [size >> 2 * pair for pair in range(size.bit_length()) if size >> 2 * pair > 4]
 
 
@@ -32,7 +32,7 @@ class Fft:
     #: No input is larger, as a complex number.
     magnitude: int
     twiddle_bits: int
-    #: For each block that is turned, the bits that are rounded off the product.
+    #: For each block that has twiddles, the bits that are rounded off the product.
     shifts: tuple[int, ...]
 
     def table(self, block: int) -> np.ndarray:
@@ -41,7 +41,7 @@ class Fft:
         return twiddles(block, place * np.array([0, 2, 1, 3])[quarter], self.twiddle_bits)
 
     def magnitude_after(self, twiddles: int) -> int:
-        """So many of the twiddles."""
+        """The bound on a value that has been through so many stages of twiddles."""
         most = self.magnitude
         for shift in self.shifts[:twiddles]:
             most = (4 * most * ((1 << self.twiddle_bits) + 1) >> shift) + 2
@@ -66,7 +66,7 @@ class Fft:
 def sized_fft(
     size: int, magnitude: int, twiddle_bits: int, step: float, allowed: float, strongest: float
 ) -> tuple[Fft, list[float]]:
-    """Each rounding may add `allowed` rms to an output, or a line as strong as `strongest`, where
+    """Each rounding may add `allowed` rms to an output, or a spur as strong as `strongest`, where
     the input's LSB counts as `step`. Returns the error of each too."""
     shifts, errors = [], []
     for block in twiddled_blocks(size):

@@ -31,7 +31,7 @@ def fft(x: Sequence[Wire], sizes: Fft) -> list[Wire]:
     blocks, y = twiddled_blocks(sizes.size), list(x)
     for number, (block, shift) in enumerate(zip(blocks, sizes.shifts)):
         y = _four_points(y, block, sizes.magnitude_after(number))
-        y = _turned(y, sizes, block, shift, sizes.magnitude_after(number + 1))
+        y = _twiddled(y, sizes, block, shift, sizes.magnitude_after(number + 1))
     block, most = sizes.size >> 2 * len(blocks), sizes.magnitude_after(len(blocks))
     if block == 4:
         return _four_points(y, 4, most)
@@ -40,12 +40,15 @@ def fft(x: Sequence[Wire], sizes: Fft) -> list[Wire]:
 
 def _four_points(x: list[Wire], block: int, most: int) -> list[Wire]:
     re, im = _butterflies(x, block // 2, most)
-    re.circuit.remark(f"The last quarter of each {block} points is turned by -j.")
+    re.circuit.remark(f"The last quarter of each {block} points is multiplied by -j.")
     quarter = repeat_number(re.line, block, latest([re, im]) - 1, "point") >> _bits(block // 4)
     luts = re.circuit.prices.gates(1)
     is_last = stage("last_quarter", lambda number: number.all(), quarter, lo=0, hi=1, luts=luts)
-    turned = [select(is_last, [re, im]), _either("turned", is_last, im, 2 * most, operator.neg, re)]
-    return _butterflies(turned, block // 4, 2 * most)
+    last_rotated = [
+        select(is_last, [re, im]),
+        _either("rotated", is_last, im, 2 * most, operator.neg, re),
+    ]
+    return _butterflies(last_rotated, block // 4, 2 * most)
 
 
 def _either(
@@ -61,13 +64,13 @@ def _either(
     return stage(name, logic, flag, usual, *terms, lo=-most, hi=most, luts=luts)
 
 
-def _turned(x: list[Wire], sizes: Fft, block: int, shift: int, most: int) -> list[Wire]:
+def _twiddled(x: list[Wire], sizes: Fft, block: int, shift: int, most: int) -> list[Wire]:
     x[0].circuit.remark(f"The twiddles of each {block} points, and then a division by 2^{shift}.")
     place = repeat_number(x[0].line, block, latest(x) - 4, "point")
     products = rotated(aligned(x), sizes.table(block), place, "twiddle")
     return [
         round_off(each.total(name=name), shift).within(-most, most)
-        for each, name in zip(products, part_names("turned", 2))
+        for each, name in zip(products, part_names("twiddled", 2))
     ]
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from ...numeric.integers import Parts, real_matrix, round_off
 from .fft import Fft, twiddled_blocks
 
-# Below this, whole numbers are exact as floats, with which NumPy is many times quicker.
+# Below this, integers are exact as floats, with which NumPy is many times quicker.
 _EXACT = 1 << 52
 #: By how many points they take: one stage of butterflies, or two with a factor of −j between.
 _BUTTERFLIES = {

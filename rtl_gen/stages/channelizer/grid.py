@@ -20,7 +20,7 @@ class Grid:
 
     @classmethod
     def of(cls, spec: DownconverterSpec) -> "Grid":
-        """The coarsest. Raises `Inapplicable` where a channelizer cannot do the job."""
+        """The coarsest grid. Raises `Inapplicable` where a channelizer cannot do the job."""
         if spec.fanout == 1:
             raise Inapplicable("is for several centres, with simultaneous = true", key="structure")
         if spec.tunable or spec.factors[1:]:

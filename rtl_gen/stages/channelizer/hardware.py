@@ -23,30 +23,30 @@ def build(sizes: ChannelizerSizes, flow: Flow) -> Flow:
         f"sum[r] = the sum of c[{sizes.decimation}m - n] * u[n] / 2^{sizes.sum_shift} over the n "
         f"that are r modulo {size}, where u is its input."
     )
-    equation += f" Way p has r = p, p + {sizes.interleave} and so on." * (sizes.interleave > 1)
+    equation += f" Branch p has r = p, p + {sizes.interleave} and so on." * (sizes.interleave > 1)
     detail = f"{rows} x {size} taps of {width(sizes.weights)} bits"
     with box("weights", equation, x, detail, down=sizes.decimation) as results:
         weights = Weights(sizes, x, kept)
-        interleave = [
-            results.gives_parts("sum", weights.sums(way)) for way in range(sizes.interleave)
+        branches = [
+            results.gives_parts("sum", weights.sums(branch)) for branch in range(sizes.interleave)
         ]
     equation = (
         f"bin[k] = the sum of its input[i] * exp(-j*2*pi*k*i/{sizes.fft.size}) / "
         f"2^{sizes.fft.dropped}. The bins come in bit-reversed order."
     )
-    with box("fft", equation, interleave[0], f"{sizes.fft.size} points, radix 2^2") as results:
-        interleave = [results.gives_parts("bin", fft(sums, sizes.fft)) for sums in interleave]
-    return flow.with_lanes([_wanted(sizes, interleave)]).decimated(decimation, sizes.decimation)
+    with box("fft", equation, branches[0], f"{sizes.fft.size} points, radix 2^2") as results:
+        branches = [results.gives_parts("bin", fft(sums, sizes.fft)) for sums in branches]
+    return flow.with_lanes([_wanted(sizes, branches)]).decimated(decimation, sizes.decimation)
 
 
-def _wanted(sizes: ChannelizerSizes, interleave: list[list[Wire]]) -> list[Wire]:
+def _wanted(sizes: ChannelizerSizes, branches: list[list[Wire]]) -> list[Wire]:
     equation = "channel is each centre's bin, in the order of the list."
     if sizes.interleave > 1:
-        equation += " Way p's is turned by exp(-j*2*pi*k*p/M), and the ways are added."
+        equation += " It is the sum over the branches p of their bins * exp(-j*2*pi*k*p/M)."
     bins = (
-        [part for way in interleave for part in way]
+        [part for branch in branches for part in branch]
         if sizes.interleave > 1
-        else interleave[0][: sizes.out_parts]
+        else branches[0][: sizes.out_parts]
     )
     with box("order", equation, bins, f"{len(sizes.places)} channels") as results:
         frames, stride = bins[0].line.frames, bins[0].line.frames.spacing // len(sizes.places)
@@ -55,9 +55,9 @@ def _wanted(sizes: ChannelizerSizes, interleave: list[list[Wire]]) -> list[Wire]
         y = held(bins, line, index=sizes.places)
         if sizes.interleave > 1:
             center = channel_number(line, latest(y) - 2)
-            turned = [
+            twiddled = [
                 rotated(y[2 * n :][:2], each, center, "twiddle")
                 for n, each in enumerate(sizes.twiddles)
             ]
-            y = [gathered(line, parts).total() for parts in list(zip(*turned))[: sizes.out_parts]]
+            y = [gathered(line, parts).total() for parts in list(zip(*twiddled))[: sizes.out_parts]]
         return results.gives_parts("channel", y)

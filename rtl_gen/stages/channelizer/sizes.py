@@ -1,7 +1,8 @@
 """A channelizer's word lengths. Each place that rounds has an equal share of the error.
 
-Where an output's time has fewer than M clocks, the M sums are dealt out to several ways. Each has
-an FFT of its own, and the last stages of the whole FFT are worked out only for the wanted bins.
+Where an output's time has fewer than M clocks, the M sums are interleaved over several branches.
+Each has an FFT of its own, and the last stages of the M-point FFT are worked out only for the
+wanted bins.
 """
 
 import math
@@ -29,95 +30,122 @@ class ChannelizerSizes(SelfSized):
     weights: np.ndarray
     #: Bits that are rounded off each of the M sums.
     sum_shift: int
-    #: Way p takes the sums r = p, p + ways, p + 2·ways and so on.
+    #: The number of branches. Branch p takes the sums r = p, p + interleave and so on.
     interleave: int
     fft: Fft
     #: For each centre: where its bin is among each FFT's outputs.
     places: np.ndarray
-    #: By way, part and centre: what that bin is turned by, before the ways are added.
+    #: By branch, I/Q component and centre: that bin's twiddle, before the branches are added.
     twiddles: np.ndarray
     out_parts: int
 
 
-def ways_for(spec: DownconverterSpec, grid: Grid) -> int:
+def interleave_factor(spec: DownconverterSpec, grid: Grid) -> int:
+    """The fewest branches, as a power of two, that leave a clock for each point of each FFT."""
     return 1 << (-(-grid.size // _clocks(spec)) - 1).bit_length()
 
 
 def _clocks(spec: DownconverterSpec) -> int:
-    """From one frame of outputs to the next."""
+    """The clocks from one frame of outputs to the next."""
     return max(spec.factor * spec.clocks_per_sample, spec.fanout)
 
 
-def twiddlings(size: int, interleave: int) -> int:
-    """How many times each bin is turned on its way."""
+def twiddle_stages(size: int, interleave: int) -> int:
+    """How many twiddles each bin is multiplied by."""
     return len(twiddled_blocks(size // interleave)) + (interleave > 1)
+
+
+@dataclass(frozen=True)
+class _Sums:
+    """The M sums of weighted samples that go into the FFT."""
+
+    fraction_bits: int
+    #: Bits that are rounded off the exact sums, and the error that this makes in a bin.
+    shift: int
+    error: float
+    #: No sum is larger, as a complex number.
+    magnitude: int
 
 
 def channelizer(
     spec: DownconverterSpec, grid: Grid, ideal: Filter, stream: Stream, place: Place
 ) -> ChannelizerSizes:
-    size, interleave = grid.size, ways_for(spec, grid)
+    """Sizes the weights, then their sums, and then the twiddles and the FFT."""
+    interleave = interleave_factor(spec, grid)
     found = quantised(ideal, np.ones((1, len(ideal.taps[0]))), (1, 1), place)
-    taps = found.taps.values[0, 0, 0]
-    weights = np.pad(taps, (0, -len(taps) % size)).reshape(-1, size)
-
-    # Whatever error is allowed, neither rounding nor a twiddle may show above the stopband. A tone
-    # on the grid makes the sums' errors periodic too, and the FFT then gathers them.
+    taps, tap_bits = found.taps.values[0, 0, 0], found.taps.fraction_bits
+    weights = np.pad(taps, (0, -len(taps) % grid.size)).reshape(-1, grid.size)
+    # Whatever error is allowed, neither rounding nor a twiddle may show above the stopband.
     noise = min(place.noise, max(ROUNDING, spur_limit(ideal.stopband) * spec.sink.full_scale))
-    exact_bits = stream.fraction_bits + found.taps.fraction_bits
-    sum_bits = max(noise_bits(ROUNDING * math.sqrt(size), noise), spur_bits(size, place.spur))
-    sum_bits = min(sum_bits, exact_bits)
-    twiddle_bits, twiddle_error = _twiddle_bits(ideal, place, twiddlings(size, interleave))
-    most_gain = int(np.abs(weights).sum(axis=0, dtype=object).max())
-    magnitude = (math.ceil(stream.magnitude) * most_gain >> exact_bits - sum_bits) + 2
+    sums = _sums(weights, tap_bits, stream, noise, place.spur)
+    twiddle_bits, twiddle_error = _twiddle_bits(ideal, place, twiddle_stages(grid.size, interleave))
     fft, fft_errors = sized_fft(
-        size // interleave,
-        magnitude,
-        twiddle_bits,
-        2.0**-sum_bits,
-        noise / interleave**0.5,
-        place.spur / interleave,
+        size=grid.size // interleave,
+        magnitude=sums.magnitude,
+        twiddle_bits=twiddle_bits,
+        step=2.0**-sums.fraction_bits,
+        allowed=noise / interleave**0.5,
+        strongest=place.spur / interleave,
     )
-    sum_error = ROUNDING * math.sqrt(size) * 2.0**-sum_bits if sum_bits < exact_bits else 0
-    products = stream.parts * weights.size + 4 * (
-        size * len(fft.shifts) + spec.fanout * (interleave - 1)
-    )
+    fft_error = math.sqrt(interleave) * math.hypot(*fft_errors)
+    complex_products = grid.size * len(fft.shifts) + spec.fanout * (interleave - 1)
     return ChannelizerSizes(
         clocks=spec.clocks_per_sample,
-        shift=sum_bits - fft.dropped + (twiddle_bits if interleave > 1 else 0),
-        error=math.hypot(sum_error, twiddle_error, math.sqrt(interleave) * math.hypot(*fft_errors)),
-        load=products / _clocks(spec),
-        word_lengths={
-            "coefficient": width(weights),
-            "sum": signed_bits(-fft.magnitude, fft.magnitude),
-            "twiddle": twiddle_bits + 2,
-            "bin": signed_bits(-fft.output_magnitude, fft.output_magnitude),
-        },
-        coefficients=Coefficients(
-            {"re": taps}, 2.0**-found.taps.fraction_bits / place.gain[0].item()
-        ),
+        shift=sums.fraction_bits - fft.dropped + (twiddle_bits if interleave > 1 else 0),
+        error=math.hypot(sums.error, twiddle_error, fft_error),
+        load=(stream.parts * weights.size + 4 * complex_products) / _clocks(spec),
+        word_lengths=_word_lengths(weights, fft),
+        coefficients=Coefficients({"re": taps}, 2.0**-tap_bits / place.gain[0].item()),
         levels=found.levels,
         passband_gain=ideal.passband_gain,
-        details={
-            "length": len(taps),
-            "fft": f"{size} points, in {interleave} ways" if interleave > 1 else f"{size} points",
-        },
+        details={"length": len(taps), "fft": _fft_summary(grid.size, interleave)},
         notes=ideal.notes,
         decimation=spec.factor,
         weights=weights,
-        sum_shift=exact_bits - sum_bits,
+        sum_shift=sums.shift,
         interleave=interleave,
         fft=fft,
         places=fft.places[grid.bins % fft.size],
         twiddles=np.array(
-            [twiddles(size, grid.bins * way, twiddle_bits) for way in range(interleave)]
+            [twiddles(grid.size, grid.bins * branch, twiddle_bits) for branch in range(interleave)]
         ),
         out_parts=spec.sink.parts,
     )
 
 
+def _sums(weights: np.ndarray, tap_bits: int, stream: Stream, noise: float, spur: float) -> _Sums:
+    """Rounding them may add `noise` rms to a bin, and no spur stronger than `spur`.
+
+    A tone on the grid makes the sums' errors periodic too, and the FFT then gathers all M of them.
+    """
+    size, exact_bits = weights.shape[1], stream.fraction_bits + tap_bits
+    noise_gain = ROUNDING * math.sqrt(size)
+    kept = min(max(noise_bits(noise_gain, noise), spur_bits(size, spur)), exact_bits)
+    shift = exact_bits - kept
+    most_gain = int(np.abs(weights).sum(axis=0, dtype=object).max())
+    return _Sums(
+        fraction_bits=kept,
+        shift=shift,
+        error=noise_gain * 2.0**-kept if shift else 0,
+        magnitude=(math.ceil(stream.magnitude) * most_gain >> shift) + 2,
+    )
+
+
+def _word_lengths(weights: np.ndarray, fft: Fft) -> dict[str, int]:
+    return {
+        "coefficient": width(weights),
+        "sum": signed_bits(-fft.magnitude, fft.magnitude),
+        "twiddle": fft.twiddle_bits + 2,
+        "bin": signed_bits(-fft.output_magnitude, fft.output_magnitude),
+    }
+
+
+def _fft_summary(size: int, interleave: int) -> str:
+    return f"{size} points, in {interleave} branches" if interleave > 1 else f"{size} points"
+
+
 def _twiddle_bits(ideal: Filter, place: Place, count: int) -> tuple[int, float]:
-    """With their error. They are sized as if all of the input lay in one channel."""
+    """The fraction bits, and the error of so many stages, as if the input lay in one channel."""
     taps, level = ideal.taps[0], float(place.input_levels()[0] * abs(place.gain[0])) * math.sqrt(2)
     most = min(place.noise / level / peak_gain(taps), spur_limit(ideal.stopband), 2.0**-6)
     bits = noise_bits(ROUNDING, most)

@@ -1,8 +1,8 @@
-"""The front of a channelizer: the last window of samples, weighted, and summed modulo M.
+"""The polyphase filter of a channelizer: the last window of samples, weighted, and summed modulo M.
 
 Sample n is kept at the address n, as its row, n div M, and its place in that. For the sum r, the
 newest sample has the row and the tap l that n − r gives; the others lie a row apart each. A unit
-is a multiplier for each part, with a RAM for as many of those rows as it has clocks.
+is a multiplier for each of I and Q, with a RAM for as many of those rows as it has clocks.
 """
 
 import math
@@ -38,11 +38,11 @@ def _bits(count: int) -> int:
 
 def _address(fields: Sequence[tuple[Wire, int]]) -> Wire:
     """From the highest field, each with its bits."""
-    (whole, bits), *rest = fields
-    whole = whole.low(bits) if bits else Wire.constant(whole.line, 0)
+    (address, bits), *rest = fields
+    address = address.low(bits) if bits else Wire.constant(address.line, 0)
     for field, bits in rest:
-        whole = joined(whole, field.low(bits), bits) if bits else whole
-    return whole
+        address = joined(address, field.low(bits), bits) if bits else address
+    return address
 
 
 class Weights:
@@ -73,12 +73,12 @@ class Weights:
         pasts = [history(part, lags) for part in aligned(x)]
         return [[past[lag] for past in pasts] for lag in lags]
 
-    def sums(self, way: int) -> list[Wire]:
+    def sums(self, branch: int) -> list[Wire]:
         """I and Q."""
         sizes, burst, line = self._sizes, self._burst, self._points
         line.circuit.remark("The newest sample of each sum: its row, and its tap.")
         point = channel_number(line, self._newest.time)
-        back = Sum.of(self._newest) - (Sum.of(point) << _bits(sizes.interleave)) - way
+        back = Sum.of(self._newest) - (Sum.of(point) << _bits(sizes.interleave)) - branch
         back_by = back.total(name="newest").low(_bits(self._size) + self._row_bits)
         row, tap = back_by >> _bits(self._size), back_by.low(_bits(self._size))
         place = _address([(point, _bits(sizes.fft.size)), (self._channel, self._channel_bits)])
@@ -94,10 +94,10 @@ class Weights:
             first = unit * self._slots
             line.circuit.remark(f"Rows {first} to {first + self._slots - 1}.")
             if unit < len(self._feeds):
-                samples = self._from_input(self._feeds[unit], way, read)
+                samples = self._from_input(self._feeds[unit], branch, read)
             else:
                 samples = self._handed_on(samples, onward, read)
-            table, index = self._coefficients(unit, way, tap)
+            table, index = self._coefficients(unit, branch, tap)
             products.append([scale(part, table, index) for part in samples])
         sums = [self._summed(gathered(burst.line, parts)) for parts in zip(*products)]
         return [*sums, Wire.constant(line, 0)][:2]
@@ -110,7 +110,7 @@ class Weights:
     def _place_bits(self) -> int:
         return _bits(self._sizes.fft.size) + self._channel_bits
 
-    def _from_input(self, x: list[Wire], way: int, read: Wire) -> list[Wire]:
+    def _from_input(self, x: list[Wire], branch: int, read: Wire) -> list[Wire]:
         line, interleave, number = x[0].line, self._sizes.interleave, self._number.on(x[0].line)
         channel = channel_number(line, number.time)
         bits = self._row_bits + _bits(self._sizes.fft.size)
@@ -118,7 +118,7 @@ class Weights:
         address, *x = aligned([address, *x])
         enable = line.strobe(address.time)
         if interleave > 1:
-            enable &= number.at(address.time).value[: _bits(interleave)] == way
+            enable &= number.at(address.time).value[: _bits(interleave)] == branch
         return self._ram(x, address, enable, read, len(address.value))
 
     def _handed_on(self, samples: list[Wire], onward: Wire, read: Wire) -> list[Wire]:
@@ -132,7 +132,7 @@ class Weights:
     def _ram(
         self, x: list[Wire], address: Wire, enable: Value, read: Wire, bits: int
     ) -> list[Wire]:
-        """While the core is being cleared, zeros are written to every address."""
+        """While the core is being flushed, zeros are written to every address."""
         circuit, flushing = read.circuit, read.circuit.flushing
         circuit.flush_for((self._size << self._row_bits + self._channel_bits) + FLUSH_MARGIN)
         sweep = circuit.once((self, "sweep"), self._sweep)
@@ -159,12 +159,12 @@ class Weights:
         circuit.charge(circuit.prices.counter(len(sweep)))
         return sweep
 
-    def _coefficients(self, unit: int, way: int, tap: Wire) -> tuple[np.ndarray, Wire]:
+    def _coefficients(self, unit: int, branch: int, tap: Wire) -> tuple[np.ndarray, Wire]:
         sizes, burst = self._sizes, self._burst
         rows = np.pad(sizes.weights, [(0, self._slots), (0, 0)])[unit * self._slots :][
             : self._slots
         ]
-        # A way meets only the taps that differ from its own number by a multiple of this.
+        # A branch meets only the taps that differ from its own number by a multiple of this.
         step = math.gcd(sizes.interleave, sizes.decimation)
 
         def index() -> Wire:
@@ -174,7 +174,7 @@ class Weights:
             )
             return _address(fields)
 
-        return rows[:, -way % step :: step].ravel(), tap.circuit.once((tap, "index"), index)
+        return rows[:, -branch % step :: step].ravel(), tap.circuit.once((tap, "index"), index)
 
     def _summed(self, products: Sum) -> Wire:
         most, total = self._sizes.fft.magnitude, products.total(name="product_sum")

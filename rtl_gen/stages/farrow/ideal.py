@@ -24,8 +24,8 @@ def exact_taps(
     kernel, timing, step = sizes.ideal[channel], sizes.timing, _step(sizes.timing)
     _, degrees, segments = kernel.shape
     times = np.arange(count).astype(object) * step.numerator
-    whole = -(-times // step.denominator) if timing.decimates else times // step.denominator
-    fraction = np.abs((times - whole * step.denominator) / step.denominator).astype(float)
+    periods = -(-times // step.denominator) if timing.decimates else times // step.denominator
+    fraction = np.abs((times - periods * step.denominator) / step.denominator).astype(float)
     # The kernel's centre has to lie at the stated delay.
     lead = segments / 2 - timing.delay(segments) * float(timing.step if timing.decimates else 1)
     u = 2 * (fraction + lead) - 1
@@ -34,7 +34,7 @@ def exact_taps(
         slow = spec.out_rate if timing.decimates else spec.sample_rate
         waves = modulator.ideal.values(abs(spec.center[channel]) / slow, u)
     taps = np.einsum("wl,lm,wmn->ln", waves, u[:, None] ** np.arange(degrees), kernel)
-    return whole.astype(int), taps * float(step if timing.decimates else 1)
+    return periods.astype(int), taps * float(step if timing.decimates else 1)
 
 
 def resampled(
@@ -42,10 +42,10 @@ def resampled(
 ) -> np.ndarray:
     decimates, step, segments = sizes.timing.decimates, _step(sizes.timing), sizes.ideal.shape[-1]
     count = math.ceil(len(x) * step if decimates else len(x) / step)
-    whole, taps = exact_taps(spec, sizes, len(x) if decimates else count, channel)
+    periods, taps = exact_taps(spec, sizes, len(x) if decimates else count, channel)
     if not decimates:
-        past = np.r_[x, np.zeros(segments)][whole[:, None] - np.arange(segments)]
+        past = np.r_[x, np.zeros(segments)][periods[:, None] - np.arange(segments)]
         return spec.scale * np.sum(taps * past, axis=1)
     y = np.zeros(count + segments + 1, complex)
-    np.add.at(y, whole[:, None] + np.arange(segments), taps * x[:, None])
+    np.add.at(y, periods[:, None] + np.arange(segments), taps * x[:, None])
     return spec.scale * y[:count]

@@ -38,10 +38,10 @@ def modulators(
         modulator.argument_bits,
     )
     for wave, series in enumerate(modulator.series):
-        if series and modulator.turns is None:
+        if series and modulator.frequencies is None:
             waves[wave] = _series(modulator, series, z, channel)
-        elif series and modulator.turns is not None:
-            angle = times(z, modulator.turns[channel]) >> modulator.turn_shift
+        elif series and modulator.frequencies is not None:
+            angle = times(z, modulator.frequencies[channel]) >> modulator.angle_shift
             angle = (angle + (2 - wave << fraction_bits)) % (4 << fraction_bits)
             folded = np.where(
                 angle < 2 << fraction_bits, angle, (4 << fraction_bits) - 1 - angle

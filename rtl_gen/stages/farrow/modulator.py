@@ -12,7 +12,7 @@ from scipy import special
 @dataclass(frozen=True)
 class Modulator:
     """`taylor` and `chebyshev` are polynomials in u. `wrapped` first reduces the angle to a quarter
-    turn either way, so one odd polynomial, sin(πq/2), serves both functions and any f₀."""
+    cycle either way, so one odd polynomial, sin(πq/2), serves both functions and any f₀."""
 
     kind: str
     degree: int
@@ -32,8 +32,8 @@ class Modulator:
         coefficients = self.coefficients(center)
         odd = coefficients * (np.arange(len(coefficients)) % 2)
         if self.kind == "wrapped":
-            turns = float(center) * u / 2 + np.array([[0.5], [0.25]])
-            return polynomial.polyval(1 - np.abs(4 * (turns % 1) - 2), odd)
+            cycles = float(center) * u / 2 + np.array([[0.5], [0.25]])
+            return polynomial.polyval(1 - np.abs(4 * (cycles % 1) - 2), odd)
         return np.array([polynomial.polyval(u, part) for part in (coefficients - odd, odd)])
 
     def error(self, center: Fraction) -> float:

@@ -31,13 +31,13 @@ def modulators(sizes: ModulatorSizes, z: Wire, channel: Wire) -> list[Wire]:
         return value.within(-series.bound, series.bound)
 
     arguments = [z, z]
-    if sizes.turns is not None:
-        turned = (
-            shift_add(z, int(sizes.turns[0]))
+    if sizes.frequencies is not None:
+        product = (
+            shift_add(z, int(sizes.frequencies[0]))
             if channel.is_constant
-            else scale(z, sizes.turns, channel)
+            else scale(z, sizes.frequencies, channel)
         )
-        angle = (turned.total() >> sizes.turn_shift).low(fraction_bits + 2)
+        angle = (product.total() >> sizes.angle_shift).low(fraction_bits + 2)
         arguments = [
             _folded(angle, 2 - wave, fraction_bits) if s else z
             for wave, s in enumerate(sizes.series)
@@ -59,17 +59,18 @@ def modulators(sizes: ModulatorSizes, z: Wire, channel: Wire) -> list[Wire]:
 
 
 def _folded(angle: Wire, quarters: int, fraction_bits: int) -> Wire:
-    """A triangle wave of the angle: what sin(πq/2) turns into its sine or cosine."""
+    """A triangle wave of the angle: what sin(πq/2) maps to its sine or cosine."""
 
-    def mirrored(turn: Value) -> Value:
-        return turn[:-1] ^ turn[-1].replicate(fraction_bits + 1)
+    def mirrored(shifted: Value) -> Value:
+        return shifted[:-1] ^ shifted[-1].replicate(fraction_bits + 1)
 
-    turn = (Sum.of(angle) + (quarters << fraction_bits)).total().low(fraction_bits + 2)
-    if turn.is_constant:
+    shifted = (Sum.of(angle) + (quarters << fraction_bits)).total().low(fraction_bits + 2)
+    if shifted.is_constant:
         return Wire.constant(
-            turn.line, min(turn.lo, (4 << fraction_bits) - 1 - turn.lo) - (1 << fraction_bits)
+            shifted.line,
+            min(shifted.lo, (4 << fraction_bits) - 1 - shifted.lo) - (1 << fraction_bits),
         )
     luts = angle.circuit.prices.gates(fraction_bits)
-    return stage("folded", mirrored, turn, lo=0, hi=(2 << fraction_bits) - 1, luts=luts).centered(
-        fraction_bits + 1
-    )
+    return stage(
+        "folded", mirrored, shifted, lo=0, hi=(2 << fraction_bits) - 1, luts=luts
+    ).centered(fraction_bits + 1)

@@ -33,12 +33,13 @@ class ModulatorSizes:
     #: For the cosine and the sine; None for one that no bank uses.
     series: tuple[Series | None, ...]
     fraction_bits: int
-    #: Bits below the point in x, and in x².
+    #: The fraction bits of x, and of x².
     argument_bits: int
     square_bits: int
-    #: For `wrapped`, the angle is z·turns[centre] / 2^turn_shift, in 2^-(argument_bits + 2) turns.
-    turns: np.ndarray | None
-    turn_shift: int
+    #: For `wrapped`, the angle is z·frequencies[centre] / 2^angle_shift. A full circle is
+    #: 2^(argument_bits + 2).
+    frequencies: np.ndarray | None
+    angle_shift: int
     #: Bits of the phase that are used.
     phase_bits: int
     mix: np.ndarray
@@ -79,16 +80,18 @@ def sized_modulator(
     both = tuple(series(h, wrapped or w == 1) if used[w] else None for w, h in enumerate(halves))
     mix_bits = 0 if np.all(mix == np.rint(mix)) else bits
     most = max(each.bound for each in both if each)
-    # The angle is f₀·z/2 turns. Its constant needs two bits more than the angle itself.
-    turns = quantise(np.array([float(c) for c in centers]), argument_bits + 3) if wrapped else None
+    # The angle is f₀·z/2 cycles. Its constant needs two bits more than the angle itself.
+    frequencies = (
+        quantise(np.array([float(c) for c in centers]), argument_bits + 3) if wrapped else None
+    )
     return ModulatorSizes(
         ideal=modulator,
         series=both,
         fraction_bits=bits,
         argument_bits=argument_bits,
         square_bits=square_bits,
-        turns=turns,
-        turn_shift=phase_bits + 1,
+        frequencies=frequencies,
+        angle_shift=phase_bits + 1,
         phase_bits=phase_bits,
         mix=quantise(mix, mix_bits),
         mix_bits=mix_bits,

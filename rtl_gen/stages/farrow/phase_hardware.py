@@ -51,24 +51,24 @@ def _interpolating(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
         line = x[0].line.frames
         fraction = controls.get("delay") or Wire.constant(line, 1 << DELAY_BITS - 1)
         return Sides(x, controls, fraction.rescaled(DELAY_BITS - bits), line)
-    queue, clocks = input_register.queued(), sizes.clocks * input_register.channels
+    fifo, clocks = input_register.queued(), sizes.clocks * input_register.channels
     fraction_bits = timing.step_fraction_bits or bits
     phase = circuit.signal(
         "position", fraction_bits, init=math.floor(timing.start * 2**fraction_bits)
     )
     passed = circuit.signal("passed", 1 + (timing.steps[1] > 1), init=1)
     needs, skips = passed.any(), passed[1:].any()
-    tick = queue.ticks(input_register.has_space, needs, clocks)
+    tick = fifo.ticks(input_register.has_space, needs, clocks)
     takes, emits = tick & needs, tick & ~skips
-    inputs = Timeline.after(circuit, "used", takes, queue.time + 1, clocks * timing.fewest_between)
-    outputs = Timeline.after(circuit, "output", emits, queue.time + 1, clocks)
+    inputs = Timeline.after(circuit, "used", takes, fifo.time + 1, clocks * timing.fewest_between)
+    outputs = Timeline.after(circuit, "output", emits, fifo.time + 1, clocks)
     outputs.source = inputs
 
     if timing.is_tuned:
-        offered = queue.controls["step"]
+        next_step = fifo.controls["step"]
         # Both sums are formed, so that the choice between them comes after the carry chain.
         ahead = Mux(
-            needs, phase + offered, phase + circuit.register("last_step", offered, enable=takes)
+            needs, phase + next_step, phase + circuit.register("last_step", next_step, enable=takes)
         )
     else:
         ahead = phase + exact_increment(circuit, timing.step, bits, timing.start, emits)
@@ -82,12 +82,12 @@ def _interpolating(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
     used = _unsigned(circuit.register("used_position", phase), outputs, outputs.origin)
     # The subfilters have no use for more clocks than products, and the outputs would have to wait.
     stride = max(sizes.clocks, 1 if sizes.multiplierless else sizes.kernel[0].size)
-    x, input_register.controls = queue.taken(inputs, None, stride)
+    x, input_register.controls = fifo.taken(inputs, None, stride)
     return Sides(x, input_register.controls, used.rescaled(fraction_bits - bits), outputs)
 
 
 def _decimating(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
-    """An input is the last of its output if the step after it carries the phase past a whole."""
+    """An input is the last of its output if the step after it carries the phase past 1."""
     (x, controls), timing, bits = (
         input_register.samples(sizes.clocks),
         sizes.timing,

@@ -9,7 +9,7 @@ from .timing import DELAY_BITS, Timing
 
 
 class PhaseModel:
-    """Time is a whole number of `unit`s to the slow period, so it is exact for ever."""
+    """Time is an integer number of `unit`s to the slow period, so it is exact for ever."""
 
     def __init__(self, timing: Timing, bits: int) -> None:
         self._timing, self._bits = timing, bits
@@ -22,10 +22,10 @@ class PhaseModel:
 
     def _split(self, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Whole slow periods, and the phase."""
-        whole = times // self._unit
-        within = holding(times - whole * self._unit, self._unit << self._bits)
+        periods = times // self._unit
+        within = holding(times - periods * self._unit, self._unit << self._bits)
         phase = (within << self._bits) // self._unit
-        return whole.astype(np.int64, copy=False), phase.astype(np.int64, copy=False)
+        return periods.astype(np.int64, copy=False), phase.astype(np.int64, copy=False)
 
     def outputs(
         self, count: int, controls: Mapping[str, np.ndarray]
@@ -56,5 +56,5 @@ class PhaseModel:
         else:
             times = ramp(self._time, 2 * self._timing.step.numerator, count + 1)
         self._time = int(times[-1]) % self._unit
-        whole, phase = self._split(times)
-        return np.flatnonzero(np.diff(whole)), phase[:-1]
+        periods, phase = self._split(times)
+        return np.flatnonzero(np.diff(periods)), phase[:-1]

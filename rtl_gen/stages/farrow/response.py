@@ -15,8 +15,8 @@ from .modulator import Modulator, exact
 # A ratio with no more phases than this is designed on those phases alone. Its images then fall on
 # top of each other, which the continuous kernel's transform would not show.
 FEW_PHASES = 160
-# The real part of a gain, turned each of these ways, comes within 2% of its size.
-_TURNS = np.exp(1j * np.pi * np.arange(8) / 8)
+# The real part of a gain, rotated by each of these, comes within 2% of its size.
+_ROTATIONS = np.exp(1j * np.pi * np.arange(8) / 8)
 # Beyond one for each radian, so many terms take a Chebyshev series of a tone to rounding error.
 _SPARE_DEGREES = 48
 
@@ -49,8 +49,8 @@ class Target:
 
 def carrier(center: Fraction, segments: int) -> np.ndarray:
     """What multiplies cos(πf₀u) and sin(πf₀u) in each segment."""
-    turn = phasors(center * Fraction(1 - segments, 2), center, segments)
-    return np.array([turn.real, -turn.imag]).round(15) * (2 if center else 1)
+    middles = phasors(center * Fraction(1 - segments, 2), center, segments)
+    return np.array([middles.real, -middles.imag]).round(15) * (2 if center else 1)
 
 
 def nodes(target: Target, cycles: float) -> tuple[np.ndarray, np.ndarray]:
@@ -127,15 +127,15 @@ class Response:
 
         shapes, more, seen = transform(u, weights, f), [], np.zeros(len(f), bool)
         if target.each_phase:
-            # Turned 45 degrees either way, the real part bounds errors of gain and of phase.
+            # Rotated 45 degrees either way, the real part bounds errors of gain and of phase.
             seen, phases = f <= 0.5, np.sin(np.linspace(0, np.pi / 2, degree + 2))
-            more = [transform(u, 1 + turn, f[seen]) for u in phases[:, None] for turn in (1j, -1j)]
+            more = [transform(u, 1 + j, f[seen]) for u in phases[:, None] for j in (1j, -1j)]
         elif count := target.drifting_phases:
             # The step's rounding moves the phases along. The second half mirrors the first.
             seen = _is_all_stopband(f, center, target.stopband, count)
             starts = (2 * np.add.outer([0, 0.25, 0.5], np.arange(count)) / count) - 1
             folded = [transform(u, 1 / count, f[seen]) for u in starts]
-            more = [each * turn for each in folded for turn in _TURNS]
+            more = [each * rotation for each in folded for rotation in _ROTATIONS]
         self._shapes = np.concatenate([shapes, *more], axis=2)
         f, self.in_band = (np.r_[a, np.tile(a[seen], len(more))] for a in (f, self.in_band))
         spend(len(f) * segments * (degree + 3) / 50)

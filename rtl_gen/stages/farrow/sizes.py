@@ -10,15 +10,16 @@ from ...numeric.area import MULTIPLIER_AREA
 from ...numeric.error_budget import ROUNDING, WORST_LINE, ErrorBudget
 from ...numeric.horner import Horner
 from ...numeric.integers import signed_digits, width
-from ...numeric.mask import decibels
+from ...numeric.mask import Levels, decibels
 from ...spec import ResamplerSpec
 from ..report import Coefficients, SelfSized
 from .banks import check_applies
 from .modulator_sizes import ModulatorSizes
+from .response import Target
 from .spurs import spurs
-from .subfilters import subfilters, target_of
+from .subfilters import Subfilters, subfilters, target_of
 from .timing import STEP_BITS, Timing
-from .word_lengths import word_lengths
+from .word_lengths import WordLengths, word_lengths
 
 # Rough areas in LUTs: a multiplier with its share of memories, and one adder.
 _MULTIPLIER, _ADDER = MULTIPLIER_AREA + 150, 28
@@ -51,74 +52,39 @@ class FarrowSizes(SelfSized):
 
 
 def sources(spec: ResamplerSpec) -> int:
-    """Of error: the phase and the data, and any modulator, sums and weights."""
+    """How many places add error: the phase and the data, and any modulator, sums and weights."""
     timing = Timing.of(spec)
     return 2 + any(spec.center) + timing.decimates + (timing.decimates and timing.is_tuned)
 
 
 def farrow(spec: ResamplerSpec, structure: str, budget: ErrorBudget) -> FarrowSizes:
-    """But for its error and noise, which are worked out from the rest."""
-    timing, clocks, parts = Timing.of(spec), spec.clocks_per_sample, spec.source.parts
-    target, slow_clocks = target_of(spec, timing), clocks * timing.fewest_between
+    """Designs the kernel and sizes its words. `with_error` then works out the error from those."""
+    timing = Timing.of(spec)
+    target = target_of(spec, timing)
     check_applies(structure, target.centers, named=spec.structure == structure)
-    coefficient_area = min(3.5 * _ADDER, _MULTIPLIER / slow_clocks + 1)
-    degree_cost = (_MULTIPLIER / clocks + 4 * _ADDER) / coefficient_area
-    density = float(timing.step) if timing.decimates else 1.0
-    weighted = timing.decimates and timing.is_tuned
-    scale = spec.scale * (
-        2.0 ** (STEP_BITS - 1 - timing.step_fraction_bits) if weighted else density
-    )
-    found = subfilters(spec, structure, degree_cost, scale)
-    design, kernel, kernel_bits, levels = (
-        found.prototype,
-        found.kernel,
-        found.fraction_bits,
-        found.levels,
-    )
-    degrees, segments = design.coefficients.shape
-
-    # Arithmetic errors show as spurs too, so they also have to fit what the stopband has to spare.
-    level = budget.noise * abs(spec.scale)
-    spare = max(0.03, 1 - levels.excess(target.ripple, target.attenuation)) * target.tolerances[1]
-    share = min(budget.share(sources(spec)), spare * level * 2, budget.spur * ROUNDING / WORST_LINE)
+    scale = _kernel_scale(spec, timing)
+    found = subfilters(spec, structure, _degree_cost(spec, timing), scale)
+    share = _error_share(spec, target, found.levels, budget)
     bits = word_lengths(spec, found, target.centers, scale, share, budget)
-    modulator = bits.modulator
-
-    sizes = np.abs(kernel)
-    folded = 1 + np.array_equal(sizes, sizes[..., ::-1])
-    adders = sum(len(signed_digits(int(size))) for size in sizes[0].ravel()) / folded
-    multipliers = math.ceil(np.count_nonzero(sizes.any(axis=0)) / folded / slow_clocks)
-    multiplierless = len(kernel) == 1 and (
-        slow_clocks == 1 or adders * _ADDER < multipliers * _MULTIPLIER
-    )
-    details: dict[str, object] = {"segments": segments, "degree": degrees - 1}
-    details["form"] = "transposed" if timing.decimates else "interpolating"
-    details["subfilters"] = "shifts and adds" if multiplierless else "shared multipliers"
-    worst = max(spurs(target, c, k, design.modulator) for c, k in zip(target.centers, found.ideal))
-    details["all_spurs_together_db"] = round(float(decibels(worst)), 1)
-    words = {"coefficient": width(kernel), "phase": bits.z_bits, "data": bits.data_bits}
-    if modulator:
-        details |= {"modulator": modulator.ideal.kind, "modulator_degree": modulator.ideal.degree}
-        words["modulator"] = modulator.fraction_bits + 2
-    controls = [Control.channel(len(spec.center))] if len(spec.center) > 1 else []
-    signs = (timing.sense if timing.decimates else -timing.sense) ** np.arange(degrees)[:, None]
-    rows = {f"set{s}_bank{b}_u{m}": kernel[s, b, m] for s, b, m in np.ndindex(kernel.shape[:3])}
+    multiplierless = _is_multiplierless(found.kernel, _slow_clocks(spec, timing))
+    _, banks, degrees, segments = found.kernel.shape
+    products = spec.source.parts * banks * (degrees - 1 + bool(bits.modulator))
     return FarrowSizes(
-        clocks=clocks,
+        clocks=spec.clocks_per_sample,
         shift=bits.shift,
         delay=timing.delay(segments),
         error=0,
-        load=parts * kernel.shape[1] * (degrees - 1 + bool(modulator)) / clocks,
-        word_lengths=words,
-        coefficients=Coefficients(rows, 2.0**-kernel_bits / scale),
-        levels=levels,
-        details=details,
+        load=products / spec.clocks_per_sample,
+        word_lengths=_named_word_lengths(found.kernel, bits),
+        coefficients=_exported(found, scale),
+        levels=found.levels,
+        details=_details(target, timing, found, multiplierless),
         warnings=found.warnings,
-        controls=(*controls, timing.port) if timing.port else tuple(controls),
+        controls=_controls(spec, timing),
         timing=timing,
-        kernel=kernel * signs,
-        modulator=modulator,
-        phase_bits=max(bits.z_bits, modulator.phase_bits if modulator else 0),
+        kernel=_in_powers_of_z(found.kernel, timing),
+        modulator=bits.modulator,
+        phase_bits=max(bits.z_bits, bits.modulator.phase_bits if bits.modulator else 0),
         z_bits=bits.z_bits,
         bank_shift=bits.bank_shift,
         input_shift=bits.input_shift,
@@ -127,3 +93,96 @@ def farrow(spec: ResamplerSpec, structure: str, budget: ErrorBudget) -> FarrowSi
         horner=bits.horner,
         ideal=found.ideal,
     )
+
+
+def _slow_clocks(spec: ResamplerSpec, timing: Timing) -> int:
+    """The fewest clocks from one sample of the slow side to the next."""
+    return spec.clocks_per_sample * timing.fewest_between
+
+
+def _kernel_scale(spec: ResamplerSpec, timing: Timing) -> float:
+    """What the prototype is multiplied by, for the core to have the spec's gain.
+
+    A decimator sums 1/step inputs for each output. If it is tuned, each of those has been weighted
+    by the `step` port already, and only the scale of that port is left to undo.
+    """
+    if not timing.decimates:
+        return spec.scale
+    if timing.is_tuned:
+        return spec.scale * 2.0 ** (STEP_BITS - 1 - timing.step_fraction_bits)
+    return spec.scale * float(timing.step)
+
+
+def _degree_cost(spec: ResamplerSpec, timing: Timing) -> float:
+    """How many coefficients of the subfilters take the area of one more step of Horner's rule."""
+    coefficient_area = min(3.5 * _ADDER, _MULTIPLIER / _slow_clocks(spec, timing) + 1)
+    return (_MULTIPLIER / spec.clocks_per_sample + 4 * _ADDER) / coefficient_area
+
+
+def _error_share(spec: ResamplerSpec, target: Target, levels: Levels, budget: ErrorBudget) -> float:
+    """The rms error that each source may add, in output LSB.
+
+    Arithmetic errors show as spurs too, so they also have to fit what the stopband has to spare.
+    """
+    level = budget.noise * abs(spec.scale)
+    spare = max(0.03, 1 - levels.excess(target.ripple, target.attenuation)) * target.tolerances[1]
+    return min(budget.share(sources(spec)), spare * level * 2, budget.spur * ROUNDING / WORST_LINE)
+
+
+def _is_multiplierless(kernel: np.ndarray, slow_clocks: int) -> bool:
+    """Whether shifts and adds are smaller than shared multipliers. They need one fixed set."""
+    if len(kernel) > 1:
+        return False
+    magnitudes = np.abs(kernel[0])
+    folding = 2 if np.array_equal(magnitudes, magnitudes[..., ::-1]) else 1
+    adders = sum(len(signed_digits(int(each))) for each in magnitudes.ravel()) / folding
+    multipliers = math.ceil(np.count_nonzero(magnitudes) / folding / slow_clocks)
+    return slow_clocks == 1 or adders * _ADDER < multipliers * _MULTIPLIER
+
+
+def _in_powers_of_z(kernel: np.ndarray, timing: Timing) -> np.ndarray:
+    """The prototype is a polynomial in u. A decimator's is in z, and an interpolator's in −z."""
+    sign = timing.sense if timing.decimates else -timing.sense
+    return kernel * sign ** np.arange(kernel.shape[2])[:, None]
+
+
+def _controls(spec: ResamplerSpec, timing: Timing) -> tuple[Control, ...]:
+    channel = Control.channel(len(spec.center)) if len(spec.center) > 1 else None
+    return tuple(port for port in (channel, timing.port) if port)
+
+
+def _named_word_lengths(kernel: np.ndarray, bits: WordLengths) -> dict[str, int]:
+    words = {"coefficient": width(kernel), "phase": bits.z_bits, "data": bits.data_bits}
+    if bits.modulator:
+        words["modulator"] = bits.modulator.fraction_bits + 2
+    return words
+
+
+def _exported(found: Subfilters, scale: float) -> Coefficients:
+    """A row for each subfilter."""
+    rows = {
+        f"set{number}_bank{bank}_u{degree}": found.kernel[number, bank, degree]
+        for number, bank, degree in np.ndindex(found.kernel.shape[:3])
+    }
+    return Coefficients(rows, 2.0**-found.fraction_bits / scale)
+
+
+def _details(
+    target: Target, timing: Timing, found: Subfilters, multiplierless: bool
+) -> dict[str, object]:
+    degrees, segments = found.prototype.coefficients.shape
+    modulator = found.prototype.modulator
+    all_spurs = max(
+        spurs(target, center, kernel, modulator)
+        for center, kernel in zip(target.centers, found.ideal)
+    )
+    details: dict[str, object] = {
+        "segments": segments,
+        "degree": degrees - 1,
+        "form": "transposed" if timing.decimates else "interpolating",
+        "subfilters": "shifts and adds" if multiplierless else "shared multipliers",
+        "all_spurs_together_db": round(float(decibels(all_spurs)), 1),
+    }
+    if modulator:
+        details |= {"modulator": modulator.kind, "modulator_degree": modulator.degree}
+    return details

@@ -47,6 +47,6 @@ def spurs(
     for offset in range(-bound, bound + 1) if center else ():
         image = offset - np.rint(f + float(center))
         meant = np.abs(f + image + float(center)) < target.stopband
-        turning = np.exp(1j * np.pi * np.outer(u, image))
-        rest -= meant * (weights @ (rest * turning)) * turning.conj()
+        phasor = np.exp(1j * np.pi * np.outer(u, image))
+        rest -= meant * (weights @ (rest * phasor)) * phasor.conj()
     return float(np.sqrt(weights @ np.abs(rest) ** 2).max())

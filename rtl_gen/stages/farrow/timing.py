@@ -69,8 +69,8 @@ class Timing:
     def steps(self) -> tuple[Fraction, Fraction]:
         """The least and the greatest step."""
         if self.port and self.is_tuned:
-            whole = 1 << self.step_fraction_bits
-            return Fraction(self.port.lo, whole), Fraction(self.port.hi, whole)
+            period = 1 << self.step_fraction_bits
+            return Fraction(self.port.lo, period), Fraction(self.port.hi, period)
         return self.step, self.step
 
     @property

@@ -67,7 +67,7 @@ def word_lengths(
     if timing.decimates:
         gain = ROUNDING * math.sqrt(np.sum(floats**2, axis=(1, 2, 3)).max())
         guard = noise_bits(gain * math.sqrt(2 / density), share)
-        # Noise averages out over the inputs of a period, but a line does not.
+        # Noise averages out over the inputs of a period, but a spur does not.
         peak = np.abs(floats).sum(axis=3).max() / density
         guard = max(guard, spur_bits(peak, budget.spur), min(0, spec.output.bits - spec.input.bits))
         sum_guard = min(noise_bits(gain, share), guard)

@@ -136,15 +136,15 @@ def _pipelined(loop: _Loop, time: int, stages: int) -> list[Value]:
     line, circuit = loop.line, loop.line.circuit
     clocks = loop.lag * line.spacing
     registers = _by_worth(stages, circuit.cells.multiplier_latency)[: clocks - 1]
-    way_round = 1 + len(registers)
-    if way_round <= line.spacing:  # Each state stands still until its feedback has been used.
-        circuit.flush_for(way_round + 8)
+    loop_latency = 1 + len(registers)
+    if loop_latency <= line.spacing:  # Each state stands still until its feedback has been used.
+        circuit.flush_for(loop_latency + 8)
         return _values(loop.fed(1, _Stages(circuit, registers), 0), stages)
-    # A clock to spare lets every result go through the FIFO, which takes its bypass off the sizes.
-    direct = way_round == clocks
-    ahead = -(-(way_round + (not direct)) // line.spacing)
+    # A clock to spare lets every result go through the FIFO, which takes its bypass off the path.
+    direct = loop_latency == clocks
+    ahead = -(-(loop_latency + (not direct)) // line.spacing)
     fresh = _values(loop.fed(ahead, _Stages(circuit, registers), 0), stages)
-    return _waiting(line, fresh, ahead, time + way_round, time, direct)
+    return _waiting(line, fresh, ahead, time + loop_latency, time, direct)
 
 
 def _values(wires: Sequence[Wire], time: int) -> list[Value]:

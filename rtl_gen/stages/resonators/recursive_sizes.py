@@ -23,7 +23,7 @@ _FULL_SPEED = 180e6
 class RecursiveSizes(SelfSized):
     """c = x + comb·x[n − length]; u = numerators * c, decimated; loops; a sum; decimated again.
 
-    An interpolator is the transpose: x, with zeros between; loops; numerators, raised; the comb.
+    An interpolator is the transpose: x, with zeros between; loops; numerators, ↑; the comb.
     """
 
     interpolates: bool
@@ -126,7 +126,7 @@ def _integers(spec: FilterSpec, found: Precision, budget: ErrorBudget) -> Recurs
         if not each.pole.imag
     )
     comb_gain = math.hypot(comb_gain, summed / 2 / spec.source.full_scale)
-    # A line among them that falls on a pole builds up by the whole gain of its resonator.
+    # A spur among them that falls on a pole builds up by the whole gain of its resonator.
     strongest = budget.spur
     resonance = max(
         np.abs(head).sum() + ringing.sum() / (1 - abs(each.pole))
@@ -206,7 +206,7 @@ def _transposed(spec: FilterSpec, found: Precision, budget: ErrorBudget) -> Recu
 def _assembled(
     spec: FilterSpec, found: Precision, numerators: np.ndarray, loops: list[Loop], comb_width: int
 ) -> RecursiveSizes:
-    """But for its shifts and its error."""
+    """The sizes that both directions have in common. The caller sets the shifts and the error."""
     actual, (comb_bits, _, feedback_bits) = found.actual, found.bits
     inner, state = math.gcd(actual.lag, spec.factor), max(loop.bound for loop in loops)
     rows = numerators[0].swapaxes(0, 1) if spec.interpolates else numerators[0]

@@ -34,8 +34,8 @@ def _mean_taps(sizes: RotatingSizes) -> np.ndarray:
         wave = wave_values(sizes.side, accumulator.inputs[0]).astype(float)
         two_periods = fft.rfft(np.r_[-wave if sizes.alternating else wave, wave], size)
         for spectrum, output in zip(spectra, accumulator.outputs):
-            turning = fft.rfft(wave_values(sizes.side, output).astype(float), size)
-            spectrum += two_periods * turning.conj()
+            output_spectrum = fft.rfft(wave_values(sizes.side, output).astype(float), size)
+            spectrum += two_periods * output_spectrum.conj()
     real, imag = fft.irfft(spectra, size)[:, sizes.length : 0 : -1]
     return (real + 1j * imag) / sizes.length / 2.0**sizes.state_shift
 
@@ -50,9 +50,9 @@ def _sliding_taps(sizes: SlidingSizes) -> np.ndarray:
         stuffed[m * factor % period] = wave_values(sizes.inputs, accumulator.inputs[0])[
             m % sizes.inputs.period
         ]
-        for turn, output in zip((1, 1j), accumulator.outputs):
+        for unit, output in zip((1, 1j), accumulator.outputs):
             spectrum = fft.fft(wave_values(sizes.outputs, output).astype(float))
-            taps += turn * fft.ifft(spectrum * fft.fft(stuffed).conj()).real / len(m)
+            taps += unit * fft.ifft(spectrum * fft.fft(stuffed).conj()).real / len(m)
     rest = [1, 1j][: sizes.rest.shape[1]] @ sizes.rest[0, :, 0].astype(float)
     summed = np.resize(taps, sizes.window * factor) / 2.0**sizes.term_shift
     return np.r_[summed, rest * 2.0**sizes.rest_lift]

@@ -6,6 +6,7 @@ For Type 2 they repeat negated; instead of storing that, x and y change sign eve
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,13 +21,17 @@ from ..report import SelfSized
 from .waves import (
     IdealWave,
     Side,
+    Tables,
     Wave,
+    WavePair,
     computed,
     cosine_for,
     ideal_waves,
+    output_amplitudes,
     slots_for,
     stored,
     storing_is_cheaper,
+    wave_exponent,
 )
 
 
@@ -60,78 +65,131 @@ def check_undamped(spec: FilterSpec) -> None:
         )
 
 
+@dataclass(frozen=True)
+class _Sensitivities:
+    """How an error at each place reaches the output: in LSB rms, for an error of 1 rms there."""
+
+    input_waves: float
+    output_waves: float
+    #: This one is for rounding the states to a step of 1.
+    states: float
+
+    @classmethod
+    def of(cls, amplitudes: np.ndarray, length: int, level: float) -> "_Sensitivities":
+        """For output waves of these amplitudes, and an input of this rms level."""
+        power = np.sum(amplitudes**2) / 2
+        # As for an NCO, the output waves are sized as if all the input lay in the passband.
+        spread = max(0.5, math.sqrt(len(amplitudes) / 2 / length))
+        return cls(
+            input_waves=level * math.sqrt(length * power),
+            output_waves=level * length * 2.0 ** -wave_exponent(amplitudes) * spread,
+            states=ROUNDING * math.sqrt(power + np.max(amplitudes) ** 2 / 2),
+        )
+
+
 def rotating(spec: FilterSpec, samples: Samples, budget: ErrorBudget) -> RotatingSizes:
+    """The input waves, the output waves and the states' rounding each get a third of the error."""
     check_undamped(spec)
-    length, clocks = samples.length, spec.clocks_per_sample
-    in_parts = 1 + (samples.one_sided and spec.input.complex)
+    in_parts = input_parts(spec, samples)
     waves = ideal_waves(samples, in_parts, spec.scale)
-    sizes = np.array([outputs[0].amplitude for _, outputs in waves])
-    # Output waves are stored with the largest near 1.0; `exponent` makes up for that.
-    exponent = -math.ceil(math.log2(sizes.max()))
+    amplitudes = output_amplitudes(waves)
     share, level = budget.share(3), budget.noise * math.sqrt(in_parts)
-    # As for an NCO, the output waves are sized as if all the input lay in the passband.
-    in_gain = level * math.sqrt(length * np.sum(sizes**2) / 2)
-    out_gain = level * length * 2.0**-exponent * max(0.5, math.sqrt(len(waves) / 2 / length))
-    in_error, out_error = share / in_gain, share / out_gain
+    gains = _Sensitivities.of(amplitudes, samples.length, level)
     # Table errors spread over all frequencies, so a stopband tone meets about their rms.
     spare = samples.spare * abs(spec.scale) * level
-    in_error, out_error = min(in_error, spare / in_gain / 3), min(out_error, spare / out_gain)
-    # With decimation and few spare clocks, sharing at the output rate saves more than slots do.
-    shared = clocks >= 8 or spec.factor == 1
-    slots = slots_for(len(waves), clocks) if shared and spec.clock_ratio >= 1 else 1
-    # Slots that are left over get accumulators with nothing to add to the output.
-    idle = waves[-1][0], [replace(each, amplitude=0) for each in waves[-1][1]]
-    padded = waves + [idle] * (-len(waves) % slots)
-    ports = len(padded) // slots * (in_parts + len(waves[0][1]))
-    if spec.clock_ratio < 1 or storing_is_cheaper(length, ports, slots, clocks // slots):
-        side = Side(length, slots)
-        before, after = stored(side, in_error, 0), stored(side, out_error, exponent)
-    else:
-        error = min(in_error, out_error)
-        cosine, amplitudes = cosine_for([o[0] for _, o in padded], slots, error, exponent)
-        side = Side(length, slots, cosine)
-        before, after = (computed(side, amplitudes, up) for up in (0, exponent))
+    input_error = min(share, spare / 3) / gains.input_waves
+    output_error = min(share, spare) / gains.output_waves
+    before, after = _tables(spec, samples.length, waves, input_error, output_error)
     accumulators = tuple(
         Accumulator(
             tuple(map(before.wave, inputs)),
             tuple(map(after.wave, outputs)),
-            _bound(inputs, length, before.bits) << spec.input.bits - 1,
+            _bound(inputs, samples.length, before.bits) << spec.input.bits - 1,
         )
-        for inputs, outputs in padded
+        for inputs, outputs in _padded(waves, before.side.slots)
     )
-    state_gain = ROUNDING * math.sqrt(np.sum(sizes**2) / 2 + np.max(sizes) ** 2 / 2)
-    guard = noise_bits(state_gain, min(share, noise_ceiling(spec, samples.stopband)))
-    guard = min(max(guard, spur_bits(sizes.sum() / 2, budget.spur)), before.bits)
-    shift = guard + after.bits + exponent
-    errors = in_gain * before.error, out_gain * after.error, state_gain / 2.0**guard
-    widest, copies = max(each.bound for each in accumulators), (spec.source.parts) // in_parts
-    turning = sum(inputs[0].frequency.denominator > 2 for inputs, _ in waves)
-    multiplies = copies * (turning * in_parts * spec.factor + len(waves) * len(waves[0][1]))
-    words = {
-        "input table": before.bits + 2,
-        "accumulator": signed_bits(-widest, widest),
-        "state": signed_bits(-widest, widest) - (before.bits - guard),
-        "output table": after.bits + 2,
-    }
+    for_noise = noise_bits(gains.states, min(share, noise_ceiling(spec, samples.stopband)))
+    for_spurs = spur_bits(amplitudes.sum() / 2, budget.spur)
+    guard = min(max(for_noise, for_spurs), before.bits)
+    multiplies = _multiplies_per_output(spec, waves)
     return RotatingSizes(
-        clocks=clocks,
-        shift=shift,
+        clocks=spec.clocks_per_sample,
+        shift=guard + after.bits + wave_exponent(amplitudes),
         delay=energy_center(samples.taps),
-        error=math.hypot(*errors),
+        error=math.hypot(
+            gains.input_waves * before.error,
+            gains.output_waves * after.error,
+            gains.states / 2.0**guard,
+        ),
         load=float(multiplies / spec.factor / spec.clock_ratio),
-        word_lengths=words,
+        word_lengths=_word_lengths(accumulators, before, after, guard),
         details={"damping": 1.0, "multiplies_per_output": multiplies},
-        length=length,
+        length=samples.length,
         alternating=samples.type == 2,
         decimation=spec.factor,
         accumulators=accumulators,
         state_shift=before.bits - guard,
-        side=side,
+        side=before.side,
     )
 
 
+def input_parts(spec: FilterSpec, samples: Samples) -> int:
+    """How many go into each accumulator. Only complex taps mix I with Q."""
+    return 2 if samples.one_sided and spec.input.complex else 1
+
+
+def _slots(spec: FilterSpec, accumulators: int) -> int:
+    """With decimation and few spare clocks, sharing at the output rate saves more than slots do."""
+    pays = spec.clocks_per_sample >= 8 or spec.factor == 1
+    return slots_for(accumulators, spec.clocks_per_sample) if pays and spec.clock_ratio >= 1 else 1
+
+
+def _padded(waves: list[WavePair], slots: int) -> list[WavePair]:
+    """Slots that are left over get accumulators with nothing to add to the output."""
+    inputs, outputs = waves[-1]
+    idle = inputs, [replace(each, amplitude=0) for each in outputs]
+    return waves + [idle] * (-len(waves) % slots)
+
+
+def _tables(
+    spec: FilterSpec, length: int, waves: list[WavePair], input_error: float, output_error: float
+) -> tuple[Tables, Tables]:
+    """For the input waves and the output waves. Both are stored, or both come from one cosine."""
+    slots, exponent = _slots(spec, len(waves)), wave_exponent(output_amplitudes(waves))
+    padded = _padded(waves, slots)
+    ports = len(padded) // slots * sum(map(len, waves[0]))
+    has_lanes = spec.clock_ratio < 1
+    if has_lanes or storing_is_cheaper(length, ports, slots, spec.clocks_per_sample // slots):
+        side = Side(length, slots)
+        return stored(side, input_error, 0), stored(side, output_error, exponent)
+    first_outputs = [outputs[0] for _, outputs in padded]
+    cosine, amplitudes = cosine_for(first_outputs, slots, min(input_error, output_error), exponent)
+    side = Side(length, slots, cosine)
+    return computed(side, amplitudes, 0), computed(side, amplitudes, exponent)
+
+
+def _multiplies_per_output(spec: FilterSpec, waves: list[WavePair]) -> int:
+    """The input wave of a bin at 0 Hz or at half the rate is only a sign."""
+    in_parts, out_parts = map(len, waves[0])
+    sinusoids = sum(inputs[0].frequency.denominator > 2 for inputs, _ in waves)
+    copies = spec.source.parts // in_parts
+    return copies * (sinusoids * in_parts * spec.factor + len(waves) * out_parts)
+
+
+def _word_lengths(
+    accumulators: Sequence[Accumulator], before: Tables, after: Tables, guard: int
+) -> dict[str, int]:
+    bound = max(each.bound for each in accumulators)
+    return {
+        "input table": before.bits + 2,
+        "accumulator": signed_bits(-bound, bound),
+        "state": signed_bits(-bound, bound) - (before.bits - guard),
+        "output table": after.bits + 2,
+    }
+
+
 def _bound(inputs: list[IdealWave], length: int, bits: int) -> int:
-    """For an input of size 1. Each value of a wave is within 2 of the ideal."""
+    """The most that an input of size 1 makes of a state. A wave is within 2 of the ideal."""
     return math.ceil(sum(np.abs(w.values(length)).sum() * 2**bits + 2 * length for w in inputs))
 
 

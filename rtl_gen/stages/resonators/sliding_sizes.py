@@ -18,8 +18,17 @@ from ...numeric.integers import quantise, real_matrix, signed_bits
 from ...numeric.mask import energy_center
 from ...spec import FilterSpec
 from ..report import SelfSized
-from .rotating_sizes import Accumulator, check_undamped, noise_ceiling
-from .waves import IdealWave, Side, Tables, ideal_waves, slots_for, tables
+from .rotating_sizes import Accumulator, check_undamped, input_parts, noise_ceiling
+from .waves import (
+    IdealWave,
+    Side,
+    Tables,
+    ideal_waves,
+    output_amplitudes,
+    slots_for,
+    tables,
+    wave_exponent,
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -44,17 +53,17 @@ def sliding(spec: FilterSpec, samples: Samples, budget: ErrorBudget) -> SlidingS
     factor, clocks = spec.factor, spec.clocks_per_sample
     if not (window := samples.length // factor):
         raise Unsuitable(f'is for {factor} taps or more; use "fir"', key="structure")
-    in_parts = 1 + (samples.one_sided and spec.input.complex)
+    in_parts = input_parts(spec, samples)
     waves = [
         ([replace(wave, frequency=wave.frequency * factor % 1) for wave in inputs], outputs)
         for inputs, outputs in ideal_waves(samples, in_parts, spec.scale)
     ]
-    sizes = np.array([outputs[0].amplitude for _, outputs in waves])
-    exponent = -math.ceil(math.log2(sizes.max()))
+    amplitudes = output_amplitudes(waves)
+    exponent = wave_exponent(amplitudes)
     share, level = budget.share(4), budget.noise * math.sqrt(in_parts)
     spare = samples.spare / factor * abs(spec.scale) * level
     # From an error in each product, and in the output waves with all input in the passband.
-    term_gain = math.sqrt(window * np.sum(sizes**2) / 2 + window * np.max(sizes) ** 2 / 2)
+    term_gain = math.sqrt(window * np.sum(amplitudes**2) / 2 + window * np.max(amplitudes) ** 2 / 2)
     out_gain = level * window * 2.0**-exponent * max(0.7, math.sqrt(len(waves) / 2 / window))
     in_error = min(share, spare / 3) / (level * term_gain)
     out_error = min(share, spare / 2) / out_gain
@@ -67,7 +76,7 @@ def sliding(spec: FilterSpec, samples: Samples, budget: ErrorBudget) -> SlidingS
     guard = noise_bits(
         ROUNDING * term_gain, min(share, noise_ceiling(spec, samples.stopband, factor))
     )
-    for_spurs = spur_bits(2 * window * sizes.max(), budget.spur)
+    for_spurs = spur_bits(2 * window * amplitudes.max(), budget.spur)
     guard = min(max(guard, for_spurs, 0), before.bits)
     # Each value of a wave is within 2 of the ideal.
     term = (spec.source.full_scale * in_parts * ((1 << before.bits) + 2) >> before.bits - guard) + 1

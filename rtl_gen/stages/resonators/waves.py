@@ -68,9 +68,11 @@ class Tables:
     error: float
 
 
-def ideal_waves(
-    samples: Samples, in_parts: int, scale: float
-) -> list[tuple[list[IdealWave], list[IdealWave]]]:
+#: An accumulator's waves: one for each part of its input, and one for each part of the output.
+WavePair = tuple[list[IdealWave], list[IdealWave]]
+
+
+def ideal_waves(samples: Samples, in_parts: int, scale: float) -> list[WavePair]:
     """The input and output waves of each real accumulator."""
     found = []
     for bin in samples.bins:
@@ -86,14 +88,21 @@ def ideal_waves(
     return found
 
 
-def storing_is_cheaper(length: int, ports: int, slots: int, frequencies: int) -> bool:
-    """Than computing the waves, where each of `ports` needs a value every `frequencies` clocks."""
-    stored = MULTIPLIER_AREA * -(-ports // frequencies) + RAM_AREA * ports * -(
-        -length * slots // 1024
-    )
+def output_amplitudes(waves: Sequence[WavePair]) -> np.ndarray:
+    return np.array([outputs[0].amplitude for _, outputs in waves])
+
+
+def wave_exponent(amplitudes: np.ndarray) -> int:
+    """Output waves are stored times 2 to this power, which brings the largest near to 1."""
+    return -math.ceil(math.log2(amplitudes.max()))
+
+
+def storing_is_cheaper(length: int, ports: int, slots: int, clocks: int) -> bool:
+    """Whether it beats computing the waves, where each port needs a value every so many clocks."""
+    stored = MULTIPLIER_AREA * -(-ports // clocks) + RAM_AREA * ports * -(-length * slots // 1024)
     # Beside its product, a computed wave needs a polynomial and, if it has slots, its phase.
-    multipliers = -(-ports * (2 if slots == 1 else 5) // frequencies) + (frequencies > 1)
-    return stored <= MULTIPLIER_AREA * multipliers + RAM_AREA * 2 * -(-ports // frequencies)
+    multipliers = -(-ports * (2 if slots == 1 else 5) // clocks) + (clocks > 1)
+    return stored <= MULTIPLIER_AREA * multipliers + RAM_AREA * 2 * -(-ports // clocks)
 
 
 def slots_for(accumulators: int, clocks: int) -> int:
@@ -138,11 +147,11 @@ def cosine_for(
 def computed(side: Side, amplitudes: list[float], exponent: int) -> Tables:
     """Waves times 2^exponent, from a cosine that was planned for those amplitudes."""
     assert side.cosine
-    whole = 1 << side.cosine.phase_bits
+    full_circle = 1 << side.cosine.phase_bits
 
     def wave(ideal: IdealWave) -> Wave:
-        step = round(ideal.frequency % 1 * (whole << side.extra_bits))
+        step = round(ideal.frequency % 1 * (full_circle << side.extra_bits))
         nearest = int(np.argmin(np.abs(np.array(amplitudes) - ideal.amplitude * 2.0**exponent)))
-        return ComputedWave(step, round(ideal.phase * whole) % whole, nearest)
+        return ComputedWave(step, round(ideal.phase * full_circle) % full_circle, nearest)
 
     return Tables(side, wave, side.cosine.fraction_bits, side.cosine.error)

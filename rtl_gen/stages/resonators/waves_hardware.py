@@ -60,7 +60,7 @@ class Waves:
         def by_slot(values: list[int]) -> Wire:
             return lookup(np.array(values, object), burst.slot, time)
 
-        def turned() -> Wire:
+        def phase_ramp() -> Wire:
             count = counter(burst.parent.frames, side.period, time)
             if side.slots == 1:
                 return ramp(count, waves[0].step, bits).on(x.line)
@@ -69,7 +69,7 @@ class Waves:
 
         def build() -> Wire:
             assert side.cosine
-            phase = x.circuit.once((x.line, time, *(w.step for w in waves)), turned)
+            phase = x.circuit.once((x.line, time, *(w.step for w in waves)), phase_ramp)
             offset, amplitude = (
                 by_slot([w.offset for w in waves]),
                 by_slot([w.amplitude for w in waves]),
