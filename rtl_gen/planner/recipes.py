@@ -87,10 +87,8 @@ def translating(spec: MixingSpec) -> Recipes:
     Up: y[mL + p] = Σ (h[p + kL]·exp(jω(mL + p)))·x[m − k], with a set for each value of ωmL.
     """
     frequencies, ideal = _fixed_centers(spec), single_filter(spec)
-    length, periods = (
-        len(ideal.taps[0]),
-        tuple((frequency * spec.factor).denominator for frequency in frequencies),
-    )
+    length = len(ideal.taps[0])
+    periods = tuple((frequency * spec.factor).denominator for frequency in frequencies)
     _check_storage(spec, sum(periods), length)
     place = np.arange(length) % (spec.factor if spec.interpolates else length)
     carriers = [

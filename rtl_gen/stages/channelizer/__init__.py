@@ -28,15 +28,15 @@ __all__ = ["Channelizer", "Grid"]
 class Channelizer(Stage[ChannelizerSizes]):
     """Any offset of its grid has been mixed away before it. It gives every bit of its bins."""
 
-    gives_every_center = True
-
     spec: DownconverterSpec
     grid: Grid
     ideal: Filter
 
-    @property
-    def name(self) -> str:
-        return "channelizer"
+    name = "channelizer"
+    gives_every_center = True
+    is_complex = True
+    rounds = False
+    takes_up_gain = True
 
     @cached_property
     def responses(self) -> Sequence[Response]:
@@ -47,21 +47,9 @@ class Channelizer(Stage[ChannelizerSizes]):
         return self.ideal.stopband
 
     @property
-    def is_complex(self) -> bool:
-        return True
-
-    @property
     def sources(self) -> int:
         """The weights and the sums, and each twiddle with its rounding."""
         return 2 + 2 * twiddle_stages(self.grid.size, interleave_factor(self.spec, self.grid))
-
-    @property
-    def rounds(self) -> bool:
-        return False
-
-    @property
-    def takes_up_gain(self) -> bool:
-        return True
 
     def sized(self, stream: Stream, place: Place) -> Sized[ChannelizerSizes]:
         sizes = channelizer(self.spec, self.grid, self.ideal, stream, place)

@@ -29,9 +29,7 @@ class Cic(Stage[CicSizes]):
     factors: tuple[int, ...]
     interpolates: bool
 
-    @property
-    def name(self) -> str:
-        return "cic"
+    name = "cic"
 
     @cached_property
     def responses(self) -> Sequence[Response]:

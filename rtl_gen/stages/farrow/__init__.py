@@ -39,6 +39,9 @@ class Farrow(Stage[FarrowSizes]):
     form: str
     spec: ResamplerSpec
 
+    rounds = False
+    takes_up_gain = True
+
     @property
     def stopband(self) -> float:
         return 10 ** (-self.spec.response.attenuation / 20)
@@ -46,14 +49,6 @@ class Farrow(Stage[FarrowSizes]):
     @property
     def sources(self) -> int:
         return sources(self.spec)
-
-    @property
-    def rounds(self) -> bool:
-        return False
-
-    @property
-    def takes_up_gain(self) -> bool:
-        return True
 
     def sized(self, stream: Stream, place: Place) -> Sized[FarrowSizes]:
         spec, budget = self.spec, place.budget(stream, self.sources)

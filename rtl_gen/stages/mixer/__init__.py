@@ -40,13 +40,8 @@ class Mixer(Stage[MixerSizes]):
     position: str = ""
     iterations: int = 0
 
-    @property
-    def is_complex(self) -> bool:
-        return True
-
-    @property
-    def sources(self) -> int:
-        return 1
+    is_complex = True
+    sources = 1
 
     @property
     def gains(self) -> Sequence[float]:

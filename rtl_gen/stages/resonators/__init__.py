@@ -40,6 +40,10 @@ class Resonators(Stage[_Sizes]):
     spec: FilterSpec
     samples: Samples
 
+    sources = _SOURCES
+    rounds = False
+    takes_up_gain = True
+
     @classmethod
     def of(cls, form: str, spec: FilterSpec) -> "Resonators":
         table = spec.frequency_sampling
@@ -65,18 +69,6 @@ class Resonators(Stage[_Sizes]):
     @property
     def is_complex(self) -> bool:
         return self.samples.one_sided
-
-    @property
-    def sources(self) -> int:
-        return _SOURCES
-
-    @property
-    def rounds(self) -> bool:
-        return False
-
-    @property
-    def takes_up_gain(self) -> bool:
-        return True
 
     def sized(self, stream: Stream, place: Place) -> Sized[_Sizes]:
         scale, budget = float(place.gain[0]) * stream.step, place.budget(stream, _SOURCES)
