@@ -117,6 +117,5 @@ def chains(draw):
         stage["response"] = {"passband": slow / 4, "stopband": slow * 7 / 10}
         keys["stage"].append(stage)
         rate *= ratio
-    if extra := draw(one_of([None, "channels", "lanes"])):
-        (keys if extra == "channels" else keys["input"])[extra] = 2
+    keys["channels"], keys["input"]["lanes"] = draw(one_of([(1, 1), (2, 1), (1, 2), (2, 2)]))
     return rtl_gen.Chain, keys

@@ -127,11 +127,11 @@ class Beat:
         """In words, for the port of this name."""
         places = [f"{port}[{n * self.padded + self.bits - 1}:{n * self.padded}]" for n in (0, 1)]
         where = f"I in {places[0]} and Q in {places[1]}" if self.complex else f"in {places[0]}"
-        where += f"; {self.channels} channels in turn, from channel 0" * (self.channels > 1)
+        if self.channels > 1:
+            where += f"; {self.channels} channels interleaved, from channel 0"
         if self.lanes > 1:
-            where += (
-                f"; {self.lanes} lanes, each later sample {self.padded * self.parts} bits higher"
-            )
+            step = self.padded * self.parts
+            where += f"; {self.lanes} lanes, each sample {step} bits above the one before it"
         if self.bits == 1:
             return f"one bit, 1 for plus full scale and 0 for minus, {where}"
         return f"{self.bits}-bit two's complement, {where}"

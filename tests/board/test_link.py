@@ -130,6 +130,18 @@ def test_stream_simulate(cli, design, board_name):
     assert np.array_equal(np.load("o.npy"), spec.plan().compute(x))
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("channels, lanes", [(2, 4), (6, 3)])
+def test_stream_with_channels_in_lanes(cli, channels, lanes):
+    ports = {"input": {"bits": 8, "lanes": lanes}, "output": {"bits": 8, "lanes": 2}}
+    tuned = {"center": 300, "tunable": True, "response": {"taps": [0.1, 0.4, 0.4, 0.1]}}
+    spec = rtl_gen.Downconverter(sample_rate=900, channels=channels, decimation=3, **ports, **tuned)
+    Path("a.toml").write_text(spec_text(spec))
+    np.save("in.npy", x := noise(spec, 301))
+    cli("stream", "a.toml", "--simulate", "-i", "in.npy", "-o", "o.npy")
+    assert np.array_equal(np.load("o.npy"), spec.plan().compute(x))
+
+
 def test_stream_where_a_port_moves_the_ends_of_the_output_beats(cli):
     edges = {"passband": 200, "attenuation": 40}
     resampler = {"kind": "resampler", "output_rate": 1370, "tunable": True}
