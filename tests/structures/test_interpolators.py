@@ -96,7 +96,11 @@ SMALL = {"input": {"bits": 6}, "output": {"bits": 6}, "response": EDGES | {"atte
 
 @pytest.mark.parametrize(
     "factor, keys",
-    [(2, {}), (12, {"structure": "multistage"}), (40, {}), (37, {}), ([24, 8], {}), ([3, 2], {})],
+    [
+        *((factor, {}) for factor in (2, 40, 37, [3, 2])),
+        ([24, 8], {"structure": "cic"}),
+        *((factor, {"structure": "multistage"}) for factor in (12, [24, 8])),
+    ],
 )
 def test_a_converter_on_every_clock_never_goes_without(factor, keys):
     plan = (spec := raising(factor, **SMALL | keys)).plan()

@@ -2,6 +2,7 @@
 
 import os
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pytest
@@ -47,13 +48,13 @@ FAMILIES = {"fsf": sampling_jobs, "farrow": farrow_jobs}
 DRAWS = [
     *((FAMILIES.get(name.split("-")[0], fir_jobs), name) for name in SINGLE_STAGE),
     *((cascade_jobs, name) for name in ("cic", "multistage", "fir", "mixer")),
-    *((jobs, name) for jobs in (matched_jobs, bandpass_jobs) for name in ("cic", "multistage")),
 ]
 WAYS = [(*each, "down") for each in DRAWS]
 WAYS += [(*each, "up") for each in DRAWS if each[0] is not farrow_jobs]
 WAYS.append((grid_jobs, "channelizer", "down"))
 SLOW_WAYS = [(mixed_sampling_jobs, form, way) for form in FORMS for way in ("down", "up")]
 SLOW_WAYS.append((large_ratio_jobs, "cic-farrow", "down"))
+SLOW_WAYS += product((matched_jobs, bandpass_jobs), ("cic", "multistage"), ("down", "up"))
 WAYS += [pytest.param(*each, marks=pytest.mark.slow) for each in SLOW_WAYS]
 STRUCTURES = [*dict.fromkeys(name for _, name in DRAWS), "fir-farrow", "cic-farrow"]
 LENIENT = [(name, way) for name in STRUCTURES for way in ("down", "up")]
