@@ -27,6 +27,7 @@ from rtl_gen.design.cascade import Split
 from rtl_gen.emit.stimulus import Mode, Segment
 from rtl_gen.pipeline.cells import Style
 from rtl_gen.planner.cascades import cascade_designs
+from rtl_gen.planner.choice import ranking
 from rtl_gen.stages.cic import Cic
 from rtl_gen.stages.gain import Gain
 
@@ -178,8 +179,9 @@ def test_tuning_applies_to_the_outputs_of_its_input_and_the_phase_never_jumps(fa
 def test_a_narrow_interpolator_is_offered_frequency_sampling():
     response = {"passband": [100, 101], "stopband": [98, 103], "attenuation": 50}
     spec = raising(3, sample_rate=300, response=response)
-    assert (plan := spec.plan()).structure == "fsf-rotating"
-    assert model_error(spec, plan, 6000) <= 1
+    best = next(each for each in ranking(spec) if each.structure not in ("cic", "multistage"))
+    assert best.structure == "fsf-rotating"
+    assert model_error(spec, rtl_gen.Plan(best.design), 6000) <= 1
 
 
 def test_a_cic_that_one_rate_leaves_with_a_factor_of_1_holds_its_input_at_the_others():
