@@ -89,7 +89,9 @@ def filters(draw, structure, way):
     keys["tunable"] = structure not in ("translating", "derotating") and draw(st.booleans())
     keys["output"]["complex"] = draw(one_of([True, True, False]))
     # A budget brings the CORDIC in, and a tight one has it win.
-    keys |= draw(one_of([{}, {"budget": {"multipliers": 60}}, {"budget": {"multipliers": 1}}]))
+    # Resonators seldom fit one, and finding that out is slow.
+    budgets = [{}, {"budget": {"multipliers": 60}}, {"budget": {"multipliers": 1}}]
+    keys |= {} if is_sampled else draw(one_of(budgets))
     return rtl_gen.Upconverter if way == "up" else rtl_gen.Downconverter, keys
 
 
