@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
+from itertools import chain, repeat
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -90,8 +91,10 @@ def vectors(design: Design, model: GoldenModel, segments: Iterable[Segment]) -> 
     for segment in segments:
         held = {name: np.ravel(values)[-1] for name, values in segment.controls.items()}
         yield played(segment)
+    # Where a port has moved the ends of a chain's periods, the next is sought a beat at a time.
+    counts = chain([-inputs.total % design.spec.period or frames], repeat(frames))
     while not model.is_between_periods:
-        before, count = outputs.total, -inputs.total % design.spec.period or frames
+        before, count = outputs.total, next(counts)
         filled = played(Segment(np.zeros(source.shape(count), int), controls=held))
         yield replace(filled, padding=(outputs.total - before) * sink.channels)
 

@@ -96,6 +96,20 @@ def test_a_chain_drops_to_one_lane_and_carries_later_controls():
     simulate(spec.plan())
 
 
+@pytest.mark.slow
+def test_the_last_beat_is_filled_after_a_change_of_rate_has_moved_the_periods():
+    edges = {"passband": 10, "stopband": 45, "ripple": 1, "attenuation": 35}
+    first = {"kind": "filter", "decimation": [12, 24], "response": edges}
+    second = {"kind": "filter", "response": TAPS}
+    keys = BYTES | {"output": {"bits": 8, "lanes": 2}, "clock": 1200}
+    spec = rtl_gen.Chain(sample_rate=1200, stage=[first, second], **keys)
+    plan, x = spec.plan(), noise(spec, 120)
+    # Two changes restart the count halfway through a period, with one output left in the beat.
+    rate = np.r_[np.zeros(13, int), np.ones(17, int), np.zeros(90, int)]
+    y = simulate(plan, [Segment(x, controls={"rate": rate})])
+    assert len(y) == 9 and np.array_equal(y.ravel(), plan.compute(x, rate=rate))
+
+
 def test_a_chain_raises_the_rate_into_lanes():
     first = {"kind": "resampler", "output_rate": 300, "response": EDGES | {"stopband": 150}}
     second = {"kind": "upconverter", "center": 411, "interpolation": 6, "response": TAPS}
