@@ -101,7 +101,7 @@ class Beat:
 
     @property
     def kind(self) -> str:
-        many = f"{self.channels} channels of " * (self.channels > 1)
+        many = f"{self.channels} channels of " if self.channels > 1 else ""
         return f"{many}{'I/Q' if self.complex else 'real'}, of shape {self.shape_text}"
 
     def shaped(self, samples: np.ndarray) -> np.ndarray:
@@ -115,7 +115,8 @@ class Beat:
 
     def unpack(self, words: np.ndarray) -> np.ndarray:
         """Of shape (n, parts)."""
-        half, places = 1 << self.padded - 1, range(0, self.width, self.padded)
+        half = 1 << self.padded - 1
+        places = range(0, self.width, self.padded)
         fields = np.stack([words >> place & 2 * half - 1 for place in places], axis=1)
         return ((fields.astype(np.int64) ^ half) - half).reshape(-1, self.parts)
 
@@ -158,7 +159,8 @@ class Control:
 
     @classmethod
     def rate(cls, key: str, factors: tuple[int, ...]) -> "Control":
-        meaning, last = f"index into the {key}s {', '.join(map(str, factors))}", len(factors) - 1
+        meaning = f"index into the {key}s {', '.join(map(str, factors))}"
+        last = len(factors) - 1
         return cls("rate", last.bit_length(), 0, 0, last, meaning, is_held=True)
 
     @classmethod

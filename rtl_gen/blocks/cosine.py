@@ -9,8 +9,10 @@ from ..pipeline.wire import Wire, joined
 
 def cosine(sizes: Cosine, phase: Wire, amplitude: Wire | None = None) -> Wire:
     """`amplitude` is an index into those that the cosine was planned with."""
-    segments, phase = sizes.segments, phase.low(sizes.phase_bits)
-    segment, u = phase >> sizes.offset_bits, phase.centered(sizes.offset_bits)
+    segments = sizes.segments
+    phase = phase.low(sizes.phase_bits)
+    segment = phase >> sizes.offset_bits
+    u = phase.centered(sizes.offset_bits)
     if amplitude is None or amplitude.is_constant:
         segments = segments[:, amplitude.lo if amplitude else 0]
     else:

@@ -31,7 +31,9 @@ def decimator(
     The sets go round in these `periods`. Where there are several of those, `selection` picks one
     for each of the output's lanes. `time_slice` is what it may take of a shared multiplier.
     """
-    outputs, ages, wires = decimation.outputs, decimation.ages, flat(x)
+    outputs = decimation.outputs
+    ages = decimation.ages
+    wires = flat(x)
     clocks = outputs.spacing // wires[0].line.channels
     sets_by_lane, periods_in_beats = by_lane(periods, len(ages))
     selections: Sequence[Wire | None] = selection or [None] * len(ages)

@@ -14,7 +14,9 @@ def history(x: Wire, lags: Iterable[int], step: int | None = None) -> dict[int, 
 
     A lag of 1 is a `step` of the timeline: by default a frame, so each channel sees its own past.
     """
-    line, circuit, wanted = x.line, x.circuit, sorted(set(lags))
+    line = x.line
+    circuit = x.circuit
+    wanted = sorted(set(lags))
     step = line.channels if step is None else step
     gaps = [(b - a) * step for a, b in zip([0, *wanted], wanted)]
     x = x.at(max(x.time, soonest(line, max(gaps))))

@@ -71,7 +71,9 @@ def interpolator(
     x may have several lanes, one after another; and so has y, where its outputs need them. Each
     lane then takes the set lane_sets[chosen_set, lane].
     """
-    rows, line, lanes = branches(kernel, factors), x[0].line.frames, len(x) // kernel.shape[2]
+    rows = branches(kernel, factors)
+    line = x[0].line.frames
+    lanes = len(x) // kernel.shape[2]
     if lanes > 1:
         places = np.zeros((1, lanes), int) if lane_sets is None else lane_sets
         padding = ([(0, 0)] * 4 + [(lanes - 1 - lane, lane)] for lane in range(lanes))
@@ -138,7 +140,8 @@ def _multiplexed(form: Form, job: _Job) -> list[Wire]:
 
 
 def _at_once(form: Form, pairs: Sequence[tuple[int, int]], job: _Job) -> list[Wire]:
-    line, wires = job.x[0].line.frames, job.lanes * job.kernel.shape[2]
+    line = job.x[0].line.frames
+    wires = job.lanes * job.kernel.shape[2]
     y = form.build(job.x, line, job.chosen_set, lambda total: total)
     peak = max(max(part.hi, -part.lo) for part in job.x)
     bound = (np.abs(job.kernel).sum(axis=(3, 4), dtype=object) * peak).max(axis=0).ravel()
@@ -146,7 +149,8 @@ def _at_once(form: Form, pairs: Sequence[tuple[int, int]], job: _Job) -> list[Wi
         line.circuit.remark("Two mirrored branches, from their sum and their difference.")
         twice = Sum.of(y[first]) + y[second], Sum.of(y[first]) - y[second]
         y[first], y[second] = (each.total(2 * bound[first], "unfolded") >> 1 for each in twice)
-    outputs, time = job.outputs_from(_ready(job, y)), _ready(job, y) + 1
+    outputs = job.outputs_from(_ready(job, y))
+    time = _ready(job, y) + 1
     line.circuit.remark("The branches leave in turn.")
     y = held(y, interleaved(outputs, y[0].line.channels), max(time, outputs.origin + 1))
     branch = repeat_number(outputs, job.factor, latest(y)).on(y[0].line)
@@ -162,7 +166,8 @@ def _folded(kernel: np.ndarray, factor: int) -> tuple[np.ndarray, list[tuple[int
     folded, pairs = kernel.copy(), []
     for branch, part in np.ndindex(outputs, parts):
         if (mirror := branch // factor * factor + int(ends - branch) % factor) > branch:
-            near, far = kernel[:, branch, part], kernel[:, mirror, part]
+            near = kernel[:, branch, part]
+            far = kernel[:, mirror, part]
             before = len(products(near)) + len(products(far))
             is_alike = np.array_equal(*(np.abs(row).sum(axis=2) for row in (near, far)))
             if is_alike and len(products(near + far)) + len(products(near - far)) < before:

@@ -73,7 +73,8 @@ def multiplexings(
     """On one multiplier, or on one for each part; the smallest first. An output may take `clocks`,
     but to share its multiplier it should be done within `hoped`."""
     taps = kernel[:, 0, 0]
-    port_bits, widest = x[0].circuit.cells.multiplier_bits, max(part.width for part in x)
+    port_bits = x[0].circuit.cells.multiplier_bits
+    widest = max(part.width for part in x)
     between = x[0].line.frames.spacing // x[0].line.channels
     options = [
         (hoped, len(x), True),
@@ -152,10 +153,8 @@ def _on_one_multiplier(
     table, index = _coefficients(multiplexing, burst, tap, chosen_set)
     read = pooled_lookup if multiplexing.pools_memory else lookup
     products = scale(samples, table, index, read=read).total(name="product")
-    gain, peak = (
-        int(np.abs(multiplexing.taps).sum(axis=1).max()),
-        max(max(w.hi, -w.lo) for w in words),
-    )
+    gain = int(np.abs(multiplexing.taps).sum(axis=1).max())
+    peak = max(max(w.hi, -w.lo) for w in words)
     restart = _restart(outputs, products.time, multiplexing.words)
     total = accumulate(
         products, restart, len(multiplexing.lags), gain * peak, interleave=multiplexing.words
@@ -166,7 +165,8 @@ def _on_one_multiplier(
         slot_before = replace(total.at(total.time + 1), time=total.time)
         bound = gain * max(max(part.hi, -part.lo) for part in x)
         total = ((Sum.of(total) << low_bits) + slot_before).total(bound, "joined")
-    result, last = finish(total), range(multiplexing.slots - multiplexing.words, multiplexing.slots)
+    result = finish(total)
+    last = range(multiplexing.slots - multiplexing.words, multiplexing.slots)
     return [burst.pick(result, slot) for slot in last[multiplexing.limbs - 1 :: multiplexing.limbs]]
 
 
@@ -178,12 +178,15 @@ class _History:
     ) -> None:
         line, circuit = words[0].line, words[0].circuit
         # New samples keep arriving during the burst, and may not overwrite what is yet to be read.
-        crossing, self._step = Crossing(line, outputs), line.channels
+        crossing = Crossing(line, outputs)
+        self._step = line.channels
         samples = (multiplexing.taps.shape[1] - 1) * self._step + 1
         lead = _LEAD + 4 * (self._step > 1) + MUX_LATENCY * multiplexing.pools_memory
         samples += crossing.overrun(crossing.skew + multiplexing.slots + lead)
-        self._multiplexing, self._bits = multiplexing, address_bits(samples * multiplexing.words)
-        self._lo, self._hi = min(0, *(w.lo for w in words)), max(0, *(w.hi for w in words))
+        self._multiplexing = multiplexing
+        self._bits = address_bits(samples * multiplexing.words)
+        self._lo = min(0, *(w.lo for w in words))
+        self._hi = max(0, *(w.hi for w in words))
         circuit.remark(f"The input goes into a circular buffer of {1 << self._bits} words.")
         words = _one_after_another(words)
         strobes = [line.strobe(word.time) for word in words]
@@ -206,7 +209,9 @@ class _History:
 
     def read(self, burst: Burst, tap: Wire) -> Wire:
         """The word for each slot, with its mirror image added if the filter folds."""
-        multiplexing, head, bits = self._multiplexing, burst.spread(self.head), self._bits
+        multiplexing = self._multiplexing
+        head = burst.spread(self.head)
+        bits = self._bits
         lags = multiplexing.lags * self._step
         if multiplexing.lags[-1] == len(lags) - 1:
             lag = shift_add(tap, self._step).total(name="lag").within(0, int(lags[-1]))
@@ -224,7 +229,8 @@ class _History:
     def _word(
         self, name: str, burst: Burst, head: Wire, lag: Wire, place: Callable[[Value], Value]
     ) -> Wire:
-        bits, word_bits = self._bits, self._multiplexing.words.bit_length() - 1
+        bits = self._bits
+        word_bits = self._multiplexing.words.bit_length() - 1
 
         def logic(head: Value, lag: Value, slot: Value) -> Value:
             return head + Cat(slot[:word_bits], place(fitted(lag, unsigned(bits))))

@@ -32,11 +32,15 @@ class _OnPins(Elaboratable):
         self._top, self._clock = top, clock
 
     def elaborate(self, platform: Platform) -> Module:
-        m, top, locked, steady = Module(), self._top, Signal(), Signal()
+        m = Module()
+        top = self._top
+        locked = Signal()
+        steady = Signal()
         m.domains.sync = sync = ClockDomain()
         self._clock.connect(m, platform.request(platform.default_clk, dir="-"), sync.clk, locked)
         # Reset lasts a while after the PLL locks: an iCE40's RAM is not ready straight away.
-        waited, resetting = Signal(12, reset_less=True), Signal(init=1, reset_less=True)
+        waited = Signal(12, reset_less=True)
+        resetting = Signal(init=1, reset_less=True)
         m.submodules.lock = FFSynchronizer(locked, steady)
         with m.If(~steady):
             m.d.sync += waited.eq(0)
@@ -110,7 +114,8 @@ def build(
     routed = place_and_route(scratch, device, mhz, family.on_pins, seed, status)
     routed.require(mhz)
     status("Packing the bitstream")
-    path, packed = bitstream_path(design, board, output), f"top{family.bitstream}"
+    path = bitstream_path(design, board, output)
+    packed = f"top{family.bitstream}"
     family.packer.run([*device.packing, packed], scratch, makes=packed)
     record = {
         "format": 1,

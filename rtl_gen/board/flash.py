@@ -16,10 +16,8 @@ from .self_test import SelfTestVectors
 
 
 def current_bitstream(design: Design, board: Board, folder: Path) -> Path:
-    path, fix = (
-        bitstream_path(design, board, folder),
-        "run `rtl-gen build` with this spec and board",
-    )
+    path = bitstream_path(design, board, folder)
+    fix = "run `rtl-gen build` with this spec and board"
     try:
         built = json.loads(path.with_suffix(".json").read_text())["identity"]
         path.stat()

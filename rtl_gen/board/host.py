@@ -36,12 +36,10 @@ class Host:
     """`patience` is how many reads in a row may come back empty."""
 
     def __init__(self, design: Design, port: Port, patience: int) -> None:
-        self._design, self._port, self._patience, self._sizes = (
-            design,
-            port,
-            patience,
-            Sizes.of(design),
-        )
+        self._design = design
+        self._port = port
+        self._patience = patience
+        self._sizes = Sizes.of(design)
 
     def _exchange(self, request: bytes, size: int, silence: str) -> tuple[bytes, Status]:
         reply, quiet = b"", 0

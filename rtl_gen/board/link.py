@@ -32,7 +32,10 @@ class _Parser(wiring.Component):
         )
 
     def elaborate(self, platform: object) -> Module:
-        m, byte, got, inputs = Module(), Signal(8), Signal(), Signal(signed(9))
+        m = Module()
+        byte = Signal(8)
+        got = Signal()
+        inputs = Signal(signed(9))
         m.submodules.crc = crc = protocol.CHECKSUM.create()
         # A byte is fetched in one clock and used in the next, which keeps every path short.
         m.d.sync += [byte.eq(self.i.payload), got.eq(self.i.valid & self.i.ready)]
@@ -104,7 +107,8 @@ class _Replier(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, outputs = Module(), Signal(signed(25))
         count = Signal(range(max(protocol.IDENTITY_BYTES, self._sizes.output)))
-        word, checksum = Signal.like(self.samples.payload, reset_less=True), Signal(16)
+        word = Signal.like(self.samples.payload, reset_less=True)
+        checksum = Signal(16)
         counting = Signal()
         m.d.sync += counting.eq(0)
         with m.If(~self.begun):
@@ -202,7 +206,8 @@ class Link(wiring.Component):
         m.submodules.receiver = receiver = Receiver(self._divisor)
         m.submodules.transmitter = transmitter = Transmitter(self._divisor)
         buffer = Buffer(self._sizes.buffer, self._target)
-        parser, replier = _Parser(self._sizes), _Replier(self._sizes, self._identity)
+        parser = _Parser(self._sizes)
+        replier = _Replier(self._sizes, self._identity)
 
         is_flag, is_escape = (receiver.data == byte for byte in (protocol.FLAG, protocol.ESCAPE))
         add_restartable(m, receiver.strobe & is_flag, buffer=buffer, parser=parser, replier=replier)

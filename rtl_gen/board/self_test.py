@@ -49,7 +49,8 @@ class SelfTestVectors:
     @property
     def _fewest_inputs(self) -> int:
         """Beats enough to use every coefficient several times, if that takes under a second."""
-        spec, span = self.design.spec, math.ceil(2 * self.design.delay) + 1
+        spec = self.design.spec
+        span = math.ceil(2 * self.design.delay) + 1
         sets = self.design.datapath.details.get("coefficient_sets", 1)
         assert isinstance(sets, int)
         wanted = 4 * span + math.ceil(max(_OUTPUTS // spec.sink.channels, 16 * sets) / spec.ratio)
@@ -86,7 +87,8 @@ class SelfTestVectors:
 
     def _stimulus(self, beats: int) -> tuple[np.ndarray, dict[str, np.ndarray]]:
         source, ports = self.design.spec.source, self.design.datapath.controls
-        values, half = self._drawn(beats), (1 << self.fields[0] - 1) * (self.fields[0] > 1)
+        values = self._drawn(beats)
+        half = (1 << self.fields[0] - 1) * (self.fields[0] > 1)
         x = (np.stack(values[: self.noise_fields], axis=1) ^ half) - half
         left = np.arange(beats)[::-1] >> self.held_for
         controls = {}
@@ -153,7 +155,9 @@ class SelfTest(wiring.Component):
         return samples * self._test.design.spec.clocks_per_sample + 2 * self._patience
 
     def elaborate(self, platform: object) -> Module:
-        m, test, source = Module(), self._test, self._test.design.spec.source
+        m = Module()
+        test = self._test
+        source = self._test.design.spec.source
         (n, k), width, bits = test.trinomial, test.fresh_bits, test.fields[0]
         state = Signal(n, init=_SEED % (1 << n))
         left = Signal(signed(test.inputs.bit_length() + 1), init=test.inputs - 1)

@@ -30,7 +30,9 @@ class Signature(wiring.Component):
         )
 
     def elaborate(self, platform: object) -> Module:
-        m, data, valid = Module(), Signal.like(self.data, reset_less=True), Signal()
+        m = Module()
+        data = Signal.like(self.data, reset_less=True)
+        valid = Signal()
         m.d.sync += [data.eq(self.data), valid.eq(self.valid)]
         places = range(0, len(data), _BITS)
         matching = Signal(len(places))

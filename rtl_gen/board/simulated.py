@@ -38,7 +38,8 @@ class SimulatedPort:
         return len(data)
 
     def read(self, size: int, /, clocks: int | None = None) -> bytes:
-        data, timeout = create_string_buffer(size), c_uint64(clocks or self._timeout)
+        data = create_string_buffer(size)
+        timeout = c_uint64(clocks or self._timeout)
         count = self._library.line_read(self._line, data, c_uint64(size), timeout)
         return data.raw[:count]
 

@@ -36,8 +36,10 @@ class BoardTop(wiring.Component):
     def __init__(self, design: Design, target: str, clock: float, baud: int) -> None:
         super().__init__({"rx": wiring.In(1, init=1), "tx": wiring.Out(1), "led": wiring.Out(1)})
         test = SelfTestVectors(design)
-        self._design, self._blink_bits = design, int(clock / 4).bit_length()
-        self.divisor, self.identity = divisor(clock, baud), identity(design, test.outputs)
+        self._design = design
+        self._blink_bits = int(clock / 4).bit_length()
+        self.divisor = divisor(clock, baud)
+        self.identity = identity(design, test.outputs)
         self._link = Link(Sizes.of(design), self.identity, self.divisor, target)
         self.core = design.core(target)
         self.self_test = SelfTest(test, Timing.of(design, self.core).patience)

@@ -7,7 +7,9 @@ from amaranth.lib.cdc import FFSynchronizer
 
 def _ticks(m: Module, divisor: int, running: Value, first: int) -> Signal:
     """High for one clock in each bit, from the `first` clock of `running`, counted from 1."""
-    count, is_last, tick = Signal(range(divisor)), Signal(), Signal()
+    count = Signal(range(divisor))
+    is_last = Signal()
+    tick = Signal()
     m.d.sync += [is_last.eq(count == divisor - 2), tick.eq(running & (count == first - 2))]
     # All its bits are cleared alike. Loading any other number gives them different resets, which
     # on an iCE40 cuts the carry chain into slow pieces.
@@ -27,7 +29,10 @@ class Receiver(wiring.Component):
         self._divisor = divisor
 
     def elaborate(self, platform: object) -> Module:
-        m, line, busy, bits = Module(), Signal(init=1), Signal(), Signal(10)
+        m = Module()
+        line = Signal(init=1)
+        busy = Signal()
+        bits = Signal(10)
         m.submodules.synchroniser = FFSynchronizer(self.rx, line, init=1)
         middle = _ticks(m, self._divisor, busy, self._divisor // 2)
         m.d.sync += self.strobe.eq(0)

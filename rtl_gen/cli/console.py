@@ -47,7 +47,8 @@ class Activity:
     """A live bar on a terminal. Elsewhere, a line for each step, and now and then the time left."""
 
     def __init__(self, progress: Progress, total: int | None) -> None:
-        self._progress, self._task = progress, progress.add_task("", total=total)
+        self._progress = progress
+        self._task = progress.add_task("", total=total)
         self._total, self._done = total, 0.0
         self._started = time.monotonic()
         self._next_line = self._started + _FIRST_LINE

@@ -11,7 +11,8 @@ from .recordings import chunks, open_input, open_output, output_rate, report_cli
 
 def run(args: Namespace) -> None:
     spec = load(args.spec)
-    recording, controls = open_input(args, spec), settings(args)
+    recording = open_input(args, spec)
+    controls = settings(args)
     model, outputs = planned(spec, args.spec).model(), 0
     with open_output(args, spec, recording.count) as write, activity(recording.count) as progress:
         for chunk in chunks(recording, spec):
@@ -20,7 +21,7 @@ def run(args: Namespace) -> None:
             outputs += len(y)
             progress.advance(len(chunk))
     report_clipping(recording, model.clipped)
-    each = f" in each of {spec.sink.channels} channels" * (spec.sink.channels > 1)
+    each = f" in each of {spec.sink.channels} channels" if spec.sink.channels > 1 else ""
     print(
         f"Wrote {outputs} samples{each} at {hertz_text(output_rate(args, spec))} to {args.output}."
     )

@@ -27,7 +27,8 @@ class _Findings:
 
     @classmethod
     def of(cls, design: Design, target: str) -> "_Findings":
-        core, choice = sketch(design, target), Choice.of(design, target)
+        core = sketch(design, target)
+        choice = Choice.of(design, target)
         return cls(design, core, choice, [cls.of(stage, target) for stage in stages(design)])
 
 

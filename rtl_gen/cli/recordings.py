@@ -40,7 +40,8 @@ def open_input(args: Namespace, spec: Spec) -> Recording:
     for warning in recording.warnings:
         warn(warning)
     if recording.channels != spec.channels:
-        count, kind = recording.channels, "I/Q" if recording.parts == 2 else "real"
+        count = recording.channels
+        kind = "I/Q" if recording.parts == 2 else "real"
         raise InputError(
             f"has {count} {kind} channel{'s' * (count != 1)}, but the spec has {spec.channels}; "
             f"give a file with as many, or set channels = {count}",

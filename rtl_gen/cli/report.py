@@ -20,7 +20,9 @@ def run(args: Namespace) -> None:
     if device and not args.device and not (YOSYS.find() and device.family.nextpnr.find()):
         warn(f"the page has no routed figures for the {device.name}; those need the synth extra")
         device = None
-    target, design, result = target_for(spec, device, args.target), planned(spec, args.spec), None
+    target = target_for(spec, device, args.target)
+    design = planned(spec, args.spec)
+    result = None
     with replacing(args.output) as page, TemporaryDirectory() as scratch, activity() as progress:
         if device:
             result = device, synth(design, device, target, Path(scratch), 1, progress.status)

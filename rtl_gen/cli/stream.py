@@ -37,7 +37,8 @@ def _opened(args: Namespace, design: Design, progress: Activity) -> serial.Seria
 
 def run(args: Namespace) -> None:
     spec, controls = load(args.spec), settings(args)
-    recording, design = open_input(args, spec), planned(spec, args.spec)
+    recording = open_input(args, spec)
+    design = planned(spec, args.spec)
     model, outputs = design.model(), 0
     with (
         open_output(args, spec, recording.count) as write,

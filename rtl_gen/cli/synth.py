@@ -23,7 +23,8 @@ def run(args: Namespace) -> None:
     if not (name := args.device or spec.device):
         raise InputError("is missing; give it, or the spec's `device` key", key="--device")
     device = device_named(name)
-    target, design = target_for(spec, device, args.target), planned(spec, args.spec)
+    target = target_for(spec, device, args.target)
+    design = planned(spec, args.spec)
     with workspace(args.keep) as folder, activity() as progress:
         routed = synth(design, device, target, folder, args.seed, progress.status)
     print(f"{spec.name}: {design.structure}, {target} target, on the {device.name}")

@@ -22,7 +22,8 @@ def errors(design: Design) -> np.ndarray | None:
     count = int(np.clip(max(4000 / float(spec.ratio), 6 * design.delay), 16, 400_000))
     values = np.random.RandomState(1).randint(*spec.source.half_scale(), (count, 2), np.int64)
     x = spec.source.amplitudes(values) @ [1, 1j]
-    wanted, top = ideal(design, x if spec.input.complex else x.real), spec.sink.full_scale
+    wanted = ideal(design, x if spec.input.complex else x.real)
+    top = spec.sink.full_scale
     parts = np.c_[wanted.real, wanted.imag][:, : spec.sink.parts].clip(-top, top - 1)
     y = design.first_channel(values if spec.input.complex else values[:, 0])
     return (y.reshape(parts.shape) - parts).ravel()

@@ -54,7 +54,8 @@ def _draw(axes: Axes, found: Sweep, gains: Gains | None, f: np.ndarray, origin: 
     if gains:
         places, level = _envelope(gains, f)
         axes.plot(places - origin, level, linewidth=0.8, label="computed from the taps")
-    tones, style = decibels(np.abs(found.gain)), "." if gains else ".-"
+    tones = decibels(np.abs(found.gain))
+    style = "." if gains else ".-"
     label = "tones through the bit-true model"
     axes.plot(found.frequency - origin, tones, style, markersize=3, linewidth=0.8, label=label)
     top = max(tones.max(), 0) + 8
@@ -72,11 +73,14 @@ def _legend_below(figure: Figure, axes: Axes) -> None:
 
 def response(found: Sweep, gains: Gains | None) -> Figure:
     figure, (whole, close) = _panels("Response", "Around the passband")
-    f, passed, mask = found.frequency, found.frequency[found.passed], found.mask
+    f = found.frequency
+    passed = found.frequency[found.passed]
+    mask = found.mask
     level = decibels(np.abs(found.gain))
     loud = f[level > level.max() - (mask.attenuation if mask else 50) + 3]
     bound = max(np.ptp(loud), np.ptp(passed)) * 0.6 + 1e-9 * np.ptp(f)
-    low, high = max(loud[0] - bound, f[0]), min(loud[-1] + bound, f[-1])
+    low = max(loud[0] - bound, f[0])
+    high = min(loud[-1] + bound, f[-1])
     _draw(close, found, gains, np.linspace(low, high, _POINTS))
     _in_hertz(close, "frequency", "dB")
     if np.ptp(f) < _NARROW * np.ptp(passed) or not gains:
@@ -86,7 +90,7 @@ def response(found: Sweep, gains: Gains | None) -> Figure:
         middle = 0 if passed[0] == 0 else (passed[0] + passed[-1]) / 2
         distances = np.geomspace((passed[-1] - middle) / 4, f[-1] - middle, _POINTS)
         _draw(whole, found, gains, middle + distances, middle)
-        label = "frequency" + " above the centre" * bool(middle)
+        label = "frequency" + (" above the centre" if middle else "")
         whole.set(xscale="log", xlabel=label, ylabel="dB")
         whole.xaxis.set_major_formatter(EngFormatter("Hz"))
     _legend_below(figure, close)
@@ -97,7 +101,8 @@ def neighbours(found: Sweep, gains: Gains, offsets: Sequence[float]) -> Figure:
     """The first channel, among those whose centres are so far from its own."""
     figure, (axes,) = _panels("Neighbouring channels")
     passed = found.frequency[found.passed]
-    low, high = passed[0] + min(0, *offsets), passed[-1] + max(0, *offsets)
+    low = passed[0] + min(0, *offsets)
+    high = passed[-1] + max(0, *offsets)
     f = np.linspace(low - np.ptp(passed), high + np.ptp(passed), _POINTS)
     for number, offset in enumerate(offsets):
         places, level = _envelope(gains, f - offset)
@@ -111,7 +116,8 @@ def neighbours(found: Sweep, gains: Gains, offsets: Sequence[float]) -> Figure:
 
 def passband(found: Sweep, gains: Gains | None, delay: float, rate: float) -> Figure:
     figure, (left, right) = _panels("Passband", "Group delay")
-    f, gain = found.frequency[found.passed], found.gain[found.passed]
+    f = found.frequency[found.passed]
+    gain = found.gain[found.passed]
     level = decibels(np.abs(gain))
     if gains:
         fine = np.linspace(f[0], f[-1], 1000)
@@ -158,12 +164,15 @@ def images(found: Sweep, rate: float, out_rate: float) -> Figure:
     """Of an interpolator, by distance from the carrier."""
     figure, panels = _panels("Images against the mask", "The nearest images")
     f, beside = found.offset, found.beside
-    tones, level = found.frequency[found.passed], decibels(np.abs(found.gain[found.passed]))
+    tones = found.frequency[found.passed]
+    level = decibels(np.abs(found.gain[found.passed]))
     if is_even := found.frequency[0] >= 0:  # Real taps treat negative frequencies alike.
         beside = np.maximum(beside, np.interp(-f, f, beside))
-    middle, top = (tones[0] + tones[-1]) / 2, max(level.max(), 0) + 8
+    middle = (tones[0] + tones[-1]) / 2
+    top = max(level.max(), 0) + 8
     for axes, bound in zip(panels, (out_rate, 2.6 * rate)):
-        low, high = max(middle - bound, 0 if is_even else f[0]), min(middle + bound, f[-1])
+        low = max(middle - bound, 0 if is_even else f[0])
+        high = min(middle + bound, f[-1])
         shown = np.flatnonzero((f >= low) & (f <= high))
         starts = np.arange(0, len(shown), 1 + len(shown) // 1500)
         peaks = np.maximum.reduceat(beside[shown], starts)
@@ -174,14 +183,15 @@ def images(found: Sweep, rate: float, out_rate: float) -> Figure:
         if mask := found.mask:
             _shade_stopbands(axes, mask, f, top)
         axes.set(xlim=(low, high), ylim=(_floor(found), top))
-        _in_hertz(axes, "output frequency" + ", from the centre" * (not is_even), "dB")
+        _in_hertz(axes, "output frequency" + (", from the centre" if not is_even else ""), "dB")
     _legend_below(figure, panels[0])
     return figure
 
 
 def poles(places: np.ndarray) -> Figure:
     figure, (plane, margin) = _panels("Quantised poles in z^D", "Distance inside the unit circle")
-    circle, both = np.exp(2j * np.pi * np.linspace(0, 1, 361)), np.r_[places, places.conj()]
+    circle = np.exp(2j * np.pi * np.linspace(0, 1, 361))
+    both = np.r_[places, places.conj()]
     plane.plot(circle.real, circle.imag, color="grey", linewidth=0.8)
     plane.plot(both.real, both.imag, "x")
     plane.set_aspect("equal")

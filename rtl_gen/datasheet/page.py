@@ -96,7 +96,9 @@ def _neighbours(spec: Spec) -> list[float]:
 
 
 def _measurements(design: Design, heading: str) -> Iterator[str]:
-    found, error, gains = sweep(design), errors(design), computed(design)
+    found = sweep(design)
+    error = errors(design)
+    gains = computed(design)
     reference = "output.gain" if design.datapath.passband_gain == 1 else "the given taps' passband"
     if settings := list(usage.rates(design)):
         yield _tag(heading, "Rates") + _table(usage.RATE_HEADINGS, settings)

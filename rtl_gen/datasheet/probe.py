@@ -55,7 +55,8 @@ class Probe:
     ) -> tuple[complex, np.ndarray]:
         """The tone's gain, and the spectrum of all else that comes out."""
         design, spec = self.design, self.design.spec
-        rate, first = float(spec.sample_rate), math.ceil(self.settle * spec.ratio)
+        rate = float(spec.sample_rate)
+        first = math.ceil(self.settle * spec.ratio)
         when = (first + np.arange(self.outputs)) / float(spec.ratio)
         window = signal.get_window("flattop", self.outputs)
         window /= window.sum()
@@ -117,7 +118,8 @@ def _is_quadrature_mixed(spec: Spec) -> bool:
 
 def _port_values(spec: Spec, tone: np.ndarray, random: np.random.Generator) -> np.ndarray:
     """Dither turns the input's rounding from lines into noise, which averages out."""
-    wanted, dither = np.c_[tone.real, tone.imag], random.random((len(tone), 2))
+    wanted = np.c_[tone.real, tone.imag]
+    dither = random.random((len(tone), 2))
     if spec.input.bits > 1:
         return np.floor(wanted + dither).astype(np.int64)
     # A first-order sigma-delta modulator.

@@ -69,13 +69,15 @@ class Sweep:
 def _mask(spec: Spec) -> Mask | None:
     if isinstance(spec, ResamplerSpec):
         edges, center = spec.response, abs(float(spec.center[0]))
-        passband, stopband = float(edges.passband), float(edges.stopband)
+        passband = float(edges.passband)
+        stopband = float(edges.stopband)
         below = center - stopband if center else -math.inf
         band = max(center - passband, 0), center + passband
         return Mask(band, below, center + stopband, edges.ripple, edges.attenuation)
     if not isinstance(spec, MultirateSpec) or not (bands := spec.bands):
         return None
-    rate, levels = float(spec.fast_rate), (bands.ripple, bands.attenuation)
+    rate = float(spec.fast_rate)
+    levels = (bands.ripple, bands.attenuation)
     low, high = (float(edge) * rate for edge in bands.passband)
     below = -math.inf if bands.stop_below is None else float(bands.stop_below) * rate
     above = float(bands.stop_above or math.inf) * rate
@@ -151,9 +153,12 @@ def _frequencies(design: Design, tones: int) -> tuple[np.ndarray, tuple[float, f
 
 
 def sweep(design: Design) -> Sweep:
-    probe, mask, rate = Probe.of(design), _mask(design.spec), float(design.spec.out_rate)
+    probe = Probe.of(design)
+    mask = _mask(design.spec)
+    rate = float(design.spec.out_rate)
     f, band = _frequencies(design, probe.affordable_tones)
-    shift, passed = _shift(design.spec, sum(band) / 2), (f >= band[0]) & (f <= band[1])
+    shift = _shift(design.spec, sum(band) / 2)
+    passed = (f >= band[0]) & (f <= band[1])
     stopped = (np.abs(f + shift) > rate / 2) & ~passed
     if mask:
         stopped = (f <= mask.stop_below) | (f >= mask.stop_above)
@@ -161,7 +166,8 @@ def sweep(design: Design) -> Sweep:
     def folded(frequency: np.ndarray) -> np.ndarray:
         return (frequency + rate / 2) % rate - rate / 2
 
-    bins, random = np.fft.fftfreq(probe.outputs, 1 / rate), np.random.default_rng(1)
+    bins = np.fft.fftfreq(probe.outputs, 1 / rate)
+    random = np.random.default_rng(1)
     gains, spurs, beside = [], [], np.zeros(probe.outputs)
     for tone, amplitude, is_passed in zip(f, amplitudes(design, stopped & bool(mask)), passed):
         gain, rest = probe.measure(tone, amplitude, shift, random)

@@ -46,7 +46,8 @@ def example(spec: Spec, port: Control) -> tuple[str, int]:
     if port.name == "delay":
         return f"for a quarter of a sample, 2^{port.bits} / 4", whole // 4
     if isinstance(spec, ResamplerSpec):
-        timing, rates = Timing.of(spec), (spec.out_rate * _FASTER, spec.sample_rate)
+        timing = Timing.of(spec)
+        rates = (spec.out_rate * _FASTER, spec.sample_rate)
         over, under = rates if timing.decimates else rates[::-1]
         sum_text = (
             f"round(2^{timing.step_fraction_bits} * {float(over):.10g} / {float(under):.10g})"

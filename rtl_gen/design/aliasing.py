@@ -37,7 +37,8 @@ def _grid(goal: Goal, rate: int) -> np.ndarray:
         count = 16 + int(np.log(furthest / (high - low)) * _POINTS_OUTSIDE)
         return np.geomspace(high - low, furthest, count)[1:]
 
-    below, above = high - distances(high - bottom)[::-1], low + distances(top - low)
+    below = high - distances(high - bottom)[::-1]
+    above = low + distances(top - low)
     return np.r_[below, np.linspace(low, high, _POINTS), above]
 
 

@@ -126,7 +126,8 @@ def _half_band(bands: Bands, length: int) -> np.ndarray | None:
     """A highpass is the mirror image of a lowpass."""
     if bands.stop_below is None:
         return half_band(bands, length)
-    passband, stopband = (Fraction(0), NYQUIST - bands.passband[0]), NYQUIST - bands.stop_below
+    passband = (Fraction(0), NYQUIST - bands.passband[0])
+    stopband = NYQUIST - bands.stop_below
     taps = half_band(Bands(passband, None, stopband, bands.ripple, bands.attenuation), length)
     return None if taps is None else taps * (-1.0) ** (np.arange(length) - length // 2)
 

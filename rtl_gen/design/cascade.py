@@ -121,7 +121,8 @@ def _anti_alias_filter(stages: Sequence[AntiAlias], interpolates: bool) -> Filte
         return Filter.of_integers(
             only.structure, only.factor, only.integers, 2.0**-bits, interpolates
         )
-    longest, rows = max(len(stage.integers) for stage in stages), []
+    longest = max(len(stage.integers) for stage in stages)
+    rows = []
     for stage in stages:
         gain = (stage.factor if interpolates else 1) << bits - stage.fraction_bits
         # A decimator's sets fold only if they have one middle. Leading zeros would lengthen an
@@ -160,7 +161,8 @@ def _compensation_filter(
     spec: MultirateSpec, factors: tuple[int, ...], each: Sequence[Compensation]
 ) -> Filter:
     """It answers for the response of the whole cascade."""
-    goals, longest = goals_of(spec), max(len(own.taps) for own in each)
+    goals = goals_of(spec)
+    longest = max(len(own.taps) for own in each)
     gains = np.resize(factors if spec.interpolates else 1, len(each))
     taps = [
         np.pad(own.taps, (longest - len(own.taps)) // 2) * gain for own, gain in zip(each, gains)

@@ -27,7 +27,8 @@ class Grid:
     """The frequencies at which a filter is judged, in cycles a sample and in rising order."""
 
     def __init__(self, length: int, bands: Sequence[tuple[float, float]], target: Target) -> None:
-        self.length, self._size = length, 1 << max(12, (24 * length).bit_length())
+        self.length = length
+        self._size = 1 << max(12, (24 * length).bit_length())
         even = fft.rfftfreq(self._size)
         is_kept, crowded = np.zeros(len(even), bool), []
         for low, high in bands:
@@ -35,7 +36,8 @@ class Grid:
             offsets = bound * np.linspace(0, 1, _EDGE_POINTS, endpoint=False) ** 2
             crowded += [low + offsets, high - offsets]
             is_kept |= (even >= low + bound) & (even <= high - bound)
-        self._bins, near_edges = np.flatnonzero(is_kept), np.concatenate(crowded)
+        self._bins = np.flatnonzero(is_kept)
+        near_edges = np.concatenate(crowded)
         self._times = np.arange(length) - (length - 1) / 2
         self._cosines = np.cos(2 * np.pi * np.outer(near_edges, self._times[length // 2 :]))
         self._undelay = np.exp(1j * np.pi * even[self._bins] * (length - 1))
@@ -70,7 +72,8 @@ def exchange(grid: Grid) -> tuple[np.ndarray, float]:
         if not np.isfinite(taps).all():
             break
         error = grid.error(taps)
-        worst, peaks = np.abs(error).max(), _alternation(error, count)
+        worst = np.abs(error).max()
+        peaks = _alternation(error, count)
         if worst < np.abs(least).max():
             best, least = taps, error
         if len(peaks) < count:  # Rounding has hidden some, so the same reference is solved again.
@@ -109,7 +112,8 @@ def _levelling(grid: Grid, reference: np.ndarray, error: np.ndarray) -> np.ndarr
     """The taps to take away, to leave an error of one size and of alternating sign at these places.
     Their gain is found by barycentric interpolation, at the frequencies of a DFT."""
     length, f = grid.length, grid.f[reference]
-    x, scales = _abscissa(f), grid.weights[reference] * _fixed_factor(length, f)
+    x = _abscissa(f)
+    scales = grid.weights[reference] * _fixed_factor(length, f)
     signs = (-1.0) ** np.arange(len(x))
     spans = np.concatenate([_log_products(block) for block in _differences(x, x)])
     weights = signs * np.exp(spans.min() - spans)
@@ -149,7 +153,8 @@ def _log_products(block: np.ndarray) -> np.ndarray:
 
 def _alternation(error: np.ndarray, count: int) -> np.ndarray:
     """The places of up to so many of the largest peaks, of alternating sign."""
-    size, lobes = np.abs(error), np.r_[0, np.cumsum(np.diff(error < 0))]
+    size = np.abs(error)
+    lobes = np.r_[0, np.cumsum(np.diff(error < 0))]
     starts = np.flatnonzero(np.diff(lobes, prepend=-1))
     tops = np.flatnonzero(size == np.maximum.reduceat(size, starts)[lobes])
     peaks = tops[np.diff(lobes[tops], prepend=-1) > 0]

@@ -38,7 +38,8 @@ def designed_for(spec: MultirateSpec, length: int | None) -> Prototype:
 
 
 def _from_samples(spec: MultirateSpec) -> Prototype:
-    table, samples = spec.frequency_sampling, frequency_samples(spec)
+    table = spec.frequency_sampling
+    samples = frequency_samples(spec)
     assert table and isinstance(samples.mask, GivenMask)
     if table.pipeline:
         raise Unsuitable(
@@ -51,7 +52,8 @@ def _from_samples(spec: MultirateSpec) -> Prototype:
 
 def _from_taps(spec: MultirateSpec) -> Prototype:
     assert spec.response and spec.response.taps
-    values, unit = np.array(spec.response.taps), spec.response.taps_scale
+    values = np.array(spec.response.taps)
+    unit = spec.response.taps_scale
     if not 1e-30 < np.abs(values).max() * abs(unit or 1) < 1e30:
         raise InputError("the taps are out of range; scale them nearer to 1", key="response.taps")
     is_whole, notes = np.all(values == np.rint(values)), []
@@ -63,7 +65,8 @@ def _from_taps(spec: MultirateSpec) -> Prototype:
         taps, unit = values / peak, 1 / peak
     else:
         taps = _without_float_noise(values * (unit or 1))
-    top, parts = 1 << _MULTIPLIER_BITS - 1, np.r_[values.real, values.imag]
+    top = 1 << _MULTIPLIER_BITS - 1
+    parts = np.r_[values.real, values.imag]
     fits = is_whole and -top <= parts.min() and parts.max() < top
     return replace(
         _given(spec, taps), integers=values if fits else None, unit=unit or 1, notes=tuple(notes)

@@ -39,9 +39,12 @@ def one_sided(before: Aliasing) -> Compensation | None:
 
 def matching(before: Aliasing, up_factor: int) -> Compensation | None:
     """An interpolator's given taps have a gain of `up_factor`, which the result leaves out."""
-    goal, given, f = before.goal, before.goal.given, _bins(before)
+    goal = before.goal
+    given = before.goal.given
+    f = _bins(before)
     assert given and given.given
-    response, peak = _given_response(before, f) / up_factor, given.given.peak / up_factor
+    response = _given_response(before, f) / up_factor
+    peak = given.given.peak / up_factor
     gain = given.passband_gain / up_factor if goal.edges else peak
     conditions: list[_Condition] = [
         (before.amplitude(f), response, goal.passed * peak),
@@ -79,7 +82,8 @@ def _given_response(before: Aliasing, f: np.ndarray) -> np.ndarray:
     """Without its delay. At half the rate, a fraction of a sample would leave a jump in phase."""
     goal = before.goal
     assert goal.given
-    size, delay = len(f) * goal.factor // before.rate, energy_center(goal.given.taps)
+    size = len(f) * goal.factor // before.rate
+    delay = energy_center(goal.given.taps)
     spend(size / 10)
     response = fft.fft(goal.given.taps, size)[np.rint(f / goal.factor * size).astype(int)]
     delay = round(delay) if goal.reaches_nyquist else delay

@@ -43,7 +43,9 @@ class _Fit:
         self, basis: np.ndarray, wanted: np.ndarray, give_up: float, enough: float
     ) -> None:
         self._basis, self._wanted, self._give_up, self._enough = basis, wanted, give_up, enough
-        self.best, self.lower, self.upper = np.zeros(basis.shape[1]), 0.0, np.inf
+        self.best = np.zeros(basis.shape[1])
+        self.lower = 0.0
+        self.upper = np.inf
 
     @property
     def _settled(self) -> bool:
@@ -87,7 +89,8 @@ class _Fit:
             level = around[1:-1]
             peaks = np.flatnonzero((level >= around[:-2]) & (level >= around[2:]) & (level > floor))
             peaks = peaks[np.argsort(-level[peaks])[: 3 * size + 16]]
-            active, signs = np.r_[active, peaks], np.r_[signs, np.sign(error[peaks])]
+            active = np.r_[active, peaks]
+            signs = np.r_[signs, np.sign(error[peaks])]
             spend(len(active) * size**2 / 30 + 3000)
             # The steps are kept short, which keeps rows that are not yet in the program in check.
             solved = linprog(
@@ -99,5 +102,6 @@ class _Fit:
             )
             if solved.x is None:
                 return
-            error, floor = self._error(start + solved.x[:-1] * unit * gain), solved.x[-1] * unit
+            error = self._error(start + solved.x[:-1] * unit * gain)
+            floor = solved.x[-1] * unit
             self.lower = max(self.lower, floor)

@@ -169,9 +169,12 @@ def of_bands(bands: Bands, length: int) -> np.ndarray:
     gap = transition(bands)
     edges, gains, cutoffs = [low, high], [1], []
     if bands.stop_below:
-        edges, gains, cutoffs = [0, low - gap, *edges], [0, 1], [low - gap / 2]
+        edges = [0, low - gap, *edges]
+        gains = [0, 1]
+        cutoffs = [low - gap / 2]
     if bands.stop_above:
-        edges, gains = [*edges, min(high + gap, 0.5), 0.5], [*gains, 0]
+        edges = [*edges, min(high + gap, 0.5), 0.5]
+        gains = [*gains, 0]
         cutoffs.append(high + gap / 2)
     window = ("kaiser", signal.kaiser_beta(signal.kaiser_atten(length, 2 * gap)))
     designs = [signal.firwin(length, cutoffs, window=window, pass_zero=low == 0, scale=False, fs=1)]

@@ -186,7 +186,8 @@ def _stop_grid(low: float, high: float, length: int, type: int, dense: int = 12)
 
 @lru_cache(maxsize=16)
 def _from_table(table: FrequencySampling) -> Samples:
-    length, phases = table.length, table.phases or [None] * len(table.gains)
+    length = table.length
+    phases = table.phases or [None] * len(table.gains)
     numbers = range(table.first, table.first + len(table.gains))
     gains = np.array([math.nan if gain == "auto" else gain for gain in table.gains])
     units = [_bin(length, table.type, k, 1, phase) for k, phase in zip(numbers, phases)]
@@ -252,7 +253,8 @@ def _from_edges(bands: Bands, fixed: int | None) -> Samples | None:
                     math.ceil((bands.stop_above or 0.5) * length) + 1,
                 )
             ]
-            low, high = -1 if bands.stop_below is None else bands.stop_below, bands.stop_above or 1
+            low = -1 if bands.stop_below is None else bands.stop_below
+            high = bands.stop_above or 1
             bins = [b for b in bins if low < b.frequency < high and 0 <= b.frequency <= 0.5]
             if bins and (best is None or len(bins) < len(best.bins)):
                 best = _fitted(bands, length, type, bins) or best

@@ -25,7 +25,8 @@ def shaped(
 
 def _windowed(grid: Grid, passband: _Edges, stopband: _Edges) -> np.ndarray:
     """The passband's shape is carried on in a straight line, to the middle of each gap."""
-    length, is_passed = grid.length, (grid.f >= passband[0]) & (grid.f <= passband[1])
+    length = grid.length
+    is_passed = (grid.f >= passband[0]) & (grid.f <= passband[1])
     f, wanted = grid.f[is_passed], grid.wanted[is_passed]
     bins = fft.rfftfreq(1 << (24 * length).bit_length())
     ideal, step, gaps = np.interp(bins, f, wanted), bins[1], []

@@ -71,10 +71,12 @@ def vectors(design: Design, model: GoldenModel, segments: Iterable[Segment]) -> 
     """With lanes, zeros follow the last segment until every output has filled a beat."""
     (source, sink), ports = design.spec.beats, design.datapath.controls
     frames = source.frames_per_beat
-    inputs, outputs = Regrouper(frames), Regrouper(sink.frames_per_beat)
+    inputs = Regrouper(frames)
+    outputs = Regrouper(sink.frames_per_beat)
 
     def played(segment: Segment) -> Vectors:
-        x, is_junk = source.shaped(segment.samples), segment.mode == Mode.JUNK
+        x = source.shaped(segment.samples)
+        is_junk = segment.mode == Mode.JUNK
         controls = control_values(ports, segment.controls, len(x))
         y = np.zeros(sink.shape(0), int) if is_junk else model.process(x, **controls)
         x, *values = (Regrouper(frames) if is_junk else inputs)(x, *controls.values())
@@ -115,7 +117,8 @@ def self_test(design: Design, seed: int = 1) -> list[Segment]:
     # The legacy generator's stream is frozen, so a bundle does not change with NumPy's version.
     spec, random = design.spec, np.random.RandomState(seed)
     lowest, highest, parts = spec.source.lowest, spec.source.highest, spec.source.parts
-    frame, per_beat = (spec.channels, parts), spec.source.frames_per_beat
+    frame = (spec.channels, parts)
+    per_beat = spec.source.frames_per_beat
     taps = _strongest_branch(design)
     span = len(taps)
     length = max(span + math.ceil(12 / spec.ratio), 96 // spec.outputs_per_input)
@@ -150,7 +153,8 @@ def self_test(design: Design, seed: int = 1) -> list[Segment]:
         * (spec.outputs_per_input if spec.interpolates else 1)
     )
     affordable = max(_AFFORDABLE_CLOCKS // clocks, 4 * spec.inputs_per_output)
-    thorough, length = span <= affordable, min(length, affordable)
+    thorough = span <= affordable
+    length = min(length, affordable)
     first = worst(Mode.FREE, 0, 1)
     segments = [
         noise(Mode.JUNK, min(span, affordable) + 37 * per_beat, (lowest, highest + 1)),

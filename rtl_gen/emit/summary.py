@@ -46,7 +46,11 @@ class Choice:
     @property
     def rows(self) -> list[list[object]]:
         return [
-            ["*" * (each["structure"] == self.chosen), each["structure"], *map(each.get, COLUMNS)]
+            [
+                "*" if each["structure"] == self.chosen else "",
+                each["structure"],
+                *map(each.get, COLUMNS),
+            ]
             for each in self.entries
             if "skipped" not in each
         ]
@@ -85,7 +89,7 @@ def headline(design: Design) -> str:
 
 def _counted(noun: str, inputs: int, outputs: int) -> str:
     if inputs == outputs:
-        return f", {inputs} {noun}s" * (inputs > 1)
+        return f", {inputs} {noun}s" if inputs > 1 else ""
     return f", {inputs} {noun}{'s' * (inputs > 1)} in and {outputs} out"
 
 
@@ -127,10 +131,8 @@ def fit(design: Design, core: Core, target: str) -> dict[str, object]:
     if chip := next((chip for chip in chips if not Capacity.on(chip).over(core.cost)), None):
         found["fits"] = f"{chip.name}: {_shares(Capacity.on(chip), core)}"
     elif chips:
-        shares, advice = (
-            _shares(Capacity.on(chips[-1]), core),
-            "give `device` to have the plan fit it",
-        )
+        shares = _shares(Capacity.on(chips[-1]), core)
+        advice = "give `device` to have the plan fit it"
         found["DOES NOT FIT"] = f"{chips[-1].name}: {shares}; {advice}"
     if (budget := Capacity.budgeted(spec)).most:
         found["budget"] = _shares(budget, core)

@@ -35,7 +35,8 @@ def read_coe(text: str) -> Series:
     fields = dict(zip(keys, parts[1::2]))
     if keys.count("coefdata") != 1:
         raise InputError("needs one `coefdata = ...` statement")
-    radix, data = fields.get("radix", "").strip(), fields["coefdata"]
+    radix = fields.get("radix", "").strip()
+    data = fields["coefdata"]
     if radix not in ("2", "10", "16"):
         raise InputError(f"the radix is {radix or 'missing'}; give `radix = 10;`, 2 or 16")
     bits = fields.get("coefficient_width", "").strip()

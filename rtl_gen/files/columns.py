@@ -22,7 +22,7 @@ _PARTS = [
 
 def listing(named: Mapping[int, Series]) -> str:
     each = [f"{n} ({s.name[:30]})" if s.name else str(n) for n, s in list(named.items())[:12]]
-    return ", ".join(each) + ", …" * (len(named) > 12)
+    return ", ".join(each) + (", …" if len(named) > 12 else "")
 
 
 def chosen(named: Mapping[int, Series], choice: str, key: str, most: int = 2) -> list[Series]:

@@ -19,7 +19,8 @@ def read_fcf(text: str) -> Series:
     ends = [mark.start() for mark in marks[1:]] + [len(text)]
     sections: dict[str, list[Series]] = {"numerator": [], "denominator": []}
     for mark, end in zip(marks, ends):
-        name, line = mark[1].lower(), text.count("\n", 0, mark.end()) + 1
+        name = mark[1].lower()
+        line = text.count("\n", 0, mark.end()) + 1
         if name.startswith("sos"):
             raise recursive.refusal()
         if name in sections:

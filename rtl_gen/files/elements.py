@@ -51,7 +51,8 @@ class Elements:
             self._number()
 
     def _nested(self, call: str) -> None:
-        opening, end = self._peek(), closing(self._tokens, self._place)
+        opening = self._peek()
+        end = closing(self._tokens, self._place)
         known = call in ("", "to_signed") or _TYPE.fullmatch(call) or _COMPLEX_CALL.fullmatch(call)
         if end is None or not known:
             raise _left_over(Token("name", call or opening.text, opening.line))

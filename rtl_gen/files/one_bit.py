@@ -39,7 +39,8 @@ def _levels(recording: Recording) -> list[float]:
 def _threshold(recording: Recording, levels: list[float]) -> tuple[float, str | None]:
     """The level above which a value is a 1, and a warning if the file leaves that in doubt."""
     low, high = levels[0], levels[-1]
-    stored_low, stored_high = recording.coding.stored(low), recording.coding.stored(high)
+    stored_low = recording.coding.stored(low)
+    stored_high = recording.coding.stored(high)
     crosses_zero = low <= 0 < high
     if len(levels) > 2:
         if not crosses_zero:

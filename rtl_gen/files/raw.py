@@ -39,7 +39,8 @@ class RawFormat:
 
     def read(self, path: Path, offset: int, count: int) -> Iterator[np.ndarray]:
         """As fractions of full scale."""
-        chunk, each = frames_in_a_chunk(self.channels), self.parts * self.channels
+        chunk = frames_in_a_chunk(self.channels)
+        each = self.parts * self.channels
         with path.open("rb") as file:
             file.seek(offset)
             for start in range(0, count, chunk):

@@ -23,7 +23,8 @@ _SIGNATURES = {b"RIFF": "wav", b"RF64": "wav", b"\x93NUM": "npy"}
 
 
 def open_recording(request: Request) -> Recording:
-    path, name = request.path, format_of(request.path, request.format)
+    path = request.path
+    name = format_of(request.path, request.format)
     protect(path)
     try:
         with path.open("rb") as file:
@@ -75,7 +76,8 @@ def _npy(request: Request) -> Recording:
 
 
 def _raw(request: Request) -> Recording:
-    path, form = request.path, RawFormat.named(str(request.format), request.channels)
+    path = request.path
+    form = RawFormat.named(str(request.format), request.channels)
     count, spare = divmod(path.stat().st_size, form.size)
     if spare:
         unit = f"frames of {form.channels} channels" if form.channels > 1 else "samples"

@@ -70,7 +70,8 @@ class Series:
 
     def values(self, notation: Notation) -> np.ndarray:
         """Real, or complex if any is. Raises InputError at the first word that is no number."""
-        radix, bits = notation.radix or self.radix, notation.bits or self.bits
+        radix = notation.radix or self.radix
+        bits = notation.bits or self.bits
         if radix is None:
             radix = self._evident_radix(notation)
         if radix == 2 and bits is None and len(set(map(len, self.words))) == 1:
@@ -106,7 +107,8 @@ class Series:
         self, n: int, radix: int, bits: int | None, signed: bool, notation: Notation
     ) -> complex:
         word = self.words[n]
-        sign, digits = -1 if word.startswith("-") else 1, word.lower().lstrip("+-")
+        sign = -1 if word.startswith("-") else 1
+        digits = word.lower().lstrip("+-")
         # In a file of hexadecimal words, 0b10 is one of them.
         prefixed = re.fullmatch(PREFIXED, digits) and not (radix == 16 and digits[:2] == "0b")
         if prefixed:

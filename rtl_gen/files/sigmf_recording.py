@@ -83,7 +83,10 @@ def _archive(path: Path) -> tuple[Any, _Dataset]:
 
 def _spans(meta: Any, data: _Dataset, form: RawFormat) -> list[tuple[int, int]]:
     """The byte offset and the count of each run of samples."""
-    facts, spans, place, done = meta["global"], [], data.offset, 0
+    facts = meta["global"]
+    spans = []
+    place = data.offset
+    done = 0
     headed = [capture for capture in meta.get("captures", []) if capture.get("core:header_bytes")]
     for capture in headed:
         start = int(capture.get("core:sample_start", 0))

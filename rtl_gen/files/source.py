@@ -136,7 +136,8 @@ class Source:
 
     def _is_value(self, start: int, opening: int, inside: list[Token]) -> bool:
         """As against a subscript, a call's arguments or a remark in brackets."""
-        bracket, before = self._tokens[opening].text, self._before(start)
+        bracket = self._tokens[opening].text
+        before = self._before(start)
         several = sum(token.kind == "number" and token.text[-1] != "j" for token in inside) > 1
         if bracket == "(":
             flat = not any(token.text == "[" for token in inside)

@@ -181,7 +181,8 @@ def _notes(
     for place, cell in enumerate(row):
         if place in places or not cell:
             continue
-        before, named = place < places[0], len(names) > max(place, places[-1])
+        before = place < places[0]
+        named = len(names) > max(place, places[-1])
         if _TOTAL.fullmatch(cell):
             raise InputError(f"line {line}: {cell!r} marks a row that is no value; remove it")
         if _VALUE.fullmatch(cell):

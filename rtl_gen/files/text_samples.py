@@ -46,7 +46,8 @@ def open_text(request: Request) -> Recording:
     if any(series.unsigned for series in picked) and values.min() < 0:
         warnings.append(f"{request.path} has an unsigned bus, which is read as two's complement")
     chunks = lambda: iter([values])  # noqa: E731
-    count, each = len(values), values.shape[1] // request.channels
+    count = len(values)
+    each = values.shape[1] // request.channels
     return Recording(request.path, count, each, None, chunks, tuple(warnings), 0, request.channels)
 
 
@@ -73,7 +74,8 @@ def _values(series: Series, notation: Notation, request: Request) -> np.ndarray:
 def _channels(text: str, request: Request) -> list[Series]:
     """A column for each, or two."""
     table = read_table(text)
-    found, wanted = table.columns, request.channels * request.parts
+    found = table.columns
+    wanted = request.channels * request.parts
     if request.column:
         picked = columns.chosen_from(table, request.column, "--column", wanted)
     else:
@@ -82,7 +84,7 @@ def _channels(text: str, request: Request) -> list[Series]:
         kept = found if is_plain else columns.signal_columns(found, wanted, request.one_bit)
         picked = list(kept.values())
     if len(picked) != wanted:
-        pairs = ", as I and Q," * (request.parts == 2)
+        pairs = ", as I and Q," if request.parts == 2 else ""
         or_rows = ', or rows as in "row 1,row 2"' if table.is_wide else ""
         raise InputError(
             f"the spec's {request.channels} channels need{pairs} {wanted} columns, not "
@@ -153,7 +155,7 @@ def _picked(named: Mapping[int, Series], request: Request, what: str) -> list[Se
     if len(named) <= request.parts:
         return list(named.values())
     which = "I and Q, as in --column 2,3" if request.parts == 2 else "one with --column"
-    other = "; for I/Q, set input.complex = true" * (len(named) == 2)
+    other = "; for I/Q, set input.complex = true" if len(named) == 2 else ""
     raise InputError(f"has {len(named)} {what}: {columns.listing(named)}; pick {which}{other}")
 
 

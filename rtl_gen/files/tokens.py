@@ -44,7 +44,8 @@ def tokens(text: str) -> list[Token]:
             found.append(Token(kind, f"b{plain}" if word[0] == '"' else plain, line, spaced))
         elif kind not in ("skipped", "space"):
             found.append(Token(kind, word, line, spaced))
-        line, spaced = line + word.count("\n"), kind in ("skipped", "space") or word == "\n"
+        line = line + word.count("\n")
+        spaced = kind in ("skipped", "space") or word == "\n"
     return [*found, Token("mark", "\n", line)]
 
 

@@ -53,7 +53,8 @@ def _npy(path: Path, stream: Stream) -> Iterator[Write]:
 
 @contextmanager
 def _wav(path: Path, stream: Stream) -> Iterator[Write]:
-    rate, size = round(stream.rate), max(2, -(-stream.beat.bits // 8))
+    rate = round(stream.rate)
+    size = max(2, -(-stream.beat.bits // 8))
     container = "RF64" if stream.most * stream.beat.values * size > _LARGEST_WAV else "WAV"
     if not 0 < rate < 1 << 31:
         raise InputError(

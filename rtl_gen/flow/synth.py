@@ -14,7 +14,8 @@ from .route import Routed, place_and_route, synthesise
 
 def harness(name: str, pins: Sequence[Port]) -> str:
     """Inputs come from a shift register and outputs fold into another, so three pins are enough."""
-    connections, widths = [".clk(clk)"], {"input": 0, "output": 0}
+    connections = [".clk(clk)"]
+    widths = {"input": 0, "output": 0}
     for pin in pins:
         if pin.name != "clk":
             connections.append(
@@ -70,9 +71,7 @@ def synth(
     seed: int,
     status: Callable[[str], None],
 ) -> Routed:
-    text, mhz = (
-        verilog(design, design.core(target), target),
-        float(design.spec.clock_rate) / 1e6,
-    )
+    text = verilog(design, design.core(target), target)
+    mhz = float(design.spec.clock_rate) / 1e6
     arguments = device, target, folder, max(mhz, 1.0), [seed], status
     return route_verilog(design.spec.name, text, ports(design), *arguments)[0]

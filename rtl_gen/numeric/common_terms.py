@@ -44,7 +44,8 @@ def _most_frequent(digits: np.ndarray) -> tuple[int, int, int, int] | None:
     """Two rows, the second's sign and how much higher its digit is; if they are so twice."""
     best, most, width = None, 1, digits.shape[1]
     for distance in range(width - 1):
-        low, high = digits[:, : width - distance], digits[:, distance:]
+        low = digits[:, : width - distance]
+        high = digits[:, distance:]
         both, signed = np.abs(low) @ np.abs(high).T, low @ high.T
         counts = (both + np.abs(signed)) / 2
         # A digit is no pair with itself, and a row's pairs with itself may overlap.
@@ -52,7 +53,8 @@ def _most_frequent(digits: np.ndarray) -> tuple[int, int, int, int] | None:
         first, second = np.unravel_index(np.argmax(counts), counts.shape)
         if counts[first, second] > most:
             sign = 1 if signed[first, second] >= 0 else -1
-            best, most = (int(first), int(second), sign, distance), counts[first, second]
+            best = (int(first), int(second), sign, distance)
+            most = counts[first, second]
     return best
 
 

@@ -61,7 +61,8 @@ class Decimator:
 
     def kept(self, count: int) -> slice:
         """Which of the next `count` samples are kept."""
-        kept, self._skip = self._skip, (self._skip - count) % self.factor
+        kept = self._skip
+        self._skip = (self._skip - count) % self.factor
         return slice(kept, None, self.factor)
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
@@ -114,7 +115,8 @@ class FilterBank:
     """y[o][m] = Σ kernel[set, o, c, k] · x[c][mD − k], over input that arrives in chunks."""
 
     def __init__(self, kernel: np.ndarray, decimation: int = 1) -> None:
-        self._kernel, self._decimator = kernel, Decimator(decimation)
+        self._kernel = kernel
+        self._decimator = Decimator(decimation)
         self._history = [np.zeros(kernel.shape[3] - 1, np.int64)] * kernel.shape[2]
 
     def process(
@@ -151,7 +153,8 @@ class Interpolator:
     def __init__(self, kernel: np.ndarray, factors: tuple[int, ...]) -> None:
         """There is one factor, or one for each set."""
         rows = branches(kernel, factors)
-        self._factors, self._shape = np.array(factors), rows.shape[1:3]
+        self._factors = np.array(factors)
+        self._shape = rows.shape[1:3]
         self._bank = FilterBank(rows.reshape(len(rows), -1, *rows.shape[3:]))
 
     def process(self, x: Parts, sets: np.ndarray | None = None) -> list[np.ndarray]:
@@ -169,12 +172,15 @@ class Folder:
     """
 
     def __init__(self, weights: np.ndarray, decimation: int) -> None:
-        self._oldest_first, self._decimator = weights[::-1, ::-1], Decimator(decimation)
-        self._history, self._done = np.zeros(weights.size - 1, np.int64), 0
+        self._oldest_first = weights[::-1, ::-1]
+        self._decimator = Decimator(decimation)
+        self._history = np.zeros(weights.size - 1, np.int64)
+        self._done = 0
 
     def process(self, x: np.ndarray) -> np.ndarray:
         rows, size = self._oldest_first.shape
-        line, kept = np.concatenate([self._history, x]), self._decimator.kept(len(x))
+        line = np.concatenate([self._history, x])
+        kept = self._decimator.kept(len(x))
         newest = np.arange(self._done, self._done + len(x))[kept]
         self._history, self._done = line[len(x) :], self._done + len(x)
 

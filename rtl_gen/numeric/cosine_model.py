@@ -7,7 +7,8 @@ from .integers import times
 
 
 def cosine(sizes: Cosine, phase: np.ndarray, amplitude: int = 0) -> np.ndarray:
-    fraction_bits, segments = sizes.offset_bits - 1, sizes.segments[:, amplitude]
+    fraction_bits = sizes.offset_bits - 1
+    segments = sizes.segments[:, amplitude]
     segment = (phase & (1 << sizes.phase_bits) - 1) >> sizes.offset_bits
     u = (phase & (1 << sizes.offset_bits) - 1) - (1 << fraction_bits)
     value = segments[-1][segment]

@@ -45,7 +45,8 @@ class GivenMask:
         lobes = np.r_[0, 1 + np.flatnonzero(interpolation), len(gain) - 1]
         floor = peak * 10 ** (-most_attenuation / 20)
 
-        ceiling, passed = np.full(len(gain), np.inf), np.zeros(len(gain), bool)
+        ceiling = np.full(len(gain), np.inf)
+        passed = np.zeros(len(gain), bool)
         for before, after, level in _stopbands(np.maximum(gain[lobes], floor)):
             between = slice(lobes[before], lobes[after])
             ceiling[between][gain[between] <= level] = level

@@ -33,7 +33,8 @@ class Hold:
 
     def __call__(self, controls: Mapping[str, np.ndarray], count: int) -> dict[str, np.ndarray]:
         """For each of the next inputs, the values that came with its period's first."""
-        place, self.place = self.place, (self.place + count) % self._period
+        place = self.place
+        self.place = (self.place + count) % self._period
         if self._period == 1 or not count:
             return dict(controls)
         found = {}

@@ -59,7 +59,8 @@ def round_off(values: np.ndarray, shift: int, mode: str = "even") -> np.ndarray:
         return holding(values, max(peak(values), 1) << -shift) << -shift
     if shift >= 60:
         values = values.astype(object)
-    half, rounded = 1 << shift - 1, values >> shift if mode != "half_up" else values.copy()
+    half = 1 << shift - 1
+    rounded = values >> shift if mode != "half_up" else values.copy()
     if mode == "even":  # In place, which is twice as quick.
         rounded &= 1
         rounded += values
@@ -125,7 +126,8 @@ def branches(kernel: np.ndarray, factors: Sequence[int]) -> np.ndarray:
 
     There is one factor, or one for each set. Phases that a set's factor lacks are 0.
     """
-    sets, taps = max(len(kernel), len(factors)), kernel.shape[3]
+    sets = max(len(kernel), len(factors))
+    taps = kernel.shape[3]
     found = np.zeros(
         (sets, max(factors), *kernel.shape[1:3], -(-taps // min(factors))), kernel.dtype
     )
@@ -154,6 +156,7 @@ def by_lane(periods: Sequence[int], lanes: int) -> tuple[np.ndarray, list[int]]:
 
 def even_middle(taps: np.ndarray, fraction_bits: int) -> np.ndarray:
     """Quantised so that the middle tap halves, as a folded filter adds its sample to itself."""
-    integers, middle = quantise(taps, fraction_bits), len(taps) // 2
+    integers = quantise(taps, fraction_bits)
+    middle = len(taps) // 2
     integers[middle] = 2 * quantise(taps[middle : middle + 1], fraction_bits - 1)[0]
     return integers

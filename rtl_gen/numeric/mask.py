@@ -122,9 +122,11 @@ def extremes(taps: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
     low, high = np.array(np.inf), np.array(0.0)
     for rows in np.array_split(taps, min(len(taps), 1 + len(taps) * size // (1 << 21))):
         gain = np.abs(fft.fft(rows, size) if np.iscomplexobj(rows) else fft.rfft(rows, size))
-        low, high = np.minimum(low, gain.min(axis=0)), np.maximum(high, gain.max(axis=0))
+        low = np.minimum(low, gain.min(axis=0))
+        high = np.maximum(high, gain.max(axis=0))
     if len(low) < size:
-        low, high = np.r_[low, low[-2:0:-1]], np.r_[high, high[-2:0:-1]]
+        low = np.r_[low, low[-2:0:-1]]
+        high = np.r_[high, high[-2:0:-1]]
     return low, high
 
 
@@ -136,7 +138,8 @@ def measure(taps: np.ndarray, bands: Bands) -> Levels:
     exact = np.array([sign * float(edge) for edge in edges for sign in (1, -1)])
     at_edges = np.abs(taps @ np.exp(-2j * np.pi * np.outer(np.arange(taps.shape[1]), exact)))
     low, high = extremes(taps, size)
-    low, high = np.r_[low, at_edges.min(axis=0)], np.r_[high, at_edges.max(axis=0)]
+    low = np.r_[low, at_edges.min(axis=0)]
+    high = np.r_[high, at_edges.max(axis=0)]
     f = np.r_[fft.fftfreq(size), exact]
     f = f if bands.one_sided else np.abs(f)
     passed = (f >= float(bands.passband[0])) & (f <= float(bands.passband[1]))

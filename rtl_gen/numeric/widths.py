@@ -32,7 +32,8 @@ def fewest_bits(
     Rounding errors do not fall steadily, so a bisection often misses the fewest. It is used only
     where each attempt `is_slow`.
     """
-    attempt, widths = cache(attempt), range(first, first + MOST_BITS)
+    attempt = cache(attempt)
+    widths = range(first, first + MOST_BITS)
     skipped = bisect_left(widths, True, key=lambda n: attempt(n) is not None) if is_slow else 0
     for bits in widths[skipped:]:
         if (found := attempt(bits)) is not None:

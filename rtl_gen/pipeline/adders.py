@@ -93,7 +93,8 @@ def _add(a: Term, b: Term, bound: int | None, name: str) -> Term:
     lo = (x.lo << x_up) + ((-y.hi if subtract else y.lo) << y_up)
     hi = (x.hi << x_up) + ((-y.lo if subtract else y.hi) << y_up)
     if bound is not None:
-        lo, hi = max(lo, -(bound >> shift)), min(hi, bound >> shift)
+        lo = max(lo, -(bound >> shift))
+        hi = min(hi, bound >> shift)
     if y.is_constant and not x_up:  # A constant's low zeros need no adding either.
         y_up = ((y.lo << y_up) & -(y.lo << y_up)).bit_length() - 1
         y = Wire.constant(y.line, (y.lo << b.shift - shift) >> y_up)
@@ -101,7 +102,8 @@ def _add(a: Term, b: Term, bound: int | None, name: str) -> Term:
     below = min(y_up, len(x.value) - 1)
 
     def logic(x: Value, y: Value) -> Value:
-        upper, y = x.shift_left(x_up - below), y.shift_left(y_up - below)
+        upper = x.shift_left(x_up - below)
+        y = y.shift_left(y_up - below)
         result = upper - y if subtract else upper + y
         if not below:
             return result
@@ -131,7 +133,9 @@ def _add_in_steps(x: Wire, y: Wire, subtract: bool, below: int, lo: int, hi: int
     """A sum too wide for one clock, lowest bits first."""
     line, shape, (x, y) = x.line, shape_of(lo, hi), aligned([x, y])
     a, b = (fitted(wire.value, unsigned(shape.width)) for wire in (x, y))
-    b, carry, time = ~b if subtract else b, Const(int(subtract), 1), x.time
+    b = ~b if subtract else b
+    carry = Const(int(subtract), 1)
+    time = x.time
     for bits in carry_steps(below, shape.width, line.circuit.cells.longest_carry):
         part = add_with_carry(a[bits], b[bits], carry)
         merged = Cat(a[: bits.start], part[:-1], a[bits.stop :])

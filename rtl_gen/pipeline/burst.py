@@ -16,7 +16,9 @@ class Burst:
     stride = 1
 
     def __init__(self, parent: Timeline, slots: int, time: int) -> None:
-        self.parent, self.slots, self.time = parent, slots, max(time, parent.origin + 1)
+        self.parent = parent
+        self.slots = slots
+        self.time = max(time, parent.origin + 1)
         if slots == 1:
             self.line, self.slot = parent, Wire.constant(parent, 0)
             return
@@ -54,7 +56,8 @@ class Burst:
             return wires[0]
         circuit = self.parent.circuit
         time = max(self.time - 1, *(wire.time for wire in wires if not wire.is_constant))
-        lo, hi = min(wire.lo for wire in wires), max(wire.hi for wire in wires)
+        lo = min(wire.lo for wire in wires)
+        hi = max(wire.hi for wire in wires)
         head, shape = None, shape_of(lo, hi)
         for wire in reversed(wires):
             value = wire.at(time).value
@@ -128,7 +131,9 @@ def repeat_number(outputs: Timeline, factor: int, time: int, name: str = "branch
     factor that is a power of two may be less than the repeats, and the count then wraps."""
     if factor == 1:
         return Wire.constant(outputs, 0)
-    circuit, source, time = outputs.circuit, outputs.source, max(time, outputs.origin + 1)
+    circuit = outputs.circuit
+    source = outputs.source
+    time = max(time, outputs.origin + 1)
     assert source
     number = circuit.signal(name, shape_of(0, factor - 1))
     circuit.drive(number, number + 1, outputs.strobe(time - 1), source.strobe(time - 1))

@@ -62,7 +62,9 @@ class Crossing:
 
     def __init__(self, source: Timeline, line: Timeline, index: np.ndarray | None = None) -> None:
         """`index` says which channel each of `line`'s takes. By default they are shared out."""
-        self.source, self.line, self._numbers = source, line, np.arange(line.channels)
+        self.source = source
+        self.line = line
+        self._numbers = np.arange(line.channels)
         self._index = self._numbers * source.channels // line.channels if index is None else index
         #: How much later `line` has to be, for every channel to have come before it is wanted.
         self.skew = int(np.max(self._index * source.spacing - self._numbers * line.spacing).clip(0))
@@ -103,7 +105,8 @@ def held(
         return [wire.standing(line, needed) if needed else wire.on(line) for wire in x]
     if not (varying := [wire for wire in x if not wire.is_constant]):
         return [Wire.constant(line, wire.lo) for wire in x]
-    crossing, time = Crossing(source, line, index), aligned(varying, source.origin + 1)[0].time
+    crossing = Crossing(source, line, index)
+    time = aligned(varying, source.origin + 1)[0].time
     read = max(time + crossing.skew + _ADDRESSING, needed - 2, line.origin + _ADDRESSING)
     bits = address_bits(crossing.overrun(read - time + _SHARED_ROM * (index is not None)))
     line.circuit.remark(f"Keeps {varying[0].stem} for each channel, until its slot.")
@@ -145,7 +148,8 @@ def in_order(x: Sequence[Wire], line: Timeline, words: int) -> list[Wire]:
 
 
 def _count(line: Timeline, bits: int, time: int, name: str) -> Wire:
-    circuit, count = line.circuit, line.circuit.signal(name, bits)
+    circuit = line.circuit
+    count = line.circuit.signal(name, bits)
     circuit.drive(count, count + 1, line.strobe(time), circuit.flushing)
     circuit.charge(circuit.prices.counter(bits))
     return Wire(count, line, time, 0, (1 << bits) - 1)

@@ -137,7 +137,8 @@ class Circuit:
     @contextmanager
     def section(self, name: str, equation: str, detail: str) -> Iterator[None]:
         """The boxes that are named meanwhile go inside one of this name."""
-        outer, self._section = self._section, self.box_named(name, equation, detail)
+        outer = self._section
+        self._section = self.box_named(name, equation, detail)
         try:
             with self.inside(self._section):
                 yield

@@ -79,7 +79,8 @@ def repeats_of(marked: Timeline | None, frames: Timeline, outputs: Timeline) -> 
 
 def first_after(marked: Timeline, kept: Timeline) -> Wire:
     """For each kept frame, whether a marked one has come since the last."""
-    circuit, time = kept.circuit, max(marked.origin, kept.origin)
+    circuit = kept.circuit
+    time = max(marked.origin, kept.origin)
 
     def build() -> Wire:
         flag = circuit.signal("has_changed", 1)
@@ -95,7 +96,9 @@ def switched(rate: Wire, factors: Sequence[int]) -> tuple[Timeline, Timeline]:
 
     The count starts afresh at a change, so the next sample kept is a whole factor after it.
     """
-    line, circuit, changes = rate.line, rate.circuit, rate_changes(rate)
+    line = rate.line
+    circuit = rate.circuit
+    changes = rate_changes(rate)
     with _rate_box(circuit):
         circuit.remark(
             "Counts down to the next sample that is kept: the sign means that it is due."
@@ -109,7 +112,8 @@ def switched(rate: Wire, factors: Sequence[int]) -> tuple[Timeline, Timeline]:
         circuit.drive(left, following, strobe, circuit.flushing)
         prices = circuit.prices
         circuit.charge(prices.counter(len(left)), prices.multiplexer(len(left)), prices.gates(5))
-        due, spacing = strobe & left[-1] & ~changed, line.spacing * min(factors)
+        due = strobe & left[-1] & ~changed
+        spacing = line.spacing * min(factors)
         kept = Timeline.after(circuit, "kept", due, time + 1, spacing)
     kept.tail = line.tail
     return kept, changes
@@ -151,7 +155,9 @@ def exact_phase(
 
 def ramp(count: Wire, step: int, bits: int) -> Wire:
     """count·step modulo 2^bits, by accumulation. `count` is a counter that restarts at 0."""
-    line, circuit, step = count.line, count.circuit, step % (1 << bits)
+    line = count.line
+    circuit = count.circuit
+    step = step % (1 << bits)
     if not step:
         return Wire.constant(line, 0)
 

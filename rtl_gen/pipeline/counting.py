@@ -33,7 +33,8 @@ def decimated(
         circuit.drive(valid, line.strobe(time - 1) & last.value, clear=circuit.flushing)
 
     kept = line.derived(name, keep, line.origin + 1, max(line.span(factor), least))
-    kept.tail, kept.span = line.tail, lambda count: max(line.span(count * factor), count * least)
+    kept.tail = line.tail
+    kept.span = lambda count: max(line.span(count * factor), count * least)
     kept.cause = lambda number: line.cause(first + number * factor)
     kept.lag = lambda number: line.lag(first + number * factor)
     return kept

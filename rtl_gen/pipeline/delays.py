@@ -39,7 +39,8 @@ def delayed(line: Timeline, tap: Value, samples: int, time: int, name: str, lag:
     if samples > circuit.cells.longest_shift_register:
         # Zeros have to reach the RAM, and then to be written to every address in it.
         circuit.flush_for(lag + (1 << address_bits(samples)) + FLUSH_MARGIN)
-        tap, lag = _ram_delay(line, tap, samples - 1, time, f"{name}{end - 1}"), end - 1
+        tap = _ram_delay(line, tap, samples - 1, time, f"{name}{end - 1}")
+        lag = end - 1
     if samples:
         circuit.flush_for(end + FLUSH_MARGIN)
     for reached in range(lag + 1, end + 1):

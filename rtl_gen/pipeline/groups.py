@@ -75,7 +75,8 @@ def side_by_side(groups: Sequence[Group]) -> list[Group]:
     """A group for each channel, in their order. Each is as much later as its slot was."""
 
     def alone(group: Group, slot: int) -> Lanes:
-        frames, later = group.line.frames, slot * group.line.spacing
+        frames = group.line.frames
+        later = slot * group.line.spacing
 
         def in_slot(wire: Wire) -> Wire:
             if wire.is_constant:

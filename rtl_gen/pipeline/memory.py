@@ -46,7 +46,7 @@ def _cell(
     **read: Value,
 ) -> Value:
     words = f"{storage.depth} words of {storage.width} bits; a read takes {latency} clock"
-    equation = words + "s" * (latency > 1) + "."
+    equation = words + ("s" if latency > 1 else "") + "."
     if (write := storage.write) is None:
         return circuit.cell(f"{name}_rom", equation, name, partial(build, storage), **read)
 
@@ -67,7 +67,8 @@ def lookup(table: np.ndarray, index: Wire, needed: int = 0, name: str = "entry")
         return index.within(lo, hi)
     shape, words = shape_of(lo, hi), tuple(table.tolist())
     storage = Storage(len(words), shape.width, contents=words)
-    latency, bits = circuit.cells.read_latency(storage), address_bits(len(words))
+    latency = circuit.cells.read_latency(storage)
+    bits = address_bits(len(words))
 
     def build(address: Value) -> Value:
         circuit.cost.rom_bits += len(words) * shape.width

@@ -30,7 +30,9 @@ def shift_add(x: Wire, number: int) -> Sum:
 
 def weighted_sum(xs: Sequence[Wire], numbers: Sequence[int]) -> Sum:
     """Σ xs·numbers from shifts and adds, with common terms shared."""
-    adders, values, line = adders_for(tuple(numbers)), [Term(x) for x in xs], xs[0].line
+    adders = adders_for(tuple(numbers))
+    values = [Term(x) for x in xs]
+    line = xs[0].line
 
     def summed(digits: Iterable[Digit]) -> Sum:
         terms = ((values[number], sign, shift) for number, sign, shift in digits)
@@ -83,7 +85,9 @@ def _rows(a: Wire, b: Wire) -> Sum:
 
 def _dsp(a: Wire, b: Wire) -> Wire | None:
     """None if it would take a DSP block more than the style allows."""
-    line, cells, start = a.line, a.circuit.cells, latest([a, b])
+    line = a.line
+    cells = a.circuit.cells
+    start = latest([a, b])
     most = cells.style.most_multipliers
     may_build = most is None or line.circuit.cost.multipliers < most
 
@@ -101,7 +105,8 @@ def _dsp(a: Wire, b: Wire) -> Wire | None:
         product, time = shared("dsp", [a, b], [signed(cells.multiplier_bits)] * 2, build)
     else:
         a, b = aligned([a, b])
-        product, time = build(*(fitted(w.value, signed(w.width)) for w in (a, b))), a.time
+        product = build(*(fitted(w.value, signed(w.width)) for w in (a, b)))
+        time = a.time
     corners = [x * y for x in (a.lo, a.hi) for y in (b.lo, b.hi)]
     lo, hi = min(corners), max(corners)
     return Wire(fitted(product, shape_of(lo, hi)), line, time + cells.multiplier_latency, lo, hi)
@@ -150,7 +155,8 @@ def horner(sizes: Horner, coefficient: Callable[[int, int], Wire], x: Wire) -> W
     extra = int(sizes.rounding == "half_up")
     for m in reversed(range(len(sizes.bounds) - 1)):
         x.circuit.remark(f"Horner's rule, down to the term of degree {m}.")
-        fraction_bits, now = sizes.step_bits[m + 1], x.at(latest([x, value]))
+        fraction_bits = sizes.step_bits[m + 1]
+        now = x.at(latest([x, value]))
         product = (
             multiply(value, now >> sizes.fraction_bits - fraction_bits).total()
             >> fraction_bits - extra

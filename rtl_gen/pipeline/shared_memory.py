@@ -88,7 +88,8 @@ def pooled_ram(
 ) -> tuple[Value, int]:
     """As `ram`, read in the slots of a burst. A read may come `MUX_LATENCY` later against the
     writes. The data to be written must be 0 while there is none, and during the flush."""
-    circuit, storage = address.circuit, Storage(depth, len(write.data), write=write)
+    circuit = address.circuit
+    storage = Storage(depth, len(write.data), write=write)
     is_tiny = MUX_LATENCY + circuit.cells.read_latency(storage) < _LATENCY
     if is_tiny or not _may_share(address, address.time, writes):
         return ram(circuit, depth, write, address.value, name)
@@ -103,7 +104,8 @@ def _reads(address: Wire, time: int) -> Access:
 
 def _may_share(address: Wire, time: int, writes: Access | None) -> bool:
     """With a filter that is built already, or with one to come."""
-    pool, reads = Pool.of(address.circuit), _reads(address, time)
+    pool = Pool.of(address.circuit)
+    reads = _reads(address, time)
     return pool.expects_more or any(region.admits(reads, writes) for region in pool.regions)
 
 
@@ -176,7 +178,8 @@ def _starts(group: Sequence[Region]) -> dict[Region, int]:
 
 def _storage(group: Sequence[Region]) -> Storage:
     """All of the regions as one, as yet with no write port."""
-    starts, width = _starts(group), max(region.storage.width for region in group)
+    starts = _starts(group)
+    width = max(region.storage.width for region in group)
     depth = max(start + region.storage.depth for region, start in starts.items())
     if group[0].writes:
         return Storage(1 << address_bits(depth), width)
@@ -194,8 +197,11 @@ def _alone(circuit: Circuit, region: Region) -> Value:
 
 
 def _together(circuit: Circuit, group: Sequence[Region]) -> Value:
-    storage, starts, name = _storage(group), _starts(group), f"shared_{group[0].name}"
-    bits, places = address_bits(storage.depth), ", ".join(str(starts[each]) for each in group)
+    storage = _storage(group)
+    starts = _starts(group)
+    name = f"shared_{group[0].name}"
+    bits = address_bits(storage.depth)
+    places = ", ".join(str(starts[each]) for each in group)
     circuit.remark(f"{len(group)} filters share this memory. Their regions start at {places}.")
     circuit.charge(_port_luts(group))
     addresses = (

@@ -85,7 +85,8 @@ class ValidChain:
 
     def offer(self, result: Signal, time: int) -> None:
         """The box that is being built has a result at this time."""
-        section, time = self._section(self._circuit.box), max(time, self._origin)
+        section = self._section(self._circuit.box)
+        time = max(time, self._origin)
         section.results.setdefault(time, []).append(result.name)
         section.box.timed.append(Timed(result, self, self._name, time))
 

@@ -173,7 +173,8 @@ class Wire:
         """The remainder modulo 2^bits, less half of 2^bits."""
         if self.is_constant:
             return Wire.constant(self.line, self.lo % (1 << bits) - (1 << bits - 1))
-        low, half = fitted(self.value, unsigned(bits)), 1 << bits - 1
+        low = fitted(self.value, unsigned(bits))
+        half = 1 << bits - 1
         return replace(self, value=Cat(low[:-1], ~low[-1]).as_signed(), lo=-half, hi=half - 1)
 
 
@@ -197,7 +198,9 @@ def stage(
     line, wires = inputs[0].line, aligned(inputs)
     if lo == hi:
         return Wire.constant(line, lo)
-    circuit, time, hold = line.circuit, wires[0].time, min(wire.hold for wire in wires)
+    circuit = line.circuit
+    time = wires[0].time
+    hold = min(wire.hold for wire in wires)
     value = _UNFORMED if circuit.cells.is_sketch else logic(*(wire.value for wire in wires))
     shape = shape_of(lo, hi)
     circuit.charge(luts)
@@ -209,10 +212,12 @@ def stage(
 def joined(upper: Wire, lower: Wire, bits: int) -> Wire:
     """upper·2^bits + lower, where lower lies from 0 up to 2^bits: no adder is needed."""
     upper, lower = aligned([upper, lower])
-    lo, hi = (upper.lo << bits) + lower.lo, (upper.hi << bits) + lower.hi
+    lo = (upper.lo << bits) + lower.lo
+    hi = (upper.hi << bits) + lower.hi
     value = Cat(fitted(lower.value, unsigned(bits)), upper.value)
     value = fitted(value.as_signed() if upper.lo < 0 else value, shape_of(lo, hi))
-    hold, depth = min(upper.hold, lower.hold), max(upper.depth, lower.depth)
+    hold = min(upper.hold, lower.hold)
+    depth = max(upper.depth, lower.depth)
     return Wire(value, upper.line, upper.time, lo, hi, hold, depth)
 
 
@@ -231,7 +236,8 @@ def select(index: Wire, choices: Sequence[Wire]) -> Wire:
     def logic(index: Value, *values: Value) -> Value:
         return pick(index, values)
 
-    lo, hi = min(choice.lo for choice in choices), max(choice.hi for choice in choices)
+    lo = min(choice.lo for choice in choices)
+    hi = max(choice.hi for choice in choices)
     varying = sum(not choice.is_constant for choice in choices)
     luts = index.circuit.prices.multiplexer(shape_of(lo, hi).width, varying)
     return stage("selected", logic, index, *choices, lo=lo, hi=hi, luts=luts)

@@ -96,7 +96,7 @@ def _more_capacity(spec: Spec, cost: Cost, fits: Callable[[Spec], bool]) -> Iter
         moved = spec.changed(device=chip.name, budget=Budget())
         if chip.logic <= spec.chip.logic or not fits(moved):
             return
-        yield f'device = "{chip.name}"' + " and no budget" * (spec.budget != Budget())
+        yield f'device = "{chip.name}"' + (" and no budget" if spec.budget != Budget() else "")
 
 
 @dataclass(frozen=True)

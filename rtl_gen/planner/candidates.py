@@ -110,13 +110,15 @@ def traded(candidates: Sequence[Candidate]) -> list[Candidate]:
     """Costed candidates, best first. Those that do not fit trade one resource for another, the
     nearest first, unless a smaller one fits already."""
     done = [each for each in candidates if not each.excess]
-    left, tries = [each for each in candidates if each.excess], 0
+    left = [each for each in candidates if each.excess]
+    tries = 0
     with metered() as meter, step("trading resources to fit"):
         enough = meter.spent + _TRADING
         for each in left:
             to_beat = min((other.area for other in done if not other.excess), default=math.inf)
             if tries < _MOST_TRADED and each.area < to_beat:
-                each, tries = _traded(each, lambda: meter.spent < enough), tries + 1
+                each = _traded(each, lambda: meter.spent < enough)
+                tries = tries + 1
             done.append(each)
     return sorted(done, key=lambda candidate: candidate.rank)
 

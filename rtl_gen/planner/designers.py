@@ -99,14 +99,13 @@ def _for_many(spec: Spec, designers: Designers) -> Designers:
     assert isinstance(spec, DownconverterSpec)
     try:
         Grid.of(spec)
-        why, key = f"{spec.fanout} centres on a grid are a channelizer's job", "structure"
+        why = f"{spec.fanout} centres on a grid are a channelizer's job"
+        key = "structure"
     except Inapplicable as refusal:
         if spec.fanout <= limits.CENTERS:
             return designers
-        why, key = (
-            f"only a channelizer has over {limits.CENTERS}, and it {refusal.problem}",
-            "center",
-        )
+        why = f"only a channelizer has over {limits.CENTERS}, and it {refusal.problem}"
+        key = "center"
 
     def refused() -> Iterator[Design]:
         raise Unsuitable(why, key=key)

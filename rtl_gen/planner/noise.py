@@ -20,13 +20,15 @@ S = TypeVar("S", bound=Spec)
 def _noise_gain(spec: Spec) -> float:
     """Σ|h|²/L, or where the filter is yet to be designed, what its passband alone gives."""
     if isinstance(spec, ResamplerSpec):
-        width, ripple = spec.response.passband / spec.sample_rate, spec.response.ripple
+        width = spec.response.passband / spec.sample_rate
+        ripple = spec.response.ripple
     else:
         assert isinstance(spec, MultirateSpec)
         if spec.response is None or spec.response.is_given:
             return float(np.sum(np.abs(_given_taps(spec)) ** 2)) / spec.up_factor
         assert spec.bands
-        width, ripple = spec.bands.passband[1] - spec.bands.passband[0], spec.bands.ripple
+        width = spec.bands.passband[1] - spec.bands.passband[0]
+        ripple = spec.bands.ripple
         width *= Fraction(spec.up_factor, 1 + spec.bands.one_sided)
     return 2 * float(width) * (1 - deviation(ripple)) ** 2
 

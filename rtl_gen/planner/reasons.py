@@ -48,7 +48,8 @@ def _shortfall(spec: Spec, loser: Candidate) -> str:
 
 def _advantage(winner: Candidate, loser: Candidate) -> str:
     assert winner.cost and loser.design
-    ours, theirs = winner.cost, loser.cost or Cost(multipliers=round(loser.design.datapath.load))
+    ours = winner.cost
+    theirs = loser.cost or Cost(multipliers=round(loser.design.datapath.load))
     prices = cells_for(loser.design.spec.target).prices
     savings = (
         (prices.multiplier, "multipliers", ours.multipliers, theirs.multipliers),
@@ -60,5 +61,5 @@ def _advantage(winner: Candidate, loser: Candidate) -> str:
     names = winner.structure, loser.structure
     if few >= many:
         return f"{names[0]} costs the same as {names[1]}"
-    about = "about " * (loser.cost is None)
+    about = "about " if loser.cost is None else ""
     return f"{names[0]} takes fewer {what} than {names[1]}, {few} against {about}{many}"

@@ -86,7 +86,8 @@ def translating(spec: MixingSpec) -> Recipes:
 
     Up: y[mL + p] = Σ (h[p + kL]·exp(jω(mL + p)))·x[m − k], with a set for each value of ωmL.
     """
-    frequencies, ideal = _fixed_centers(spec), single_filter(spec)
+    frequencies = _fixed_centers(spec)
+    ideal = single_filter(spec)
     length = len(ideal.taps[0])
     periods = tuple((frequency * spec.factor).denominator for frequency in frequencies)
     _check_storage(spec, sum(periods), length)
@@ -106,7 +107,8 @@ def derotating(spec: MixingSpec) -> Recipes:
 
     With c at the middle tap, the set's real part is even and its imaginary part odd, so both fold.
     """
-    frequencies, ideal = _fixed_centers(spec), single_filter(spec)
+    frequencies = _fixed_centers(spec)
+    ideal = single_filter(spec)
     _check_storage(spec, len(frequencies), len(ideal.taps[0]))
     if spec.interpolates:
         _check_no_blend(spec)

@@ -52,7 +52,8 @@ class RoughArea:
         growth = math.log2(max(self._factors) / rate)
         if self._interpolates:
             # The words grow from stage to stage, and a hold stands for the innermost pair.
-            comb, integrator = self._bits + order / 2, self._bits + order * (1 + growth) / 2
+            comb = self._bits + order / 2
+            integrator = self._bits + order * (1 + growth) / 2
             pair = _ADDER * integrator + _COMB * comb + 2 * _CONTROL
             return self._parts * (order - 1) * pair
         # Pruning narrows the integrators from the full width to that of the combs.

@@ -39,8 +39,10 @@ class Search:
     before that one is `scaled`: at each setting it is greater by that setting's rest."""
 
     def __init__(self, spec: MultirateSpec, goals: Sequence[Goal]) -> None:
-        self._goals, self._factors = goals, [goal.factor for goal in goals]
-        self._common, self._clock_ratio = math.gcd(*self._factors), spec.clock_ratio
+        self._goals = goals
+        self._factors = [goal.factor for goal in goals]
+        self._common = math.gcd(*self._factors)
+        self._clock_ratio = spec.clock_ratio
         self._rests = [factor // self._common for factor in self._factors]
         self._area = RoughArea(spec, self._factors, goals[0])
         self._anti_alias_stages = cache(self._best_anti_alias_stages)

@@ -17,7 +17,8 @@ from .engine import CHANGED, ENDLESS, HUNG, MISNUMBERED, Subject
 def _top(subject: Subject) -> tuple[Module, dict[str, Signal]]:
     """The core with the ports of its Verilog."""
     m, core, (source, sink) = Module(), subject.core, subject.design.spec.beats
-    x, y = Signal(source.width, name="s_axis_tdata"), Signal(sink.width, name="m_axis_tdata")
+    x = Signal(source.width, name="s_axis_tdata")
+    y = Signal(sink.width, name="m_axis_tdata")
     m.domains.sync = sync = ClockDomain()
     m.submodules.core = core
     m.d.comb += [
@@ -37,8 +38,11 @@ class _Bench:
         self._clocks = self._idle = self._owed = 0
         self._held: int | None = None
         spec, self._progress = subject.design.spec, subject.progress
-        self._sink, self._given, self._frame = spec.sink, 0, spec.channels / spec.input.lanes
-        self._taken, self._between = 0, spec.clocks_per_sample * spec.outputs_per_input
+        self._sink = spec.sink
+        self._given = 0
+        self._frame = spec.channels / spec.input.lanes
+        self._taken = 0
+        self._between = spec.clocks_per_sample * spec.outputs_per_input
 
     async def run(self, ctx: SimulatorContext) -> None:
         pins, mode = self._pins, Mode.FREE

@@ -19,7 +19,8 @@ from .engine import Subject
 
 def run(subject: Subject, vectors: Iterable[Vectors]) -> Iterator[np.ndarray]:
     IVERILOG.require()
-    name, hardware = subject.design.spec.name, subject.sources()
+    name = subject.design.spec.name
+    hardware = subject.sources()
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)
         texts = {**hardware, f"{name}_tb.v": bench(subject.design, subject.core, hardware)}

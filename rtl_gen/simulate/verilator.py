@@ -40,7 +40,8 @@ def _joined(limbs: np.ndarray, bits: int) -> np.ndarray:
 
 
 def run(subject: Subject, vectors: Iterable[Vectors]) -> Iterator[np.ndarray]:
-    design, timing = subject.design, Timing.of(subject.design, subject.core)
+    design = subject.design
+    timing = Timing.of(subject.design, subject.core)
     controls, (source, sink) = design.datapath.controls, design.spec.beats
     loads = "".join(f"core.{c.name} = row[{1 + n}]; " for n, c in enumerate(controls))
     macros = {

@@ -177,7 +177,9 @@ class ChainSpec(Spec):
     def _stages(self, clocks: Sequence[Fraction | None]) -> tuple[Spec, ...]:
         """With no clocks, they have one lane and no device, and serve only to find the rates."""
         stages: list[Spec] = []
-        rate, channels, source = self.sample_rate, self.channels, dict(self.input)
+        rate = self.sample_rate
+        channels = self.channels
+        source = dict(self.input)
         for number, (keys, clock) in enumerate(zip(self.stage, clocks), 1):
             source["lanes"] = source["lanes"] if clock else 1
             values = self.name, rate, clock, channels, source, clock and self.device, self.budget
@@ -188,7 +190,8 @@ class ChainSpec(Spec):
                 raise in_stage(error, number) from None
             stages.append(stage)
             channels = stage.sink.channels
-            rate, source = stage.out_rate, {"bits": stage.output.bits, "complex": stage.out_complex}
+            rate = stage.out_rate
+            source = {"bits": stage.output.bits, "complex": stage.out_complex}
             source["lanes"] = stage.out_lanes
         return tuple(stages)
 
@@ -224,7 +227,8 @@ def _speeds(stages: Sequence[Spec]) -> list[Fraction]:
     """How much faster than stated each stage has to run when others' `rate` ports say so, which to
     it looks like a slower clock. A decimator's list sets the pace after it, and an interpolator's
     before it."""
-    onward, back = list(map(_faster_output, stages)), list(map(_faster_input, stages))
+    onward = list(map(_faster_output, stages))
+    back = list(map(_faster_input, stages))
     return [Fraction(math.prod([*onward[:n], *back[n + 1 :]])) for n in range(len(stages))]
 
 

@@ -28,7 +28,8 @@ class Chip:
 
 
 def _ecp5(size: int, grade: str, *resources: int) -> Chip:
-    name, speeds = f"lfe5u-{size}f-{grade}".removesuffix("-6"), silicon.ecp5(grade)
+    name = f"lfe5u-{size}f-{grade}".removesuffix("-6")
+    speeds = silicon.ecp5(grade)
     multipliers, block_rams, logic = resources
     easy = 0.9 * speeds.limits["multipliers"].mhz
     return Chip(name, "ecp5", multipliers, block_rams, logic, speeds, easy)

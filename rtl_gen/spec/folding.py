@@ -30,7 +30,8 @@ class Folding:
         zone = self.lower_rate / 2
         floor = math.floor(low / zone) * zone
         if bands.one_sided:
-            below, above = high - self.lower_rate, low + self.lower_rate
+            below = high - self.lower_rate
+            above = low + self.lower_rate
         else:  # The passband is mirrored at both ends of its Nyquist zone.
             below, above = 2 * floor - low, 2 * (floor + zone) - high
         found: tuple[str, ...] = ()

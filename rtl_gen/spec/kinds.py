@@ -204,7 +204,8 @@ class Spec(Table):
     def inner_beat(self) -> tuple[int, int]:
         """The fewest lanes that can carry one channel of the input, and the whole clocks for each
         beat of them."""
-        frames, frame_rate = self.source.frames_per_beat, self.most_rates[0] / self.channels
+        frames = self.source.frames_per_beat
+        frame_rate = self.most_rates[0] / self.channels
         lanes, clocks = fewest_lanes(frames, math.floor(self.clock_rate * frames / frame_rate))
         return lanes, min(clocks, limits.CLOCKS_PER_SAMPLE * self.channels * self.outputs_per_input)
 
@@ -286,7 +287,7 @@ class Spec(Table):
         self._check_lanes("output.lanes", self.output.lanes or 1, out_channels)
         least = self.least_clock_with(self.output.lanes or max(self.lane_counts(out_channels)))
         if self.clock_rate < least:
-            whose = f" of {self.sink.channels} channels" * (self.sink.channels > 1)
+            whose = f" of {self.sink.channels} channels" if self.sink.channels > 1 else ""
             raise InputError(
                 f"{hertz_text(self.clock_rate)} is slower than the samples{whose}; "
                 + clocks.to_keep_up(self, least),

@@ -159,7 +159,8 @@ class MultirateSpec(Spec):
         """The edges keep in proportion to the lower rate, so one warning serves a list of rates."""
         if not (self.bands and self.response and max(self.factors) > 1):
             return ()
-        lower, is_centred = self.fast_rate / self.factor, isinstance(self, MixingSpec)
+        lower = self.fast_rate / self.factor
+        is_centred = isinstance(self, MixingSpec)
         low, high = self.bands.passband
         sliver = _SLIVER * (high - low) * self.fast_rate
         change = Folding(lower, self.interpolates, is_centred, self.response.is_given, sliver)
@@ -235,7 +236,7 @@ class MultirateSpec(Spec):
                 if (bands := setting.bands) and not self.interpolates:
                     check_aliasing(bands, setting.factor, self.sample_rate)
             except InputError as error:
-                where = f"at the {self.factor_key} of {setting.factor}, " * bool(number)
+                where = f"at the {self.factor_key} of {setting.factor}, " if number else ""
                 raise InputError(where + error.problem, key=error.key) from None
         self._check_list_fills_beats()
         if self.name == "rate" and len(self.factors) > 1:
@@ -318,7 +319,7 @@ class DownconverterSpec(MixingSpec):
     def equation(self) -> str:
         n = f"{self._factor_text}m - k"
         total = self._kept(f"sum over k of h[k] * x[{n}] * exp(-j*w*({n}))")
-        each = ", for each centre in turn" * self.simultaneous
+        each = ", for each centre in turn" if self.simultaneous else ""
         return f"y[m] = gain * {total}, with w = 2*pi * center / sample_rate{each}."
 
 

@@ -88,7 +88,8 @@ def _centers(value: object) -> tuple[Fraction, ...]:
         return _frequencies(value)
     if set(value) != set(EvenlySpaced.__annotations__):
         raise ValueError("give first, spacing and count, and no other key")
-    count, spacing = value["count"], frequency(value["spacing"])
+    count = value["count"]
+    spacing = frequency(value["spacing"])
     is_whole = isinstance(count, numbers.Integral) and not isinstance(count, bool)
     if not (is_whole and 1 <= count <= limits.CHANNELS):
         raise ValueError(f"a count of {count!r} is not valid; give 1 to {limits.CHANNELS}")

@@ -37,7 +37,9 @@ def allocate(spec: Spec, recipe: Stages) -> Allocation:
     stages = _settled(spec, [*recipe, Output()])
     if not _is_power_of_two(_gains(spec, stages)[-1]):
         stages = _settled(spec, [*recipe, Gain(), Output()])
-    places, stream, sized = _places(spec, stages, _gains(spec, stages)), Stream.into(spec), []
+    places = _places(spec, stages, _gains(spec, stages))
+    stream = Stream.into(spec)
+    sized = []
     for stage, place in zip(stages, places):
         sized.append(stage.sized(stream, place))
         stream = sized[-1].output
@@ -76,7 +78,8 @@ def _limits(spec: Spec, stages: Stages) -> Limits:
 
 
 def _places(spec: Spec, stages: Stages, gains: np.ndarray) -> list[Place]:
-    limits, responses = _limits(spec, stages), [stage.responses for stage in stages]
+    limits = _limits(spec, stages)
+    responses = [stage.responses for stage in stages]
     is_filter = [each[0] is not WIRE for each in responses]
     return [
         Place(

@@ -34,7 +34,8 @@ class Shape:
     @classmethod
     def of(cls, values: np.ndarray, interpolations: tuple[int, ...]) -> "Shape":
         """The narrowest that holds these values."""
-        sizes, rows = np.abs(values), np.abs(branches(values, interpolations))
+        sizes = np.abs(values)
+        rows = np.abs(branches(values, interpolations))
         # A complex tap is the first column of its matrix or, with one output part, its first row.
         pairs = rows[:, :, :, 0] if values.shape[1] == 2 else rows[:, :, 0]
         return cls(
@@ -96,7 +97,8 @@ def exact(ideal: Filter, carriers: np.ndarray, parts: tuple[int, int]) -> Quanti
     if np.any(carriers != 1):
         integers = integers * np.rint(carriers)
     if integers.dtype.kind in "fc":
-        real, imag = quantise(integers.real, 0), quantise(np.imag(integers), 0)
+        real = quantise(integers.real, 0)
+        imag = quantise(np.imag(integers), 0)
     else:
         real, imag = integers, 0 * integers
     effective = [taps[None] for taps in ideal.taps]
@@ -110,7 +112,8 @@ def quantised(
     """The sets h·carriers·gain for so many output and input parts, in the fewest bits that keep the
     filter's mask and its share of the error. Zeros, symmetry and nulls are kept too."""
     settings = range(len(place.gain))
-    allowed, levels = place.limits.share / place.noise_gains, place.input_levels()
+    allowed = place.limits.share / place.noise_gains
+    levels = place.input_levels()
 
     def wanted(setting: int) -> np.ndarray:
         return ideal.taps[setting % len(ideal.taps)] * place.gain[setting] * carriers
@@ -163,7 +166,8 @@ def _roundings(
             row = wanted[0] * (1 + nudge * ideal.leeway)
             yield even_middle(row.real, bits)[None], even_middle(np.imag(row), bits)[None]
         return
-    real, imag = quantise(wanted.real, bits), quantise(np.imag(wanted), bits)
+    real = quantise(wanted.real, bits)
+    imag = quantise(np.imag(wanted), bits)
     if ideal.given and np.isrealobj(wanted):
         _restore_nulls(real[0], wanted[0] * 2.0**bits)
     yield real, imag

@@ -21,7 +21,8 @@ from .noise import Noise
 
 def assembled(spec: Spec, structure: str, recipe: Stages, style: Style) -> Design:
     allocation = allocate(spec, recipe)
-    stages, reports = allocation.stages, [each.report for each in allocation.stages]
+    stages = allocation.stages
+    reports = [each.report for each in allocation.stages]
     check_load(spec, load := sum(report.load for report in reports))
     filters = [each for each in stages if each.stage.responses[0] is not WIRE]
     main = next((report for report in reports if report.levels), Report())

@@ -20,7 +20,8 @@ def _tuning_controls(spec: MultirateSpec) -> tuple[Control, ...]:
     if not spec.tunable:
         is_switched = len(spec.center) > 1 and not spec.is_simultaneous
         return (Control.channel(len(spec.center)),) if is_switched else ()
-    whole, rate = 1 << FREQUENCY_BITS, "the output's rate" if spec.interpolates else "sample_rate"
+    whole = 1 << FREQUENCY_BITS
+    rate = "the output's rate" if spec.interpolates else "sample_rate"
 
     def port(number: int, frequency: Fraction) -> Control:
         name, which = (f"frequency{number}", f"centre {number}")

@@ -13,7 +13,8 @@ class InSeries:
     """The models of a list of stages, for one signal."""
 
     def __init__(self, stages: Sequence[Sized[Any]]) -> None:
-        self._models, self._parts = [each.model() for each in stages], stages[-1].output.parts
+        self._models = [each.model() for each in stages]
+        self._parts = stages[-1].output.parts
 
     @property
     def clipped(self) -> int:

@@ -28,10 +28,8 @@ class GoldenModel:
 
     def __init__(self, spec: Spec, path: Datapath) -> None:
         self._spec, self._path = spec, path
-        self._beats, self._periods = (
-            Hold(spec.source.frames_per_beat),
-            Hold(1 if path.sections else spec.period),
-        )
+        self._beats = Hold(spec.source.frames_per_beat)
+        self._periods = Hold(1 if path.sections else spec.period)
         self._sections = [
             GoldenModel(each.spec.changed(channels=spec.channels * before), each.datapath)
             for each, before in zip(path.sections, _fanouts_before(path))
@@ -64,7 +62,8 @@ class GoldenModel:
         growth *= 1 + spec.channels // 64
         chunk = max(1, _CHUNK * min(spec.inputs_per_output, 4) // growth)
         expected = math.ceil(len(samples) * spec.ratio + 1) * spec.sink.channels
-        y, done = np.empty((expected, spec.sink.parts), np.int64), 0
+        y = np.empty((expected, spec.sink.parts), np.int64)
+        done = 0
         for start in range(0, len(samples), chunk):
             rows = slice(start, start + chunk)
             held = {port.name: _held(port, settings[port.name][rows]) for port in ports}

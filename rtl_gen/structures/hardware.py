@@ -49,7 +49,8 @@ def _leaves(path: Datapath, headings: tuple[Heading, ...], style: Style) -> Iter
 
 def _least_clocks(path: Datapath) -> int | None:
     """For each input. None where it needs a FIFO at one of its ends."""
-    spec, each = path.spec, [sized.stage.least_clocks(sized.sizes) for sized in path.stages]
+    spec = path.spec
+    each = [sized.stage.least_clocks(sized.sizes) for sized in path.stages]
     if spec.interpolates or spec.has_lanes or spec.fanout > 1 or None in each:
         return None
     return max(filter(None, each))

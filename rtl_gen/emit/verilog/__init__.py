@@ -15,10 +15,8 @@ from .modules import Modules
 
 def verilog(design: Design, core: Core, target: str) -> str:
     spec = design.spec
-    x, y = (
-        Signal(spec.source.width, name="s_axis_tdata"),
-        Signal(spec.sink.width, name="m_axis_tdata"),
-    )
+    x = Signal(spec.source.width, name="s_axis_tdata")
+    y = Signal(spec.sink.width, name="m_axis_tdata")
     statements = [
         Remark("The samples, without their padding."),
         Net(Value.cast(core.i.payload), input_sample(spec.source, x)),

@@ -83,4 +83,4 @@ def _piece(run: list[Bit]) -> str:
     if source is None:
         return f"1'b{first}" if len(run) == 1 else f"{len(run)}'h{number_of(run):x}"
     places = f"[{first}]" if len(run) == 1 else f"[{run[-1].place}:{first}]"
-    return "~" * inverted + source.text + places * (len(run) < source.width)
+    return ("~" if inverted else "") + source.text + places * (len(run) < source.width)

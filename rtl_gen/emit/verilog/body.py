@@ -48,7 +48,7 @@ def clocks_from(clocks: int) -> str:
 
 def typed(value: Value, name: str) -> str:
     signed, width = value.shape().signed, len(value)
-    return "signed " * signed + f"[{width - 1}:0] " * (width > 1) + name
+    return ("signed " if signed else "") + (f"[{width - 1}:0] " if width > 1 else "") + name
 
 
 class Body:
@@ -163,10 +163,13 @@ class Body:
         elif len(clears) == 1 and not signal.init:
             self._cleared.setdefault(clears[0], {})[name] = steps[-1]
         else:
-            self._clocked += [wrapped("else " * (n > 0) + step, 4) for n, step in enumerate(steps)]
+            self._clocked += [
+                wrapped(("else " if n > 0 else "") + step, 4) for n, step in enumerate(steps)
+            ]
 
     def words(self, words: Words) -> None:
-        name, data = self._scope.unique(words.name), self.name(words.data)
+        name = self._scope.unique(words.name)
+        data = self.name(words.data)
         self._target, address_bits = name, len(words.address)
         if words.attributes:
             settings = (f"{key} = {_literal(value)}" for key, value in words.attributes.items())
@@ -183,7 +186,9 @@ class Body:
         self._clocked.append(wrapped(f"{self._if(words.enable)}{data} <= {name}[{address}];", 4))
 
     def _contents(self, words: Words, name: str) -> list[str]:
-        lines, used, width = [], len(words.contents), len(words.data)
+        lines = []
+        used = len(words.contents)
+        width = len(words.data)
         if used:
             each = (f"{name}[{n}]={number_text(w, width)};" for n, w in enumerate(words.contents))
             lines += ["  initial begin", packed(each, 4), "  end"]

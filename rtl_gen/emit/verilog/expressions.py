@@ -220,8 +220,10 @@ def _stands_bare(term: _Term, outer: _Operation, place: int) -> bool:
 
 
 def _operand_text(operand: _Operand, width: int, signed: bool) -> str:
-    text, source = joined(operand.bits), whole_source(operand.bits)
-    has_sign, extended = bool(source and source.signed), len(operand.bits) < width
+    text = joined(operand.bits)
+    source = whole_source(operand.bits)
+    has_sign = bool(source and source.signed)
+    extended = len(operand.bits) < width
     if width == 1 and text.startswith("{~"):
         return f"({text[1:-1]})"
     if width == 1 and has_sign:  # A one-bit result is taken to be unsigned.

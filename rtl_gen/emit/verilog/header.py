@@ -50,8 +50,9 @@ def header(design: Design, core: Core, target: str) -> str:
 
 def _facts(design: Design, core: Core, target: str) -> list[tuple[str, str]]:
     spec, path = design.spec, design.datapath
-    taps = f" The taps h are in {spec.name}.json." * (path.taps is not None)
-    source, sink = spec.source.layout("s_axis_tdata"), spec.sink.layout("m_axis_tdata")
+    taps = f" The taps h are in {spec.name}.json." if path.taps is not None else ""
+    source = spec.source.layout("s_axis_tdata")
+    sink = spec.sink.layout("m_axis_tdata")
     scaling = (
         f"x and y are fractions of full scale, and gain is {spec.gain:g}. "
         f"y is {_ROUNDINGS[spec.output.rounding]}, and saturates. "
@@ -83,5 +84,5 @@ def _sideband(sink: Beat) -> str:
 
 def _control(port: Control, channels: int) -> str:
     values = f"{port.lo} to {port.hi}, and {port.default} for the spec as it stands"
-    which = " of channel 0" * (channels > 1)
+    which = " of channel 0" if channels > 1 else ""
     return f"{port.name}, sampled with each input{which}: {port.meaning}; {values}."

@@ -44,7 +44,8 @@ def usage(statement: Statement) -> Usage:
         read = _signals(statement.address, statement.enable, *write)
         return Usage(_signals(statement.data), read, clocked=True)
     if isinstance(statement, Primitive):
-        driven, read = _signals(*statement.outputs.values()), _signals(*statement.inputs.values())
+        driven = _signals(*statement.outputs.values())
+        read = _signals(*statement.inputs.values())
         return Usage(driven, read, clocked=True)
     if isinstance(statement, Cell):
         read = _signals(*(net.value for net in statement.inputs))
@@ -54,7 +55,8 @@ def usage(statement: Statement) -> Usage:
 
 def _signals(*values: Value | None) -> Signals:
     found: Signals = {}
-    seen, waiting = set(), [value for value in reversed(values) if isinstance(value, Value)]
+    seen = set()
+    waiting = [value for value in reversed(values) if isinstance(value, Value)]
     while waiting:
         if id(value := waiting.pop()) not in seen:
             seen.add(id(value))

@@ -26,7 +26,8 @@ def _initial_values(words: list[int], width: int) -> dict[str, str]:
     above it that the shapes narrower than 9 skip. Lattice's model reads X from anything but a
     string."""
     if width == 36:
-        words, width = [half for word in words for half in (word % (1 << 18), word >> 18)], 18
+        words = [half for word in words for half in (word % (1 << 18), word >> 18)]
+        width = 18
     values = [0] * 64
     for address, word in enumerate(words):
         byte, bit = divmod(address * width, 9 if width >= 9 else 8)
@@ -87,15 +88,19 @@ def _block_ram(circuit: "Circuit", storage: Storage, address: Value, bits: slice
     At 36 bits the block is pseudo dual port: A has the low half of both data buses and B the high
     half, and the byte enables alone say when to write.
     """
-    width, write = bits.stop - bits.start, storage.write or _NEVER
+    width = bits.stop - bits.start
+    write = storage.write or _NEVER
     # The address sits at the top of its pins. The lowest enable the bytes, where there are several.
     unused = _ADDRESS_PINS - (Cells.block_shapes[width] - 1).bit_length()
-    data, written = circuit.signal("read_data", 36), write.data[bits].as_unsigned()
+    data = circuit.signal("read_data", 36)
+    written = write.data[bits].as_unsigned()
     from_a, from_b = (data[:18], data[18:]) if width == 36 else (data[18:], data[:18])
     if width == 36:
-        byte_enables, enable = Cat(write.enable.replicate(4), Const(0, 1)), Const(1)
+        byte_enables = Cat(write.enable.replicate(4), Const(0, 1))
+        enable = Const(1)
     else:
-        byte_enables, enable = Const(3 * (width == 18), unused), write.enable
+        byte_enables = Const(3 * (width == 18), unused)
+        enable = write.enable
     words = [word >> bits.start & (1 << width) - 1 for word in storage.contents]
     instantiate(
         circuit,

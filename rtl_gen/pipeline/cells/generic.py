@@ -101,7 +101,8 @@ class Cells:
         writes a wrong bitstream where two of them differ.
         """
         for clock in range(1, sum(registers[:2]) + 1):
-            a, b = _own_copy(circuit, f"a_d{clock}", a), _own_copy(circuit, f"b_d{clock}", b)
+            a = _own_copy(circuit, f"a_d{clock}", a)
+            b = _own_copy(circuit, f"b_d{clock}", b)
         return circuit.delay("product", circuit.net("product", a * b), sum(registers[2:]))
 
     def is_block(self, storage: Storage) -> bool:
@@ -169,7 +170,8 @@ class Cells:
         if block or self.lut_ram_style:
             in_luts = "logic" if storage.contents else self.lut_ram_style
             attrs["rom_style" if storage.contents else "ram_style"] = "block" if block else in_luts
-        data, name = circuit.signal("read_data", storage.width), circuit.box.unique("words")
+        data = circuit.signal("read_data", storage.width)
+        name = circuit.box.unique("words")
         circuit.add(Words(name, data, address, enable, storage.contents, storage.write, attrs))
         circuit.cost.registers += storage.width * (not block)
         return data

@@ -32,7 +32,8 @@ def fft(x: Sequence[Wire], sizes: Fft) -> list[Wire]:
     for number, (block, shift) in enumerate(zip(blocks, sizes.shifts)):
         y = _four_points(y, block, sizes.magnitude_after(number))
         y = _twiddled(y, sizes, block, shift, sizes.magnitude_after(number + 1))
-    block, most = sizes.size >> 2 * len(blocks), sizes.magnitude_after(len(blocks))
+    block = sizes.size >> 2 * len(blocks)
+    most = sizes.magnitude_after(len(blocks))
     if block == 4:
         return _four_points(y, 4, most)
     return _butterflies(y, 1, most) if block == 2 else y
@@ -100,7 +101,8 @@ def _through_registers(x: list[Wire], span: int, most: int) -> list[Wire]:
     is_sum = _first_half(repeat_number(line, 2 * span, time + wait, "point"), span)
 
     def made(part: Wire) -> Wire:
-        earlier, later = part.at(time + wait), replace(part, time=time + wait)
+        earlier = part.at(time + wait)
+        later = replace(part, time=time + wait)
         difference = (Sum.of(replace(earlier, time=time)) - part).total(most, "difference")
         return _either("butterfly", is_sum, difference, most, operator.add, earlier, later)
 
@@ -141,10 +143,8 @@ def _through_ram(x: list[Wire], span: int, most: int) -> list[Wire]:
     data, _ = ram(circuit, span, port, leaving.low(_bits(span)).value, "partner")
     for part, value in zip(recalled, unpacked(data, recalled)):
         circuit.assign(part.value, value)
-    is_sum, partners = (
-        _first_half(leaving, span),
-        [replace(p, line=later, time=time + wait) for p in x],
-    )
+    is_sum = _first_half(leaving, span)
+    partners = [replace(p, line=later, time=time + wait) for p in x]
     return [
         _either("butterfly", is_sum, old, most, operator.add, old, new)
         for old, new in zip(recalled, partners)

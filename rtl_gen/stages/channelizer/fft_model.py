@@ -17,7 +17,8 @@ _BUTTERFLIES = {
 
 class FftModel:
     def __init__(self, sizes: Fft) -> None:
-        self._sizes, self._tables = sizes, list(map(sizes.table, twiddled_blocks(sizes.size)))
+        self._sizes = sizes
+        self._tables = list(map(sizes.table, twiddled_blocks(sizes.size)))
         self._last = _BUTTERFLIES[sizes.size >> 2 * len(self._tables)]
         self._scaled = [[1, 1j] @ t / 2**shift for t, shift in zip(self._tables, sizes.shifts)]
 
@@ -36,7 +37,8 @@ class FftModel:
         y = np.stack([*x, 0 * x[0]][:2]).astype(object)
         for (cos, sin), shift in zip(self._tables, self._sizes.shifts):
             y = butterflies(_BUTTERFLIES[4], y, len(cos)).reshape(2, -1, len(cos), x[0].shape[1])
-            cos, sin = cos[:, None].astype(object), sin[:, None].astype(object)
+            cos = cos[:, None].astype(object)
+            sin = sin[:, None].astype(object)
             y = np.stack([y[0] * cos - y[1] * sin, y[0] * sin + y[1] * cos])
             y = round_off(y, shift).astype(object)
         return list(butterflies(self._last, y, len(self._last)).reshape(2, *x[0].shape))

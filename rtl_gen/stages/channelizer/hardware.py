@@ -23,7 +23,9 @@ def build(sizes: ChannelizerSizes, flow: Flow) -> Flow:
         f"sum[r] = the sum of c[{sizes.decimation}m - n] * u[n] / 2^{sizes.sum_shift} over the n "
         f"that are r modulo {size}, where u is its input."
     )
-    equation += f" Branch p has r = p, p + {sizes.interleave} and so on." * (sizes.interleave > 1)
+    equation += (
+        f" Branch p has r = p, p + {sizes.interleave} and so on." if sizes.interleave > 1 else ""
+    )
     detail = f"{rows} x {size} taps of {width(sizes.weights)} bits"
     with box("weights", equation, x, detail, down=sizes.decimation) as results:
         weights = Weights(sizes, x, kept)
@@ -49,7 +51,8 @@ def _wanted(sizes: ChannelizerSizes, branches: list[list[Wire]]) -> list[Wire]:
         else branches[0][: sizes.out_parts]
     )
     with box("order", equation, bins, f"{len(sizes.places)} channels") as results:
-        frames, stride = bins[0].line.frames, bins[0].line.frames.spacing // len(sizes.places)
+        frames = bins[0].line.frames
+        stride = bins[0].line.frames.spacing // len(sizes.places)
         skew = np.max(sizes.places * bins[0].line.spacing - np.arange(len(sizes.places)) * stride)
         line = interleaved(frames, len(sizes.places), time=latest(bins) + int(skew))
         y = held(bins, line, index=sizes.places)

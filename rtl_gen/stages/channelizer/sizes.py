@@ -73,7 +73,8 @@ def channelizer(
     """Sizes the weights, then their sums, and then the twiddles and the FFT."""
     interleave = interleave_factor(spec, grid)
     found = quantised(ideal, np.ones((1, len(ideal.taps[0]))), (1, 1), place)
-    taps, tap_bits = found.taps.values[0, 0, 0], found.taps.fraction_bits
+    taps = found.taps.values[0, 0, 0]
+    tap_bits = found.taps.fraction_bits
     weights = np.pad(taps, (0, -len(taps) % grid.size)).reshape(-1, grid.size)
     # Whatever error is allowed, neither rounding nor a twiddle may show above the stopband.
     noise = min(place.noise, max(ROUNDING, spur_limit(ideal.stopband) * spec.sink.full_scale))
@@ -118,7 +119,8 @@ def _sums(weights: np.ndarray, tap_bits: int, stream: Stream, noise: float, spur
 
     A tone on the grid makes the sums' errors periodic too, and the FFT then gathers all M of them.
     """
-    size, exact_bits = weights.shape[1], stream.fraction_bits + tap_bits
+    size = weights.shape[1]
+    exact_bits = stream.fraction_bits + tap_bits
     noise_gain = ROUNDING * math.sqrt(size)
     kept = min(max(noise_bits(noise_gain, noise), spur_bits(size, spur)), exact_bits)
     shift = exact_bits - kept
@@ -146,7 +148,8 @@ def _fft_summary(size: int, interleave: int) -> str:
 
 def _twiddle_bits(ideal: Filter, place: Place, count: int) -> tuple[int, float]:
     """The fraction bits, and the error of so many stages, as if the input lay in one channel."""
-    taps, level = ideal.taps[0], float(place.input_levels()[0] * abs(place.gain[0])) * math.sqrt(2)
+    taps = ideal.taps[0]
+    level = float(place.input_levels()[0] * abs(place.gain[0])) * math.sqrt(2)
     most = min(place.noise / level / peak_gain(taps), spur_limit(ideal.stopband), 2.0**-6)
     bits = noise_bits(ROUNDING, most)
     return bits, ROUNDING * 2.0**-bits * level * float(np.linalg.norm(taps)) * math.sqrt(count)

@@ -80,7 +80,8 @@ class Weights:
         point = channel_number(line, self._newest.time)
         back = Sum.of(self._newest) - (Sum.of(point) << _bits(sizes.interleave)) - branch
         back_by = back.total(name="newest").low(_bits(self._size) + self._row_bits)
-        row, tap = back_by >> _bits(self._size), back_by.low(_bits(self._size))
+        row = back_by >> _bits(self._size)
+        tap = back_by.low(_bits(self._size))
         place = _address([(point, _bits(sizes.fft.size)), (self._channel, self._channel_bits)])
         earlier = (Sum.of(burst.spread(row)) - burst.slot).total(name="row")
         read = _address([(earlier, self._row_bits), (burst.spread(place), self._place_bits)])
@@ -111,7 +112,9 @@ class Weights:
         return _bits(self._sizes.fft.size) + self._channel_bits
 
     def _from_input(self, x: list[Wire], branch: int, read: Wire) -> list[Wire]:
-        line, interleave, number = x[0].line, self._sizes.interleave, self._number.on(x[0].line)
+        line = x[0].line
+        interleave = self._sizes.interleave
+        number = self._number.on(x[0].line)
         channel = channel_number(line, number.time)
         bits = self._row_bits + _bits(self._sizes.fft.size)
         address = _address([(number >> _bits(interleave), bits), (channel, self._channel_bits)])
@@ -177,7 +180,8 @@ class Weights:
         return rows[:, -branch % step :: step].ravel(), tap.circuit.once((tap, "index"), index)
 
     def _summed(self, products: Sum) -> Wire:
-        most, total = self._sizes.fft.magnitude, products.total(name="product_sum")
+        most = self._sizes.fft.magnitude
+        total = products.total(name="product_sum")
         if self._slots > 1 and not total.is_constant:
             restart = self._points.strobe(total.time - 1)
             total = accumulate(total, restart, self._slots, most << self._sizes.sum_shift)

@@ -61,15 +61,14 @@ class Cic(Stage[CicSizes]):
         return CicDecimator.unpruned(self.order, self.factors, bound)
 
     def sized(self, stream: Stream, place: Place) -> Sized[CicSizes]:
-        cic, stream = (
-            self._unpruned(stream.bound),
-            stream.resampled(self.factors, self.interpolates),
-        )
+        cic = self._unpruned(stream.bound)
+        stream = stream.resampled(self.factors, self.interpolates)
         if isinstance(cic, CicInterpolator):
             sizes, output, words = _sized_interpolator(cic, stream, place)
         else:
             sizes, output, words = _sized_decimator(cic, stream, place)
-        way, factors = "up" if self.interpolates else "down", "/".join(map(str, self.factors))
+        way = "up" if self.interpolates else "down"
+        factors = "/".join(map(str, self.factors))
         summary = f"cic of order {self.order} {way} by {factors}"
         return Sized(self, sizes, output, Report(word_lengths=words, summary=summary))
 

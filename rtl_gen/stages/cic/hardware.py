@@ -172,12 +172,15 @@ def _from(limbs: _Limbs, low: int) -> _Limbs:
 def _integrated(name: str, limbs: _Limbs, changes: Timeline | None) -> _Limbs:
     sums, carry = {}, None
     for place, limb in limbs.items():
-        line, bits, is_top = limb.line, len(limb.value), place == max(limbs)
+        line = limb.line
+        bits = len(limb.value)
+        is_top = place == max(limbs)
         time = latest([limb, carry] if carry else [limb])
         total = line.circuit.signal(
             f"{name}_from{place}" if len(limbs) > 1 else name, bits + 1 - is_top
         )
-        added, so_far = limb.at(time).value, own_channel(line, total[:bits], time, total.name)
+        added = limb.at(time).value
+        so_far = own_channel(line, total[:bits], time, total.name)
         if carry:
             following = add_with_carry(so_far, added, carry.at(time).value)
         else:
@@ -199,7 +202,8 @@ def _joined(limbs: _Limbs, outputs: Timeline) -> Wire:
 def _combed(name: str, x: Wire, changes: Timeline | None, fresh: Wire | None = None) -> Wire:
     """A `fresh` sample has no past."""
     line, x = x.line, _ready(x, None)
-    enable, clear = line.strobe(x.time), _emptied(x, x.time, changes)
+    enable = line.strobe(x.time)
+    clear = _emptied(x, x.time, changes)
     newest = line.circuit.register(f"{name}_previous", x.value, enable=enable, clear=clear)
     previous = Wire(own_channel(line, newest, x.time, name), line, x.time, x.lo, x.hi)
     if fresh:

@@ -110,7 +110,8 @@ class _Decimator:
 
 class _Interpolator:
     def __init__(self, sizes: CicInterpolator) -> None:
-        self._sizes, self._bound = sizes, sizes.bound_after(sizes.order - 1)
+        self._sizes = sizes
+        self._bound = sizes.bound_after(sizes.order - 1)
         self._clear()
 
     def _clear(self) -> None:
@@ -118,7 +119,8 @@ class _Interpolator:
 
     def process(self, x: np.ndarray, run: Run) -> np.ndarray:
         """The outputs of one run. The input that brought its setting, if any, gives only zeros."""
-        factor, x = self._sizes.factors[run.setting], holding(x, self._bound)
+        factor = self._sizes.factors[run.setting]
+        x = holding(x, self._bound)
         if run.restarts:
             self._clear()
         if self._sizes.order == 1:  # There is nothing to empty.
@@ -137,7 +139,8 @@ class _Interpolator:
 
 class DecimatorModel:
     def __init__(self, sizes: CicDecimator, shift: int) -> None:
-        self._shift, self._kept = shift, SwitchedDecimator(sizes.factors)
+        self._shift = shift
+        self._kept = SwitchedDecimator(sizes.factors)
         self._is_switched = len(sizes.factors) > 1
         self._parts = [_Decimator(sizes), _Decimator(sizes)]
 

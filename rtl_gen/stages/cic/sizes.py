@@ -137,8 +137,10 @@ def _integrated_images(
         return (2 * np.sin(np.pi * np.add.outer(k, f) / factor)) ** -2.0
 
     # All but the nearest two change slowly with f, so a coarse grid serves for them.
-    is_near, coarse = np.isin(k, (-1, 0)), np.linspace(0, 1, 257)
-    near, far = integrator(f, k[is_near]), integrator(coarse, k[~is_near])
+    is_near = np.isin(k, (-1, 0))
+    coarse = np.linspace(0, 1, 257)
+    near = integrator(f, k[is_near])
+    far = integrator(coarse, k[~is_near])
     means = [
         weights[is_near] @ near**n + np.interp(f, coarse, weights[~is_near] @ far**n)
         for n in range(order + 1)
@@ -149,7 +151,8 @@ def _integrated_images(
 def _sensitivities(cic: CicDecimator, factor: int, after: Onward) -> tuple[np.ndarray, np.ndarray]:
     """For truncating to a step of 1 before each register but the first: the rms error at the
     core's output, and the strongest line that it could make there."""
-    order, size = cic.order, 1 << max(8, (4 * len(after.taps)).bit_length())
+    order = cic.order
+    size = 1 << max(8, (4 * len(after.taps)).bit_length())
     f = (np.arange(size) + 0.5) / size
     shifted = after.taps * np.exp(-1j * np.pi * np.arange(len(after.taps)) / size)
     power = np.abs(np.fft.fft(shifted, size)) ** 2 / 4.0**cic.fraction_bits

@@ -51,7 +51,8 @@ class Farrow(Stage[FarrowSizes]):
         return sources(self.spec)
 
     def sized(self, stream: Stream, place: Place) -> Sized[FarrowSizes]:
-        spec, budget = self.spec, place.budget(stream, self.sources)
+        spec = self.spec
+        budget = place.budget(stream, self.sources)
         most = math.sqrt(place.limits.allowed[0] ** 2 - ErrorBudget.of(spec).output ** 2)
 
         def attempt(extra_bits: int) -> FarrowSizes | None:

@@ -62,7 +62,8 @@ def _predicted_error(spec: ResamplerSpec, sizes: FarrowSizes) -> float:
 
 
 def _phases(sizes: FarrowSizes) -> np.ndarray:
-    timing, model = sizes.timing, PhaseModel(sizes.timing, sizes.phase_bits)
+    timing = sizes.timing
+    model = PhaseModel(sizes.timing, sizes.phase_bits)
     inputs = _PHASES if timing.decimates else math.ceil(_PHASES * timing.step)
     controls = {port.name: np.full(inputs, port.default) for port in sizes.controls}
     return (model.inputs if timing.decimates else model.outputs)(inputs, controls)[1][:_PHASES]
@@ -76,7 +77,8 @@ def _trailing_zeros(values: np.ndarray) -> np.ndarray:
 
 def _interpolator(sizes: FarrowSizes, z: np.ndarray, etas: np.ndarray) -> tuple[np.ndarray, float]:
     """The taps by phase and segment, and the power of the rounding; both in output LSB."""
-    kernel, horner = sizes.kernel[0].astype(float) / 2.0**sizes.bank_shift, sizes.horner
+    kernel = sizes.kernel[0].astype(float) / 2.0**sizes.bank_shift
+    horner = sizes.horner
     subfilter = _Rounding.of(sizes.bank_shift, horner.rounding)
     # Horner's rule is followed with the taps, and the error's moments, in place of the samples.
     taps = kernel[:, -1, None] + np.zeros((len(z), 1))
@@ -86,7 +88,8 @@ def _interpolator(sizes: FarrowSizes, z: np.ndarray, etas: np.ndarray) -> tuple[
         fraction_bits = horner.step_bits[degree]
         factor = z >> horner.fraction_bits - fraction_bits
         dropped = fraction_bits - _trailing_zeros(factor) - zeros
-        product, zeros = _Rounding.of(dropped, horner.rounding), (-dropped).clip(0, zeros)
+        product = _Rounding.of(dropped, horner.rounding)
+        zeros = (-dropped).clip(0, zeros)
         x = factor / 2.0**fraction_bits
         taps = kernel[:, degree - 1, None] - taps * x[:, None]
         variance = subfilter.variance + product.variance + variance * x**2
@@ -98,7 +101,8 @@ def _interpolator(sizes: FarrowSizes, z: np.ndarray, etas: np.ndarray) -> tuple[
 
 def _decimator(sizes: FarrowSizes, z: np.ndarray, etas: np.ndarray) -> tuple[np.ndarray, float]:
     """As for the interpolator. The roundings of all the inputs of a period add up."""
-    kernel, fraction_bits = sizes.kernel[0].astype(float) / 2.0**sizes.shift, sizes.z_bits - 1
+    kernel = sizes.kernel[0].astype(float) / 2.0**sizes.shift
+    fraction_bits = sizes.z_bits - 1
     inputs = 1 / float(sizes.timing.step)
     first_shift = sizes.input_shift + max(sizes.weight_bits - 1, 0)
     factors = etas.astype(np.int64).astype(object)

@@ -98,7 +98,8 @@ def _decimator(
             ]
     equation = "filtered[m] = sum over B, M and k of c[B, M, k] * sumB_M[m - k]."
     with _subfilters(sizes, equation, sums) as results:
-        rows, outputs = sizes.kernel.reshape(sets, 1, -1, segments), sides.outputs
+        rows = sizes.kernel.reshape(sets, 1, -1, segments)
+        outputs = sides.outputs
         y = filter_bank(rows, sums, outputs, channel.on(outputs), sizes.multiplierless)[0]
         return results.gives(f"filtered{suffix}", y)
 
@@ -109,7 +110,12 @@ def _modulated(
     """Each bank's input, before any rounding."""
     if not (etas or sizes.weight_bits):
         return [x]
-    equation = "modulatedB = x" + " * step" * bool(sizes.weight_bits) + " * etaB" * bool(etas) + "."
+    equation = (
+        "modulatedB = x"
+        + (" * step" if sizes.weight_bits else "")
+        + (" * etaB" if etas else "")
+        + "."
+    )
     with box("modulation", equation, [x]) as results:
         if sizes.weight_bits:
             weight = sides.controls["step"] >> STEP_BITS - sizes.weight_bits
@@ -119,9 +125,12 @@ def _modulated(
 
 
 def _moments(sizes: FarrowSizes, sides: Sides, x: Wire) -> list[Wire]:
-    z, outputs = _z(sizes, sides.phase, sizes.z_bits), in_step(x.line, sides.outputs)
+    z = _z(sizes, sides.phase, sizes.z_bits)
+    outputs = in_step(x.line, sides.outputs)
     power = round_off(x, sizes.input_shift + max(0, sizes.weight_bits - 1), "half_up")
-    most, bound, sums = math.ceil(1 / sizes.timing.steps[0]), max(power.hi, -power.lo), []
+    most = math.ceil(1 / sizes.timing.steps[0])
+    bound = max(power.hi, -power.lo)
+    sums = []
     for degree in range(sizes.kernel.shape[2]):
         x.circuit.remark(f"The sum of {x.name} * z^{degree}.")
         if degree:

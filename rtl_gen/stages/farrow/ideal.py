@@ -21,7 +21,9 @@ def exact_taps(
 ) -> tuple[np.ndarray, np.ndarray]:
     """For the first samples of the fast side: the sample of the slow side that each begins at, and
     its taps. The kernel is the quantised one, and every control is at its default."""
-    kernel, timing, step = sizes.ideal[channel], sizes.timing, _step(sizes.timing)
+    kernel = sizes.ideal[channel]
+    timing = sizes.timing
+    step = _step(sizes.timing)
     _, degrees, segments = kernel.shape
     times = np.arange(count).astype(object) * step.numerator
     periods = -(-times // step.denominator) if timing.decimates else times // step.denominator
@@ -40,7 +42,9 @@ def exact_taps(
 def resampled(
     spec: ResamplerSpec, sizes: FarrowSizes, x: np.ndarray, channel: int = 0
 ) -> np.ndarray:
-    decimates, step, segments = sizes.timing.decimates, _step(sizes.timing), sizes.ideal.shape[-1]
+    decimates = sizes.timing.decimates
+    step = _step(sizes.timing)
+    segments = sizes.ideal.shape[-1]
     count = math.ceil(len(x) * step if decimates else len(x) / step)
     periods, taps = exact_taps(spec, sizes, len(x) if decimates else count, channel)
     if not decimates:

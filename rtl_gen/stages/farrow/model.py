@@ -33,10 +33,8 @@ def modulators(
     modulator, waves = sizes.modulator, {}
     assert modulator
     channel = np.zeros(1, int) if channel is None else channel
-    z, fraction_bits = (
-        stretched(phase, sizes.phase_bits, modulator.phase_bits),
-        modulator.argument_bits,
-    )
+    z = stretched(phase, sizes.phase_bits, modulator.phase_bits)
+    fraction_bits = modulator.argument_bits
     for wave, series in enumerate(modulator.series):
         if series and modulator.frequencies is None:
             waves[wave] = _series(modulator, series, z, channel)
@@ -56,13 +54,16 @@ def modulators(
 
 class _Interpolator:
     def __init__(self, sizes: FarrowSizes) -> None:
-        self._sizes, self._phase = sizes, PhaseModel(sizes.timing, sizes.phase_bits)
+        self._sizes = sizes
+        self._phase = PhaseModel(sizes.timing, sizes.phase_bits)
         rows = sizes.kernel.reshape(len(sizes.kernel), -1, 1, sizes.kernel.shape[3])
         self._banks = [FilterBank(rows), FilterBank(rows)]
 
     def process(self, chunk: Chunk) -> Chunk:
         x, controls = chunk.parts, chunk.controls
-        sizes, channel, degrees = self._sizes, controls.get("channel"), self._sizes.kernel.shape[2]
+        sizes = self._sizes
+        channel = controls.get("channel")
+        degrees = self._sizes.kernel.shape[2]
         newest, phase = self._phase.outputs(len(x[0]), controls)
         z, y = stretched(phase, sizes.phase_bits, sizes.z_bits), []
         if sizes.modulator:
@@ -83,14 +84,17 @@ class _Interpolator:
 
 class _Decimator:
     def __init__(self, sizes: FarrowSizes) -> None:
-        self._sizes, self._phase = sizes, PhaseModel(sizes.timing, sizes.phase_bits)
+        self._sizes = sizes
+        self._phase = PhaseModel(sizes.timing, sizes.phase_bits)
         rows = sizes.kernel.reshape(len(sizes.kernel), 1, -1, sizes.kernel.shape[3])
         self._banks = [FilterBank(rows), FilterBank(rows)]
         self._unfinished = [[0] * rows.shape[2] for _ in range(2)]
 
     def process(self, chunk: Chunk) -> Chunk:
         x, controls = chunk.parts, chunk.controls
-        sizes, channel, y = self._sizes, controls.get("channel"), []
+        sizes = self._sizes
+        channel = controls.get("channel")
+        y = []
         last, phase = self._phase.inputs(len(x[0]), controls)
         z = stretched(phase, sizes.phase_bits, sizes.z_bits)
         starts, most = np.concatenate([[0], last + 1]), len(phase)

@@ -52,7 +52,8 @@ def sized_modulator(
     modulator: Modulator, centers: Sequence[Fraction], mix: np.ndarray, allowed: float
 ) -> ModulatorSizes:
     """`allowed` is the rms error of each η, as a fraction of 1.0."""
-    wrapped, each = modulator.kind == "wrapped", max(allowed, 2.0**-44) / 2
+    wrapped = modulator.kind == "wrapped"
+    each = max(allowed, 2.0**-44) / 2
     table = np.array([modulator.coefficients(center) for center in centers]).T
     halves = [table[1::2], table[1::2]] if wrapped else [table[::2], table[1::2]]
     square = np.linspace(0, 1, 1025)

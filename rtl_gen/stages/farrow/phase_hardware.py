@@ -51,7 +51,8 @@ def _interpolating(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
         line = x[0].line.frames
         fraction = controls.get("delay") or Wire.constant(line, 1 << DELAY_BITS - 1)
         return Sides(x, controls, fraction.rescaled(DELAY_BITS - bits), line)
-    fifo, clocks = input_register.queued(), sizes.clocks * input_register.channels
+    fifo = input_register.queued()
+    clocks = sizes.clocks * input_register.channels
     fraction_bits = timing.step_fraction_bits or bits
     phase = circuit.signal(
         "position", fraction_bits, init=math.floor(timing.start * 2**fraction_bits)
@@ -93,15 +94,16 @@ def _decimating(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
         sizes.timing,
         sizes.phase_bits,
     )
-    line, circuit, fraction_bits = (
-        x[0].line.frames,
-        input_register.circuit,
-        timing.step_fraction_bits or bits,
-    )
+    line = x[0].line.frames
+    circuit = input_register.circuit
+    fraction_bits = timing.step_fraction_bits or bits
     if timing.is_tuned:
-        time, first, step = controls["step"].time, (1 << fraction_bits) - 1, controls["step"].value
+        time = controls["step"].time
+        first = (1 << fraction_bits) - 1
+        step = controls["step"].value
     else:
-        time, first = line.origin, math.floor((1 - timing.start) * 2**fraction_bits)
+        time = line.origin
+        first = math.floor((1 - timing.start) * 2**fraction_bits)
         step = exact_increment(circuit, timing.step, bits, 1 - timing.start, line.strobe(time))
     phase = circuit.signal("position", fraction_bits, init=first)
     last = circuit.signal("last", 1)

@@ -35,7 +35,8 @@ def _solved(
     target: Target, segments: int, degree: int, modulator: Modulator | None, enough: float = 0
 ) -> Prototype:
     """With `enough`, only as far as it takes to tell whether the excess can be that low."""
-    half, signs = (segments + 1) // 2, (-1.0) ** np.arange(degree + 1)[:, None]
+    half = (segments + 1) // 2
+    signs = (-1.0) ** np.arange(degree + 1)[:, None]
     rows, wanted = [], []
     for center in target.centers:
         response = Response(target, center, segments, degree, modulator, _DENSITY)
@@ -59,7 +60,10 @@ def _estimated_segments(target: Target) -> int:
 
 def _fewest(works: Callable[[int], bool], guess: int, most: int) -> int | None:
     """The least number from 1 to `most` that works, looked for from a guess outwards."""
-    failed, found, leap, n = 0, None, 1 + guess // 24, min(guess, most)
+    failed = 0
+    found = None
+    leap = 1 + guess // 24
+    n = min(guess, most)
     # Among many segments, one or two more hardly matter, and each trial is slow.
     while found is None or found - failed > 1 + found // 40:
         if works(n):
@@ -87,7 +91,8 @@ def _size(
 ) -> tuple[int, int]:
     """The cheapest segments and degree. One more degree costs `degree_cost` coefficients."""
     # The search's work grows with the centres, and with the cube of the coefficients.
-    guess, lowest = _estimated_segments(target), _lowest_degree(target)
+    guess = _estimated_segments(target)
+    lowest = _lowest_degree(target)
     limit = min(limits.SEGMENTS, limits.KERNEL // (1 + (given.degree or lowest)))
     limit = round(limit / len(target.centers) ** 0.5)
     if max(guess, given.segments or 0) > limit:

@@ -116,7 +116,8 @@ class Response:
         offsets = np.r_[-offsets[:0:-1], offsets]
         f = float(center) + offsets
         kept = (f >= 0) & (f <= (target.few_phases or np.inf) / 2)
-        f, self.in_band = f[kept], np.abs(offsets[kept]) <= target.passband
+        f = f[kept]
+        self.in_band = np.abs(offsets[kept]) <= target.passband
         u, weights = nodes(target, 2 * float(center) + bound)
 
         def transform(u: np.ndarray, weights: np.ndarray | complex, f: np.ndarray) -> np.ndarray:
@@ -125,10 +126,13 @@ class Response:
             shapes = waves[:, None] * u ** np.arange(degree + 1)[:, None] * weights
             return _sum_of_tones(shapes, u, f)
 
-        shapes, more, seen = transform(u, weights, f), [], np.zeros(len(f), bool)
+        shapes = transform(u, weights, f)
+        more = []
+        seen = np.zeros(len(f), bool)
         if target.each_phase:
             # Rotated 45 degrees either way, the real part bounds errors of gain and of phase.
-            seen, phases = f <= 0.5, np.sin(np.linspace(0, np.pi / 2, degree + 2))
+            seen = f <= 0.5
+            phases = np.sin(np.linspace(0, np.pi / 2, degree + 2))
             more = [transform(u, 1 + j, f[seen]) for u in phases[:, None] for j in (1j, -1j)]
         elif count := target.drifting_phases:
             # The step's rounding moves the phases along. The second half mirrors the first.

@@ -35,7 +35,8 @@ class Subfilters:
 
 
 def target_of(spec: ResamplerSpec, timing: Timing) -> Target:
-    slow, edges = spec.out_rate if timing.decimates else spec.sample_rate, spec.response
+    slow = spec.out_rate if timing.decimates else spec.sample_rate
+    edges = spec.response
     return Target(
         tuple(abs(center) / slow for center in spec.center),
         float(edges.passband / slow),
@@ -86,7 +87,8 @@ def _judge(target: Target, design: Prototype) -> Callable[[np.ndarray], Levels]:
 
 def _quantised(target: Target, design: Prototype, structure: str, scale: float) -> Subfilters:
     split = banks(structure, target.centers, design.coefficients.shape[1])
-    exact, judge = split.factors[:, :, None] * design.coefficients * scale, _judge(target, design)
+    exact = split.factors[:, :, None] * design.coefficients * scale
+    judge = _judge(target, design)
     allowed = max(0.93, (design.excess + 2) / 3)
 
     def attempt(bits: int) -> Subfilters | None:

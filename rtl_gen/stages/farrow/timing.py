@@ -38,7 +38,8 @@ class Timing:
         fraction_bits = STEP_BITS - 2 + math.floor(1 / step).bit_length()
         default = round(step * 2**fraction_bits)
         rates = "output_rate / sample_rate" if decimates else "sample_rate / output_rate"
-        lo, hi = math.ceil(default / TUNING_RANGE), math.floor(default * TUNING_RANGE)
+        lo = math.ceil(default / TUNING_RANGE)
+        hi = math.floor(default * TUNING_RANGE)
         port = Control("step", STEP_BITS, default, lo, hi, f"2^{fraction_bits} * {rates}")
         return cls(decimates, step, port, fraction_bits)
 

@@ -44,8 +44,11 @@ def word_lengths(
 ) -> WordLengths:
     """The kernel is the prototype times `scale`; each source may add `share` output LSB rms."""
     mix, kernel, kernel_bits = found.mix, found.kernel, found.fraction_bits
-    timing, waves, degrees = Timing.of(spec), found.prototype.modulator, kernel.shape[2]
-    level, density = budget.noise * abs(spec.scale), float(timing.step)
+    timing = Timing.of(spec)
+    waves = found.prototype.modulator
+    degrees = kernel.shape[2]
+    level = budget.noise * abs(spec.scale)
+    density = float(timing.step)
     u = np.linspace(-1, 1, 129)[:, None] ** np.arange(degrees)
     floats = kernel / 2.0**kernel_bits
     shapes = np.einsum("um,sbmn->sbun", u, floats / scale)
@@ -63,7 +66,8 @@ def word_lengths(
         signed_mix = mix * [1, timing.sense]
         allowed = share / level / norm(shapes) / math.sqrt(2 * mix_power)
         modulator = sized_modulator(waves, centers, signed_mix, allowed)
-    wave_bits, weight_bits = modulator.fraction_bits if modulator else 0, 0
+    wave_bits = modulator.fraction_bits if modulator else 0
+    weight_bits = 0
     if timing.decimates:
         gain = ROUNDING * math.sqrt(np.sum(floats**2, axis=(1, 2, 3)).max())
         guard = noise_bits(gain * math.sqrt(2 / density), share)
@@ -72,13 +76,16 @@ def word_lengths(
         guard = max(guard, spur_bits(peak, budget.spur), min(0, spec.output.bits - spec.input.bits))
         sum_guard = min(noise_bits(gain, share), guard)
         weight_bits = timing.is_tuned * min(max(8, noise_bits(level, share) + 2), STEP_BITS)
-        input_shift, bank_shift = wave_bits - guard, guard - sum_guard
-        shift, data_bits = kernel_bits + sum_guard, spec.input.bits + guard
+        input_shift = wave_bits - guard
+        bank_shift = guard - sum_guard
+        shift = kernel_bits + sum_guard
+        data_bits = spec.input.bits + guard
     else:
         gain = 1.5 * ROUNDING * math.sqrt(kernel.shape[1] * mix_power * (1 + math.log(degrees)))
         guard = max(noise_bits(gain, share), 0)
         input_shift, bank_shift = 0, kernel_bits - guard
-        shift, data_bits = guard + wave_bits, spec.output.bits + guard
+        shift = guard + wave_bits
+        data_bits = spec.output.bits + guard
     partials = (
         np.einsum("um,sbmn->sbun", u[:, : degrees - m], floats[:, :, m:]) for m in range(degrees)
     )

@@ -114,7 +114,8 @@ class Fir(Stage[FirSizes]):
         slow_clocks = stream.clocks if ideal.interpolates else sums.clocks
         copies = self.centers * stream.channels // place.spec.channels * place.spec.groups
         name = "non-recursive cic" if self.name == "cic" else self.name
-        way, factors = "up" if ideal.interpolates else "down", "/".join(map(str, ideal.factors))
+        way = "up" if ideal.interpolates else "down"
+        factors = "/".join(map(str, ideal.factors))
         words = {"coefficient": shape.bits, "accumulator": signed_bits(-sums.bound, sums.bound)}
         if place.number:
             words = {"input": stream.bits, "coefficient": shape.bits, "output": output.bits}
@@ -160,7 +161,8 @@ class Fir(Stage[FirSizes]):
 
 def _exported(taps: Taps, place: Place) -> Coefficients:
     """A core's only filter has the scale of h; one among several, that of its own hardware."""
-    kernel, is_alone = taps.values, not place.number and len(place.gain) == 1
+    kernel = taps.values
+    is_alone = not place.number and len(place.gain) == 1
     # The real and imaginary parts are the matrix's first column or, conjugated, its first row.
     conjugated = np.array([[1], [-1]])[: kernel.shape[2]]
     sets = kernel[:, :, 0] if kernel.shape[1] == 2 else kernel[:, 0] * conjugated

@@ -126,7 +126,8 @@ def _result(sizes: FirSizes) -> str:
 
 
 def _box(sizes: FirSizes, flow: Flow, sum_text: str) -> AbstractContextManager[Results]:
-    factors, sets = " or ".join(map(str, sizes.factors)), len(sizes.taps.values)
+    factors = " or ".join(map(str, sizes.factors))
+    sets = len(sizes.taps.values)
     equation = (
         f"{sum_text}, where u is its input and {'L' if sizes.interpolates else 'D'} = {factors}"
     )

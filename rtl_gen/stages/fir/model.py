@@ -30,8 +30,11 @@ class _Sets:
 
 class DecimatorModel:
     def __init__(self, sizes: FirSizes) -> None:
-        self._sizes, self._sets, self._bank = sizes, _Sets(sizes), FilterBank(sizes.taps.values)
-        self._fixed, self._switched = Decimator(sizes.factors[0]), SwitchedDecimator(sizes.factors)
+        self._sizes = sizes
+        self._sets = _Sets(sizes)
+        self._bank = FilterBank(sizes.taps.values)
+        self._fixed = Decimator(sizes.factors[0])
+        self._switched = SwitchedDecimator(sizes.factors)
 
     def process(self, x: Chunk) -> Chunk:
         kept: slice | np.ndarray

@@ -63,7 +63,8 @@ def _stepped(name: str, a: Wire, twice: Wire, flag: Wire, minus: int, bound: int
 
 
 def _lessened(name: str, left: Wire, angle: int) -> Wire:
-    lo, hi = min(-angle, left.lo + angle), max(left.hi - angle, angle - 1)
+    lo = min(-angle, left.lo + angle)
+    hi = max(left.hi - angle, angle - 1)
 
     def logic(left: Value) -> Value:
         return left + Mux(left[-1], angle, -angle)

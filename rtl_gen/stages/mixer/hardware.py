@@ -149,7 +149,8 @@ def _phase(line: Timeline, sizes: Phase, tuning: _Tuning, time: int) -> Wire:
     """At `time`, or as soon after as may be."""
 
     def exact(tone: Tone) -> Wire:
-        step, start = tone.step * tuning.lanes % 1, tone.step * tuning.lane
+        step = tone.step * tuning.lanes % 1
+        start = tone.step * tuning.lane
         return exact_phase(line, step, sizes.phase_bits, sizes.first_phase(tone), time, start)
 
     phases = list(map(exact, sizes.tones))

@@ -67,14 +67,16 @@ def _narrowest(bound: int) -> type:
 
 
 def _turned(x: Parts, phase: np.ndarray, sizes: Cordic) -> list[np.ndarray]:
-    bound, eighth = sizes.bound(math.hypot(1, *map(peak, x))), 1 << sizes.phase_bits - 3
+    bound = sizes.bound(math.hypot(1, *map(peak, x)))
+    eighth = 1 << sizes.phase_bits - 3
     kind = _narrowest(bound + (1 << sizes.iterations - 1))
     phase = phase.astype(_narrowest(32 * eighth)) + eighth & 8 * eighth - 1
     v = _by_quadrants(
         [part.astype(kind) for part in x], (phase >> sizes.phase_bits - 2).astype(kind)
     )
     v <<= sizes.fraction_bits
-    left, steps = (phase & 2 * eighth - 1) - eighth, np.empty_like(v)
+    left = (phase & 2 * eighth - 1) - eighth
+    steps = np.empty_like(v)
     for number, angle in enumerate(sizes.angles, 1):
         left = left.astype(_narrowest(2 * angle + sizes.iterations), copy=False)
         direction = left >> 8 * left.itemsize - 1
@@ -103,7 +105,8 @@ def _exact_phase(sizes: Phase, first: int, count: int, channel: np.ndarray | Non
     phase = np.zeros(count, np.int64)
     is_held = channel is None or count and channel.strides == (0,)
     for number in [0] if channel is None else np.unique(channel[:1] if is_held else channel):
-        tone, chosen = sizes.tones[number], np.s_[:] if is_held else channel == number
+        tone = sizes.tones[number]
+        chosen = np.s_[:] if is_held else channel == number
         step, period = tone.step.numerator, tone.period
         turn = holding(ramp(first * step % period, step, count)[chosen], period << sizes.phase_bits)
         phase[chosen] = (turn % period << sizes.phase_bits) // period + sizes.first_phase(tone)

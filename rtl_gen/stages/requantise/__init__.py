@@ -26,7 +26,8 @@ class Output(_Requantise):
     """The last of every list. The gain that is left for it is a power of two."""
 
     def sized(self, stream: Stream, place: Place) -> Sized[RequantiseSizes]:
-        spec, shift = place.spec, stream.fraction_bits - round(math.log2(place.gain[0]))
+        spec = place.spec
+        shift = stream.fraction_bits - round(math.log2(place.gain[0]))
         if shift > 0:
             place.add_noise(ErrorBudget.of(spec, place.limits.allowed[0]).output)
         full_scale = spec.sink.full_scale

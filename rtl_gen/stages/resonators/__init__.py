@@ -71,7 +71,8 @@ class Resonators(Stage[_Sizes]):
         return self.samples.one_sided
 
     def sized(self, stream: Stream, place: Place) -> Sized[_Sizes]:
-        scale, budget = float(place.gain[0]) * stream.step, place.budget(stream, _SOURCES)
+        scale = float(place.gain[0]) * stream.step
+        budget = place.budget(stream, _SOURCES)
         spec = self.spec.changed(
             input=self.spec.input.changed(bits=stream.bits, complex=stream.parts == 2),
             output=self.spec.output.changed(

@@ -196,7 +196,9 @@ def _waiting(
 
 
 def _shift_in(loop: _Loop, part: int, time: int, value: Value) -> None:
-    line, circuit, ages = loop.line, loop.line.circuit, sorted(loop.past)
+    line = loop.line
+    circuit = loop.line.circuit
+    ages = sorted(loop.past)
     for age in [0] if loop.is_long else range(ages[-1] + 1):
         circuit.drive(register := loop.state(age)[part], value, line.strobe(time), circuit.flushing)
         value = register

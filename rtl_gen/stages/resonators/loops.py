@@ -42,7 +42,8 @@ def real_loops(
 ) -> list[Loop]:
     """The real loops that make up one resonator. Their numerators are appended to `rows`."""
     numerator, feedback = _matrices(section, bits)
-    coupled, loop = np.iscomplexobj(section.feedback), partial(_loop, feedback, bound, rows)
+    coupled = np.iscomplexobj(section.feedback)
+    loop = partial(_loop, feedback, bound, rows)
     if one_sided:
         inputs = numerator[:, :in_parts]
         return [loop(inputs, (0, 1))] if coupled else [loop(inputs[[o]], (o,)) for o in (0, 1)]
@@ -61,7 +62,8 @@ def transposed_loops(
 ) -> list[Loop]:
     """The same, with each state's numerator by output part."""
     numerator, feedback = _matrices(section, bits)
-    coupled, loop = np.iscomplexobj(section.feedback), partial(_loop, feedback, bound, columns)
+    coupled = np.iscomplexobj(section.feedback)
+    loop = partial(_loop, feedback, bound, columns)
     by_state = numerator.swapaxes(0, 1)
     if one_sided and coupled:
         return [loop(by_state, (0, 1 if in_parts == 2 else None))]

@@ -15,7 +15,9 @@ class _Form(Protocol):
 
 class ResonatorsModel:
     def __init__(self, form: _Form, factor: int, interpolates: bool) -> None:
-        self._form, self._interpolates, self._kept = form, interpolates, Decimator(factor)
+        self._form = form
+        self._interpolates = interpolates
+        self._kept = Decimator(factor)
 
     def process(self, x: Chunk) -> Chunk:
         if self._interpolates:

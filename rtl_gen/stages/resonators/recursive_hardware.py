@@ -33,7 +33,8 @@ def build(sizes: RecursiveSizes, flow: Flow) -> Flow:
 def _decimating(sizes: RecursiveSizes, x: Lanes) -> list[Wire]:
     """x → 1 ∓ rᴺz⁻ᴺ → polyphase numerators, ↓ → z⁻ᴰ loops → Σ → y"""
     decimation = Decimation.fixed(line_of(x), len(x), sizes.inner_factor)
-    line, u = decimation.outputs, _numerators(sizes, _comb(sizes, x), decimation)
+    line = decimation.outputs
+    u = _numerators(sizes, _comb(sizes, x), decimation)
     y = [Sum(u[0].line)] * sizes.out_parts
     for number, loop in enumerate(sizes.loops):
         for state, part in zip(_loop(sizes, number, [u[row] for row in loop.rows]), loop.ends):
@@ -41,7 +42,7 @@ def _decimating(sizes: RecursiveSizes, x: Lanes) -> list[Wire]:
                 y[part] += state
     outputs = in_step(u[0].line, decimated(line, sizes.outer_factor, "output"))
     states = [term.wire for part in y for term in part.terms] or u
-    detail = f"down by {sizes.outer_factor}" * (sizes.outer_factor > 1)
+    detail = f"down by {sizes.outer_factor}" if sizes.outer_factor > 1 else ""
     with box("sum", "Adds the loops' states.", states, detail, down=sizes.outer_factor) as results:
         return results.gives_parts("total", [part.total().on(outputs) for part in y])
 

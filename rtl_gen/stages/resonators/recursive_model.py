@@ -32,7 +32,8 @@ class _Interpolating:
         self._numerators = Interpolator(sizes.numerators, (sizes.inner_factor,))
 
     def filtered(self, x: Parts) -> list[np.ndarray]:
-        sizes, first = self._sizes, np.arange(self._sizes.outer_factor) == 0
+        sizes = self._sizes
+        first = np.arange(self._sizes.outer_factor) == 0
         stuffed = [np.kron(round_off(part, -sizes.guard), first) for part in x]
         ends = (end for loop in sizes.loops for end in loop.ends)
         u = np.stack([0 * stuffed[0] if end is None else stuffed[end] for end in ends], axis=1)
@@ -45,7 +46,8 @@ def recursive_model(sizes: RecursiveSizes) -> _Decimating | _Interpolating:
 
 
 def _combed(sizes: RecursiveSizes, x: Parts, delays: list[Delay]) -> list[np.ndarray]:
-    now, then = np.array(1 << sizes.comb_bits), np.array(sizes.comb)
+    now = np.array(1 << sizes.comb_bits)
+    then = np.array(sizes.comb)
     return [times(part, now) + times(delay(part), then) for part, delay in zip(x, delays)]
 
 
@@ -67,7 +69,8 @@ class _Loops:
         if not len(u):
             return u
         lag, bits, order = self._sizes.lag, self._sizes.feedback_bits, self._order
-        state_bits, steps = self._sizes.word_lengths["state"], -(-len(u) // lag)
+        state_bits = self._sizes.word_lengths["state"]
+        steps = -(-len(u) // lag)
         # Where a product passes 64 bits, the coefficients are cut in two; failing that, Python's
         # integers take over. Only each step's result has to fit, as int64 sums wrap harmlessly.
         cut = max(0, state_bits + bits - 63)
@@ -77,7 +80,8 @@ class _Loops:
         kind = float if state_bits + bits <= 51 else integer
         # Each phase of the lag is one row: u, s, u, s... A step is then one product with a window
         # that runs from the oldest state to the newest u.
-        size, inputs = self._size, np.zeros((steps * lag, self._size), integer)
+        size = self._size
+        inputs = np.zeros((steps * lag, self._size), integer)
         inputs[: len(u)] = u
         tape = np.zeros((lag, order + steps, 2, size), kind)
         by_time = tape.transpose(1, 0, 2, 3)

@@ -74,7 +74,8 @@ def recursive(
 def _loop_depth(sizes: RecursiveSizes) -> int:
     """The registers of a fully pipelined loop, with three in each 18-bit multiplier. The last
     sums of a wide product pass the 42 bits of one clock's carry chain, and take two each."""
-    state, coefficient = sizes.word_lengths["state"], sizes.word_lengths["feedback"]
+    state = sizes.word_lengths["state"]
+    coefficient = sizes.word_lengths["feedback"]
     products = max(loop.feedback[:, 0].size for loop in sizes.loops)
     products *= math.ceil((state - 1) / 17) * math.ceil((coefficient - 1) / 17)
     wide_sums = sum(state + coefficient > bits for bits in (42, 50))
@@ -91,7 +92,8 @@ def _with_lag(
             key="structure",
         )
     found = precision(spec, samples, budget, coupled, lag)
-    sizes, r = (_transposed if spec.interpolates else _integers)(spec, found, budget), found.damping
+    sizes = (_transposed if spec.interpolates else _integers)(spec, found, budget)
+    r = found.damping
     details = (
         samples.details(found.worst_tone) | {"damping": r, "pipeline": lag} | dict(sizes.details)
     )
@@ -192,7 +194,8 @@ def _transposed(spec: FilterSpec, found: Precision, budget: ErrorBudget) -> Recu
     numerators = stacked(columns).transpose(0, 2, 1, 3)
     sizes = _assembled(spec, found, numerators, loops, signed_bits(-most[0], most[0]))
     comb_error = comb_gain / 2**kept * (kept < numerator_bits + guard)
-    errors, shift = (found.error, comb_error, state_gain / 2**guard), kept + comb_bits
+    errors = (found.error, comb_error, state_gain / 2**guard)
+    shift = kept + comb_bits
     return replace(
         sizes,
         shift=shift,
@@ -208,7 +211,8 @@ def _assembled(
 ) -> RecursiveSizes:
     """The sizes that both directions have in common. The caller sets the shifts and the error."""
     actual, (comb_bits, _, feedback_bits) = found.actual, found.bits
-    inner, state = math.gcd(actual.lag, spec.factor), max(loop.bound for loop in loops)
+    inner = math.gcd(actual.lag, spec.factor)
+    state = max(loop.bound for loop in loops)
     rows = numerators[0].swapaxes(0, 1) if spec.interpolates else numerators[0]
     folded = [np.array_equal(np.abs(row), np.abs(row[:, ::-1])) for row in rows]
     counts = [-(-np.count_nonzero(row) // (1 + fold)) for row, fold in zip(rows, folded)]

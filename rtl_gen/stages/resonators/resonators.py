@@ -80,7 +80,8 @@ def on_grid(values: np.ndarray, bits: int | None) -> np.ndarray:
 
 def resonator(samples: Samples, bin: Bin, r: float, lag: int, coupled: bool) -> Resonator:
     powers = phasors(0 * bin.frequency, bin.frequency, lag + 1) * r ** np.arange(lag + 1)
-    numerator, pole = samples.weight(bin) * powers[:-1], powers[-1]
+    numerator = samples.weight(bin) * powers[:-1]
+    pole = powers[-1]
     if (bin.frequency * lag).denominator <= 2:  # pᴰ is real, and the section falls to first order.
         feedback = np.array([pole.real])
     elif coupled:

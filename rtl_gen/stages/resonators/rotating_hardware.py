@@ -34,13 +34,16 @@ def _one_lane(sizes: RotatingSizes, x: list[Wire]) -> list[Wire]:
 
     A group is the multipliers of one accumulator or, with spare clocks, of `slots` in turn.
     """
-    line, kept = x[0].line, decimated(x[0].line, sizes.decimation)
+    line = x[0].line
+    kept = decimated(x[0].line, sizes.decimation)
     # With slots, each output is worked out before it is kept or dropped.
     outputs = in_step(line, kept) if sizes.side.slots > 1 else interleaved(kept, line.channels)
     combed = _comb(sizes, x)
     with _accumulators(sizes, combed):
         burst = SpacedBurst(x[0].line, sizes.side.slots, latest(combed))
-    waves, width, y = Waves(sizes.side, burst), len(sizes.accumulators[0].inputs), []
+    waves = Waves(sizes.side, burst)
+    width = len(sizes.accumulators[0].inputs)
+    y = []
     starts = range(0, len(sizes.accumulators), sizes.side.slots)
     groups = [sizes.accumulators[start : start + sizes.side.slots] for start in starts]
     for copy in range(0, len(x), width):
@@ -59,10 +62,13 @@ def _one_lane(sizes: RotatingSizes, x: list[Wire]) -> list[Wire]:
 def _with_lanes(sizes: RotatingSizes, x: Lanes) -> list[Wire]:
     """Each beat is made to end on the sample that an output belongs to, and goes into the
     accumulators as a whole. The tables take up the signs of Type 2."""
-    line, count, period = line_of(x), len(x), sizes.length << sizes.alternating
+    line = line_of(x)
+    count = len(x)
+    period = sizes.length << sizes.alternating
     signs = np.where(np.arange(period) < sizes.length, 1, -1)
     places, (beats,) = by_lane([period], count)
-    outputs, sign = decimated(line, sizes.decimation // count), 1 if sizes.alternating else -1
+    outputs = decimated(line, sizes.decimation // count)
+    sign = 1 if sizes.alternating else -1
     equation = f"combed[n] = x[n] {'-+'[sizes.alternating]} x[n - {sizes.length}]."
     with box("comb", equation, flat(x), f"{sizes.length} samples") as results:
         pairs = (zip(*pair) for pair in zip(*now_and_then(x, sizes.length, count - 1)))
@@ -143,7 +149,7 @@ def _comb(sizes: RotatingSizes, x: list[Wire]) -> list[Wire]:
         return (Sum.of(past[0]) - past[sizes.length]).total()
 
     equation = f"combed[n] = x[n] - x[n - {sizes.length}]."
-    equation += " x is negated in every other period." * sizes.alternating
+    equation += " x is negated in every other period." if sizes.alternating else ""
     with box("comb", equation, x, f"{sizes.length} samples") as results:
         return results.gives_parts("combed", list(map(combed, x)))
 
@@ -152,7 +158,7 @@ def _integrated(
     sizes: RotatingSizes, group: Sequence[Accumulator], combed: list[Wire], waves: Waves
 ) -> Wire:
     combed[0].circuit.remark(
-        "An accumulator" + ", for each slot in turn" * (sizes.side.slots > 1) + "."
+        "An accumulator" + (", for each slot in turn" if sizes.side.slots > 1 else "") + "."
     )
     products = (waves.times(c, [each.inputs[n] for each in group]) for n, c in enumerate(combed))
     term = gathered(combed[0].line, products).total()

@@ -41,7 +41,9 @@ class RotatingModel:
         self._done += count
         sign = 1 - 2 * (period & sizes.alternating)
         combed = [sign * part - delay(sign * part) for part, delay in zip(x, self._delays)]
-        kept, width, y = self._decimator.kept(count), len(self._inputs[0]), []
+        kept = self._decimator.kept(count)
+        width = len(self._inputs[0])
+        y = []
         for copy, states in zip(range(0, len(x), width), self._states):
             totals = [holding(np.zeros_like(place[kept]), self._bound) for _ in self._outputs[0]]
             for number, accumulator in enumerate(sizes.accumulators):

@@ -93,7 +93,8 @@ def rotating(spec: FilterSpec, samples: Samples, budget: ErrorBudget) -> Rotatin
     in_parts = input_parts(spec, samples)
     waves = ideal_waves(samples, in_parts, spec.scale)
     amplitudes = output_amplitudes(waves)
-    share, level = budget.share(3), budget.noise * math.sqrt(in_parts)
+    share = budget.share(3)
+    level = budget.noise * math.sqrt(in_parts)
     gains = _Sensitivities.of(amplitudes, samples.length, level)
     # Table errors spread over all frequencies, so a stopband tone meets about their rms.
     spare = samples.spare * abs(spec.scale) * level
@@ -155,7 +156,8 @@ def _tables(
     spec: FilterSpec, length: int, waves: list[WavePair], input_error: float, output_error: float
 ) -> tuple[Tables, Tables]:
     """For the input waves and the output waves. Both are stored, or both come from one cosine."""
-    slots, exponent = _slots(spec, len(waves)), wave_exponent(output_amplitudes(waves))
+    slots = _slots(spec, len(waves))
+    exponent = wave_exponent(output_amplitudes(waves))
     padded = _padded(waves, slots)
     ports = len(padded) // slots * sum(map(len, waves[0]))
     has_lanes = spec.clock_ratio < 1

@@ -48,12 +48,11 @@ def build(sizes: SlidingSizes, flow: Flow) -> Flow:
     with box("weights", equation + ".", slow, f"up by {up}", up) as results:
         outputs = interleaved(outputs_from(latest(slow) - _LEAD), x[0].line.channels)
         slow = held(slow, outputs, latest(slow) + 1)
-        waves, y = (
-            Waves(sizes.outputs, SpacedBurst(outputs, sizes.outputs.slots, outputs.origin)),
-            [],
-        )
+        waves = Waves(sizes.outputs, SpacedBurst(outputs, sizes.outputs.slots, outputs.origin))
+        y = []
         for copy in range(total // count):
-            states, oldest = slow[copy * count :][:count], slow[total + copy * width :][:width]
+            states = slow[copy * count :][:count]
+            oldest = slow[total + copy * width :][:width]
             for part, weighted in enumerate(_weighted(sizes, states, waves)):
                 rest = _rest(sizes, part, oldest, outputs, latest(slow) - 2)
                 y.append(results.gives("total", (rest + weighted).total()))
@@ -69,9 +68,13 @@ def _groups(waves: Sequence[Wave], slots: int) -> list[list[Wave]]:
 def _moving_sums(sizes: SlidingSizes, x: list[Wire], waves: Waves) -> list[Wire]:
     burst, slots, bound = waves.burst, sizes.inputs.slots, sizes.accumulators[0].bound
     by_part = (_groups([a.inputs[n] for a in sizes.accumulators], slots) for n in range(len(x)))
-    spread, states, interleave = list(map(burst.spread, x)), [], slots * burst.parent.channels
+    spread = list(map(burst.spread, x))
+    states = []
+    interleave = slots * burst.parent.channels
     for group in zip(*by_part):
-        burst.line.circuit.remark("A moving sum" + ", for each slot in turn" * (slots > 1) + ".")
+        burst.line.circuit.remark(
+            "A moving sum" + (", for each slot in turn" if slots > 1 else "") + "."
+        )
         product = gathered(burst.line, map(waves.times, spread, group)).total()
         state = term = round_off(product, sizes.term_shift)
         if not term.is_constant:
@@ -88,7 +91,8 @@ def _weighted(sizes: SlidingSizes, states: list[Wire], waves: Waves) -> list[Wir
     groups = [
         list(map(burst.spread, standing[n : n + slots])) for n in range(0, len(states), slots)
     ]
-    by_slot, totals = [select(burst.slot, group) for group in groups], []
+    by_slot = [select(burst.slot, group) for group in groups]
+    totals = []
     for part in range(len(sizes.accumulators[0].outputs)):
         tables = _groups([each.outputs[part] for each in sizes.accumulators], slots)
         products = (waves.times(s, table) for s, table in zip(by_slot, tables) if not s.is_constant)

@@ -60,7 +60,8 @@ def sliding(spec: FilterSpec, samples: Samples, budget: ErrorBudget) -> SlidingS
     ]
     amplitudes = output_amplitudes(waves)
     exponent = wave_exponent(amplitudes)
-    share, level = budget.share(4), budget.noise * math.sqrt(in_parts)
+    share = budget.share(4)
+    level = budget.noise * math.sqrt(in_parts)
     spare = samples.spare / factor * abs(spec.scale) * level
     # From an error in each product, and in the output waves with all input in the passband.
     term_gain = math.sqrt(window * np.sum(amplitudes**2) / 2 + window * np.max(amplitudes) ** 2 / 2)

@@ -77,7 +77,8 @@ def ideal_waves(samples: Samples, in_parts: int, scale: float) -> list[WavePair]
     found = []
     for bin in samples.bins:
         weight = samples.weight(bin) * scale
-        size, phase = abs(weight), float(np.angle(weight)) / math.tau
+        size = abs(weight)
+        phase = float(np.angle(weight)) / math.tau
         for quarter in range(1 if bin.is_real and in_parts == 1 else 2):
             inputs = [IdealWave(bin.frequency, quarter / 4 - part / 4) for part in range(in_parts)]
             outputs = [

@@ -45,7 +45,8 @@ class Waves:
         """The sum of each sample's slots."""
         if (slots := self._side.slots) == 1 or x.is_constant:
             return self.burst.pick(x, 0)
-        restart, bound = self.burst.parent.strobe(x.time - 1), slots * max(x.hi, -x.lo)
+        restart = self.burst.parent.strobe(x.time - 1)
+        bound = slots * max(x.hi, -x.lo)
         return self.burst.pick(accumulate(x, restart, slots, bound, gaps=True), slots - 1)
 
     def _shortly_before(self, x: Wire, clocks: int) -> int:
@@ -55,7 +56,8 @@ class Waves:
     def _computed(self, waves: tuple[ComputedWave, ...], x: Wire) -> Wire:
         side, burst = self._side, self.burst
         assert side.cosine
-        bits, time = side.cosine.phase_bits + side.extra_bits, self._shortly_before(x, 14)
+        bits = side.cosine.phase_bits + side.extra_bits
+        time = self._shortly_before(x, 14)
 
         def by_slot(values: list[int]) -> Wire:
             return lookup(np.array(values, object), burst.slot, time)
@@ -70,10 +72,8 @@ class Waves:
         def build() -> Wire:
             assert side.cosine
             phase = x.circuit.once((x.line, time, *(w.step for w in waves)), phase_ramp)
-            offset, amplitude = (
-                by_slot([w.offset for w in waves]),
-                by_slot([w.amplitude for w in waves]),
-            )
+            offset = by_slot([w.offset for w in waves])
+            amplitude = by_slot([w.amplitude for w in waves])
             phase = (Sum.of(phase >> side.extra_bits) + offset.on(x.line)).total()
             return cosine(side.cosine, phase, amplitude)
 
