@@ -105,7 +105,7 @@ def test_the_last_beat_is_filled_after_a_change_of_rate_has_moved_the_periods():
     spec = rtl_gen.Chain(sample_rate=1200, stage=[first, second], **keys)
     plan, x = spec.plan(), noise(spec, 120)
     # Two changes restart the count halfway through a period, with one output left in the beat.
-    rate = np.r_[np.zeros(13, int), np.ones(17, int), np.zeros(90, int)]
+    rate = np.r_[np.zeros(13, int), np.ones(30, int), np.zeros(77, int)]
     y = simulate(plan, [Segment(x, controls={"rate": rate})])
     assert len(y) == 9 and np.array_equal(y.ravel(), plan.compute(x, rate=rate))
 
