@@ -24,7 +24,8 @@ class _Ring:
         circuit.remark(
             f"A ring of {1 << bits} words. Its level is kept less one: the sign means empty."
         )
-        self.head, tail = circuit.signal("fifo_head", bits), circuit.signal("fifo_tail", bits)
+        self.head = circuit.signal("fifo_head", bits)
+        tail = circuit.signal("fifo_tail", bits)
         level = circuit.signal("fifo_level", signed(bits + 1), init=-1)
         self.filled = ~level[-1]
         self.pop = circuit.net("fifo_pop", take & self.filled)

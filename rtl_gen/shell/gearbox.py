@@ -43,7 +43,8 @@ def in_port_lanes(groups: Sequence[Group], spec: Spec, input_register: InputRegi
 def _keep_apart(line: Timeline, clocks: int) -> None:
     """Notes that the input register keeps its samples further apart than was known."""
     if line.spacing < clocks:
-        line.spacing, line.span = clocks, lambda count: count * clocks
+        line.spacing = clocks
+        line.span = lambda count: count * clocks
 
 
 def _interleaved_lanes(groups: Sequence[Group], lanes: int) -> Lanes:
@@ -111,7 +112,8 @@ def beside_outputs(control: Wire, outputs: Timeline, time: int, spec: Spec, repe
     control's timeline `repeats` each input so often."""
     if not spec.has_lanes or spec.ratios[1:]:
         return control.standing(outputs, time)
-    circuit, beats = control.circuit, spec.period * repeats // spec.inner_beat[0]
+    circuit = control.circuit
+    beats = spec.period * repeats // spec.inner_beat[0]
     firsts = decimated(control.line, beats, "period")
     control = control.on(firsts)
     time = max(time, control.time + _FIFO_LATENCY, outputs.origin + 1)

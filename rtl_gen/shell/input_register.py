@@ -66,7 +66,8 @@ class InputRegister:
                 self.has_space if has_space is None else has_space,
                 clocks * source.frames_per_beat // lanes,
             )
-            samples, count = in_lanes(wires, source.parts), min(source.lanes, self.channels)
+            samples = in_lanes(wires, source.parts)
+            count = min(source.lanes, self.channels)
             x = [samples[first::count] for first in range(count)]
             if narrowing := Narrowing.of(wires, source.frames_per_beat, lanes, "sample"):
                 x = list(map(narrowing, x))

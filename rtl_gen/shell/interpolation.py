@@ -34,7 +34,8 @@ class Interpolation:
         self, input_register: InputRegister, factors: Sequence[tuple[int, ...]], clocks: int
     ) -> None:
         """For each stage, its factor. One of them may have a factor for each setting of `rate`."""
-        self._input_register, self._left = input_register, list(factors)
+        self._input_register = input_register
+        self._left = list(factors)
         self._has_space = input_register.circuit.signal("input_has_space", 1)
         least = list(map(min, factors))
         self.inputs = input_register.groups(clocks * math.prod(least), self._has_space, least[0])
@@ -51,7 +52,8 @@ class Interpolation:
         within one lane; and only if what follows can keep up with a tick at every stride."""
         first, sink = self.inputs[0], self._input_register.sink
         least = list(map(min, self._left))
-        clocks, found = first.line.frames.spacing if len(first.lanes) == 1 else 0, None
+        clocks = first.line.frames.spacing if len(first.lanes) == 1 else 0
+        found = None
         for number, factors in enumerate(self._left):
             clocks //= least[number]
             keeps_up = math.prod(least[number + 1 :]) * sink.channels <= clocks * sink.lanes
@@ -84,10 +86,12 @@ class Interpolation:
     ) -> tuple[list[Group], Timeline]:
         input_register, circuit = self._input_register, self._input_register.circuit
         # At a slower entry of a list of rates, a whole input's run waits here.
-        frames, x = groups[0].line.frames, [flat(group.lanes) for group in groups]
+        frames = groups[0].line.frames
+        x = [flat(group.lanes) for group in groups]
         run = frames.tail // frames.spacing + 1
         queue = Waiting(x, input_register.controls, self._has_space, run * (len(factors) > 1))
-        clocks, origin = frames.spacing // min(factors), queue.time + 1
+        clocks = frames.spacing // min(factors)
+        origin = queue.time + 1
         stride = clocks // max(len(group.channels) for group in groups)
         tick, takes = self._ticks(queue, factors, clocks)
         inputs = Timeline.after(circuit, "buffered", takes, origin, clocks * min(factors))
@@ -126,7 +130,8 @@ def _split(groups: Sequence[Group], factor: int) -> list[Group]:
 
 def _free_running(group: Group, factor: int, name: str) -> Callable[[int], Timeline]:
     """All groups share the outputs' frames, which begin when the first to ask wants them."""
-    frames, samples = group.line.frames, len(group.lanes) * factor
+    frames = group.line.frames
+    samples = len(group.lanes) * factor
     beats = samples // fewest_lanes(samples, frames.spacing // len(group.channels))[0]
 
     def outputs_from(time: int) -> Timeline:

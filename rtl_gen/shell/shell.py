@@ -15,6 +15,7 @@ from ..pipeline.circuit import Circuit
 from ..pipeline.diagram import box
 from ..pipeline.lanes import flat, line_of
 from ..pipeline.sharing import Pool
+from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, aligned, fitted, joined
 from ..spec import Spec
 from .core import Core
@@ -156,7 +157,9 @@ def _through_fifo(flow: Flow, spec: Spec, carried: Mapping[str, str], burst: int
     input_register, circuit = flow.input_register, flow.input_register.circuit
     lanes = in_port_lanes(flow.groups, spec, input_register)
     y = aligned(flat(lanes), line_of(lanes).origin)
-    line, time, sample = y[0].line, y[0].time, signed(spec.sink.bits)
+    line = y[0].line
+    time = y[0].time
+    sample = signed(spec.sink.bits)
     with box("fifo", _FIFO, circuit):
         sources = [
             input_register.controls[key] if spec.has_lanes else flow.controls(key)[0]
@@ -167,20 +170,35 @@ def _through_fifo(flow: Flow, spec: Spec, carried: Mapping[str, str], burst: int
         time = max([time, *(wire.time for wire in beside)])
         parts = [fitted(part.at(time).value, sample) for part in y]
         word = Cat(*parts, *(wire.at(time).value for wire in beside))
-        clocks = time - input_register.space_time
-        # After a stall, an interpolator's sink has to be fed until the pipeline has refilled.
-        refill = (clocks + 2 * SPACE_LATENCY) // line.spacing + 2 * line.channels - 1
-        head = head_stream(circuit, "head", len(word))
-        due, waiting = in_flight(line, clocks), burst + (refill if spec.interpolates else 0)
-        has_space, fifo_latency = fifo(circuit, word, line.strobe(time), head, due, waiting)
-        circuit.assign(input_register.has_space, has_space)
-        circuit.box.detail = f"{len(word)} bits; {fifo_latency} clocks through it when empty"
-    ends = list(
-        accumulate((len(each) for each in (*parts, *(w.value for w in sources))), initial=0)
-    )
-    fields = [head.payload[low:high] for low, high in pairwise(ends)]
-    samples, controls = [each.as_signed() for each in fields[: len(y)]], fields[len(y) :]
-    return _Link(head, samples, dict(zip(carried, controls)), time + line.lag(0) + fifo_latency)
+        head, fifo_latency = _output_fifo(
+            input_register, word, line, time, burst, spec.interpolates
+        )
+    fields = _fields(head.payload, [*map(len, parts), *(len(wire.value) for wire in sources)])
+    samples = [each.as_signed() for each in fields[: len(y)]]
+    controls = dict(zip(carried, fields[len(y) :]))
+    return _Link(head, samples, controls, time + line.lag(0) + fifo_latency)
+
+
+def _output_fifo(
+    gate: InputRegister, word: Value, line: Timeline, time: int, burst: int, interpolates: bool
+) -> tuple[stream.Interface, int]:
+    """Its head, and its latency. It closes the `gate` while it has no space for what is due."""
+    circuit = gate.circuit
+    clocks = time - gate.space_time
+    # After a stall, an interpolator's sink has to be fed until the pipeline has refilled.
+    refill = (clocks + 2 * SPACE_LATENCY) // line.spacing + 2 * line.channels - 1
+    waiting = burst + (refill if interpolates else 0)
+    head = head_stream(circuit, "head", len(word))
+    due = in_flight(line, clocks)
+    has_space, latency = fifo(circuit, word, line.strobe(time), head, due, waiting)
+    circuit.assign(gate.has_space, has_space)
+    circuit.box.detail = f"{len(word)} bits; {latency} clocks through it when empty"
+    return head, latency
+
+
+def _fields(word: Value, widths: Sequence[int]) -> list[Value]:
+    """From the lowest bits up."""
+    return [word[low:high] for low, high in pairwise(accumulate(widths, initial=0))]
 
 
 def _one_word(controls: Sequence[Wire]) -> Wire:

@@ -39,7 +39,9 @@ class Waiting:
         circuit, frames = groups[0][0].circuit, groups[0][0].line.frames
         time = max(map(_last_slot, groups))
         controls = {name: wire.standing(frames, time) for name, wire in controls.items()}
-        self._circuit, self._groups, self._names = circuit, groups, list(controls)
+        self._circuit = circuit
+        self._groups = groups
+        self._names = list(controls)
         alone = [x for x in groups if x[0].line is frames]
         self._through_fifo = [*controls.values(), *chain(*alone)]
         self._names += [name for x in alone for name in part_names("x", len(x))]
@@ -63,7 +65,8 @@ class Waiting:
         """High as often as there is space, but so many `clocks` apart at least. A tick that `needs`
         a frame waits for one, and takes it."""
         circuit = self._circuit
-        tick, allowed = circuit.signal("tick", 1), circuit.signal("may_tick", 1)
+        tick = circuit.signal("tick", 1)
+        allowed = circuit.signal("may_tick", 1)
         circuit.drive(allowed, has_space & throttle(circuit, tick, clocks), clear=circuit.flushing)
         circuit.assign(tick, allowed & (self.stream.valid | ~needs))
         circuit.assign(self.stream.ready, allowed & needs)
