@@ -56,6 +56,7 @@ def test_every_board_is_listed_and_has_a_demo(cli):
         ("icesugar", "40 MHz", "40.5 MHz", b"\x7e\xaa\x99\x7e"),
     ],
 )
+@pytest.mark.slow
 def test_a_bitstream_for_each_fpga_family(cli, board, clock, gives, magic):
     said = cli("build", small(clock), "--board", board, "--keep", "kept")
     assert f"runs at {gives}" in said.out and (f"nearest above is {gives}" in said.err) == (
@@ -67,6 +68,7 @@ def test_a_bitstream_for_each_fpga_family(cli, board, clock, gives, magic):
         assert ecp5_pins_held_high(Path("kept")) == {"L2", "F1"}
 
 
+@pytest.mark.slow
 def test_a_users_own_platform(cli):
     Path("my_board.py").write_text(OWN_PLATFORM)
     cli("build", small(), "--board", "my_board:Mine", "-o", "a folder")
@@ -85,6 +87,7 @@ def test_a_users_own_platform(cli):
         ("1 MHz", [n / 97 for n in range(11, 23)], "multipliers, and the ice40up5k has 8"),
     ],
 )
+@pytest.mark.slow
 def test_no_bitstream_where_timing_is_missed_or_it_does_not_fit(cli, clock, taps, message):
     said = cli("build", small(clock, taps), "--board", "icebreaker", status=1).err
     assert message in said and "`clock`" in said

@@ -125,6 +125,7 @@ def two_levels(monkeypatch):
 
 
 @needs("berkeley-abc")
+@pytest.mark.slow
 def test_nor_in_the_two_level_queue(two_levels, tmp_path):
     """By induction: the first clocks, and then the step."""
     model(tmp_path, 1, 3, with_lemmas=True)
@@ -133,6 +134,7 @@ def test_nor_in_the_two_level_queue(two_levels, tmp_path):
 
 
 @needs("berkeley-abc")
+@pytest.mark.slow
 def test_a_second_level_that_is_refilled_too_eagerly_is_caught(two_levels, tmp_path, monkeypatch):
     monkeypatch.setattr(fifo, "SPACE_LATENCY", fifo.SPACE_LATENCY - 2)
     model(tmp_path, 1, 3, with_lemmas=True)

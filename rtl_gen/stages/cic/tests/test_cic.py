@@ -45,7 +45,7 @@ def test_pruning_makes_the_error_that_it_predicts(order, factor):
     sizes, (predicted,) = pruned_to(14, order, factor, 1 << 19)
     x = np.random.default_rng(0).integers(-(1 << 19), 1 << 19, 1000 * factor)
     error = (modelled(sizes, x).astype(object) << sizes.lows[-1]) - exact(x, order, factor)
-    measured = np.sqrt(np.mean(error.astype(float) ** 2)) / 2.0 ** (sizes.point + 6)
+    measured = np.sqrt(np.mean(error.astype(float) ** 2)) / 2.0 ** (sizes.fraction_bits + 6)
     assert sizes.lows[-1] > 0 and predicted / 3 < measured <= 1.1 * predicted <= 1.1
 
 
