@@ -33,7 +33,8 @@ def test_the_flags_list_what_the_package_has():
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_new_spec_can_be_planned(cli, kind):
     Path("job.toml").write_text(cli("new", kind).out)
-    assert "multipliers" in cli("plan", "job.toml").out
+    said = cli("plan", "job.toml")
+    assert "multipliers" in said.out and "warning" not in said.out + said.err
 
 
 def test_plan_lists_every_candidate_and_picks_the_cheapest(cli):
