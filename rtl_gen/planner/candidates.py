@@ -118,7 +118,7 @@ def traded(candidates: Sequence[Candidate]) -> list[Candidate]:
             to_beat = min((other.area for other in done if not other.excess), default=math.inf)
             if tries < _MOST_TRADED and each.area < to_beat:
                 each = _traded(each, lambda: meter.spent < enough)
-                tries = tries + 1
+                tries += 1
             done.append(each)
     return sorted(done, key=lambda candidate: candidate.rank)
 

@@ -25,8 +25,6 @@ from .rotating_sizes import RotatingSizes, rotating
 from .sliding_sizes import SlidingSizes, sliding
 
 FORMS = ("fsf-rotating", "fsf-coupled", "fsf-direct")
-# Each form shares its error out further. The recursive ones have the most places.
-_SOURCES = 3
 
 _Sizes = RotatingSizes | SlidingSizes | RecursiveSizes
 
@@ -40,7 +38,8 @@ class Resonators(Stage[_Sizes]):
     spec: FilterSpec
     samples: Samples
 
-    sources = _SOURCES
+    # Each form shares its error out further. The recursive ones have the most places.
+    sources = 3
     rounds = False
     takes_up_gain = True
 
@@ -72,7 +71,7 @@ class Resonators(Stage[_Sizes]):
 
     def sized(self, stream: Stream, place: Place) -> Sized[_Sizes]:
         scale = float(place.gain[0]) * stream.step
-        budget = place.budget(stream, _SOURCES)
+        budget = place.budget(stream, self.sources)
         spec = self.spec.changed(
             input=self.spec.input.changed(bits=stream.bits, complex=stream.parts == 2),
             output=self.spec.output.changed(
