@@ -25,6 +25,9 @@ rooms = one_of(
         {"device": "ice40up5k"},
         {"budget": {"multipliers": 1}},
         {"device": "gw1nr-9c", "budget": {"block_rams": 0}},
+        {"minimize": "logic"},
+        {"device": "lfe5u-25f", "minimize": "multipliers"},
+        {"minimize": "block_rams", "budget": {"multipliers": 4}},
     ]
 )
 CHANNELS = [1, 1, 2, 3, 5, 16]
@@ -172,7 +175,9 @@ def sampling_jobs(draw, structure):
 def mixed_sampling_jobs(draw, structure):
     _, keys = draw(sampling_jobs(structure))
     # Few of these would fit a small device, and finding that out is slow.
-    keys = {key: value for key, value in keys.items() if key not in ("device", "budget")}
+    keys = {
+        key: value for key, value in keys.items() if key not in ("device", "budget", "minimize")
+    }
     if draw(one_of([False, False, True])):
         edge = Fraction(RATE, draw(one_of([40, 25])) * max(keys["decimation"], 2))
         keys["response"] = {"passband": edge, "stopband": 5 * edge, "attenuation": 40, "ripple": 1}

@@ -5,11 +5,19 @@ from argparse import Namespace
 from dataclasses import dataclass
 
 from ..api import load
-from ..emit.breakdown import SAVING_HEADINGS, STAGE_HEADINGS, driver, parts, saving_rows
+from ..emit.breakdown import (
+    SAVING_HEADINGS,
+    STAGE_HEADINGS,
+    TRADE_OFF_HEADINGS,
+    TradeOff,
+    driver,
+    parts,
+    saving_rows,
+)
 from ..emit.manifest import manifest
-from ..emit.summary import HEADINGS, Choice, facts, fit, headline, stages
+from ..emit.summary import Choice, facts, fit, headline, stages
 from ..planner.advice import Savings, savings
-from ..planner.choice import choose
+from ..planner.choice import choose, other_trade_offs
 from ..shell.core import Core
 from ..structures.design import Design, sketch
 from .console import print_table
@@ -44,7 +52,7 @@ def _record(found: _Findings, target: str) -> dict[str, object]:
 def _show_choice(title: str, found: _Findings) -> None:
     print(f"{title}: {headline(found.design)}")
     if not found.stages:
-        print_table(HEADINGS, found.choice.rows, text=2)
+        print_table(found.choice.headings, found.choice.rows, text=2)
         print(*found.choice.remarks, found.choice.reason, *found.design.notes, sep="\n")
 
 
@@ -65,6 +73,21 @@ def _show(found: _Findings, target: str) -> None:
     print(f"\n{driver(modules)}")
 
 
+def _sharing(found: _Findings, others: list[TradeOff]) -> dict[str, object]:
+    record: dict[str, object] = {"trade_offs": [each.entry for each in others]}
+    if device := found.choice.device:
+        cost = found.core.cost
+        record |= {"share": round(device.share(cost), 4), "copies": device.copies(cost)}
+    return record
+
+
+def _show_trade_offs(others: list[TradeOff]) -> None:
+    if others:
+        columns = len(TRADE_OFF_HEADINGS) - (others[0].share is None)
+        print_table(TRADE_OFF_HEADINGS[:columns], (each.row[:columns] for each in others), text=2)
+        print("`minimize` and `[budget]` lead the plan towards one of these.")
+
+
 def _show_savings(changes: Savings) -> None:
     if changes.found:
         print_table(SAVING_HEADINGS, saving_rows(changes))
@@ -79,9 +102,12 @@ def run(args: Namespace) -> None:
     target = args.target or spec.target
     with planning(spec, args.spec) as design:
         found = _Findings.of(design, target)
+        # They are planned for the spec's own target, as the choice is.
+        others = list(map(TradeOff.of, other_trade_offs(design))) if target == spec.target else []
         changes = None if args.json else savings(design, target, choose)
     if changes is None:
-        print(json.dumps(_record(found, target), indent=2))
+        print(json.dumps(_record(found, target) | _sharing(found, others), indent=2))
     else:
         _show(found, target)
+        _show_trade_offs(others)
         _show_savings(changes)

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from ..emit.breakdown import STAGE_HEADINGS, driver, parts
 from ..emit.manifest import notes
 from ..emit.ports import ports
-from ..emit.summary import HEADINGS, Choice, facts, fit, headline, stages
+from ..emit.summary import Choice, facts, fit, headline, stages
 from ..flow.devices import Device
 from ..flow.route import Routed
 from ..shell.core import Core
@@ -131,7 +131,7 @@ def _structure(design: Design, core: Core, target: str, heading: str) -> Iterato
     yield _tag("p", driver(modules))
     yield _table([], (facts(design, core) | fit(design, core, target)).items())
     yield _tag(heading, f"Candidates and their cost, for the {target} target")
-    yield _table(HEADINGS, choice.rows)
+    yield _table(choice.headings, choice.rows)
     yield from (_tag("p", remark) for remark in (choice.reason, *notes(design)))
     yield f"<ul>{''.join(_tag('li', remark) for remark in choice.remarks)}</ul>"
 

@@ -7,14 +7,18 @@ from fractions import Fraction
 from ..pipeline.box import Box
 from ..pipeline.circuit import Cost
 from ..planner.advice import Savings
-from ..planner.candidates import area
+from ..planner.aim import area
+from ..planner.candidates import Candidate
+from ..planner.capacity import Capacity
+from ..planner.reasons import share_text
 from ..shell.core import Core
 from ..spec.units import hertz_text
 from ..structures.design import Design
 from .manifest import resources
 
 _COUNTS = ["mults", "RAMs", "LUTs", "regs"]
-STAGE_HEADINGS = ["stage", "what", "rate out", "bits", *_COUNTS, "share"]
+STAGE_HEADINGS = ["stage", "what", "rate out", "bits", *_COUNTS, "area"]
+TRADE_OFF_HEADINGS = ["other trade-offs", "what", *_COUNTS, "share"]
 SAVING_HEADINGS = ["with", *_COUNTS, "saves"]
 
 
@@ -74,3 +78,35 @@ def driver(parts: list[Part]) -> str:
 
 def saving_rows(savings: Savings) -> list[list[object]]:
     return [[each.change, *_counts(each.cost), f"{each.part:.0%}"] for each in savings.found]
+
+
+@dataclass(frozen=True)
+class TradeOff:
+    """Another core for the same job."""
+
+    structure: str
+    #: Its mixer and its stages.
+    what: str
+    cost: Cost
+    #: Of the spec's device, if it has one.
+    share: float | None
+
+    @classmethod
+    def of(cls, candidate: Candidate) -> "TradeOff":
+        assert candidate.design and candidate.cost
+        details, chip = candidate.design.datapath.details, candidate.design.spec.chip
+        stages = details.get("stages")
+        words = [str(details["mixer"])] if "mixer" in details else []
+        words += stages if isinstance(stages, list) else []
+        share = Capacity.on(chip).share(candidate.cost) if chip else None
+        return cls(candidate.structure, "; ".join(words), candidate.cost, share)
+
+    @property
+    def row(self) -> list[object]:
+        share = share_text(self.share) if self.share else ""
+        return [self.structure, self.what, *_counts(self.cost), share]
+
+    @property
+    def entry(self) -> dict[str, object]:
+        share = {"share": round(self.share, 4)} if self.share else {}
+        return {"structure": self.structure, "detail": self.what, **resources(self.cost), **share}

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from ..base.errors import Inapplicable
+from ..planner.aim import Aim
 from ..planner.candidates import Candidate, recosted
-from ..planner.capacity import RESOURCES, Capacity, needs
+from ..planner.capacity import RESOURCES, Capacity, usage
 from ..planner.choice import ranking
-from ..planner.reasons import reason, reason_elsewhere
+from ..planner.reasons import reason, reason_elsewhere, share_text
 from ..shell.core import Core
 from ..spec.chips import CHIPS
 from ..spec.units import hertz_text, seconds_text
@@ -27,16 +28,21 @@ class Choice:
     candidates: list[Candidate]
     chosen: str
     reason: str
+    #: The spec's, where the costs are those of its target.
+    device: Capacity | None = None
 
     @classmethod
     def of(cls, design: Design, target: str) -> "Choice":
-        candidates = ranking(design.spec)
-        if target == design.spec.target:
-            why = reason(design.spec, design.structure, candidates)
-        else:
-            candidates = recosted(candidates, target)
-            why = reason_elsewhere(design.spec, design.structure, candidates)
-        return cls(candidates, design.structure, why)
+        spec, chosen = design.spec, design.structure
+        candidates = ranking(spec, design)
+        if target == spec.target:
+            return cls(candidates, chosen, reason(spec, chosen, candidates), Aim.of(spec).device)
+        candidates = recosted(candidates, target)
+        return cls(candidates, chosen, reason_elsewhere(spec, chosen, candidates))
+
+    @property
+    def headings(self) -> list[str]:
+        return ["", "structure", *COLUMNS.values(), *["share"] * bool(self.device)]
 
     @property
     def entries(self) -> list[dict[str, object]]:
@@ -47,12 +53,13 @@ class Choice:
     def rows(self) -> list[list[object]]:
         return [
             [
-                "*" if each["structure"] == self.chosen else "",
-                each["structure"],
-                *map(each.get, COLUMNS),
+                "*" if each.structure == self.chosen else "",
+                each.structure,
+                *map(resources(each.cost).get, COLUMNS),
+                *([share_text(self.device.share(each.cost))] if self.device else []),
             ]
-            for each in self.entries
-            if "skipped" not in each
+            for each in self.candidates
+            if each.cost
         ]
 
     @property
@@ -63,9 +70,6 @@ class Choice:
         for each in shown:
             by_reason.setdefault(_entry(each)["skipped"], []).append(each.structure)
         return [f"Not {', '.join(names)}: {why}." for why, names in by_reason.items()]
-
-
-HEADINGS = ["", "structure", *COLUMNS.values()]
 
 
 def _entry(candidate: Candidate) -> dict[str, object]:
@@ -130,8 +134,11 @@ def fit(design: Design, core: Core, target: str) -> dict[str, object]:
         chips = [spec.chip]
     if chip := next((chip for chip in chips if not Capacity.on(chip).over(core.cost)), None):
         found["fits"] = f"{chip.name}: {_shares(Capacity.on(chip), core)}"
+        found["share"] = _share(Capacity.on(chip), core)
     elif chips:
         shares = _shares(Capacity.on(chips[-1]), core)
+        if Capacity.on(chips[-1]).share(core.cost) <= 1:
+            shares += ", which leaves too little margin for an estimate"
         advice = "give `device` to have the plan fit it"
         found["DOES NOT FIT"] = f"{chips[-1].name}: {shares}; {advice}"
     if (budget := Capacity.budgeted(spec)).most:
@@ -139,8 +146,15 @@ def fit(design: Design, core: Core, target: str) -> dict[str, object]:
     return found
 
 
+def _share(device: Capacity, core: Core) -> str:
+    fractions, copies = device.fractions(core.cost), device.copies(core.cost)
+    scarcest = max(fractions, key=fractions.__getitem__)
+    fit = f"{copies} copies fit" if copies > 1 else "1 copy fits"
+    return f"{share_text(fractions[scarcest])}, set by its {RESOURCES[scarcest]}; {fit}"
+
+
 def _shares(capacity: Capacity, core: Core) -> str:
-    wanted = needs(core.cost)
+    wanted = usage(core.cost)
     return ", ".join(
         f"{wanted[key]} of {most} {RESOURCES[key]} ({wanted[key] / max(most, 1):.0%})"
         for key, most in capacity.most.items()

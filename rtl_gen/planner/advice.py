@@ -13,8 +13,8 @@ from ..spec import MultirateSpec, Spec
 from ..spec.chips import CHIPS, LARGEST
 from ..spec.tables import Budget
 from ..structures.design import Design
-from .candidates import area
-from .capacity import RESOURCES, Capacity, needs
+from .aim import Aim
+from .capacity import RESOURCES, Capacity, needs, usage
 from .relaxations import relaxations
 
 _MOST_CHANGES, _MOST_SAVINGS, _LEAST_SAVING = 2, 3, 0.03
@@ -25,12 +25,9 @@ Costing = Callable[[Spec], Cost | None]
 
 def does_not_fit(spec: Spec, structure: str, cost: Cost, costing: Costing) -> Unsuitable:
     """Every change that it names has been planned, and fits."""
-    capacity, wanted = Capacity.of(spec), needs(cost)
+    capacity = Capacity.of(spec)
     over = capacity.over(cost)
-    lacks = " and ".join(
-        f"{wanted[name]} {RESOURCES[name]} ({by} more than {capacity.most[name]})"
-        for name, by in over.items()
-    )
+    lacks = " and ".join(_lack(capacity, cost, name) for name in over)
 
     def fits(changed: Spec) -> bool:
         try:
@@ -54,6 +51,15 @@ def does_not_fit(spec: Spec, structure: str, cost: Cost, costing: Costing) -> Un
     )
 
 
+def _lack(capacity: Capacity, cost: Cost, name: str) -> str:
+    used, beyond = usage(cost)[name], f"{capacity.over(cost)[name]} more than {capacity.most[name]}"
+    if margin := needs(cost)[name] - used:
+        return (
+            f"about {used} {RESOURCES[name]} (with a margin of {margin} on that estimate, {beyond})"
+        )
+    return f"{used} {RESOURCES[name]} ({beyond})"
+
+
 def _hopeless(spec: Spec) -> str:
     return "no one change was found to be enough, so " + " and ".join(_economies(spec))
 
@@ -74,7 +80,7 @@ def oversize(design: Design) -> tuple[str, ...]:
     spec, capacity = design.spec, Capacity.on(LARGEST)
     if spec.chip or not (over := capacity.over(cost := design.cost(spec.target))):
         return ()
-    takes = " and ".join(f"{needs(cost)[name]} {RESOURCES[name]}" for name in over)
+    takes = " and ".join(f"{usage(cost)[name]} {RESOURCES[name]}" for name in over)
     has = " and ".join(str(capacity.most[name]) for name in over)
     remedy = ", or ".join(_economies(spec))
     if spec.changed(device=LARGEST.name).is_valid:
@@ -103,7 +109,7 @@ def _more_capacity(spec: Spec, cost: Cost, fits: Callable[[Spec], bool]) -> Iter
 class Saving:
     change: str
     cost: Cost
-    #: Of the area.
+    #: Of what the planner makes least.
     part: float
 
 
@@ -118,16 +124,17 @@ class Savings:
 def savings(design: Design, target: str, choose: Callable[[Spec], Design]) -> Savings:
     """The mildest change of each kind, planned with the same structure."""
     spec, found = design.spec, []
-    usual = area(design.cost(target), target)
+    aim = Aim.of(spec) if target == spec.target else Aim.on(target)
+    usual = aim.amount(design.cost(target))
 
     def plan_each() -> bool:
         for kind in relaxations(spec.changed(structure=design.structure)):
             for change, relaxed in islice(kind, 1):
                 with suppress(InputError), step(f"trying {change}"):
                     cost = choose(relaxed).cost(target)
-                    found.append(Saving(change, cost, 1 - area(cost, target) / usual))
+                    found.append(Saving(change, cost, 1 - aim.amount(cost) / usual))
         return True
 
-    is_complete = bool(attempt(plan_each))
+    is_complete = not usual or bool(attempt(plan_each))
     useful = (each for each in found if each.part >= _LEAST_SAVING)
     return Savings(sorted(useful, key=lambda each: -each.part)[:_MOST_SAVINGS], is_complete)

@@ -8,17 +8,13 @@ from ..base.effort import SECOND, metered, step
 from ..base.errors import Unsuitable
 from ..pipeline.cells import cells_for
 from ..pipeline.circuit import Cost
-from ..spec.chips import LARGEST
 from ..structures.design import Design
-from .capacity import Capacity, needs, pipelined_for_clock, trades
+from .aim import Aim, area
+from .capacity import Capacity, pipelined_for_clock
 
-# So many candidates that do not fit are built in other styles.
-_MOST_TRADED = 3
-# No more candidates are built, and then no more styles, once those so far have cost this much.
-# Building is paid for every time, so the same ones are built in every process.
-_BUILDING, _TRADING = 5 * SECOND, 8 * SECOND
-# No trade brings a core with more logic than this onto a device.
-_HOPELESS_LOGIC = 5 * LARGEST.logic
+# No more candidates are built once those so far have cost this much. Building is paid for every
+# time, so the same ones are built in every process.
+_BUILDING = 5 * SECOND
 
 
 class Uncosted(Unsuitable):
@@ -26,12 +22,6 @@ class Uncosted(Unsuitable):
 
     def __init__(self) -> None:
         super().__init__("was not costed, as a job of this size takes too long to plan every way")
-
-
-def area(cost: Cost, target: str = "generic") -> float:
-    """In LUTs, with multipliers and block RAMs at their worth on that target."""
-    prices = cells_for(target).prices
-    return prices.area(cost.multipliers, cost.block_rams, cost.luts, cost.registers)
 
 
 @dataclass(frozen=True)
@@ -60,8 +50,15 @@ class Candidate:
         return capacity.excess(self.cost) if self.cost else math.inf if capacity.most else 0
 
     @property
-    def rank(self) -> tuple[float, bool, float]:
-        return self.excess, bool(self.design and self.design.is_reserve), self.area
+    def rank(self) -> tuple[float, ...]:
+        """The lower the better."""
+        if self.design is None:
+            return (math.inf,) * 3
+        aim, is_reserve = Aim.of(self.design.spec), self.design.is_reserve
+        if self.cost is None:
+            return self.excess, is_reserve, self.area if aim.name == "area" else math.inf, self.area
+        excess, *merits = aim.rank(self.cost)
+        return excess, is_reserve, *merits
 
 
 def candidates_of(structure: str, designs: Callable[[], Iterable[Design]]) -> list[Candidate]:
@@ -85,7 +82,7 @@ def costed(candidates: Sequence[Candidate], target: str, most: int) -> list[Cand
                     each = built(each, target) if meter.spent < enough else uncosted(each.structure)
                 best = min(best, each.area)
             found.append(each)
-    return sorted(found, key=lambda candidate: candidate.rank)
+    return best_first(found)
 
 
 def _by_promise(candidates: Sequence[Candidate]) -> list[Candidate]:
@@ -106,36 +103,8 @@ def uncosted(structure: str) -> Candidate:
     return Candidate(structure, refusal=Uncosted())
 
 
-def traded(candidates: Sequence[Candidate]) -> list[Candidate]:
-    """Costed candidates, best first. Those that do not fit trade one resource for another, the
-    nearest first, unless a smaller one fits already."""
-    done = [each for each in candidates if not each.excess]
-    left = [each for each in candidates if each.excess]
-    tries = 0
-    with metered() as meter, step("trading resources to fit"):
-        enough = meter.spent + _TRADING
-        for each in left:
-            to_beat = min((other.area for other in done if not other.excess), default=math.inf)
-            if tries < _MOST_TRADED and each.area < to_beat:
-                each = _traded(each, lambda: meter.spent < enough)
-                tries += 1
-            done.append(each)
-    return sorted(done, key=lambda candidate: candidate.rank)
-
-
-def _traded(candidate: Candidate, may_go_on: Callable[[], bool]) -> Candidate:
-    if not (candidate.design and candidate.cost and may_go_on()):
-        return candidate
-    if candidate.design.spec.chip and needs(candidate.cost)["logic"] > _HOPELESS_LOGIC:
-        return candidate
-    best = candidate
-    for design, cost in trades(
-        candidate.design, candidate.cost, Capacity.of(candidate.design.spec)
-    ):
-        best = min(best, Candidate(best.structure, design, cost), key=lambda each: each.rank)
-        if not (best.excess and may_go_on()):
-            break
-    return best
+def best_first(candidates: Iterable[Candidate]) -> list[Candidate]:
+    return sorted(candidates, key=lambda candidate: candidate.rank)
 
 
 def best_of_each(candidates: Sequence[Candidate]) -> list[Candidate]:

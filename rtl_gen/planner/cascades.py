@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
 from itertools import count, islice
@@ -15,11 +16,14 @@ from ..spec import MixingSpec, MultirateSpec, limits
 from ..spec.messages import one
 from ..structures.design import Design
 from . import recipes
+from .aim import Weights
 from .candidates import Uncosted
 from .split import Ranked, Search, divisors
 
 # So many splits are built, of those whose estimates are within this factor of the best.
 _MOST_BUILT, _WORTH_BUILDING = 4, 1.3
+# So many more are, where one resource has turned out to be scarce.
+_MOST_OTHERS = 3
 # So many are tried before giving up, where the filters of the best ones cannot be found.
 _MOST_TRIED = 8
 # Only one is built if its compensation filter has more taps than this.
@@ -31,17 +35,36 @@ _LONG_CASCADE = 1 << 21
 def cascades(spec: MultirateSpec, structure: str) -> Iterator[Design]:
     """Designs with a CIC for the structure `cic`, and without one for `multistage`."""
     _check_applies(spec, structure)
-    search = _search(spec)
-    ranked = search.with_cic if structure == "cic" else search.without_cic
-    if ranked:
-        rivals = [*search.with_cic, *search.without_cic] if spec.structure == "auto" else ranked
-        worth = _WORTH_BUILDING * min(each.area for each in rivals)
+    search = _search(spec, Weights())
+    if ranked := search.ranked(structure):
+        worth = _WORTH_BUILDING * _least_area(spec, structure, search)
         yield from _best_designs(spec, structure, ranked, worth)
     elif structure == spec.structure == "multistage" and _has_factors(math.gcd(*spec.factors)):
         # With so wide a band, one stage is the best split.
         yield from recipes.designs(spec, structure, partial(recipes.conventional, spec))
     else:
         raise _unsplit(spec, structure, search)
+
+
+def other_splits(spec: MultirateSpec, structure: str, weights: Weights) -> Iterator[Design]:
+    """Of the best splits by these weights, those that `cascades` has not built."""
+    usual, search = _search(spec, Weights()), _search(spec, weights)
+    if not usual.ranked(structure):
+        return
+    usual_worth = _WORTH_BUILDING * _least_area(spec, structure, usual)
+    first, *others = usual.ranked(structure)[:_MOST_BUILT]
+    known = [first.split, *(each.split for each in others if each.area <= usual_worth)]
+    worth = _WORTH_BUILDING * _least_area(spec, structure, search)
+    for each in search.ranked(structure)[:_MOST_OTHERS]:
+        if each.area <= worth and each.split not in known and not _is_slow(spec, each.split):
+            with suppress(Unsuitable):
+                yield from list(cascade_designs(spec, structure, each.split))
+
+
+def _least_area(spec: MultirateSpec, structure: str, search: Search) -> float:
+    """Of the splits that the spec allows."""
+    rivals = ("cic", "multistage") if spec.structure == "auto" else (structure,)
+    return min(each.area for name in rivals for each in search.ranked(name))
 
 
 def cascade_designs(spec: MultirateSpec, structure: str, split: Split) -> Iterator[Design]:
@@ -58,10 +81,10 @@ def whole_length(spec: MultirateSpec, factor: int) -> int:
     return estimated_length(spec.bands) * factor // spec.factor
 
 
-@lru_cache(maxsize=1)
-def _search(spec: MultirateSpec) -> Search:
+@lru_cache(maxsize=2)
+def _search(spec: MultirateSpec, weights: Weights) -> Search:
     """One serves both structures."""
-    return Search(spec, goals_of(spec))
+    return Search(spec, goals_of(spec), weights)
 
 
 def _best_designs(
@@ -157,6 +180,6 @@ def _splittable(spec: MultirateSpec, step: int) -> Iterator[str]:
     (goal,) = goals_of(spec)
     for factor in islice(count(spec.factor + step, step), 8):
         if 4 <= factor <= limits.FACTOR:
-            search = Search(spec, [replace(goal, factor=factor)])
+            search = Search(spec, [replace(goal, factor=factor)], Weights())
             if search.with_cic or search.without_cic:
                 yield str(factor)

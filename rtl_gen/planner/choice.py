@@ -13,11 +13,14 @@ from ..spec.chain import ChainSpec, in_stage
 from ..structures.chain import joined
 from ..structures.design import Design
 from .advice import does_not_fit
-from .candidates import Candidate, best_of_each, built, costed, traded, uncosted
+from .aim import Aim, Weights
+from .candidates import Candidate, best_first, best_of_each, built, candidates_of, costed, uncosted
 from .capacity import Capacity
-from .designers import Designers, candidates_for, designers_for
+from .designers import Designers, candidates_for, designers_for, other_splits_for
 from .noise import stages_with_max_error
 from .resampling import STAGED, staged
+from .trade_offs import best_together, trade_offs
+from .trades import traded
 
 # Multiplies a clock: fewer when only the choice is wanted than when the candidates are to be shown.
 _WORTH_BUILDING, _WORTH_SHOWING = 64, 640
@@ -34,11 +37,15 @@ def choose(spec: Spec) -> Design:
     return best.design
 
 
-def ranking(spec: Spec) -> list[Candidate]:
-    """The best of every structure of the spec's kind, best first, whichever the spec names."""
+def ranking(spec: Spec, chosen: Design | None = None) -> list[Candidate]:
+    """The best of every structure of the spec's kind, best first, whichever the spec names.
+
+    A design that a chain has `chosen` stands for its structure, even if another is better alone.
+    """
     with step("comparing structures"):
         ranked = _ranked(spec)
-        found = best_of_each(ranked)
+        own = [each for each in ranked if chosen and each.design is chosen]
+        found = best_first(best_of_each([*own, *ranked]))
         unasked = {
             name: each for name, each in _designers(spec).items() if not _is_asked(spec, name)
         }
@@ -54,24 +61,52 @@ def ranking(spec: Spec) -> list[Candidate]:
     return best_of_each(shown)
 
 
+def other_trade_offs(design: Design) -> list[Candidate]:
+    spec = design.spec
+    chosen = built(Candidate(design.structure, design), spec.target)
+    return trade_offs(chosen, _ranked(spec), Aim.of(spec))
+
+
 # `plan` chooses and then ranks. A chain's spec has no hash, so this goes by identity.
 # A stage of a chain may try several stages of its own.
 _RECENT: deque[tuple[Spec, list[Candidate]]] = deque(maxlen=6 * limits.STAGES)
 
 
 def _ranked(spec: Spec) -> list[Candidate]:
-    """The candidates that the spec allows, best first."""
+    """The candidates that the spec allows, in every style that was tried, best first."""
     if found := next((ranked for known, ranked in tuple(_RECENT) if known is spec), None):
         return found
+    aim, candidates = Aim.of(spec), _in_usual_styles(spec)
+    if (cost := candidates[0].cost) and (scarcest := aim.scarcest(cost)):
+        others = _sparing(spec, candidates, aim.weights(scarcest))
+        candidates = traded(best_first([*candidates, *others]), aim)
+    _RECENT.append((spec, candidates))
+    return candidates
+
+
+def _in_usual_styles(spec: Spec) -> list[Candidate]:
+    """Best first. One that has no rival and no limit to meet is not costed."""
     asked = {name: designer for name, designer in _designers(spec).items() if _is_asked(spec, name)}
     candidates = sorted(candidates_for(spec, asked), key=lambda candidate: candidate.design is None)
     if not (viable := sum(candidate.design is not None for candidate in candidates)):
         refusals = [candidate.refusal for candidate in candidates if candidate.refusal]
         raise max(refusals, key=_helpfulness)
-    if viable > 1 or Capacity.of(spec).most:
-        candidates = traded(costed(candidates, spec.target, _WORTH_BUILDING))
-    _RECENT.append((spec, candidates))
+    if viable > 1 or spec.minimize or Capacity.of(spec).most:
+        return costed(candidates, spec.target, _WORTH_BUILDING)
     return candidates
+
+
+def _sparing(spec: Spec, usual: list[Candidate], weights: Weights) -> list[Candidate]:
+    """Cascades that are split in other ways, for these weights."""
+    built_already = {each.structure for each in usual if each.cost}
+    found = [
+        each
+        for name, designer in other_splits_for(spec, weights).items()
+        if name in built_already
+        for each in candidates_of(name, designer)
+        if each.design
+    ]
+    return [each for each in costed(found, spec.target, _WORTH_BUILDING) if each.cost]
 
 
 def _helpfulness(refusal: Unsuitable) -> int:
@@ -95,25 +130,30 @@ def _designers(spec: Spec) -> Designers:
     if isinstance(spec, ChainSpec):
         return {"chain": partial(_chain, spec)}
     if isinstance(spec, ResamplerSpec):
-        return designers_for(spec) | {name: partial(staged, spec, name, _stage) for name in STAGED}
+        return designers_for(spec) | {
+            name: partial(staged, spec, name, _section) for name in STAGED
+        }
     return designers_for(spec)
 
 
-def _stage(spec: Spec) -> Design:
-    """Whether it fits is for the whole core to say."""
-    design = _ranked(spec)[0].design
+def _section(spec: Spec) -> Design:
+    """Of a resampler. Whether it fits, and what to trade, is for the whole core to say."""
+    design = _in_usual_styles(spec)[0].design
     assert design
     return design
 
 
 def _chain(spec: ChainSpec) -> Iterator[Design]:
-    stages = []
+    rankings = []
     for number, stage in enumerate(stages_with_max_error(spec), 1):
         try:
             with step(f"stage {number}"):
-                stages.append(_stage(stage))
+                rankings.append(_ranked(stage))
         except InputError as error:
             raise in_stage(error, number) from None
+    stages = tuple(each[0].design for each in rankings if each[0].design)
+    if (aim := Aim.of(spec)).name != "area" and all(each[0].cost for each in rankings):
+        stages = best_together(rankings, aim)
     path = joined(spec, stages)
     check_load(spec, path.load)
     yield Design(spec, "chain", path, spec.output.max_error)

@@ -18,9 +18,10 @@ from ..stages import farrow, resonators
 from ..stages.channelizer.grid import Grid
 from ..structures.design import Design
 from . import recipes
+from .aim import Weights
 from .candidates import Candidate, candidates_of
 from .capacity import Capacity
-from .cascades import cascades, whole_length
+from .cascades import cascades, other_splits, whole_length
 from .noise import with_max_error
 from .recipes import Recipes, designs
 from .resampling import as_filter
@@ -67,6 +68,17 @@ def designers_for(spec: Spec) -> Designers:
     return _for_many(spec, designers) if spec.fanout > _MOST_RECEIVERS else designers
 
 
+def other_splits_for(spec: Spec, weights: Weights) -> Designers:
+    """For the cascades that `designers_for` has found to suit the job."""
+
+    def designer(name: str) -> Iterator[Design]:
+        own = as_filter(spec) if isinstance(spec, ResamplerSpec) else spec
+        assert isinstance(own, MultirateSpec)
+        return (replace(design, spec=spec) for design in other_splits(own, name, weights))
+
+    return {name: partial(designer, name) for name in _CASCADES}
+
+
 def _farrows(form: str, spec: ResamplerSpec) -> Iterator[Design]:
     allowing = with_max_error(spec)
     for design in designs(allowing, form, partial(recipes.resampler, form, allowing)):
@@ -88,7 +100,7 @@ def _table_first(spec: MixingSpec, designer: Callable[[], Iterable[Design]]) -> 
     scarce, a plain converter at a fixed centre has one only if its budget leaves no other way."""
     found = iter(designer())
     yield next(found)
-    if spec.chip or spec.tunable or spec.fanout > 1 or len(spec.factors) > 1:
+    if spec.chip or spec.minimize or spec.tunable or spec.fanout > 1 or len(spec.factors) > 1:
         yield from found
     elif Capacity.of(spec).most:
         yield from (replace(design, is_reserve=True) for design in found)

@@ -24,6 +24,7 @@ from ..numeric.integers import branches
 from ..numeric.mask import Levels, deviation, equiripple_length
 from ..pipeline.cells import Style
 from ..spec import FilterSpec, ResamplerSpec, Spec
+from ..spec.kinds import FITTING_KEYS
 from ..spec.tables import Budget, Output
 from ..spec.units import hertz_at_least
 from ..stages.cic import Cic
@@ -37,7 +38,7 @@ from .noise import with_max_error
 
 _WITH_CIC = "cic-farrow"
 STAGED = ("fir-farrow", "farrow-fir", _WITH_CIC)
-_SAME_KEYS = ("name", "sample_rate", "clock", "channels", "device", "budget", "input", "output")
+_SAME_KEYS = ("name", "sample_rate", "clock", "channels", "input", "output", *FITTING_KEYS)
 # One kernel with fewer segments than this is not worth a second stage.
 _FEWEST_SEGMENTS = 14
 # The filter's and the kernel's parts of the ripple.
@@ -233,6 +234,7 @@ def _shared(spec: ResamplerSpec, rate: Fraction, ripple: float) -> dict[str, Any
         "name": spec.name,
         "clock": spec.clock_rate,
         "device": spec.device,
+        "minimize": spec.minimize,
         "channels": spec.channels,
     }
     return keys | {"sample_rate": rate, "output": {"bits": 32}, "response": response}

@@ -8,9 +8,10 @@ import math
 from collections.abc import Sequence
 
 from ..design.goal import Goal
-from ..numeric.area import MULTIPLIER_AREA, RAM_AREA, REGISTER_AREA
+from ..numeric.area import REGISTER_AREA
 from ..numeric.error_budget import allowed_error
 from ..spec import MixingSpec, MultirateSpec, limits
+from .aim import Weights
 
 # Counts. A bit of an adder is one LUT and its register, and a comb has a delay register as well.
 _ADDER, _COMB = 1 + REGISTER_AREA, 1 + 2 * REGISTER_AREA
@@ -37,7 +38,10 @@ class RoughArea:
     """Rates are multiples of the lower one, at its fastest setting. An interpolator is taken as the
     decimator that it is the transpose of, which has as many products."""
 
-    def __init__(self, spec: MultirateSpec, factors: Sequence[int], goal: Goal) -> None:
+    def __init__(
+        self, spec: MultirateSpec, factors: Sequence[int], goal: Goal, weights: Weights
+    ) -> None:
+        self._weights = weights
         self._factors, self._interpolates = factors, spec.interpolates
         self._clocks = float(spec.clock_ratio * min(factors) / spec.fanout / spec.groups)
         self._channels = spec.sink.channels
@@ -90,8 +94,10 @@ class RoughArea:
         stored = length * (self._parts * self._bits * self._channels + _ROM_BITS_A_TAP * sets)
         # A busy MAC reads both samples of a folded pair in one clock, from two RAMs.
         blocks = (2 if load > 1 / 2 else 1) + stored // _BLOCK_BITS
-        memory = min(stored / _BITS_A_LUT, RAM_AREA * blocks)
-        logic = macs * (MULTIPLIER_AREA + _MAC * self._bits) + _SERIAL_OVERHEAD * self._bits
+        memory = min(stored / _BITS_A_LUT, self._weights.block_ram * blocks)
+        logic = (
+            macs * (self._weights.multiplier + _MAC * self._bits) + _SERIAL_OVERHEAD * self._bits
+        )
         return logic + memory
 
     def _copies(self, rate: int) -> int:

@@ -15,6 +15,7 @@ from ..design.goal import Goal
 from ..design.nonrecursive import nonrecursive_factors
 from ..numeric.mask import equiripple_length, estimated_length, transition
 from ..spec import MultirateSpec
+from .aim import Weights
 from .rough_area import RoughArea
 
 _LONGEST_ANTI_ALIAS = 3000
@@ -38,16 +39,19 @@ class Search:
     CIC, or else a FIR filter with a set of taps for each setting, which is called switched. A rate
     before that one is `scaled`: at each setting it is greater by that setting's rest."""
 
-    def __init__(self, spec: MultirateSpec, goals: Sequence[Goal]) -> None:
+    def __init__(self, spec: MultirateSpec, goals: Sequence[Goal], weights: Weights) -> None:
         self._goals = goals
         self._factors = [goal.factor for goal in goals]
         self._common = math.gcd(*self._factors)
         self._clock_ratio = spec.clock_ratio
         self._rests = [factor // self._common for factor in self._factors]
-        self._area = RoughArea(spec, self._factors, goals[0])
+        self._area = RoughArea(spec, self._factors, goals[0], weights)
         self._anti_alias_stages = cache(self._best_anti_alias_stages)
         self.with_cic = sorted(self._with_cic(), key=lambda each: each.area)
         self.without_cic = sorted(self._without_cic(), key=lambda each: each.area)
+
+    def ranked(self, structure: str) -> list[Ranked]:
+        return self.with_cic if structure == "cic" else self.without_cic
 
     def _with_cic(self) -> Iterator[Ranked]:
         """For each rate that the CIC may give and each that the compensation filter may take, the

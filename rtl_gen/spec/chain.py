@@ -11,7 +11,7 @@ from pydantic import Field, ValidationError, model_validator
 from ..base.errors import InputError
 from . import limits
 from .clocks import to_run_at
-from .kinds import Choice, Spec
+from .kinds import FITTING_KEYS, Choice, Spec
 from .messages import explain, kind_of
 from .multirate import DownconverterSpec, FilterSpec, UpconverterSpec
 from .resampler import ResamplerSpec
@@ -31,7 +31,7 @@ class ChainSpec(Spec):
     stage: Annotated[tuple[dict[str, Any], ...], Field(min_length=1, max_length=limits.STAGES)]
 
     #: The keys that a stage gets from the chain.
-    carried: ClassVar = ("name", "sample_rate", "clock", "channels", "input", "device", "budget")
+    carried: ClassVar = ("name", "sample_rate", "clock", "channels", "input", *FITTING_KEYS)
 
     def changed(self, **keys: object) -> Self:
         chain = super().changed(**keys)
@@ -182,7 +182,8 @@ class ChainSpec(Spec):
         source = dict(self.input)
         for number, (keys, clock) in enumerate(zip(self.stage, clocks), 1):
             source["lanes"] = source["lanes"] if clock else 1
-            values = self.name, rate, clock, channels, source, clock and self.device, self.budget
+            fitting = clock and self.device, self.budget, clock and self.minimize
+            values = self.name, rate, clock, channels, source, *fitting
             carried = dict(zip(self.carried, values))
             try:
                 stage = self._stage(keys, carried, is_last=number == len(self.stage))

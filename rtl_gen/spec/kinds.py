@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -21,6 +21,8 @@ from .tables import Budget, Input, Output, Table, Tolerances
 from .units import Integer, Rate, choice, frequency, hertz_text, input_rate
 
 Choice = BeforeValidator(choice)
+#: The keys that say what a core has to fit, and what is to be least.
+FITTING_KEYS = ("device", "budget", "minimize")
 # Rounding noise is spread over the band, so a tone this many dB below one LSB still shows.
 _BELOW_LSB = 26
 
@@ -38,6 +40,9 @@ class Spec(Table):
     output: Output = Output()
     device: Annotated[str, AfterValidator(lambda name: chip_named(name).name)] | None = None
     budget: Budget = Budget()
+    minimize: Annotated[Literal["share", "logic", "multipliers", "block_rams"], Choice] | None = (
+        None
+    )
 
     @property
     def chip(self) -> Chip | None:
@@ -310,6 +315,12 @@ class Spec(Table):
     @model_validator(mode="after")
     def _within_the_device(self) -> Self:
         if not (chip := self.chip):
+            if self.minimize == "share":
+                raise InputError(
+                    'a share is of one chip; add `device`, or use "logic", "multipliers" or '
+                    '"block_rams"',
+                    key="minimize",
+                )
             return self
         for key, most in self.budget:
             if most is not None and most > getattr(chip, key):

@@ -15,7 +15,7 @@ from helpers import as_complex, mix_then_filter, noise, rms_error, simulate
 import rtl_gen
 from rtl_gen.base.errors import CheckFailed
 from rtl_gen.emit.stimulus import Mode, Segment
-from rtl_gen.planner.candidates import area
+from rtl_gen.planner.aim import area
 from rtl_gen.shell import shell, slots
 
 EDGES = {"passband": 20, "stopband": 55, "attenuation": 50}
