@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Sequence
 from functools import partial, reduce
-from itertools import groupby
+from itertools import groupby, starmap
 
 import numpy as np
 from amaranth import Value
@@ -15,7 +15,7 @@ from ..pipeline.memory import address_bits
 from ..pipeline.multiplier import scale, shift_add, weighted_sum
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, joined, latest
-from .schedule import Bank, MacSchedule, schedule
+from .schedule import Bank, MacSchedule, all_folded, schedule
 from .windows import LEAD, Pattern, windows
 
 # A ROM this shallow is made of LUTs, in which unused addresses cost nothing.
@@ -31,6 +31,7 @@ def filter_bank(
     chosen_set: Wire | None = None,
     multiplierless: bool = False,
     fanout: int = 1,
+    windows_in_ram: bool = False,
 ) -> list[Wire]:
     """y[o] = Σ kernel[set, o, part, lag] · x[part][n − lag], at full precision.
 
@@ -41,6 +42,7 @@ def filter_bank(
     x may have several lanes, one after another. Lags then count samples, back from the last lane.
 
     A `multiplierless` bank has one set, and makes every product at once from shifts and adds.
+    With `windows_in_ram`, even a burst that is short enough for registers reads circular buffers.
     """
     line = x[0].line
     channels = line.channels * fanout
@@ -59,7 +61,7 @@ def filter_bank(
         return y
 
     burst = _burst(x, outputs, slots)
-    macs = _Macs(kernel, x, burst, chosen_set, banks)
+    macs = _Macs(kernel, x, burst, chosen_set, banks, windows_in_ram)
     bounds = _bounds(kernel, x)
     for bank in banks:
         products = macs.in_adders(bank) if multiplierless else macs.on_multipliers(bank)
@@ -94,6 +96,7 @@ class _Macs:
         burst: Burst,
         chosen_set: Wire | None,
         banks: Sequence[Bank],
+        windows_in_ram: bool,
     ) -> None:
         self._kernel = kernel
         self._x = x
@@ -108,11 +111,17 @@ class _Macs:
             places=_places(kernel, len(x)),
             lanes=len(x) // kernel.shape[2],
         )
-        macs = [mac for bank in banks for mac in bank.mac_schedules]
-        self._samples = windows(x, burst, [side for mac in macs for side in self._sides(mac)])
+        port_bits = self._circuit.cells.multiplier_bits
+        self._macs = {
+            bank: [all_folded(mac, port_bits) for mac in bank.mac_schedules] for bank in banks
+        }
+        patterns = [
+            side for bank in banks for mac, _ in self._macs[bank] for side in self._sides(mac)
+        ]
+        self._samples = windows(x, burst, patterns, windows_in_ram)
 
     def on_multipliers(self, bank: Bank) -> Sum:
-        return gathered(self._burst.line, map(self._product, bank.mac_schedules))
+        return gathered(self._burst.line, starmap(self._product, self._macs[bank]))
 
     def in_adders(self, bank: Bank) -> Sum:
         """There is one set and one slot, so each schedule has one constant coefficient."""
@@ -121,13 +130,14 @@ class _Macs:
         self._circuit.remark(f"Past samples, mirrored ones added first, times {_listed(numbers)}.")
         return weighted_sum(list(map(self._operand, macs)), numbers)
 
-    def _product(self, mac: MacSchedule) -> Sum:
+    def _product(self, mac: MacSchedule, extra_bits: int) -> Sum:
         self._circuit.remark(_description(mac, self._x))
         table = np.zeros((len(self._kernel), self._stride), self._kernel.dtype)
         for slot, each in enumerate(mac):
             if each:
                 table[:, slot] = each.coefficients
-        return scale(self._operand(mac), table.ravel(), self._address)
+        product = scale(self._operand(mac), table.ravel(), self._address)
+        return Sum.of(product.total() >> extra_bits) if extra_bits else product
 
     def _operand(self, mac: MacSchedule) -> Wire:
         """The sample for each slot, after the pre-adder if there is one."""
@@ -151,7 +161,8 @@ def _summed(products: Sum, bank: Bank, outputs: Timeline, bound: int) -> Wire:
     total = products.total(bound, "product_sum")
     if bank.slots == len(bank.outputs):
         return total
-    return accumulate(total, _restart(bank, outputs, total.time), bank.slots, bound)
+    rests = len(bank.outputs) == 1 and bank.slots < outputs.spacing
+    return accumulate(total, _restart(bank, outputs, total.time), bank.slots, bound, rests=rests)
 
 
 def _description(mac: MacSchedule, x: Sequence[Wire]) -> str:

@@ -22,6 +22,8 @@ from .serial_filter import may_serialise, multiplexings, serial_filter
 _MOST_IN_ADDERS, _FEW_CLOCKS, _ALWAYS_TRIED = 400, 8, 32
 # Logic is estimated where blocks are counted, so adders have to win by the estimate's margin.
 _ADDERS_HANDICAP = 1.15
+# A window of fewer slots is always smaller in registers.
+_FEWEST_IN_RAM = 4
 
 T = TypeVar("T")
 Finish = Callable[[Wire], Wire]
@@ -57,7 +59,10 @@ def forms(
     """
     if serial := _serial(kernel, x, clocks, time_slice):
         yield serial
-    yield _parallel(kernel, multiplierless=False)
+    yield _parallel(kernel)
+    longest = x[0].circuit.cells.longest_register_window
+    if _FEWEST_IN_RAM <= min(clocks, longest) and clocks <= 2 * longest:
+        yield _parallel(kernel, windows_in_ram=True)
     if may_be_adders and _suits_adders(kernel, x, lanes, clocks):
         yield _parallel(kernel, multiplierless=True)
 
@@ -75,13 +80,16 @@ def _serial(kernel: np.ndarray, x: Sequence[Wire], clocks: int, time_slice: int)
     return Form(partial(serial_filter, multiplexing), shares_multiplier=shares, is_serial=True)
 
 
-def _parallel(kernel: np.ndarray, multiplierless: bool) -> Form:
+def _parallel(
+    kernel: np.ndarray, multiplierless: bool = False, windows_in_ram: bool = False
+) -> Form:
     """As many multipliers as the spare clocks leave need for; or shifts and adds alone."""
 
     def build(
         x: Sequence[Wire], outputs: Timeline, chosen_set: Wire | None, finish: Finish
     ) -> list[Wire]:
-        return list(map(finish, filter_bank(kernel, x, outputs, chosen_set, multiplierless)))
+        y = filter_bank(kernel, x, outputs, chosen_set, multiplierless, 1, windows_in_ram)
+        return list(map(finish, y))
 
     return Form(build, is_multiplierless=multiplierless)
 

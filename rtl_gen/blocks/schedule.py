@@ -1,11 +1,12 @@
 """Deals the products of a filter bank out to as few multipliers as the spare clocks allow."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 
 import numpy as np
 
 from ..base.effort import spend
+from ..numeric.integers import signed_bits
 from ..pipeline.multiplier import is_trivial
 
 
@@ -25,7 +26,7 @@ class Product:
 MacSchedule = list[Product | None]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Bank:
     """MAC schedules whose results are added and accumulated, for one output after another."""
 
@@ -62,6 +63,31 @@ def _folded(taps: np.ndarray, part: int, first: int, last: int) -> list[Product]
         if far.any() and not fold and lag != mirror:
             found.append(Product(far, is_trivial(far), part, mirror, lag))
     return found
+
+
+def doubled(coefficients: np.ndarray, is_middle: np.ndarray) -> tuple[np.ndarray, int]:
+    """For a pre-adder that adds a filter's middle sample to itself, and so needs no multiplexer.
+
+    The middle tap is halved if it is even. Otherwise the others are doubled, and every product has
+    a bit too many. Returns the coefficients, and that number of bits.
+    """
+    twice = coefficients * (2 - is_middle)
+    return (twice, 1) if np.any(twice % 2) else (twice // 2, 0)
+
+
+def all_folded(mac: MacSchedule, port_bits: int) -> tuple[MacSchedule, int]:
+    """With middle taps that go through the pre-adder as their neighbours do, if they can. Also
+    returns the bits that each product then has too many."""
+    used = [each for each in mac if each]
+    is_middle = np.array([[each.lag == each.mirror] for each in used])
+    others = {each.fold for each in used if each.lag != each.mirror}
+    if others != {1} or not is_middle.any() or all(each.trivial for each in used):
+        return mac, 0
+    table, extra_bits = doubled(np.array([each.coefficients for each in used]), is_middle)
+    if signed_bits(int(table.min()), int(table.max())) > port_bits:
+        return mac, 0
+    rows = iter(table)
+    return [each and replace(each, coefficients=next(rows), fold=1) for each in mac], extra_bits
 
 
 def _bank(work: dict[int, list[Product]], clocks: int, apart: bool) -> Bank:

@@ -8,7 +8,7 @@ from functools import reduce
 import numpy as np
 from amaranth import Cat, Mux, Value, unsigned
 
-from ..numeric.integers import diagonal
+from ..numeric.integers import diagonal, signed_bits
 from ..pipeline.adders import Sum, accumulate
 from ..pipeline.burst import Burst
 from ..pipeline.cells import WritePort
@@ -19,6 +19,7 @@ from ..pipeline.multiplier import scale, shift_add
 from ..pipeline.shared_memory import MUX_LATENCY, Access, pooled_lookup, pooled_ram
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, fitted, joined, shape_of, stage
+from .schedule import doubled
 
 # Clocks from the last write until the first read, at most.
 _LEAD = 12
@@ -42,11 +43,12 @@ class Multiplexing:
 
     @property
     def is_possible(self) -> bool:
-        length = self.taps.shape[1]
-        is_symmetric = np.array_equal(self.taps, self.taps[:, ::-1])
-        # The middle sample is added to itself, so its tap has to halve.
-        halves = length % 2 == 0 or not np.any(self.taps[:, length // 2] % 2)
-        return self.slots > 1 and (not self.folds or is_symmetric and halves)
+        return self.slots > 1 and (not self.folds or np.array_equal(self.taps, self.taps[:, ::-1]))
+
+    def fits(self, port_bits: int) -> bool:
+        """Whether folding leaves the coefficients narrow enough for the multiplier."""
+        table, extra_bits = self.coefficients
+        return not extra_bits or signed_bits(int(table.min()), int(table.max())) <= port_bits
 
     @property
     def lags(self) -> np.ndarray:
@@ -54,9 +56,10 @@ class Multiplexing:
         return used[2 * used < self.taps.shape[1]] if self.folds else used
 
     @property
-    def coefficients(self) -> np.ndarray:
+    def coefficients(self) -> tuple[np.ndarray, int]:
+        """By set and tap; and the bits that each product has too many."""
         is_middle = self.folds & (2 * self.lags + 1 == self.taps.shape[1])
-        return self.taps[:, self.lags] // (1 + is_middle)
+        return doubled(self.taps[:, self.lags], is_middle)
 
     @property
     def words(self) -> int:
@@ -92,6 +95,7 @@ def multiplexings(
                 multiplexing.is_possible
                 and multiplexing.slots <= most
                 and multiplexing.words <= between
+                and multiplexing.fits(port_bits)
             ):
                 yield multiplexing
 
@@ -150,14 +154,20 @@ def _on_one_multiplier(
     samples = history.read(burst, tap)
 
     circuit.remark("Each sample times its coefficient, summed in an accumulator for each word.")
-    table, index = _coefficients(multiplexing, burst, tap, chosen_set)
+    by_set, extra_bits = multiplexing.coefficients
+    table, index = _coefficients(by_set, burst, tap, chosen_set)
     read = pooled_lookup if multiplexing.pools_memory else lookup
-    products = scale(samples, table, index, read=read).total(name="product")
+    products = scale(samples, table, index, read=read).total(name="product") >> extra_bits
     gain = int(np.abs(multiplexing.taps).sum(axis=1).max())
     peak = max(max(w.hi, -w.lo) for w in words)
     restart = _restart(outputs, products.time, multiplexing.words)
     total = accumulate(
-        products, restart, len(multiplexing.lags), gain * peak, interleave=multiplexing.words
+        products,
+        restart,
+        len(multiplexing.lags),
+        gain * peak,
+        interleave=multiplexing.words,
+        rests=multiplexing.slots < outputs.spacing,
     )
 
     circuit.remark("The results, from the last slots.")
@@ -257,10 +267,9 @@ def _one_after_another(words: Sequence[Wire]) -> list[Wire]:
 
 
 def _coefficients(
-    multiplexing: Multiplexing, burst: Burst, tap: Wire, chosen_set: Wire | None
+    table: np.ndarray, burst: Burst, tap: Wire, chosen_set: Wire | None
 ) -> tuple[np.ndarray, Wire]:
-    """The table, and its index."""
-    table = multiplexing.coefficients
+    """The sets as one table, and its index."""
     if chosen_set is None or len(table) == 1:
         return table[0], tap
     bits = address_bits(table.shape[1])

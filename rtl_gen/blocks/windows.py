@@ -15,22 +15,25 @@ from ..pipeline.delays import FLUSH_MARGIN, soonest, write_address
 from ..pipeline.memory import address_bits, lookup, ram
 from ..pipeline.multiplier import shift_add
 from ..pipeline.timeline import Timeline
-from ..pipeline.wire import Wire, aligned, select
+from ..pipeline.wire import Wire, aligned, select, stage
 from .delay_line import history
 
 #: For each slot, which of the input's wires and the lag to present; None where anything will do.
 Pattern = tuple[tuple[int, int] | None, ...]
 #: Clocks from the start of a burst until its first addresses are ready.
-LEAD = 3
+LEAD = 2
 
 
-def windows(x: Sequence[Wire], burst: Burst, patterns: Sequence[Pattern]) -> dict[Pattern, Wire]:
+def windows(
+    x: Sequence[Wire], burst: Burst, patterns: Sequence[Pattern], in_ram: bool
+) -> dict[Pattern, Wire]:
+    """Short ones are made of registers, unless they are wanted `in_ram`."""
     patterns = list(dict.fromkeys(patterns))
     line, outputs = x[0].line, burst.parent
     # Registers have each channel's past only while its own sample is passing.
     is_in_step = (line.channels, line.spacing) == (outputs.channels, outputs.spacing)
     is_there = line.channels == 1 or is_in_step and outputs.frames.source is not line.frames
-    if is_there and burst.slots <= line.circuit.cells.longest_register_window:
+    if is_there and burst.slots <= (1 if in_ram else line.circuit.cells.longest_register_window):
         return _from_registers(x, burst, patterns)
     return _from_ram(x, burst, patterns)
 
@@ -64,6 +67,15 @@ class _Buffer:
         return {slot: lag - self.source for slot, lag in _lags(self.pattern).items()}
 
     @property
+    def ramp(self) -> tuple[int, int] | None:
+        """If the age goes up or down by one in each slot: that slope, and the age in slot 0."""
+        for slope in (1, -1):
+            starts = {age - slope * slot for slot, age in self.ages.items()}
+            if len(starts) == 1:
+                return slope, starts.pop()
+        return None
+
+    @property
     def parts(self) -> list[int]:
         return sorted({entry[0] for entry in self.pattern if entry})
 
@@ -78,20 +90,20 @@ def _from_ram(x: Sequence[Wire], burst: Burst, patterns: Sequence[Pattern]) -> d
     crossing = Crossing(line, burst.parent)
     buffers = _buffers(patterns, max(x, key=lambda wire: wire.width), crossing)
 
-    circuit.remark("Where each buffer is read in each slot, counted back from the newest sample.")
     newest = _newest(line, buffers, burst.time - 1 - crossing.skew)
     base = burst.spread(crossing.address(newest, burst.time - 1))
-    addresses = [_address(base, burst, buffer, line.channels) for buffer in buffers]
+    addresses = _Addresses(base, burst, line.channels)
 
     # Writing only just before the first read keeps the buffers shallowest.
-    taps = _taps(x, buffers, max(address.time for address in addresses) - 2 - crossing.skew)
+    taps = _taps(x, buffers, max(map(addresses.soonest, buffers)) - 2 - crossing.skew)
     write_time = max(tap.time for each in taps for tap in each.values())
     read_time = write_time + 1 + crossing.skew
 
     circuit.remark("Circular buffers: each `window` is the past sample for the present slot.")
     written = circuit.delay("write_address", newest.value, write_time - newest.time)
     found = {}
-    for buffer, address in zip(buffers, addresses):
+    for buffer in buffers:
+        address = addresses.of(buffer, read_time)
         inputs = (taps[part][buffer.source].at(write_time) for part in buffer.parts)
         reads = [_through_ram(tap, buffer.depth, written, address, read_time) for tap in inputs]
         found[buffer.pattern] = _part_of_slot(buffer, reads, burst)
@@ -162,21 +174,52 @@ def _buffers(patterns: Sequence[Pattern], x: Wire, crossing: Crossing) -> list[_
     return found
 
 
-def _address(base: Wire, burst: Burst, buffer: _Buffer, step: int) -> Wire:
-    """base − ages[slot]·step, in the buffer's address width."""
-    bits, ages = address_bits(buffer.depth), buffer.ages
+class _Addresses:
+    """Where each buffer is read in each slot: base − age·step, in its own address width.
 
-    def wrapped(total: Sum) -> Wire:
-        return total.total(name="read_address").low(bits)
+    Buffers whose ages make a ramp share one address that sweeps, and each adds a constant to that.
+    """
 
-    def build() -> Wire:
-        newest = Sum.of(base.low(bits))
-        for slope in (1, -1):  # Ages that go up or down by one in each slot need no table.
-            starts = {age - slope * slot for slot, age in ages.items()}
-            if len(starts) == 1:
-                start = wrapped(newest + -starts.pop() * step % buffer.depth)
-                return wrapped(shift_add(burst.slot, -slope * step) + start)
-        table = np.array([ages.get(slot, 0) * step for slot in range(burst.slots)])
-        return wrapped(newest - lookup(table, burst.slot, name="age"))
+    def __init__(self, base: Wire, burst: Burst, step: int) -> None:
+        self._base, self._burst, self._step = base, burst, step
+        self._once = base.circuit.once
 
-    return base.circuit.once((base, tuple(ages.items()), bits), build)
+    def soonest(self, buffer: _Buffer) -> int:
+        """The earliest time at which `of` can have it."""
+        shared, offset = self._shared(buffer)
+        return shared.time + bool(offset)
+
+    def of(self, buffer: _Buffer, time: int) -> Wire:
+        """At this time. It is the shared address that waits, and not each buffer's own."""
+        shared, offset = self._shared(buffer)
+        bits = address_bits(buffer.depth)
+        if not offset:
+            return shared.at(time).low(bits)
+
+        def build() -> Wire:
+            # The offset's low zeros need no adding.
+            luts = shared.circuit.prices.counter(bits - (offset & -offset).bit_length() + 1)
+            sweep = shared.at(time - 1).low(bits)
+            return stage("read_address", lambda a: a + offset, sweep, lo=0, hi=sweep.hi, luts=luts)
+
+        return self._once((shared, offset, bits), build)
+
+    def _shared(self, buffer: _Buffer) -> tuple[Wire, int]:
+        """An address that other buffers may use too, and what this one adds to it."""
+        slot, step = self._burst.slot, self._step
+
+        def before_base(age: Sum, bits: int) -> Wire:
+            return (-age + self._base.low(bits)).total(name="sweep").low(bits)
+
+        if ramp := buffer.ramp:
+            slope, start = ramp
+            age, bits = shift_add(slot, slope * step), len(self._base.value)
+            sweep = self._once((self, slope), lambda: before_base(age, bits))
+            return sweep, -start * step % buffer.depth
+        table = tuple(buffer.ages.get(number, 0) * step for number in range(self._burst.slots))
+        bits = address_bits(buffer.depth)
+
+        def from_table() -> Wire:
+            return before_base(Sum.of(lookup(np.array(table), slot, name="age")), bits)
+
+        return self._once((self, table, bits), from_table), 0

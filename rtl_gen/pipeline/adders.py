@@ -160,25 +160,33 @@ def negate_if(flag: Wire, x: Wire) -> Wire:
 
 
 def accumulate(
-    x: Wire, restart: Value, terms: int, bound: int, gaps: bool = False, interleave: int = 1
+    x: Wire,
+    restart: Value,
+    terms: int,
+    bound: int,
+    gaps: bool = False,
+    interleave: int = 1,
+    rests: bool = False,
 ) -> Wire:
     """A running sum of up to so many terms. Without `gaps`, they come in consecutive clocks; and
     as many sums as `interleave` may then alternate. With gaps, each channel has a sum of its own.
 
     `restart` is high in the clock before a sum's first term. The total leaves through a second
     register, so that restarting is a plain synchronous clear with no multiplexer before the adder.
+    One that `rests` for a clock between two sums is cleared in that clock, and needs no second.
     """
     circuit, shape = x.circuit, shape_of(-bound, bound)
     low = circuit.cells.longest_carry - terms.bit_length() - 1
     if shape.width > circuit.cells.longest_carry + _CARRY_SLACK and low < len(x.value):
         # Too wide for one clock: the two halves are summed apart, and joined afterwards.
-        upper = accumulate(x >> low, restart, terms, (bound >> low) + terms + 1, gaps, interleave)
-        lower = accumulate(x.low(low), restart, terms, terms << low, gaps, interleave)
+        timing = gaps, interleave, rests
+        upper = accumulate(x >> low, restart, terms, (bound >> low) + terms + 1, *timing)
+        lower = accumulate(x.low(low), restart, terms, terms << low, *timing)
         return ((Sum.of(upper) << low) + lower).total(bound)
     running = circuit.signal("accumulator", shape)
     so_far = own_channel(x.line, running, x.time, "accumulator") if gaps else running
     total = circuit.net("running_sum", so_far + x.value, shape)
-    accumulated = circuit.register("accumulated", total)
+    accumulated = running if rests and interleave == 1 else circuit.register("accumulated", total)
     following = (
         total if interleave == 1 else circuit.delay("accumulated", accumulated, interleave - 2)
     )

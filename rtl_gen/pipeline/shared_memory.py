@@ -26,8 +26,6 @@ from .wire import Wire, fitted, shape_of
 
 #: Clocks that the multiplexer before a port takes.
 MUX_LATENCY = 1
-# With a block RAM's two.
-_LATENCY = MUX_LATENCY + 2
 
 
 @dataclass(frozen=True)
@@ -72,12 +70,14 @@ class Region:
 
 def pooled_lookup(table: np.ndarray, index: Wire, needed: int, name: str) -> Wire:
     """As `lookup`, in the slots of a burst, and in a shared ROM if that delays nothing."""
-    time = needed - _LATENCY
+    time = needed - _latency(index.circuit.cells)
     if len(table) <= LUT_DEPTH or time < index.time or not _may_share(index, time, None):
         return lookup(table, index, needed, name)
     lo, hi = int(table.min()), int(table.max())
     shape = shape_of(lo, hi)
     storage = Storage(len(table), shape.width, contents=tuple(table.tolist()))
+    if index.circuit.cells.read_latency(storage) > needed - time:
+        return lookup(table, index, needed, name)
     index.circuit.cost.rom_bits += len(table) * shape.width
     data = _request(name, storage, index.at(time), None)
     return Wire(fitted(data, shape), index.line, needed, lo, hi)
@@ -90,10 +90,20 @@ def pooled_ram(
     writes. The data to be written must be 0 while there is none, and during the flush."""
     circuit = address.circuit
     storage = Storage(depth, len(write.data), write=write)
-    is_tiny = MUX_LATENCY + circuit.cells.read_latency(storage) < _LATENCY
-    if is_tiny or not _may_share(address, address.time, writes):
+    latency = _latency(circuit.cells)
+    if not (_is_in_time(circuit.cells, storage) and _may_share(address, address.time, writes)):
         return ram(circuit, depth, write, address.value, name)
-    return fitted(_request(name, storage, address, writes), write.data.shape()), _LATENCY
+    return fitted(_request(name, storage, address, writes), write.data.shape()), latency
+
+
+def _latency(cells: Cells) -> int:
+    """From a filter's address to the answer, by way of the multiplexer and one block RAM."""
+    return MUX_LATENCY + cells.read_latency(Storage(max(cells.block_shapes.values()), 1))
+
+
+def _is_in_time(cells: Cells, storage: Storage) -> bool:
+    """Whether it answers just when one block RAM would."""
+    return MUX_LATENCY + cells.read_latency(storage) == _latency(cells)
 
 
 def _reads(address: Wire, time: int) -> Access:
@@ -146,7 +156,8 @@ def _saving(one: list[Region], other: list[Region]) -> float:
         return 0
     cells, joined = one[0].cells, one + other
     blocks, luts = np.add(_cost(one), _cost(other)) - _cost(joined)
-    if blocks < 0 or not all(region.cells.is_block(_storage(joined)) for region in joined):
+    is_block = all(region.cells.is_block(_storage(joined)) for region in joined)
+    if blocks < 0 or not (is_block and _is_in_time(cells, _storage(joined))):
         return 0
     return cells.prices.area(0, blocks * cells.style.logic_memory, luts, 0)
 
@@ -191,7 +202,7 @@ def _storage(group: Sequence[Region]) -> Storage:
 
 
 def _alone(circuit: Circuit, region: Region) -> Value:
-    wait = _LATENCY - circuit.cells.read_latency(region.storage)
+    wait = _latency(circuit.cells) - circuit.cells.read_latency(region.storage)
     address = circuit.delay(f"{region.name}_place", region.address, wait)
     return built(circuit, region.storage, address, region.name)
 

@@ -11,7 +11,7 @@ from amaranth import Mux, Shape, Signal, Value
 from .circuit import Circuit
 from .timeline import Timeline
 from .values import source_name
-from .wire import Wire, latest
+from .wire import Wire, aligned, fitted, latest
 
 if TYPE_CHECKING:
     from .shared_memory import Region
@@ -196,6 +196,10 @@ def shared(
     line = operands[0].line
     if free := _free_slots(kind, operands):
         time, unit = min(free, key=lambda slot: slot[0])
+    elif line.burst and not Pool.of(line.circuit).expects_more:
+        # No other filter can come to use it, so it needs no multiplexer.
+        wires = aligned(operands)
+        return build(*(fitted(w.value, shape) for w, shape in zip(wires, shapes))), wires[0].time
     else:
         inputs = [line.circuit.signal("shared_operand", shape) for shape in shapes]
         unit = (_BurstUnit if line.burst else _Unit)(line, inputs, build(*inputs))

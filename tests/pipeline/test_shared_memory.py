@@ -45,9 +45,9 @@ def test_three_buffers_of_unequal_sizes_go_in_one_block_ram():
     check(plan, "ice40")
 
 
-@pytest.mark.parametrize("clock, block_rams", [(39, 2), (40, 1)])
+@pytest.mark.parametrize("clock, block_rams", [(38, 2), (39, 1)])
 def test_buffers_are_shared_only_if_no_two_writes_can_meet(clock, block_rams):
-    """The second filter is written 39 clocks after the first."""
+    """The second filter is written 38 clocks after the first."""
     plan = chain([24, 20], clock=clock, decimations=(6, 1))
     assert blocks(plan, "ice40") == (1, block_rams)
     check(plan, "ice40")

@@ -100,6 +100,11 @@ class Ice40Cells(Cells):
             return circuit.delay("product", product[: len(a) + len(b)].as_signed(), outside)
         return product
 
+    def read_latency(self, storage: Storage) -> int:
+        """A block RAM answers as soon after the clock as a logic cell's register does. Only the
+        multiplexer that joins several banks needs a register of its own."""
+        return 1 + (self.is_block(storage) and storage.depth > max(self.block_shapes.values()))
+
     def memory(self, circuit: "Circuit", storage: Storage, address: Value) -> Value:
         # Yosys 0.71 loses bits of an inferred ROM whose words do not fill the block's width.
         if not (storage.contents and self.is_block(storage)):
@@ -119,7 +124,9 @@ class Ice40Cells(Cells):
                 for low in range(0, storage.width, width)
             )
             banks.append(Cat(columns)[: storage.width])
-        bank = circuit.register("bank", address[bits:]) if len(banks) > 1 else Const(0, 0)
+        if len(banks) == 1:
+            return banks[0]
+        bank = circuit.register("bank", address[bits:])
         circuit.charge(self.prices.multiplexer(storage.width) * (len(banks) - 1))
         return circuit.register("read_data", pick(bank, banks))
 

@@ -79,3 +79,13 @@ def test_the_output_saturates_and_never_wraps():
     assert list(model.process([32767] * 3 + [-32768] * 3)[[2, 5]]) == [32767, -32768]
     assert model.clipped == 3
     assert np.abs(simulate(plan)).max() == 32768
+
+
+@pytest.mark.parametrize("middle", [100, 101])
+@pytest.mark.parametrize("clocks", [4, 12])
+def test_the_middle_tap_goes_through_the_pre_adder_whether_odd_or_even(middle, clocks):
+    side = [3, -7, 11, 13, -19, 23, 45]
+    taps = {"taps": [*side, middle, *side[::-1]], "taps_scale": 1 / 512}
+    plan = job(taps, clock=1000 * clocks, input={"bits": 12}).plan()
+    assert plan.create().cost.multipliers == -(-8 // clocks)
+    simulate(plan)
