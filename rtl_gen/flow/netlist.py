@@ -45,7 +45,11 @@ def netlist_sources(
         (used if inner or re.search(r"\b(assign|always)\b", text) else needed).add(cell)
         queue |= inner - used
     library = _MODULE.sub(lambda match: match[0] if match[2] in used else "", library)
-    ours = cell_models(design, family.target) if needed else {}
+    ours = {
+        file: _MODULE.sub(lambda match: match[0] if match[2] in needed else "", text)
+        for file, text in cell_models(design, family.target).items()
+        if needed
+    }
     if missing := needed - {m[2] for text in ours.values() for m in _MODULE.finditer(text)}:
         raise InputError(
             f"neither Yosys nor rtl-gen has a model of {', '.join(sorted(missing))}, which this "

@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from amaranth import Cat, Const, Mux, Value, unsigned
 
@@ -12,6 +13,8 @@ from .wire import Wire, aligned, fitted, shape_of, stage
 
 # An accumulator's own loop is local, so its carry chain may be this much longer than others.
 _CARRY_SLACK = 6
+# The way to a flag's many inverters, and through them, takes as long as so many bits of a carry.
+_INVERTER_DELAY = 16
 
 
 @dataclass(frozen=True)
@@ -148,9 +151,28 @@ def _add_in_steps(x: Wire, y: Wire, subtract: bool, below: int, lo: int, hi: int
     return Wire(fitted(a, shape), line, time, lo, hi, min(x.hold, y.hold))
 
 
+def add_or_subtract(
+    name: str, a: Wire, b: Wire, minus: Wire, carry: Wire | None = None, bound: int | None = None
+) -> Wire:
+    """a − (b + carry) where `minus` is 1, and otherwise a + (b + carry), in one carry chain."""
+    circuit, carry = a.circuit, carry or Wire.constant(a.line, 0)
+    signs = {1 - 2 * minus.lo, 1 - 2 * minus.hi}
+    changes = [sign * end for sign in signs for end in (b.lo + carry.lo, b.hi + carry.hi)]
+    lo, hi = a.lo + min(changes), a.hi + max(changes)
+    if bound is not None:
+        lo, hi = max(lo, -bound), min(hi, bound)
+    width = shape_of(lo, hi).width
+    inverted = 0 if minus.is_constant else 1 if b.is_constant else len(b.value) + 1
+    luts = circuit.cells.add_or_subtract_cost(width, inverted)
+    logic = partial(circuit.cells.add_or_subtract, circuit, width)
+    return stage(name, logic, a, b, carry, minus, lo=lo, hi=hi, luts=luts)
+
+
 def negate_if(flag: Wire, x: Wire) -> Wire:
     if flag.is_constant:
         return (-Sum.of(x)).total() if flag.lo else x
+    if x.width <= x.circuit.cells.longest_carry - _INVERTER_DELAY:
+        return add_or_subtract("with_sign", Wire.constant(flag.line, 0), x, flag)
     bound = max(x.hi, -x.lo)
     luts = x.circuit.prices.gates(x.width)
     flipped = stage(

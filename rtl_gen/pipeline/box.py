@@ -61,7 +61,8 @@ class Primitive:
     name: str
     parameters: Mapping[str, str | int | Value]
     clocks: tuple[str, ...]
-    inputs: Mapping[str, Value]
+    #: None leaves a pin open.
+    inputs: Mapping[str, Value | None]
     outputs: Mapping[str, Value]
 
 
@@ -186,6 +187,6 @@ def _instance(cell: Primitive) -> Instance:
         cell.type,
         *(("p", name, value) for name, value in cell.parameters.items()),
         *(("i", pin, ClockSignal()) for pin in cell.clocks),
-        *(("i", pin, value) for pin, value in cell.inputs.items()),
+        *(("i", pin, value) for pin, value in cell.inputs.items() if value is not None),
         *(("o", pin, value) for pin, value in cell.outputs.items()),
     )

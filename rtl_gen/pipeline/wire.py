@@ -193,7 +193,7 @@ def stage(
     """`logic` on the inputs, once all have arrived. `luts` is its estimated cost.
 
     It takes one clock, or none if the clock is slow enough for another level of logic after it.
-    `logic` only forms an expression, and adds nothing to the circuit: a sketch does not call it.
+    `logic` adds nothing to the circuit's cost: a sketch does not call it.
     """
     line, wires = inputs[0].line, aligned(inputs)
     if lo == hi:

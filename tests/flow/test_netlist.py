@@ -105,3 +105,20 @@ def test_every_shape_of_rom_on_ice40(cli, sets, target):
     np.save("in.npy", np.random.default_rng(0).integers(-30000, 30000, sets + 5))
     assert "PASS" in run(cli, text, "up5k", "--target", target, "-i", "in.npy").out
     assert "PASS" in cli("sim", "job.toml", "--target", target, "-i", "in.npy").out
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("device, target", [("ecp5", "ecp5"), ("up5k", "ice40")])
+def test_a_cordics_carry_chains(cli, device, target):
+    text = """
+        kind = "downconverter"
+        sample_rate = "50 MHz"
+        center = "7.1 MHz"
+        tunable = true
+        budget.multipliers = 0
+        input.bits = 8
+        output.bits = 10
+        response.taps = [1]
+    """
+    assert "PASS" in run(cli, text, device, "--target", target).out
+    assert "PASS" in cli("sim", "job.toml", "--target", target, "--engine", "verilator").out

@@ -5,7 +5,7 @@ import pytest
 from pipeline_bench import drive
 
 from rtl_gen.numeric.integers import signed_digits
-from rtl_gen.pipeline.adders import Sum
+from rtl_gen.pipeline.adders import Sum, add_or_subtract, negate_if
 from rtl_gen.pipeline.memory import lookup
 from rtl_gen.pipeline.multiplier import multiply, scale
 
@@ -65,3 +65,20 @@ def test_a_table_of_powers_of_two_needs_no_multiplier():
     table, rows = np.array([0, 4, -4, 64, -2, 8, 16, -32]), list(product(corners(8), range(8)))
     results, cost = drive(lambda x, n: scale(x, table, n.low(3)).total(), [8, 4], rows)
     assert results == [x * table[n] for x, n in rows] and cost.multipliers == 0
+
+
+def test_one_chain_adds_or_subtracts_with_a_carry():
+    rows = list(product(corners(7), corners(5), (0, -1), (0, -1)))
+    results, _ = drive(
+        lambda a, b, minus, carry: add_or_subtract("sum", a, b, minus.low(1), carry.low(1)),
+        (7, 5, 1, 1),
+        rows,
+    )
+    assert results == [a - (b - carry) if minus else a + b - carry for a, b, minus, carry in rows]
+
+
+@pytest.mark.parametrize("width", [1, 8, 60])
+def test_negating_at_any_width(width):
+    rows = [(x, flag) for x in (-(1 << width - 1), -1, 0, (1 << width - 1) - 1) for flag in (0, -1)]
+    results, _ = drive(lambda x, flag: negate_if(flag.low(1), x), (width, 1), rows)
+    assert results == [-x if flag else x for x, flag in rows]

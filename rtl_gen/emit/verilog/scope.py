@@ -46,7 +46,7 @@ def usage(statement: Statement) -> Usage:
     if isinstance(statement, Primitive):
         driven = _signals(*statement.outputs.values())
         read = _signals(*statement.inputs.values())
-        return Usage(driven, read, clocked=True)
+        return Usage(driven, read, clocked=bool(statement.clocks))
     if isinstance(statement, Cell):
         read = _signals(*(net.value for net in statement.inputs))
         return Usage(_signals(statement.output), read, usage(statement.box).clocked)

@@ -1,18 +1,25 @@
-"""Lattice ECP5: MULT18X18D and DP16KD with their own registers, which Yosys would leave outside."""
+"""Lattice ECP5: MULT18X18D and DP16KD with their own registers, which Yosys would leave outside;
+and CCU2C to add or subtract, where Yosys would put a LUT before each bit of the carry chain."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 from amaranth import Cat, Const, Value, signed
 
 from ..box import WritePort
-from .generic import CLOCK, Cells, Storage, instantiate
+from .generic import CLOCK, Cells, Storage, extended, instantiate
 
 if TYPE_CHECKING:
     from ..circuit import Circuit
 
 _ADDRESS_PINS = 14
 _NEVER = WritePort(Const(0), Const(0), Const(0))
+
+# Half of a CCU2C passes the carry on where its LUT gives 1, and otherwise puts out the function of
+# A and B that the LUT has for C = D = 0. D is tied high. A bit of a sum passes it on for A ^ B ^ C,
+# and otherwise puts out A. The start of a chain never passes it on, and puts out A ^ B.
+_SUM_BIT, _CHAIN_START = Const(0x96AA, 16), Const(0x0006, 16)
 
 
 def _pins(prefix: str, value: Value, count: int) -> dict[str, Value]:
@@ -69,6 +76,18 @@ class Ecp5Cells(Cells):
         )
         return product
 
+    def add_or_subtract(
+        self, circuit: "Circuit", width: int, a: Value, b: Value, carry: Value, minus: Value
+    ) -> Value:
+        width |= 1  # With the half that starts the chain, that fills whole cells.
+        equation = "result = a - (b + carry) if minus, or else a + (b + carry)."
+        operands = {"a": extended(a, width), "b": extended(b, width), "carry": carry}
+        build = partial(_carry_chain, circuit)
+        return circuit.cell("add_subtract", equation, "sum", build, **operands, minus=minus)
+
+    def add_or_subtract_cost(self, width: int, inverted: int) -> float:
+        return (width | 1) + 1
+
     def memory(self, circuit: "Circuit", storage: Storage, address: Value) -> Value:
         if not self.is_block(storage) or len(address) > _ADDRESS_PINS:
             return super().memory(circuit, storage, address)
@@ -80,6 +99,22 @@ class Ecp5Cells(Cells):
             for low in range(0, storage.width, width)
         )
         return circuit.net("read_data", Cat(columns)[: storage.width])
+
+
+def _carry_chain(circuit: "Circuit", a: Value, b: Value, carry: Value, minus: Value) -> Value:
+    """The first cell's carry input is left open, or nextpnr would add a cell to drive it."""
+    halves = [(_CHAIN_START, carry, minus, Const(1))]
+    halves += [(_SUM_BIT, a_bit, b_bit, minus) for a_bit, b_bit in zip(a, b)]
+    sums, carried = circuit.signal("sums", len(halves)), None
+    for low in range(0, len(halves), 2):
+        pins: dict[str, Value | str | None] = {"i_CIN": carried}
+        for half, (function, *inputs) in enumerate(halves[low : low + 2]):
+            pins |= {f"p_INIT{half}": function, f"p_INJECT1_{half}": "NO"}
+            pins |= {f"i_{pin}{half}": bit for pin, bit in zip("ABCD", [*inputs, Const(1)])}
+            pins[f"o_S{half}"] = sums[low + half]
+        carried = circuit.signal(f"carry{low + 1}", 1)
+        instantiate(circuit, f"pair{low // 2}", "CCU2C", **pins, o_COUT=carried)
+    return sums[1:]
 
 
 def _block_ram(circuit: "Circuit", storage: Storage, address: Value, bits: slice) -> Value:

@@ -52,6 +52,29 @@ module MULT18X18D (
   endfunction
 endmodule
 
+// Two bits of a carry chain. Each has a LUT that says whether the carry passes on; where it does
+// not, the LUT's lowest four entries give the carry out.
+/* verilator lint_save */ /* verilator lint_off DECLFILENAME */
+module CCU2C (
+  /* verilator lint_restore */
+  input CIN, A0, B0, C0, D0, A1, B1, C1, D1,
+  output S0, S1, COUT
+);
+  parameter [15:0] INIT0 = 0, INIT1 = 0;
+  parameter [23:0] INJECT1_0 = "YES", INJECT1_1 = "YES";
+
+  wire passes0 = INIT0[{D0, C0, B0, A0}], passes1 = INIT1[{D1, C1, B1, A1}];
+  wire between = passes0 ? CIN : INIT0[{2'b00, B0, A0}];
+  assign COUT = passes1 ? between : INIT1[{2'b00, B1, A1}];
+  assign {S1, S0} = {passes1 ^ between, passes0 ^ CIN};
+
+  initial
+    if (INJECT1_0 != "NO" || INJECT1_1 != "NO") begin
+      $display("FAIL: %m uses a mode of CCU2C that is not modelled");
+      $finish;
+    end
+endmodule
+
 // Port A writes and port B reads, both at one width, with the output register on. At 36 bits,
 // A's data pins carry the low half of a word and B's the high half, in both directions.
 /* verilator lint_save */ /* verilator lint_off DECLFILENAME */

@@ -14,7 +14,7 @@ from ..report import Report
 from ..stage import Sized, Stage
 from ..stream import Stream
 from . import hardware
-from .cordic import Cordic, fewest_iterations, sized_cordic
+from .cordic import Angles, sized_cordic
 from .model import MixerModel
 from .nco import MixerSizes, Nco, sized_nco
 
@@ -38,20 +38,21 @@ class Mixer(Stage[MixerSizes]):
     centers: int = 1
     #: For the plan, where a filter has been put before it.
     position: str = ""
-    iterations: int = 0
+    #: A CORDIC's, once it is settled.
+    angles: Angles | None = None
 
     is_complex = True
     sources = 1
 
     @property
     def gains(self) -> Sequence[float]:
-        return [Cordic((), self.iterations, 0).gain]
+        return [self.angles.gain if self.angles else 1.0]
 
     def settled(self, place: Place) -> Self:
         if not self.is_cordic:
             return self
         angle = min(place.noise / _level(place), _CORDIC_ANGLE * place.limits.stopband)
-        return replace(self, iterations=fewest_iterations(angle))
+        return replace(self, angles=Angles.within(angle))
 
     def sized(self, stream: Stream, place: Place) -> Sized[MixerSizes]:
         nco: Nco
@@ -95,11 +96,12 @@ class Mixer(Stage[MixerSizes]):
     def _cordic(self, stream: Stream, place: Place) -> tuple[Nco, int]:
         noise = min(place.noise, place.spur * ROUNDING / WORST_LINE) / _CORDIC_MARGIN
         offset = min(place.offset, place.spur * WORST_LINE)
+        assert self.angles
         nco = sized_cordic(
-            self.tones, self.sense, self.iterations, noise / stream.step, offset / stream.step
+            self.tones, self.sense, self.angles, noise / stream.step, offset / stream.step
         )
-        level = place.input_levels() * _spread_of_parts(place) * nco.gain
-        place.add_noise(nco.angle_error * level / math.sqrt(2))
+        level = place.input_levels() * _spread_of_parts(place) * self.angles.gain
+        place.add_noise(self.angles.error * level / math.sqrt(2))
         place.add_noise(nco.noise * stream.step)
         place.add_offset(nco.bias * stream.step)
         return nco, nco.bound(stream.magnitude)

@@ -2,73 +2,68 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import replace
 
-from amaranth import Cat, Mux, Value
-
-from ...pipeline.adders import negate_if
-from ...pipeline.wire import Wire, select, shape_of, stage
+from ...pipeline.adders import add_or_subtract
+from ...pipeline.wire import Wire, aligned
 from .cordic import Cordic
+from .rotation_hardware import QUADRANTS, finely_rotated, inverted, swapped_and_negated
+
+# For each octant, the quadrant boundary that lies nearest.
+_NEAREST = [QUADRANTS[(octant + 1) // 2 % 4] for octant in range(8)]
+# The first iteration leaves a real x at (2 + j)·x/2, or at its mirror image in the phase's octant.
+_OCTANTS = ("+i +q", "+q +i", "-q +i", "-i +q", "-i -q", "-q -i", "+q -i", "+i -q")
 
 
-def turned(x: Sequence[Wire], phase: Wire, sizes: Cordic) -> list[Wire]:
-    """x · exp(j·phase) · sizes.gain, as I and Q."""
+def turned(x: Sequence[Wire], phase: Wire, sizes: Cordic, parts: int) -> list[Wire]:
+    """x · exp(j·phase) · the gain: I and, if it is wanted, Q.
+
+    Low bits that are still 0 are left off the words, which grow as the iterations fill them.
+    """
     circuit, top = phase.circuit, sizes.phase_bits - 3
     bound = sizes.bound(math.hypot(*(max(part.hi, -part.lo) for part in x)))
-    circuit.remark("Whole quadrants, which leaves up to 45 degrees either way.")
-    i, q = (part << sizes.fraction_bits for part in _by_quadrants(x, (phase >> top).low(3)))
-    left = phase.wrapped(top + 1)
-    for number, angle in enumerate(sizes.angles, 1):
-        circuit.remark(f"Rotates by atan(2^-{number}), in the direction of what is left.")
+    octant, left = (phase >> top).low(3), phase.wrapped(top + 1)
+    skips_first = len(x) == 1 and not sizes.dropped(1)
+    if skips_first:
+        circuit.remark("The nearest of eight directions, each atan(1/2) from an axis.")
+        i, q = swapped_and_negated([x[0] << 1, x[0]], octant, _OCTANTS)
+    else:
+        circuit.remark("Whole quadrants, which leaves up to 45 degrees either way.")
+        i, q = swapped_and_negated([*x, Wire.constant(phase.line, 0)][:2], octant, _NEAREST)
+    for number, angle in enumerate(sizes.angles.steps, 1):
         backwards = (left >> left.width - 1).low(1)
-        i, q = (
-            _stepped(f"i{number}", i, q >> number - 1, backwards, 0, bound),
-            _stepped(f"q{number}", q, i >> number - 1, backwards, 1, bound),
-        )
-        if number < sizes.iterations:
-            left = _lessened(f"left{number}", left, angle)
-    return [i, q]
+        if number > 1 or not skips_first:
+            circuit.remark(f"Rotates by atan(2^-{number}), in the direction of what is left.")
+            i, q = _iteration(number, i, q, backwards, sizes, bound)
+        step, most = Wire.constant(left.line, -angle), max(angle, -left.lo - angle)
+        left = add_or_subtract(f"left{number}", left, step, backwards, bound=most)
+    zeros = sizes.zeros(sizes.angles.iterations)
+    coarse = [i << zeros, q << zeros]
+    return finely_rotated(coarse, left, sizes.phase_bits, sizes.angles.fine, bound, parts)
 
 
-def _by_quadrants(x: Sequence[Wire], octant: Wire) -> list[Wire]:
-    """x·j^n, where n is the quadrant boundary that lies nearest."""
+def _iteration(
+    number: int, i: Wire, q: Wire, backwards: Wire, sizes: Cordic, bound: int
+) -> list[Wire]:
+    i, q, backwards = aligned([i, q, backwards])
+    dropped = sizes.dropped(number)
 
-    def flag(name: str, *quadrants: int) -> Wire:
-        octants = [n for n in range(8) if (n + 1) // 2 % 4 in quadrants]
-        luts = octant.circuit.prices.gates(1)
-        return stage(name, partial(_is_among, octants), octant, lo=0, hi=1, luts=luts)
+    def stepped(name: str, a: Wire, b: Wire, minus: Wire) -> Wire:
+        up = _rounds_up(b, dropped, to_even=dropped <= sizes.even_bits) if dropped else None
+        most = bound >> sizes.zeros(number)
+        return add_or_subtract(name, a << number - dropped, b >> dropped, minus, up, most)
 
-    i, q = (*x, Wire.constant(octant.line, 0))[:2]
-    swap = flag("swap", 1, 3)
+    i.circuit.charge(i.circuit.prices.gates(1))
     return [
-        negate_if(flag("negate_i", 1, 2), select(swap, [i, q])),
-        negate_if(flag("negate_q", 2, 3), select(swap, [q, i])),
+        stepped(f"i{number}", i, q, inverted(backwards)),
+        stepped(f"q{number}", q, i, backwards),
     ]
 
 
-def _is_among(numbers: Sequence[int], value: Value) -> Value:
-    return Cat(value == number for number in numbers).any()
-
-
-def _stepped(name: str, a: Wire, twice: Wire, flag: Wire, minus: int, bound: int) -> Wire:
-    """a ± twice/2, with a minus where `flag` is `minus`. The half enters as the adder's carry."""
-
-    def logic(a: Value, twice: Value, flag: Value) -> Value:
-        inverted = Mux(flag, -1, 0) if minus else Mux(flag, 0, -1)
-        return ((a.shift_left(1) | 1) + (twice ^ inverted)).shift_right(1)
-
-    prices = a.circuit.prices
-    luts = prices.adder(shape_of(-bound, bound).width + 1) + prices.gates(twice.width)
-    return stage(name, logic, a, twice, flag, lo=-bound, hi=bound, luts=luts)
-
-
-def _lessened(name: str, left: Wire, angle: int) -> Wire:
-    lo = min(-angle, left.lo + angle)
-    hi = max(left.hi - angle, angle - 1)
-
-    def logic(left: Value) -> Value:
-        return left + Mux(left[-1], angle, -angle)
-
-    prices = left.circuit.prices
-    luts = prices.adder(shape_of(lo, hi).width) + prices.gates(1)
-    return stage(name, logic, left, lo=lo, hi=hi, luts=luts)
+def _rounds_up(x: Wire, dropped: int, to_even: bool) -> Wire:
+    """What to add to x >> dropped. It is ready in the same clock."""
+    if not to_even:
+        return (x >> dropped - 1).low(1)
+    bits = x.low(dropped + 1).value
+    x.circuit.charge(math.ceil(x.circuit.prices.reduction(dropped)))
+    return replace(x, value=bits[-2] & (bits[:-2].any() | bits[-1]), lo=0, hi=1)

@@ -108,9 +108,10 @@ def _by_cordic(sizes: MixerSizes, x: Sequence[Wire], tuning: _Tuning, name: str)
     with box("nco", equation, x[0].circuit, "the phase") as results:
         phase = results.gives("angle", _phase(x[0].line, cordic, tuning, latest(x) - 2))
     lift = cordic.fraction_bits - sizes.shift
-    equation = f"mixed = its input * exp(j*angle) * {cordic.gain:.6f} * 2^{lift}."
-    with box(_box_name(sizes), equation, x, f"CORDIC, {cordic.iterations} iterations") as results:
-        y = turned(x, phase, cordic)[: sizes.parts]
+    equation = f"mixed = its input * exp(j*angle) * {cordic.angles.gain:.6f} * 2^{lift}."
+    detail = f"CORDIC, {cordic.angles.iterations} iterations and a fine rotation"
+    with box(_box_name(sizes), equation, x, detail) as results:
+        y = turned(x, phase, cordic, sizes.parts)
         return results.gives_parts(
             name, results.each_part(partial(round_off, shift=sizes.shift), y)
         )

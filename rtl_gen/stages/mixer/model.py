@@ -10,6 +10,7 @@ from ...numeric.integers import Parts, holding, peak, ramp, rescale, rotate
 from ...numeric.phase import FREQUENCY_BITS, Phase
 from ..chunk import Chunk
 from .cordic import Cordic
+from .fine import FineRotation
 from .nco import MixerSizes, Nco, TableNco
 
 
@@ -42,7 +43,7 @@ class NcoModel:
             assert control is not None
             phase = rescale(self._tuned(control, sizes.sense), FREQUENCY_BITS - sizes.phase_bits)
         if isinstance(sizes, Cordic):
-            return _turned(x, phase, sizes)[:parts]
+            return _turned(x, phase, sizes, parts)
         lagging = phase - (1 << sizes.phase_bits - 2)
         return rotate(x, cosine(sizes.cosine, phase), cosine(sizes.cosine, lagging), parts)
 
@@ -66,10 +67,10 @@ def _narrowest(bound: int) -> type:
     )
 
 
-def _turned(x: Parts, phase: np.ndarray, sizes: Cordic) -> list[np.ndarray]:
+def _turned(x: Parts, phase: np.ndarray, sizes: Cordic, parts: int) -> list[np.ndarray]:
     bound = sizes.bound(math.hypot(1, *map(peak, x)))
     eighth = 1 << sizes.phase_bits - 3
-    kind = _narrowest(bound + (1 << sizes.iterations - 1))
+    kind = _narrowest(2 * bound + (1 << sizes.angles.fine.shifts[-1]))
     phase = phase.astype(_narrowest(32 * eighth)) + eighth & 8 * eighth - 1
     v = _by_quadrants(
         [part.astype(kind) for part in x], (phase >> sizes.phase_bits - 2).astype(kind)
@@ -77,18 +78,40 @@ def _turned(x: Parts, phase: np.ndarray, sizes: Cordic) -> list[np.ndarray]:
     v <<= sizes.fraction_bits
     left = (phase & 2 * eighth - 1) - eighth
     steps = np.empty_like(v)
-    for number, angle in enumerate(sizes.angles, 1):
-        left = left.astype(_narrowest(2 * angle + sizes.iterations), copy=False)
+    for number, angle in enumerate(sizes.angles.steps, 1):
+        left = left.astype(_narrowest(2 * angle + number), copy=False)
         direction = left >> 8 * left.itemsize - 1
         direction |= 1
         np.add(v, 1 << number - 1, out=steps)
+        if 0 < sizes.dropped(number) <= sizes.even_bits:
+            steps -= ~v >> number & 1
         steps >>= number
         steps *= direction.astype(kind, copy=False)
         v[0] -= steps[1]
         v[1] += steps[0]
         direction *= angle
         left -= direction
+    v = _finely_rotated(v, left, sizes.phase_bits, sizes.angles.fine, parts)
     return list(v.astype(_narrowest(max(4 * bound, 1 << 16)), copy=False))
+
+
+def _finely_rotated(
+    v: np.ndarray, phase: np.ndarray, phase_bits: int, sizes: FineRotation, parts: int
+) -> np.ndarray:
+    """v·(1 + jθ), with I and Q as rows. Each digit's product is rounded, then given its sign."""
+    angle = rescale(phase.astype(np.int64) * sizes.scale, sizes.excess_bits(phase_bits))
+    angle = angle.astype(_narrowest(8 << 2 * sizes.digits))
+    result, crossed, so_far = v[:parts].copy(), v[::-1][:parts], 0
+    for shift in sizes.shifts:
+        rounded = (angle >> sizes.shifts[-1] - shift) + 1 >> 1
+        digit, so_far = (rounded - 4 * so_far).astype(v.dtype), rounded
+        rows = crossed * abs(digit)
+        rows += 1 << shift - 1
+        rows >>= shift
+        rows *= np.sign(digit)
+        result[0] -= rows[0]
+        result[1:] += rows[1:]
+    return result
 
 
 def _by_quadrants(x: Parts, quadrant: np.ndarray) -> np.ndarray:
