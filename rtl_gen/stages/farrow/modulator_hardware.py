@@ -7,7 +7,7 @@ from amaranth import Value
 
 from ...pipeline.adders import Sum, gathered
 from ...pipeline.memory import lookup
-from ...pipeline.multiplier import horner, multiply, scale, shift_add
+from ...pipeline.multiplier import horner, multiply, scale, weighted_sum
 from ...pipeline.wire import Wire, stage
 from .modulator_sizes import ModulatorSizes, Series
 
@@ -33,7 +33,7 @@ def modulators(sizes: ModulatorSizes, z: Wire, channel: Wire) -> list[Wire]:
     arguments = [z, z]
     if sizes.frequencies is not None:
         product = (
-            shift_add(z, int(sizes.frequencies[0]))
+            weighted_sum([z], [int(sizes.frequencies[0])])
             if channel.is_constant
             else scale(z, sizes.frequencies, channel)
         )
