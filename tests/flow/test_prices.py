@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from test_resources import LUTS
+from test_resources import LUTS, chain_ends
 
 from rtl_gen.flow.devices import ECP5, ICE40
 from rtl_gen.flow.route import synthesise
@@ -48,8 +48,8 @@ def test_each_price_is_near_what_yosys_makes(family, tmp_path):
     synthesise(tmp_path, "read_verilog core.v", "core", family)
     modules = json.loads((tmp_path / "top.json").read_text())["modules"]
     for name, (*_, price) in PIECES.items():
-        types = [cell["type"] for cell in modules[name]["cells"].values()]
-        made = sum(COUNTED.get(each, 0) for each in types)
+        own = modules[name]["cells"].values()
+        made = sum(COUNTED.get(cell["type"], 0) for cell in own) + chain_ends(own)
         if name in ROUGH:
             assert made / 2 <= price(cells.prices) <= made, name
         else:

@@ -1,9 +1,9 @@
 """What each piece of logic is estimated to take, in four-input LUTs, and what blocks are worth.
 
 Most prices follow from the structure of the cell, as each says. `tests/flow/test_prices.py` holds
-them to what Yosys makes of each piece by itself, at 16 bits; where Yosys 0.71 makes much more, its
-figure is given too. Those that are called fitted are empirical: `benchmarks/hardware.py` prints how
-far the estimate of a whole core is from the routed count.
+them to what each piece takes by itself once it is packed, at 16 bits; where Yosys 0.71 makes
+much more, its figure is given too. Those that are called fitted are empirical: the benchmarks print
+how far the estimate of a whole core is from the routed count.
 """
 
 from ...numeric.area import MULTIPLIER_AREA, RAM_AREA, REGISTER_AREA
@@ -23,18 +23,21 @@ class Prices:
     multiplier: float = MULTIPLIER_AREA
     block_ram: float = RAM_AREA
     register: float = REGISTER_AREA
+    #: What a carry chain takes beyond a LUT for each bit. Its cells are pairs of LUTs: nextpnr adds
+    #: one to enter the chain and one to leave it, and every other chain has half of one to spare.
+    chain_ends = 4.5
 
     def gates(self, count: int) -> float:
         """So many functions of up to four bits, such as the enables and flags around a counter."""
         return count
 
     def adder(self, bits: int) -> float:
-        """A LUT for each bit of the carry chain, one to enter the chain and one to leave it."""
-        return bits + 2
+        """Yosys makes the narrowest of plain LUTs."""
+        return bits + self.chain_ends if bits > 2 else bits
 
     def counter(self, bits: int) -> float:
         """An adder of 1, whose lowest bit starts the chain."""
-        return bits + 1
+        return self.adder(bits) - (bits > 2)
 
     def comparator(self, bits: int) -> float:
         """A carry chain whose only result is its last carry. Most are against a constant: of two
@@ -89,6 +92,7 @@ class Ice40Prices(Prices):
     #: A UP5K has 5280 logic cells, 8 multipliers and 30 block RAMs.
     multiplier = 5280 / 8
     block_ram = 5280 / 30
+    chain_ends = 2
 
     def lut_rom(self, depth: int, width: int) -> float:
         """Half as much again, for the LUTs that join the banks (fitted). The top bits of a table
@@ -106,6 +110,8 @@ class Ice40Prices(Prices):
 
 
 class GowinPrices(Prices):
+    chain_ends = 2
+
     def logic(self, luts: float, registers: int) -> float:
         """LUTs and ALU cells together, which are so many more than an ECP5's LUTs (fitted)."""
         return 1.45 * luts
