@@ -5,7 +5,7 @@ from rtl_gen import Filter
 from . import baselines
 from .jobs import COMPARED, OTHERS, RATE, SMALL
 from .report import figure, table
-from .routing import Subject, measured
+from .routing import Subject, against_the_plan, measured
 
 
 def peers():
@@ -51,7 +51,7 @@ def _plot(rates):
         axes.legend(ncols=4, loc="upper center")
 
 
-def _against_the_plan(jobs, target, logic):
+def _planned_and_routed(jobs, target, logic):
     subjects = {job: Subject.of(spec, target) for job, spec in jobs.items()}
     rows = [
         [
@@ -59,7 +59,7 @@ def _against_the_plan(jobs, target, logic):
             result.clock,
             f"{result.multipliers} ({cost.multipliers})",
             f"{result.rams} ({cost.block_rams})",
-            f"{result.logic} ({cost.luts / result.logic - 1:+.0%})",
+            against_the_plan(subjects[job], result),
         ]
         for job, result in measured(subjects).items()
         for cost in [subjects[job].planned]
@@ -70,11 +70,11 @@ def _against_the_plan(jobs, target, logic):
 
 
 def others():
-    return {"others": _against_the_plan(OTHERS, "ecp5", "LUTs")}
+    return {"others": _planned_and_routed(OTHERS, "ecp5", "LUTs")}
 
 
 def ice40():
-    return {"ice40": _against_the_plan(SMALL, "ice40", "logic cells")}
+    return {"ice40": _planned_and_routed(SMALL, "ice40", "logic cells")}
 
 
 def loops():

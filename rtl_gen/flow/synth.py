@@ -7,9 +7,25 @@ from ..base.tools import YOSYS
 from ..emit.ports import Port, ports
 from ..emit.verilog import verilog
 from ..files.atomic import write_files
+from ..pipeline.circuit import Cost
 from ..structures.design import Design
 from .devices import Device
 from .route import Routed, place_and_route, synthesise
+
+
+def _harness_widths(pins: Sequence[Port]) -> tuple[int, int]:
+    """Of the register that feeds the inputs, and of the one that outputs fold into, three a bit."""
+    inputs, outputs = (
+        sum(pin.width for pin in pins if pin.direction == direction and pin.name != "clk")
+        for direction in ("input", "output")
+    )
+    return inputs, -(-outputs // 3)
+
+
+def harness_cost(pins: Sequence[Port]) -> Cost:
+    """Each of its LUTs feeds one of its registers."""
+    inputs, groups = _harness_widths(pins)
+    return Cost(luts=groups, registers=inputs + 4 * groups)
 
 
 def harness(name: str, pins: Sequence[Port]) -> str:
@@ -22,7 +38,7 @@ def harness(name: str, pins: Sequence[Port]) -> str:
                 f".{pin.name}({pin.direction}s[{widths[pin.direction]} +: {pin.width}])"
             )
             widths[pin.direction] += pin.width
-    groups = -(-widths["output"] // 3)
+    _, groups = _harness_widths(pins)
     return f"""module {name}_harness(input clk, input serial_in, output serial_out);
   reg [{widths["input"] - 1}:0] inputs;
   wire [{widths["output"] - 1}:0] outputs;
