@@ -1,9 +1,11 @@
 """The FIFO that takes backpressure, so that the datapath never has to."""
 
-from amaranth import Mux, Signal, Value, signed
+from itertools import combinations
+
+from amaranth import Cat, Mux, Signal, Value, signed
 from amaranth.lib import stream
 
-from ..pipeline.cells import Storage, WritePort
+from ..pipeline.cells import Prices, Storage, WritePort
 from ..pipeline.circuit import Circuit
 from ..pipeline.memory import address_bits, fifo_ram, ram
 
@@ -11,6 +13,13 @@ from ..pipeline.memory import address_bits, fifo_ram, ram
 SPACE_LATENCY = 3
 # A LUT RAM deeper than this cannot answer within the clock.
 _DEEPEST_DIRECT = 32
+# One LUT tells whether two of so many are full.
+_MOST_REGISTERS = 4
+
+
+def _ring_luts(prices: Prices, bits: int) -> float:
+    pointers, level = 2 * prices.counter(bits), prices.adder(bits + 1)
+    return pointers + level + prices.comparator(bits) + prices.gates(7)
 
 
 class _Ring:
@@ -32,9 +41,7 @@ class _Ring:
         circuit.drive(tail, tail + 1, push, clear)
         circuit.drive(self.head, self.head + 1, self.pop, clear)
         circuit.drive(level, level + Mux(push, 1, -1), push ^ self.pop, clear)
-        prices = circuit.prices
-        circuit.charge(2 * prices.counter(bits), prices.adder(bits + 1))
-        circuit.charge(prices.comparator(bits), prices.gates(7))
+        circuit.charge(_ring_luts(circuit.prices, bits))
         self.write = WritePort(tail, data, push)
         self.has_space = circuit.register("fifo_has_space", level < (1 << bits) - due)
 
@@ -68,6 +75,38 @@ def fifo(
     circuit.assign(o.payload, fifo_ram(circuit, storage, ring.head, free))
     circuit.assign(o.valid, valid)
     return ring.has_space, 2
+
+
+def few_registers(circuit: Circuit, bits: int, due: int, spacing: int) -> int | None:
+    """How many registers a `register_fifo` takes, if its words are far enough apart for one and
+    it is smaller than a ring."""
+    cells, prices, count = circuit.cells, circuit.prices, due + 1
+    if count > _MOST_REGISTERS or spacing <= count + 1:
+        return None
+    storage = Storage(1 << address_bits(due + 2), bits)
+    ring = cells.fifo_area(storage) + _ring_luts(prices, address_bits(storage.depth))
+    registers = count * bits
+    in_registers = prices.area(0, 0, prices.logic(count + 1, registers), registers)
+    return count if in_registers <= ring else None
+
+
+def register_fifo(
+    circuit: Circuit, data: Value, push: Value, o: stream.Interface, count: int
+) -> tuple[Signal, int]:
+    """As `fifo`, for words that are far apart. Each moves up a row of registers while the next is
+    empty, which takes no logic but a flag for each. One word may wait before `has_space` falls."""
+    circuit.remark(f"A row of {count} words. Each moves on when the next is empty.")
+    full = [circuit.signal("fifo_full", 1) for _ in range(count - 1)]
+    full.append(Signal(name=circuit.box.unique("fifo_valid")))
+    arrives, leaves = [push, *full[:-1]], [*(~flag for flag in full[1:]), o.ready]
+    for flag, comes, goes in zip(full, arrives, leaves):
+        data = circuit.register("fifo_word", data, enable=~flag)
+        circuit.drive(flag, Mux(flag, ~goes, comes), clear=circuit.flushing)
+    circuit.assign(o.payload, data)
+    circuit.assign(o.valid, full[-1])
+    circuit.charge(circuit.prices.gates(2 * count + 1))
+    two_are_full = Cat(a & b for a, b in combinations(full, 2)).any()
+    return circuit.register("fifo_has_space", ~two_are_full), count
 
 
 def head_stream(circuit: Circuit, name: str, bits: int) -> stream.Interface:

@@ -19,7 +19,7 @@ from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, aligned, fitted, joined
 from ..spec import Spec
 from .core import Core
-from .fifo import SPACE_LATENCY, fifo, head_stream
+from .fifo import SPACE_LATENCY, few_registers, fifo, head_stream, register_fifo
 from .flow import Flow
 from .gearbox import beside_outputs, in_port_lanes
 from .input_register import InputRegister
@@ -190,7 +190,11 @@ def _output_fifo(
     waiting = burst + (refill if interpolates else 0)
     head = head_stream(circuit, "head", len(word))
     due = in_flight(line, clocks)
-    has_space, latency = fifo(circuit, word, line.strobe(time), head, due, waiting)
+    push = line.strobe(time)
+    if not waiting and (count := few_registers(circuit, len(word), due, line.spacing)):
+        has_space, latency = register_fifo(circuit, word, push, head, count)
+    else:
+        has_space, latency = fifo(circuit, word, push, head, due, waiting)
     circuit.assign(gate.has_space, has_space)
     circuit.box.detail = f"{len(word)} bits; {latency} clocks through it when empty"
     return head, latency

@@ -104,10 +104,27 @@ def abc(folder, engine):
 
 
 @needs("berkeley-abc")
-@pytest.mark.parametrize("spacing, stages", [(1, 1), (2, 0), (5, 4)])
+@pytest.mark.parametrize("spacing, stages", [(1, 1), (2, 0), (4, 3)])
 def test_no_sample_is_lost_repeated_or_reordered(spacing, stages, tmp_path):
     model(tmp_path, spacing, stages)
     assert "proved unreachable" in abc(tmp_path, EVERY_STATE)
+
+
+@needs("berkeley-abc")
+@pytest.mark.slow
+@pytest.mark.parametrize("spacing, stages, words", [(5, 1, 2), (5, 4, 3), (6, 9, 4)])
+def test_nor_in_a_row_of_registers(spacing, stages, words, tmp_path):
+    model(tmp_path, spacing, stages)
+    assert f"A row of {words} words" in (tmp_path / "core.v").read_text()
+    assert "proved unreachable" in abc(tmp_path, EVERY_STATE)
+
+
+@needs("berkeley-abc")
+@pytest.mark.slow
+def test_a_row_that_is_too_short_is_caught(tmp_path, monkeypatch):
+    monkeypatch.setattr(shell, "few_registers", lambda *_: 2)
+    model(tmp_path, 5, 4)
+    assert "was asserted in frame" in abc(tmp_path, EVERY_STATE)
 
 
 @needs("berkeley-abc")

@@ -147,9 +147,12 @@ class Cells:
     def memory_cost(self, storage: Storage) -> tuple[int, float]:
         """Block RAMs and LUTs."""
         if self.is_block(storage):
-            width = self.block_width(storage)
-            return -(-storage.width // width) * -(-storage.depth // self.block_shapes[width]), 0
+            return self._blocks(storage), 0
         return 0, self._luts(storage)
+
+    def _blocks(self, storage: Storage) -> int:
+        width = self.block_width(storage)
+        return -(-storage.width // width) * -(-storage.depth // self.block_shapes[width])
 
     def _luts(self, storage: Storage) -> float:
         price = self.prices.lut_rom if storage.contents else self.prices.lut_ram
@@ -179,10 +182,17 @@ class Cells:
         """A RAM that answers in one clock, and holds its answer while `enable` is low."""
         block = self.fifo_is_block(storage)
         if block:
-            circuit.cost.block_rams += self.memory_cost(storage)[0]
+            circuit.cost.block_rams += self._blocks(storage)
         else:
             circuit.charge(self._luts(storage))
         return self._inferred(circuit, storage, address, enable, block)
+
+    def fifo_area(self, storage: Storage, block: bool | None = None) -> float:
+        """Of `fifo_memory`, in LUTs; or of what it would be, with or without a `block` RAM."""
+        if self.fifo_is_block(storage) if block is None else block:
+            return self.prices.area(0, self._blocks(storage) * self.style.logic_memory, 0, 0)
+        logic = self.prices.logic(self._luts(storage), storage.width)
+        return self.prices.area(0, 0, logic, storage.width)
 
     def fifo_is_block(self, storage: Storage) -> bool:
         """A block RAM without its output register is too slow for the output port."""

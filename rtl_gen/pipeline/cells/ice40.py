@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from amaranth import Cat, Const, Value, signed
 
 from .generic import CLOCK, Cells, Storage, instantiate, pick
-from .prices import Ice40Prices
+from .prices import LUT_DEPTH, Ice40Prices
 
 if TYPE_CHECKING:
     from ..circuit import Circuit
@@ -131,4 +131,6 @@ class Ice40Cells(Cells):
         return circuit.register("read_data", pick(bank, banks))
 
     def fifo_is_block(self, storage: Storage) -> bool:
-        return self.is_block(storage)
+        """In logic, the multiplexer of a deep one would be too slow."""
+        is_smaller = self.fifo_area(storage, block=True) < self.fifo_area(storage, block=False)
+        return is_smaller or storage.depth > LUT_DEPTH
