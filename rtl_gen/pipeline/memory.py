@@ -31,10 +31,12 @@ def built(circuit: Circuit, storage: Storage, address: Value, name: str) -> Valu
     )
 
 
-def fifo_ram(circuit: Circuit, storage: Storage, address: Value, enable: Value) -> Value:
+def fifo_ram(
+    circuit: Circuit, storage: Storage, address: Value, enable: Value, name: str = "oldest"
+) -> Value:
     """It answers in one clock, and holds its answer while `enable` is low."""
     build = partial(circuit.cells.fifo_memory, circuit)
-    return _cell(circuit, storage, "oldest", 1, build, address=address, enable=enable)
+    return _cell(circuit, storage, name, 1, build, address=address, enable=enable)
 
 
 def _cell(

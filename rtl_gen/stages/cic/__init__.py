@@ -19,7 +19,15 @@ from ..stage import Sized, Stage
 from ..stream import Stream
 from . import hardware
 from .model import DecimatorModel, InterpolatorModel
-from .sizes import CicDecimator, CicInterpolator, CicSizes, Onward, pruned
+from .sizes import (
+    FEWEST_IN_TURN,
+    CicDecimator,
+    CicInterpolator,
+    CicSizes,
+    Onward,
+    clocks_in_turn,
+    pruned,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +103,8 @@ def _sized_decimator(cic: CicDecimator, stream: Stream, place: Place) -> _Sizing
         Onward(response.taps * gain * stream.step, response.factor, share, place.limits.spur)
         for response, gain, share in zip(place.onward, place.gain_after, place.limits.share)
     ]
-    cic, errors = pruned(cic, onward)
+    has_time = stream.channels == 1 and stream.clocks >= clocks_in_turn(cic.order)
+    cic, errors = pruned(cic, onward, in_turn=has_time and cic.order >= FEWEST_IN_TURN)
     place.errors.append(np.array(errors))
     exact = replace(
         stream,

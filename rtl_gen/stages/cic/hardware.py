@@ -1,23 +1,25 @@
 """The hardware of CIC filters."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
-from amaranth import Value
 
 from ...numeric.integers import signed_bits
-from ...pipeline.adders import Sum, add_with_carry, carry_steps
+from ...pipeline.adders import add_with_carry, carry_steps
 from ...pipeline.channels import held, in_step, interleaved
 from ...pipeline.counters import first_after, rate_changes, repeats_of
-from ...pipeline.delays import own_channel, soonest
+from ...pipeline.delays import own_channel
 from ...pipeline.diagram import box
-from ...pipeline.lanes import line_of
+from ...pipeline.lanes import Lanes, line_of
 from ...pipeline.multiplier import scale
 from ...pipeline.rounding import round_off
 from ...pipeline.timeline import Timeline
 from ...pipeline.wire import Wire, joined, latest, select
 from ...shell.flow import Flow
+from .combs import InTurn, comb, emptied, ready, smallest
 from .sizes import CicDecimator, CicInterpolator
 
 _EMPTIED = " A change of rate empties it."
@@ -44,11 +46,20 @@ def decimator(sizes: CicDecimator, shift: int, result: str, flow: Flow) -> Flow:
             sums, sizes=sizes, outputs=kept.outputs, rate=rate, changes=kept.changes
         )
 
-        def combed(part: Wire) -> Wire:
-            return round_off(differences(part, sizes, kept.changes), shift)
+        def side_by_side(x: Sequence[Wire], changes: Timeline | None) -> list[Wire]:
+            return results.each_part(lambda y: round_off(differences(y, sizes, changes), shift), x)
+
+        def finish(y: Wire) -> Wire:
+            return round_off(y.within(-sizes.output_bound, sizes.output_bound), shift)
+
+        low, *others = set(sizes.lows[sizes.order :])
+        in_turn = None if others else InTurn(sizes.order, sizes.top - low, finish)
+
+        def combed(x: Lanes) -> Lanes:
+            return [smallest(parts, side_by_side, in_turn)(parts, kept.changes) for parts in x]
 
         flow = flow.each_part(results, integrated).decimated(kept, sizes.factors[0]).merged()
-        return flow.each_part(results, combed).given(results, result)
+        return flow.each_group(combed).given(results, result)
 
 
 def interpolator(sizes: CicInterpolator, shifts: tuple[int, ...], result: str, flow: Flow) -> Flow:
@@ -67,18 +78,28 @@ def interpolator(sizes: CicInterpolator, shifts: tuple[int, ...], result: str, f
     with box("cic", equation, flow.wires, detail, sizes.factors[0]) as results:
         frames = flow.frames
 
-        def combed(part: Wire) -> Wire:
-            return combs(part, sizes, repeats_of(changes, frames, part.line))
+        def side_by_side(x: Sequence[Wire], changes: Timeline | None) -> list[Wire]:
+            return results.each_part(lambda part: combs(part, sizes, changes), x)
+
+        most = sizes.bound_after(0)
+        in_turn = InTurn(sizes.order - 1, signed_bits(-most, most), lambda y: y.within(-most, most))
+
+        def combed(x: Lanes) -> Lanes:
+            own = repeats_of(changes, frames, line_of(x))
+            return [smallest(parts, side_by_side, in_turn)(parts, own) for parts in x]
 
         def integrated(part: Wire) -> Wire:
-            fast = part.line
-            y = integrators(part, sizes, repeats_of(changes, frames, fast))
+            fast, dropped = part.line, max(min(shifts), 0)
+            y = integrators(part, sizes, repeats_of(changes, frames, fast), dropped)
             setting = rate.standing(fast, y.time) if rate else Wire.constant(fast, 0)
             bounds = [sizes.bound * factor ** (sizes.order - 1) for factor in sizes.factors]
-            each = [y.within(-most, most).rescaled(shift) for most, shift in zip(bounds, shifts)]
+            each = [
+                y.within(-most >> dropped, most >> dropped).rescaled(shift - dropped)
+                for most, shift in zip(bounds, shifts)
+            ]
             return select(setting, each)
 
-        flow = flow.each_part(results, combed)
+        flow = flow.each_group(combed)
         outputs = outputs_from(latest(flow.wires))
         flow = flow.each_group(lambda x: [held(x[0], interleaved(outputs, line_of(x).channels))])
         return flow.each_part(results, integrated).given(results, result)
@@ -99,7 +120,7 @@ def sums(
         lifts = np.array([1 << lift for lift in sizes.lifts], object)
         x = scale(x, lifts, rate.standing(line), "lift").total()
     changes = repeats_of(changes, line.frames, line)
-    limbs = _split(x, sizes.top, changes)
+    limbs = _split(ready(x, changes), sizes.top)
     for number, low in enumerate(sizes.lows[: sizes.order], 1):
         circuit.remark(f"Integrator {number}: bits {low} to {sizes.top - 1}, wrapping.")
         limbs = _integrated(f"integral{number}", _from(limbs, low), changes)
@@ -117,7 +138,7 @@ def differences(y: Wire, sizes: CicDecimator, changes: Timeline | None) -> Wire:
     for number, following in enumerate(sizes.lows[sizes.order :], 1):
         y.circuit.remark(f"Comb {number}: bits {following} to {sizes.top - 1}.")
         y, low = y >> following - low, following
-        y = _combed(f"comb{number}", y, changes, fresh).low(len(y.value))
+        y = comb(f"comb{number}", y, changes, fresh).low(len(y.value))
     return y.wrapped(sizes.top - low).within(-sizes.output_bound, sizes.output_bound)
 
 
@@ -125,39 +146,48 @@ def combs(x: Wire, sizes: CicInterpolator, changes: Timeline | None) -> Wire:
     """The slow half of an interpolating CIC."""
     for number in range(1, sizes.order if not x.is_constant else 0):
         x.circuit.remark(f"Comb {number}.")
-        x = _combed(f"comb{number}", _ready(x, changes), changes)
+        x = comb(f"comb{number}", ready(x, changes), changes)
     return x
 
 
-def integrators(x: Wire, sizes: CicInterpolator, changes: Timeline | None) -> Wire:
-    """The fast half, whose input repeats the combs' output. `changes` has all of the repeats."""
-    for number in range(1, sizes.order if not x.is_constant else 0):
-        bound = sizes.bound_after(number)
-        bits = signed_bits(-bound, bound)
+def integrators(x: Wire, sizes: CicInterpolator, changes: Timeline | None, dropped: int) -> Wire:
+    """The fast half, whose input repeats the combs' output. `changes` has all of the repeats. The
+    result is without its lowest bits, so many of which are `dropped`."""
+    if x.is_constant or sizes.order == 1:
+        return x >> dropped
+    bounds = [sizes.bound_after(number) for number in range(sizes.order)]
+    widths = [signed_bits(-bound, bound) for bound in bounds]
+    places = [piece.start for piece in _pieces(x, widths[-1])]
+    limbs = _cut(ready(x, changes), [place for place in places if place < widths[1]], widths[1])
+    for number, bits in enumerate(widths[1:], 1):
         x.circuit.remark(f"Integrator {number}: {bits} bits.")
-        limbs = _integrated(f"integral{number}", _split(x, bits, changes), changes)
-        x = _joined(limbs, x.line).wrapped(bits).within(-bound, bound)
-    return x
+        limbs = _integrated(f"integral{number}", _extended(limbs, places, bits), changes)
+    dropped = min(dropped, widths[-1] - 1)
+    y = _joined(_from(limbs, dropped), x.line).wrapped(widths[-1] - dropped)
+    return y.within(-bounds[-1] >> dropped, bounds[-1] >> dropped)
 
 
-def _ready(x: Wire, changes: Timeline | None) -> Wire:
-    """No sooner than state can be kept for it, and emptied."""
-    line = x.line
-    first = soonest(line, line.channels) if line.channels > 1 else line.origin
-    return x.at(max(x.time, changes.origin + 1 if changes else 0, first))
+def _pieces(x: Wire, bits: int) -> list[slice]:
+    return carry_steps(0, bits, x.circuit.cells.longest_carry - 1)
 
 
-def _split(x: Wire, bits: int, changes: Timeline | None) -> _Limbs:
-    x = _ready(x, changes)
-    pieces = carry_steps(0, bits, x.circuit.cells.longest_carry - 1)
+def _split(x: Wire, bits: int) -> _Limbs:
+    return _cut(x, [piece.start for piece in _pieces(x, bits)], bits)
+
+
+def _cut(x: Wire, places: Sequence[int], bits: int) -> _Limbs:
+    """The lowest of x's bits belongs at the first place."""
     return {
-        piece.start: (x.at(x.time + number) >> piece.start).low(piece.stop - piece.start)
-        for number, piece in enumerate(pieces)
+        place: (x >> place - places[0]).at(x.time + number).low(end - place)
+        for number, (place, end) in enumerate(pairwise([*places, bits]))
     }
 
 
-def _emptied(x: Wire, time: int, changes: Timeline | None) -> Value:
-    return changes.advance(time) if changes else x.circuit.flushing
+def _extended(limbs: _Limbs, places: Sequence[int], bits: int) -> _Limbs:
+    """The same signed number in so many bits. Any new limbs begin at these places."""
+    top = max(limbs)
+    signed = limbs[top].wrapped(len(limbs[top].value))
+    return limbs | _cut(signed, [place for place in places if top <= place < bits], bits)
 
 
 def _from(limbs: _Limbs, low: int) -> _Limbs:
@@ -185,7 +215,7 @@ def _integrated(name: str, limbs: _Limbs, changes: Timeline | None) -> _Limbs:
             following = add_with_carry(so_far, added, carry.at(time).value)
         else:
             following = so_far + added
-        line.circuit.drive(total, following, line.strobe(time), _emptied(limb, time, changes))
+        line.circuit.drive(total, following, line.strobe(time), emptied(line, time, changes))
         line.circuit.charge(line.circuit.prices.adder(bits + 1))
         sums[place] = Wire(total[:bits], line, time + 1, 0, (1 << bits) - 1, line.spacing)
         carry = replace(sums[place], value=total[-1], hi=1)
@@ -197,15 +227,3 @@ def _joined(limbs: _Limbs, outputs: Timeline) -> Wire:
     for limb in upper:
         whole = joined(limb, whole, len(whole.value))
     return whole
-
-
-def _combed(name: str, x: Wire, changes: Timeline | None, fresh: Wire | None = None) -> Wire:
-    """A `fresh` sample has no past."""
-    line, x = x.line, _ready(x, None)
-    enable = line.strobe(x.time)
-    clear = _emptied(x, x.time, changes)
-    newest = line.circuit.register(f"{name}_previous", x.value, enable=enable, clear=clear)
-    previous = Wire(own_channel(line, newest, x.time, name), line, x.time, x.lo, x.hi)
-    if fresh:
-        previous = select(fresh, [previous, Wire.constant(line, 0)])
-    return (Sum.of(x) - previous).total(name=name)

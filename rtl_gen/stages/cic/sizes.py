@@ -17,6 +17,13 @@ from ...numeric.integers import signed_bits
 
 # An offset that sets in at a reset is counted as if it were noise in so many outputs.
 _OUTPUTS = 100
+#: Fewer combs than this gain nothing by taking turns on one subtractor.
+FEWEST_IN_TURN = 3
+
+
+def clocks_in_turn(combs: int) -> int:
+    """For a sample's combs on one accumulator: one to clear it, one to load it, and one each."""
+    return combs + 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,21 +110,28 @@ class Onward:
     strongest: float
 
 
-def pruned(cic: CicDecimator, onward: Sequence[Onward]) -> tuple[CicDecimator, list[float]]:
-    """As far as every setting allows, and the error that this makes at each."""
+def pruned(
+    cic: CicDecimator, onward: Sequence[Onward], in_turn: bool = False
+) -> tuple[CicDecimator, list[float]]:
+    """As far as every setting allows, and the error that this makes at each. Combs that may work
+    `in_turn` on one subtractor all have one width."""
     each = [_sensitivities(cic, factor, after) for factor, after in zip(cic.factors, onward)]
-    places = 2 * cic.order - 1
-    steps = np.min(
-        [
+    coarsest = cic.fraction_bits + cic.bound.bit_length() - 2
+
+    def lows_with(places: int) -> np.ndarray:
+        """Where only so many of the registers, from the second on, may drop bits."""
+        steps = [
             np.minimum(after.allowed / math.sqrt(places) / rms, after.strongest / peak)
             for after, (rms, peak) in zip(onward, each)
-        ],
-        axis=0,
-    )
-    lows = np.r_[
-        0, np.floor(np.log2(steps)).clip(0, cic.fraction_bits + cic.bound.bit_length() - 2)
-    ]
-    lows = np.minimum.accumulate(lows[::-1])[::-1]  # A bit that is dropped cannot come back.
+        ]
+        lows = np.r_[0, np.floor(np.log2(np.min(steps, axis=0))).clip(0, coarsest)]
+        lows[places:] = lows[places]
+        return np.minimum.accumulate(lows[::-1])[::-1]  # A bit that is dropped cannot come back.
+
+    # The combs push what is dropped before them out of the passband. Where a filter follows, that
+    # can save more than pruning between them.
+    choices = [cic.order] if in_turn else [2 * cic.order - 1, cic.order]
+    lows = max(map(lows_with, choices), key=sum)
     taken = 2.0 ** lows[1:] * (np.diff(lows) > 0)
     errors = [float(np.linalg.norm(taken * rms)) for rms, _ in each]
     return replace(cic, lows=tuple(map(int, lows))), errors

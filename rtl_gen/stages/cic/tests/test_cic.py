@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 from pipeline_bench import drive
 
+from rtl_gen.pipeline.wire import joined
 from rtl_gen.stages.chunk import Chunk
-from rtl_gen.stages.cic.hardware import differences, sums
+from rtl_gen.stages.cic.combs import InTurn
+from rtl_gen.stages.cic.hardware import differences, integrators, sums
 from rtl_gen.stages.cic.model import DecimatorModel
-from rtl_gen.stages.cic.sizes import CicDecimator, Onward, pruned
+from rtl_gen.stages.cic.sizes import CicDecimator, CicInterpolator, Onward, pruned
 
 
 def modelled(sizes, x, cuts=()):
@@ -58,3 +60,38 @@ def test_the_hardware_carries_between_the_pieces_of_a_wide_integrator():
 
     found, _ = drive(cic, [62], x[:, None])
     assert found == modelled(sizes, x).tolist()
+
+
+@pytest.mark.parametrize("in_ram", [False, True])
+@pytest.mark.parametrize("count, turns, spare", [(3, 1, 0), (6, 1, 0), (3, 2, 0), (4, 2, 3)])
+def test_combs_that_take_turns_give_the_same_differences(count, turns, spare, in_ram):
+    x = np.random.default_rng(0).integers(-128, 128, (12, 2))
+    combs = InTurn(count, 8 + count, finish=lambda y: y)
+
+    def both(*parts):
+        i, q = combs.build(parts, None, turns, in_ram)
+        return joined(i, q.low(16), 16)
+
+    found, _ = drive(both, [8, 8], x, spacing=turns * (count + 2) + spare)
+    i, q = np.diff(x, count, axis=0, prepend=np.zeros((count, 2), int)).T
+    assert found == ((i << 16) + q % (1 << 16)).tolist()
+
+
+@pytest.mark.parametrize("dropped", [0, 20, 60])
+def test_an_interpolators_pieces_stay_a_clock_apart_as_its_integrators_widen(dropped):
+    sizes = CicInterpolator(4, (1 << 24,), 1 << 20)
+    x = np.random.default_rng(0).integers(-(1 << 23), 1 << 23, 40)
+    found, _ = drive(lambda wire: integrators(wire, sizes, None, dropped), [24], x[:, None])
+    assert found == (x.cumsum().cumsum().cumsum() >> dropped).tolist()
+
+
+def test_before_a_lowpass_the_combs_hide_a_coarser_step():
+    """Its error is measured after the lowpass, in the units that it was allowed in."""
+    order, factor, bound, taps = 4, 25, 1 << 19, np.hanning(65) / 32 / 64
+    whole = CicDecimator.unpruned(order, (factor,), bound)
+    sizes, (predicted,) = pruned(whole, [Onward(taps, 1, 1, 1e9)])
+    x = np.random.default_rng(0).integers(-bound, bound, 2000 * factor)
+    error = (modelled(sizes, x) << sizes.lows[-1]) - exact(x, order, factor).astype(np.int64)
+    measured = np.std(np.convolve(error, taps, "valid")) / 2.0**sizes.fraction_bits
+    assert sizes.lows[-1] > pruned_to(14, order, factor, bound)[0].lows[-1] + 2
+    assert measured <= 1.1 * predicted <= 1.1
