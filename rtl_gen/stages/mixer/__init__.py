@@ -25,6 +25,8 @@ _TABLE_LINE, _WORST_TUNING = 3, 2
 _CORDIC_ANGLE = 0.8
 # The roundings inside a CORDIC and the one after it have one share of the error between them.
 _CORDIC_MARGIN = 1.5
+# From so many clocks for each sample, two more products seldom take another multiplier.
+_SLOW = 4
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,8 @@ class Mixer(Stage[MixerSizes]):
         """With the bound on its products."""
         spread = 1 if self.tones else _WORST_TUNING
         most = min(place.noise / _level(place, spread), place.limits.stopband / _TABLE_LINE)
-        nco = sized_nco(self.tones, self.sense, most)
+        is_slow = stream.clocks >= _SLOW * place.spec.channels * self.centers
+        nco = sized_nco(self.tones, self.sense, most, is_slow)
         place.add_noise(spread * nco.error * place.input_levels() * _spread_of_parts(place))
         return nco, math.ceil(stream.magnitude * 2**nco.fraction_bits * (1 + 8 * nco.error)) + 1
 

@@ -1,6 +1,6 @@
 """The hardware of a mixer and its NCO."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -16,17 +16,25 @@ from ...pipeline.diagram import Results, box, lane_names
 from ...pipeline.groups import Group
 from ...pipeline.lanes import flat, in_lanes
 from ...pipeline.memory import lookup
-from ...pipeline.multiplier import is_trivial, multiply, scale, shift_add
+from ...pipeline.multiplier import is_trivial, scale, shift_add
 from ...pipeline.rounding import round_off
 from ...pipeline.timeline import Timeline
 from ...pipeline.wire import Wire, aligned, latest, select
 from ...shell.flow import Flow
 from .cordic import Cordic
 from .cordic_hardware import turned
-from .nco import MixerSizes, PolynomialNco, TableNco, only
+from .nco import MixerSizes, PolynomialNco, TableNco, WaveNco, only
+from .products_hardware import Wave, products
+from .quarter_wave import QuarterWaveNco
+from .rotation_hardware import QUADRANTS, finely_rotated, swapped_and_negated
 
 # About the clocks from a phase to its cosine.
 _COSINE_LEAD = 9
+_NCO_DETAILS = {
+    TableNco: "a table",
+    QuarterWaveNco: "a quarter-wave table, corrected",
+    PolynomialNco: "polynomials",
+}
 
 
 @dataclass(frozen=True)
@@ -87,16 +95,13 @@ def _by_products(sizes: MixerSizes, x: Sequence[Wire], tuning: _Tuning, name: st
     nco, needs_sine = sizes.nco, 2 in (sizes.parts, len(x))
     assert not isinstance(nco, Cordic)
     equation = f"The cosine and sine of the carrier's phase, with 1.0 as 2^{nco.fraction_bits}."
-    detail = "a table" if isinstance(nco, TableNco) else "polynomials"
-    with box("nco", equation, x[0].circuit, detail) as results:
+    with box("nco", equation, x[0].circuit, _NCO_DETAILS[type(nco)]) as results:
         waves = _waves(x, nco, tuning, 2 if needs_sine else 1, results)
     product = "(cosine + j*sine)" if needs_sine else "cosine"
     if sizes.shift:
         product += f" / 2^{sizes.shift}"
     with box(_box_name(sizes), f"mixed = its input * {product}.", x) as results:
-        sums = [times(x[0]) for times in waves[: sizes.parts]]
-        if len(x) == 2:
-            sums = [sums[0] - waves[1](x[1]), *(each + waves[0](x[1]) for each in sums[1:])]
+        sums = products(x, waves, sizes.parts, nco.fraction_bits)
         y = results.each_part(lambda each: round_off(each.total(), sizes.shift), sums)
         return results.gives_parts(name, y)
 
@@ -118,30 +123,46 @@ def _by_cordic(sizes: MixerSizes, x: Sequence[Wire], tuning: _Tuning, name: str)
 
 
 def _waves(
-    x: Sequence[Wire],
-    sizes: TableNco | PolynomialNco,
-    tuning: _Tuning,
-    count: int,
-    results: Results,
-) -> list[Callable[[Wire], Sum]]:
-    """What multiplies by the cosine, and by the sine."""
+    x: Sequence[Wire], sizes: WaveNco, tuning: _Tuning, count: int, results: Results
+) -> list[Wave]:
+    """The cosine, and the sine if two are wanted."""
     line, names = x[0].line, ("cosine", "sine")[:count]
-    if isinstance(sizes, PolynomialNco):
-        phase = _phase(line, sizes, tuning, latest(x) - _COSINE_LEAD)
-        waves = [results.gives("cosine", cosine(sizes.cosine, phase))]
+    if isinstance(sizes, TableNco):
+        return _stored_waves(x, sizes, tuning, names, results)
+    phase = _phase(line, sizes, tuning, latest(x) - _COSINE_LEAD)
+    if isinstance(sizes, QuarterWaveNco):
+        waves = _corrected_waves(phase, sizes, count)
+    else:
+        waves = [cosine(sizes.cosine, phase)]
         if count == 2:
             lagging = (Sum.of(phase) + (3 << sizes.phase_bits - 2)).total(name="lagging_phase")
-            waves.append(results.gives("sine", cosine(sizes.cosine, lagging)))
-        return [partial(multiply, b=wave) for wave in waves]
+            waves.append(cosine(sizes.cosine, lagging))
+    return list(map(results.gives, names, waves))
+
+
+def _corrected_waves(phase: Wire, sizes: QuarterWaveNco, count: int) -> list[Wire]:
+    bits, (cos, sin) = sizes.fraction_bits, sizes.table
+    phase.circuit.remark("The nearest phase in a table of one quadrant, moved to its own quadrant.")
+    address = (phase >> sizes.offset_bits).low(sizes.address_bits)
+    both = lookup(sin << bits | cos, address, name="quarter_wave")
+    quadrant = (phase >> sizes.phase_bits - 2).low(2).at(both.time - 1)
+    coarse = swapped_and_negated([both.low(bits), both >> bits], quadrant, QUADRANTS)
+    offset = phase.centered(sizes.offset_bits)
+    return finely_rotated(coarse, offset, sizes.phase_bits, sizes.fine, sizes.bound, count)
+
+
+def _stored_waves(
+    x: Sequence[Wire], sizes: TableNco, tuning: _Tuning, names: Sequence[str], results: Results
+) -> list[Wave]:
+    line = x[0].line
     places, periods = by_lane([tone.period for tone in sizes.tones], tuning.lanes)
     time, own = latest(x) - 4, places[:, tuning.lane]
     index = cycle_index(line, periods, tuning.index(line, time - 2), time)
 
-    def wave(name: str, table: np.ndarray) -> Callable[[Wire], Sum]:
+    def wave(name: str, table: np.ndarray) -> Wave:
         if is_trivial(table) or index.is_constant:
             return partial(scale, table=table, index=index, name=name)
-        stored = lookup(table, index, latest(x), f"stored_{name}")
-        return partial(multiply, b=results.gives(name, stored))
+        return results.gives(name, lookup(table, index, latest(x), f"stored_{name}"))
 
     return list(map(wave, names, (sizes.cos[own], sizes.sin[own])))
 

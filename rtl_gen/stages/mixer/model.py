@@ -12,6 +12,7 @@ from ..chunk import Chunk
 from .cordic import Cordic
 from .fine import FineRotation
 from .nco import MixerSizes, Nco, TableNco
+from .quarter_wave import QuarterWaveNco
 
 
 class MixerModel:
@@ -44,6 +45,9 @@ class NcoModel:
             phase = rescale(self._tuned(control, sizes.sense), FREQUENCY_BITS - sizes.phase_bits)
         if isinstance(sizes, Cordic):
             return _turned(x, phase, sizes, parts)
+        if isinstance(sizes, QuarterWaveNco):
+            cos, sin = _corrected_waves(phase, sizes)
+            return rotate(x, cos, sin, parts)
         lagging = phase - (1 << sizes.phase_bits - 2)
         return rotate(x, cosine(sizes.cosine, phase), cosine(sizes.cosine, lagging), parts)
 
@@ -93,6 +97,15 @@ def _turned(x: Parts, phase: np.ndarray, sizes: Cordic, parts: int) -> list[np.n
         left -= direction
     v = _finely_rotated(v, left, sizes.phase_bits, sizes.angles.fine, parts)
     return list(v.astype(_narrowest(max(4 * bound, 1 << 16)), copy=False))
+
+
+def _corrected_waves(phase: np.ndarray, sizes: QuarterWaveNco) -> np.ndarray:
+    kind = _narrowest(2 * sizes.bound + (1 << sizes.fine.shifts[-1]))
+    address = phase >> sizes.offset_bits & (1 << sizes.address_bits) - 1
+    quadrant = (phase >> sizes.phase_bits - 2 & 3).astype(kind)
+    coarse = _by_quadrants([row[address] for row in sizes.table.astype(kind)], quadrant)
+    offset = (phase & (1 << sizes.offset_bits) - 1) - (1 << sizes.offset_bits - 1)
+    return _finely_rotated(coarse, offset, sizes.phase_bits, sizes.fine, 2).astype(np.int64)
 
 
 def _finely_rotated(

@@ -1,7 +1,7 @@
 """The NCO: exp(j2π(start + n·step)) as integers.
 
-A short period is stored whole. Otherwise the cosine is a table of low-degree polynomials in the
-phase, or a CORDIC rotates the samples by the phase and no cosine is made.
+A short period is stored whole. Otherwise the waves come from a quarter-wave table and a correction,
+or from a table of polynomials in the phase; or a CORDIC rotates the samples and no wave is made.
 """
 
 import math
@@ -15,6 +15,7 @@ from ...numeric.integers import quantise
 from ...numeric.phase import Phase, Tone, phasors
 from ...numeric.widths import fewest_bits
 from .cordic import Cordic
+from .quarter_wave import QuarterWaveNco, sized_quarter_wave
 
 _LONGEST_TABLE = 1024
 
@@ -50,7 +51,9 @@ class PolynomialNco(Phase):
         return self.cosine.phase_bits
 
 
-Nco = TableNco | PolynomialNco | Cordic
+#: Those that make a cosine and a sine.
+WaveNco = TableNco | QuarterWaveNco | PolynomialNco
+Nco = WaveNco | Cordic
 
 
 def only(sizes: Nco, tones: Sequence[int]) -> Nco:
@@ -65,11 +68,15 @@ def only(sizes: Nco, tones: Sequence[int]) -> Nco:
     return replace(part, cos=part.cos[kept], sin=part.sin[kept])
 
 
-def sized_nco(tones: Sequence[Tone], sense: int, allowed: float) -> TableNco | PolynomialNco:
-    """The narrowest NCO whose rms error is within `allowed`. No tones means tunable."""
+def sized_nco(tones: Sequence[Tone], sense: int, allowed: float, is_slow: bool) -> WaveNco:
+    """The narrowest NCO whose rms error is within `allowed`. No tones means tunable.
+
+    Where samples are slow, the polynomials' products find spare clocks on the mixer's multiplier.
+    """
     allowed = min(max(allowed, 2.0**-46), 2.0**-6)
     if not tones or sum(tone.period for tone in tones) > _LONGEST_TABLE:
-        return PolynomialNco(tuple(tones), sized_cosine(allowed), sense)
+        corrected = None if is_slow else sized_quarter_wave(tuple(tones), sense, allowed)
+        return corrected or PolynomialNco(tuple(tones), sized_cosine(allowed), sense)
     ideal = np.concatenate([phasors(tone.start, tone.step, tone.period) for tone in tones])
     parts = np.stack([ideal.real, ideal.imag])
     starts = np.cumsum([tone.period for tone in tones])[:-1]

@@ -5,6 +5,7 @@ import pytest
 
 from rtl_gen.stages.mixer.cordic import Angles, Cordic, sized_cordic
 from rtl_gen.stages.mixer.model import NcoModel
+from rtl_gen.stages.mixer.quarter_wave import sized_quarter_wave
 
 COUNT = 1 << 16
 
@@ -32,3 +33,16 @@ def test_a_cordic_that_stands_still_is_within_its_offset(bias):
     both = [rotated(cordic, list(sign * x), 0)[0] for sign in (1, -1)]
     offset = np.mean(both) / 2**cordic.fraction_bits
     assert max(abs(offset.real), abs(offset.imag)) <= cordic.bias <= bias
+
+
+@pytest.mark.parametrize("decibels", range(37, 125, 7))
+def test_a_quarter_wave_table_has_the_error_that_it_states(decibels):
+    nco = sized_quarter_wave((), 1, 10 ** (-decibels / 20))
+    y, ideal = rotated(nco, [np.ones(COUNT, int)], 0x9E3779B9)
+    error = np.sqrt(np.mean(np.abs(y / 2**nco.fraction_bits - ideal) ** 2) / 2)
+    assert 0.7 * nco.error < error <= 1.05 * nco.error
+    assert np.abs(y).max() <= nco.bound
+
+
+def test_beyond_one_block_ram_there_is_no_quarter_wave_table():
+    assert sized_quarter_wave((), 1, 1e-8) is None
