@@ -1,12 +1,13 @@
 """Adder trees and accumulators."""
 
 import heapq
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 
 from amaranth import Cat, Const, Mux, Value, unsigned
 
+from .circuit import Circuit
 from .delays import own_channel
 from .timeline import Timeline
 from .wire import Wire, aligned, fitted, shape_of, stage
@@ -162,10 +163,40 @@ def add_or_subtract(
     if bound is not None:
         lo, hi = max(lo, -bound), min(hi, bound)
     width = shape_of(lo, hi).width
-    inverted = 0 if minus.is_constant else 1 if b.is_constant else len(b.value) + 1
-    luts = circuit.cells.add_or_subtract_cost(width, inverted)
-    logic = partial(circuit.cells.add_or_subtract, circuit, width)
+    logic: Callable[..., Value]
+    if isinstance(b.value, Const) and isinstance(carry.value, Const):
+        logic, chain, gates = _with_either_constant, width, 1
+    elif minus.is_constant:
+        logic, chain, gates = _in_plain_logic, width + 1, 0
+    elif circuit.cells.inverts_in_chain:
+        logic, chain, gates = partial(_in_carry_cells, circuit, width), width, not carry.is_constant
+    else:
+        logic, chain, gates = _in_plain_logic, width + 1, len(b.value) + (not carry.is_constant)
+    luts = circuit.prices.adder(chain) + circuit.prices.gates(gates)
     return stage(name, logic, a, b, carry, minus, lo=lo, hi=hi, luts=luts)
+
+
+def _with_either_constant(a: Value, b: Const, carry: Const, minus: Value) -> Value:
+    return a + Mux(minus, -b.value - carry.value, b.value + carry.value)
+
+
+def _in_plain_logic(a: Value, b: Value, carry: Value, minus: Value) -> Value:
+    """The carry enters as a lowest bit. To invert both it and b is to negate their sum."""
+    addend = Cat(carry, b).as_signed() if b.shape().signed else Cat(carry, b)
+    if not isinstance(minus, Const) or minus.value:
+        addend ^= Mux(minus, -1, 0)
+    return ((a.shift_left(1) | 1) + addend).shift_right(1)
+
+
+def _in_carry_cells(
+    circuit: Circuit, width: int, a: Value, b: Value, carry: Value, minus: Value
+) -> Value:
+    def build(a: Value, b: Value, carry: Value, minus: Value) -> Value:
+        return circuit.cells.carry_chain(circuit, a, b, minus, circuit.net("carry0", carry ^ minus))
+
+    equation = "result = a - (b + carry) if minus, or else a + (b + carry)."
+    a, b = (fitted(each, unsigned(width)) for each in (a, b))
+    return circuit.cell("add_subtract", equation, "sum", build, a=a, b=b, carry=carry, minus=minus)
 
 
 def negate_if(flag: Wire, x: Wire) -> Wire:

@@ -61,8 +61,7 @@ class Primitive:
     name: str
     parameters: Mapping[str, str | int | Value]
     clocks: tuple[str, ...]
-    #: None leaves a pin open.
-    inputs: Mapping[str, Value | None]
+    inputs: Mapping[str, Value]
     outputs: Mapping[str, Value]
 
 
@@ -187,6 +186,6 @@ def _instance(cell: Primitive) -> Instance:
         cell.type,
         *(("p", name, value) for name, value in cell.parameters.items()),
         *(("i", pin, ClockSignal()) for pin in cell.clocks),
-        *(("i", pin, value) for pin, value in cell.inputs.items() if value is not None),
+        *(("i", pin, value) for pin, value in cell.inputs.items()),
         *(("o", pin, value) for pin, value in cell.outputs.items()),
     )

@@ -108,7 +108,9 @@ def test_every_shape_of_rom_on_ice40(cli, sets, target):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("device, target", [("ecp5", "ecp5"), ("up5k", "ice40")])
+@pytest.mark.parametrize(
+    "device, target", [("ecp5", "ecp5"), ("up5k", "ice40"), ("gowin", "gowin")]
+)
 def test_a_cordics_carry_chains(cli, device, target):
     text = """
         kind = "downconverter"

@@ -202,21 +202,14 @@ class Body:
         self._target = cell.name
         settings = [f".{name}({_literal(value)})" for name, value in cell.parameters.items()]
         pins = dict.fromkeys(cell.clocks, "clk") | self.connections(cell.inputs, cell.outputs)
-        has_open_pin = "" in pins.values()
-        if has_open_pin:
-            self._logic.append(
-                "  /* verilator lint_save */ /* verilator lint_off PINCONNECTEMPTY */"
-            )
         self._logic += [f"  {cell.type} #(", packed(_listed(settings), 4)]
         self.instance(")", self._scope.unique(cell.name), pins, packed)
-        if has_open_pin:
-            self._logic.append("  /* verilator lint_restore */")
 
     def connections(
-        self, inputs: Mapping[str, Value | None], outputs: Mapping[str, Value]
+        self, inputs: Mapping[str, Value], outputs: Mapping[str, Value]
     ) -> dict[str, str]:
         self._target = self._target or "port"
-        pins = {port: "" if v is None else self._exactly(v) for port, v in inputs.items()}
+        pins = {port: self._exactly(value) for port, value in inputs.items()}
         return pins | {port: self._expressions.exactly(value) for port, value in outputs.items()}
 
     def instance(

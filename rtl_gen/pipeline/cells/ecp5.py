@@ -2,13 +2,12 @@
 and CCU2C to add or subtract, where Yosys would put a LUT before each bit of the carry chain."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import TYPE_CHECKING
 
 from amaranth import Cat, Const, Value, signed
 
 from ..box import WritePort
-from .generic import CLOCK, Cells, Storage, extended, instantiate
+from .generic import CLOCK, Cells, Storage, instantiate
 
 if TYPE_CHECKING:
     from ..circuit import Circuit
@@ -16,10 +15,9 @@ if TYPE_CHECKING:
 _ADDRESS_PINS = 14
 _NEVER = WritePort(Const(0), Const(0), Const(0))
 
-# Half of a CCU2C passes the carry on where its LUT gives 1, and otherwise puts out the function of
-# A and B that the LUT has for C = D = 0. D is tied high. A bit of a sum passes it on for A ^ B ^ C,
-# and otherwise puts out A. The start of a chain never passes it on, and puts out A ^ B.
-_SUM_BIT, _CHAIN_START = Const(0x96AA, 16), Const(0x0006, 16)
+# Half of a CCU2C passes the carry on where its LUT gives 1, here for A ^ B ^ C with D tied high.
+# Otherwise it puts out what the LUT has for C = D = 0, here A.
+_SUM_BIT = Const(0x96AA, 16)
 
 
 def _pins(prefix: str, value: Value, count: int) -> dict[str, Value]:
@@ -45,6 +43,7 @@ def _initial_values(words: list[int], width: int) -> dict[str, str]:
 class Ecp5Cells(Cells):
     #: Registers on the inputs, in the middle and on the output.
     multiplier_latency = 3
+    inverts_in_chain = True
     lut_ram_style = "distributed"
     models = "ecp5.v"
     caution = 'Give no other multiplier an enable: if nextpnr logs "remapped to", it goes wrong.'
@@ -76,17 +75,29 @@ class Ecp5Cells(Cells):
         )
         return product
 
-    def add_or_subtract(
-        self, circuit: "Circuit", width: int, a: Value, b: Value, carry: Value, minus: Value
+    def carry_chain(
+        self, circuit: "Circuit", a: Value, b: Value, minus: Value, carry: Value
     ) -> Value:
-        width |= 1  # With the half that starts the chain, that fills whole cells.
-        equation = "result = a - (b + carry) if minus, or else a + (b + carry)."
-        operands = {"a": extended(a, width), "b": extended(b, width), "carry": carry}
-        build = partial(_carry_chain, circuit)
-        return circuit.cell("add_subtract", equation, "sum", build, **operands, minus=minus)
-
-    def add_or_subtract_cost(self, width: int, inverted: int) -> float:
-        return (width | 1) + 1
+        sums = circuit.signal("sums", len(a) + len(a) % 2)
+        for low in range(0, len(a), 2):
+            carry_in, carry = carry, circuit.signal(f"carry{low + 2}", 1)
+            instantiate(
+                circuit,
+                f"pair{low // 2}",
+                "CCU2C",
+                p_INIT0=_SUM_BIT,
+                p_INIT1=_SUM_BIT,
+                p_INJECT1_0="NO",
+                p_INJECT1_1="NO",
+                i_CIN=carry_in,
+                **_pins("i_A", a[low:], 2),
+                **_pins("i_B", b[low:], 2),
+                **_pins("i_C", minus.replicate(2), 2),
+                **_pins("i_D", Const(-1), 2),
+                **_pins("o_S", sums[low:], 2),
+                o_COUT=carry,
+            )
+        return sums[: len(a)]
 
     def memory(self, circuit: "Circuit", storage: Storage, address: Value) -> Value:
         if not self.is_block(storage) or len(address) > _ADDRESS_PINS:
@@ -99,22 +110,6 @@ class Ecp5Cells(Cells):
             for low in range(0, storage.width, width)
         )
         return circuit.net("read_data", Cat(columns)[: storage.width])
-
-
-def _carry_chain(circuit: "Circuit", a: Value, b: Value, carry: Value, minus: Value) -> Value:
-    """The first cell's carry input is left open, or nextpnr would add a cell to drive it."""
-    halves = [(_CHAIN_START, carry, minus, Const(1))]
-    halves += [(_SUM_BIT, a_bit, b_bit, minus) for a_bit, b_bit in zip(a, b)]
-    sums, carried = circuit.signal("sums", len(halves)), None
-    for low in range(0, len(halves), 2):
-        pins: dict[str, Value | str | None] = {"i_CIN": carried}
-        for half, (function, *inputs) in enumerate(halves[low : low + 2]):
-            pins |= {f"p_INIT{half}": function, f"p_INJECT1_{half}": "NO"}
-            pins |= {f"i_{pin}{half}": bit for pin, bit in zip("ABCD", [*inputs, Const(1)])}
-            pins[f"o_S{half}"] = sums[low + half]
-        carried = circuit.signal(f"carry{low + 1}", 1)
-        instantiate(circuit, f"pair{low // 2}", "CCU2C", **pins, o_COUT=carried)
-    return sums[1:]
 
 
 def _block_ram(circuit: "Circuit", storage: Storage, address: Value, bits: slice) -> Value:

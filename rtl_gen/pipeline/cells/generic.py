@@ -5,7 +5,7 @@ from copy import copy
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
-from amaranth import Cat, Const, Mux, Value
+from amaranth import Mux, Value
 
 from ..box import Primitive, Words, WritePort
 from .prices import LUT_DEPTH, Prices
@@ -33,14 +33,6 @@ def pick(index: Value, values: Sequence[Value]) -> Value:
     return values[0]
 
 
-def extended(value: Value, width: int) -> Value:
-    """The lowest bits of a number, with copies of its sign if it has too few."""
-    if isinstance(value, Const):
-        return Const(value.value % (1 << width), width)
-    fill = value[-1] if value.shape().signed else Const(0, 1)
-    return Cat(value, fill.replicate(max(width - len(value), 0)))[:width]
-
-
 # Beyond this, the multiplexer after the banks is too slow.
 _DEEPEST_LUT_RAM = 256
 #: Stands for the clock on a primitive's pin.
@@ -48,8 +40,7 @@ CLOCK = object()
 
 
 def instantiate(circuit: "Circuit", name: str, type: str, **pins: Any) -> None:
-    """Takes parameters, inputs and outputs by the prefixes p_, i_ and o_, as Amaranth does. An
-    input of None is left open."""
+    """Takes parameters, inputs and outputs by the prefixes p_, i_ and o_, as Amaranth does."""
 
     def with_prefix(prefix: str) -> dict[str, Any]:
         return {k[2:]: v for k, v in pins.items() if k.startswith(prefix) and v is not CLOCK}
@@ -75,6 +66,8 @@ class Cells:
     block_shapes = {36: 512, 18: 1024, 9: 2048, 4: 4096, 2: 8192, 1: 16384}
     #: The widest addition that takes one clock.
     longest_carry = 42
+    #: Whether the cells of a carry chain have an input to spare, which can invert an operand.
+    inverts_in_chain = False
     deepest_lut_ram = 64
     largest_lut_rom = 1536
     #: Delays and windows longer than these go into RAM.
@@ -114,21 +107,11 @@ class Cells:
             b = _own_copy(circuit, f"b_d{clock}", b)
         return circuit.delay("product", circuit.net("product", a * b), sum(registers[2:]))
 
-    def add_or_subtract(
-        self, circuit: "Circuit", width: int, a: Value, b: Value, carry: Value, minus: Value
+    def carry_chain(
+        self, circuit: "Circuit", a: Value, b: Value, minus: Value, carry: Value
     ) -> Value:
-        """a ± (b + carry), right in its lowest `width` bits. It has no register."""
-        if isinstance(b, Const) and isinstance(carry, Const):
-            return a + Mux(minus, -b.value - carry.value, b.value + carry.value)
-        # The carry enters as a lowest bit. To invert both it and b is to negate their sum.
-        addend = Cat(carry, b).as_signed() if b.shape().signed else Cat(carry, b)
-        if not isinstance(minus, Const) or minus.value:
-            addend ^= Mux(minus, -1, 0)
-        return ((a.shift_left(1) | 1) + addend).shift_right(1)
-
-    def add_or_subtract_cost(self, width: int, inverted: int) -> float:
-        """In LUTs, where so many bits that vary have to be inverted to subtract."""
-        return self.prices.adder(width) + self.prices.gates(inverted)
+        """a + b + carry, with b inverted where `minus` is 1. Only if it `inverts_in_chain`."""
+        raise NotImplementedError
 
     def is_block(self, storage: Storage) -> bool:
         size = self.style.logic_memory

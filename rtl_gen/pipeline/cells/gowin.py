@@ -1,4 +1,4 @@
-"""Gowin GW1N and GW2A: MULT18X18 with its own registers."""
+"""Gowin GW1N and GW2A: MULT18X18 with its own registers, and ALU to add or subtract."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -11,10 +11,14 @@ from .prices import GowinPrices
 if TYPE_CHECKING:
     from ..circuit import Circuit
 
+# The mode in which an ALU adds where I3 is 1, and otherwise inverts I1 first.
+_ADD_OR_SUBTRACT = 2
+
 
 class GowinCells(Cells):
     #: Registers on the inputs, in the middle and on the output.
     multiplier_latency = 3
+    inverts_in_chain = True
     lut_ram_style = "distributed"
     prices = GowinPrices()
     models = "gowin.v"
@@ -46,3 +50,23 @@ class GowinCells(Cells):
             o_DOUT=product,
         )
         return product
+
+    def carry_chain(
+        self, circuit: "Circuit", a: Value, b: Value, minus: Value, carry: Value
+    ) -> Value:
+        sums, plus = circuit.signal("sums", len(a)), circuit.net("plus", ~minus)
+        for bit in range(len(a)):
+            carry_in, carry = carry, circuit.signal(f"carry{bit + 1}", 1)
+            instantiate(
+                circuit,
+                f"bit{bit}",
+                "ALU",
+                p_ALU_MODE=_ADD_OR_SUBTRACT,
+                i_I0=a[bit],
+                i_I1=b[bit],
+                i_I3=plus,
+                i_CIN=carry_in,
+                o_SUM=sums[bit],
+                o_COUT=carry,
+            )
+        return sums

@@ -1,5 +1,5 @@
-// A simulation model of the Gowin primitive that rtl-gen instantiates. It is rtl-gen's own, not
-// Gowin's; it covers only the modes in use, and stops on any other. Do not synthesise this file.
+// Simulation models of the Gowin primitives that rtl-gen instantiates. They are rtl-gen's own, not
+// Gowin's; they cover only the modes in use, and stop on any other. Do not synthesise this file.
 `ifndef RTL_GEN_GOWIN_CELLS
 `define RTL_GEN_GOWIN_CELLS
 
@@ -34,5 +34,25 @@ module MULT18X18 (
       $finish;
     end
   end
+endmodule
+
+// One bit of a carry chain, which adds I1 where I3 is 1 and otherwise its inverse.
+/* verilator lint_save */ /* verilator lint_off DECLFILENAME */
+module ALU (
+  /* verilator lint_restore */
+  input I0, I1, I3, CIN,
+  output SUM, COUT
+);
+  parameter ALU_MODE = 0;
+
+  wire passes = I0 ^ I1 ^ !I3;
+  assign SUM = passes ^ CIN;
+  assign COUT = passes ? CIN : I0;
+
+  initial
+    if (ALU_MODE != 2) begin
+      $display("FAIL: %m uses a mode of ALU that is not modelled");
+      $finish;
+    end
 endmodule
 `endif

@@ -26,7 +26,8 @@ def turned(x: Sequence[Wire], phase: Wire, sizes: Cordic, parts: int) -> list[Wi
     skips_first = len(x) == 1 and not sizes.dropped(1)
     if skips_first:
         circuit.remark("The nearest of eight directions, each atan(1/2) from an axis.")
-        i, q = swapped_and_negated([x[0] << 1, x[0]], octant, _OCTANTS)
+        real = aligned(x, octant.time + 1)[0]
+        i, q = swapped_and_negated([real << 1, real], octant, _OCTANTS)
     else:
         circuit.remark("Whole quadrants, which leaves up to 45 degrees either way.")
         i, q = swapped_and_negated([*x, Wire.constant(phase.line, 0)][:2], octant, _NEAREST)
@@ -53,7 +54,7 @@ def _iteration(
         most = bound >> sizes.zeros(number)
         return add_or_subtract(name, a << number - dropped, b >> dropped, minus, up, most)
 
-    i.circuit.charge(i.circuit.prices.gates(1))
+    i.circuit.charge(i.circuit.prices.gates(i.circuit.cells.inverts_in_chain))
     return [
         stepped(f"i{number}", i, q, inverted(backwards)),
         stepped(f"q{number}", q, i, backwards),
