@@ -46,8 +46,15 @@ def decimator(
     for own in dict.fromkeys(selections):
         lanes = [lane for lane, each in enumerate(selections) if each is own]
         rows = np.concatenate(list(map(lane_kernel, lanes)), axis=1)
+        is_regular = own is None and len(periods_in_beats) == 1
         candidates = forms(
-            rows, wires, clocks, lanes=len(ages), time_slice=time_slice, may_be_adders=may_be_adders
+            rows,
+            wires,
+            clocks,
+            lanes=len(ages),
+            time_slice=time_slice,
+            may_be_adders=may_be_adders,
+            beats=decimation.beats * is_regular,
         )
         chosen_set = cycle_index(outputs, periods_in_beats, own)
         form = _smallest(list(candidates), wires, outputs, chosen_set, finish)

@@ -48,7 +48,7 @@ def filter_bank(
     channels = line.channels * fanout
     lanes = len(x) // kernel.shape[2]
     is_varying = np.array([not wire.is_constant for wire in x])
-    kernel = kernel * is_varying[_places(kernel, len(x))]
+    kernel = kernel * is_varying[places_of(kernel, len(x))]
     banks = schedule(kernel, 1 if multiplierless else outputs.spacing // channels, lanes)
     slots = max((bank.slots for bank in banks), default=1)
 
@@ -62,7 +62,7 @@ def filter_bank(
 
     burst = _burst(x, outputs, slots)
     macs = _Macs(kernel, x, burst, chosen_set, banks, windows_in_ram)
-    bounds = _bounds(kernel, x)
+    bounds = bounds_of(kernel, x)
     for bank in banks:
         products = macs.in_adders(bank) if multiplierless else macs.on_multipliers(bank)
         total = _summed(products, bank, outputs, max(bounds[output] for output in bank.outputs))
@@ -80,10 +80,10 @@ def _burst(x: Sequence[Wire], outputs: Timeline, slots: int) -> Burst:
     return Burst(outputs, slots, start + Crossing(line, outputs).skew)
 
 
-def _bounds(kernel: np.ndarray, x: Sequence[Wire]) -> np.ndarray:
+def bounds_of(kernel: np.ndarray, x: Sequence[Wire]) -> np.ndarray:
     """The largest magnitude of each output, in any set."""
     peaks = np.array([max(wire.hi, -wire.lo) for wire in x], object)
-    return (np.abs(kernel) * peaks[_places(kernel, len(x))]).sum(axis=(2, 3)).max(axis=0)
+    return (np.abs(kernel) * peaks[places_of(kernel, len(x))]).sum(axis=(2, 3)).max(axis=0)
 
 
 class _Macs:
@@ -108,7 +108,7 @@ class _Macs:
         self._sides = partial(
             _patterns,
             slots=burst.slots,
-            places=_places(kernel, len(x)),
+            places=places_of(kernel, len(x)),
             lanes=len(x) // kernel.shape[2],
         )
         port_bits = self._circuit.cells.multiplier_bits
@@ -188,7 +188,7 @@ def _listed(numbers: Sequence[int]) -> str:
     return f"{text} and so on" if len(numbers) > _MOST_LISTED else text
 
 
-def _places(kernel: np.ndarray, wires: int) -> np.ndarray:
+def places_of(kernel: np.ndarray, wires: int) -> np.ndarray:
     """By part and lag, which of the input's wires has that sample."""
     parts, lanes = kernel.shape[2], wires // kernel.shape[2]
     return (lanes - 1 - np.arange(kernel.shape[3]) % lanes) * parts + np.arange(parts)[:, None]

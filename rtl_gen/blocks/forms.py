@@ -14,8 +14,9 @@ import numpy as np
 from ..pipeline.timeline import Timeline
 from ..pipeline.trial import trial_area
 from ..pipeline.wire import Wire
-from .filter_bank import filter_bank
+from .filter_bank import bounds_of, filter_bank
 from .serial_filter import may_serialise, multiplexings, serial_filter
+from .transposed import transposed
 
 # Shifts and adds are worth a trial for so many coefficients in a lane at up to so many clocks for
 # each output, and for fewer with more clocks; but always for a filter as short as a half-band.
@@ -52,10 +53,12 @@ def forms(
     lanes: int = 1,
     time_slice: int = 0,
     may_be_adders: bool = False,
+    beats: int = 0,
 ) -> Iterator[Form]:
     """Those that are worth a trial, where a beat of so many output `lanes` has so many `clocks`.
 
     To share a multiplier with other stages, a filter has to be done within its `time_slice`.
+    To be transposed, it needs an output for every so many `beats`, and sets that go round in order.
     """
     if serial := _serial(kernel, x, clocks, time_slice):
         yield serial
@@ -63,8 +66,13 @@ def forms(
     longest = x[0].circuit.cells.longest_register_window
     if _FEWEST_IN_RAM <= min(clocks, longest) and clocks <= 2 * longest:
         yield _parallel(kernel, windows_in_ram=True)
+    may_transpose = beats and _suits_transposing(kernel, x)
+    if may_transpose and clocks == 1:
+        yield _transposed(kernel, beats, multiplierless=False)
     if may_be_adders and _suits_adders(kernel, x, lanes, clocks):
         yield _parallel(kernel, multiplierless=True)
+        if may_transpose:
+            yield _transposed(kernel, beats, multiplierless=True)
 
 
 def _serial(kernel: np.ndarray, x: Sequence[Wire], clocks: int, time_slice: int) -> Form | None:
@@ -92,6 +100,24 @@ def _parallel(
         return list(map(finish, y))
 
     return Form(build, is_multiplierless=multiplierless)
+
+
+def _transposed(kernel: np.ndarray, beats: int, multiplierless: bool) -> Form:
+    """A multiplier for each size of coefficient; or one block of shifts and adds for them all."""
+
+    def build(
+        x: Sequence[Wire], outputs: Timeline, chosen_set: Wire | None, finish: Finish
+    ) -> list[Wire]:
+        return list(map(finish, transposed(kernel, x, outputs, chosen_set, beats, multiplierless)))
+
+    return Form(build, is_multiplierless=multiplierless)
+
+
+def _suits_transposing(kernel: np.ndarray, x: Sequence[Wire]) -> bool:
+    """A step has one clock for its sum. With channels, it would hold a sum for each of them, and
+    those are about twice as wide as the samples that the direct form holds."""
+    bound = int(bounds_of(kernel, x).max())
+    return x[0].line.channels == 1 and bound.bit_length() < x[0].circuit.cells.longest_carry
 
 
 def _suits_adders(kernel: np.ndarray, x: Sequence[Wire], lanes: int, clocks: int) -> bool:

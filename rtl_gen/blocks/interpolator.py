@@ -101,7 +101,8 @@ def _arrangements(job: _Job, clocks: int, is_fixed: bool) -> Iterator[_Arrangeme
         return
     kernel, pairs = _folded(job.kernel, job.up_factor)
     rows = kernel.reshape(len(kernel), -1, *kernel.shape[3:])
-    for form in forms(rows, job.x, clocks * job.factor, lanes=job.lanes, may_be_adders=True):
+    clocks, beats = clocks * job.factor, int(len(rows) == 1)
+    for form in forms(rows, job.x, clocks, lanes=job.lanes, may_be_adders=True, beats=beats):
         # With one branch, any other form has been offered already.
         if job.up_factor > 1 or form.is_multiplierless:
             yield partial(_at_once, form, pairs)

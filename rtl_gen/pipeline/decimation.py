@@ -21,6 +21,8 @@ class Decimation:
     outputs: Timeline
     #: For each of the output's lanes, how many samples before the newest its own is.
     ages: tuple[int, ...]
+    #: The input's beats for each of the output's; 0 if that can change.
+    beats: int
     #: The inputs at which the factor has changed.
     changes: Timeline | None = None
 
@@ -34,13 +36,14 @@ class Decimation:
         last_beat = (out_lanes - 1) * factor // lanes
         outputs = decimated(line, factor // common, name, least, first=last_beat)
         newest = (last_beat + 1) * lanes - 1
-        return cls(lanes, outputs, tuple(newest - lane * factor for lane in range(out_lanes)))
+        ages = tuple(newest - lane * factor for lane in range(out_lanes))
+        return cls(lanes, outputs, ages, factor // common)
 
     @classmethod
     def by_rate(cls, rate: Wire, factors: Sequence[int]) -> "Decimation":
         """Of one lane."""
         outputs, changes = switched(rate, factors)
-        return cls(1, outputs, (0,), changes)
+        return cls(1, outputs, (0,), 0, changes)
 
     def beside(self, control: Sequence[Wire]) -> list[Wire]:
         """For each of the output's lanes, the value that came with its own input. `control` has a

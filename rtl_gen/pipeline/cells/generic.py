@@ -60,8 +60,8 @@ def _own_copy(circuit: "Circuit", name: str, value: Value) -> Value:
 class Cells:
     #: The widest signed operand of one DSP block.
     multiplier_bits = 18
-    #: Two registers on each side: one to stay by the DSP block, and one for the way there.
-    multiplier_latency = 4
+    #: Whether a DSP block can add two samples before it multiplies, at no cost.
+    has_pre_adder = False
     #: The shapes of one block RAM, as width: depth.
     block_shapes = {36: 512, 18: 1024, 9: 2048, 4: 4096, 2: 8192, 1: 16384}
     #: The widest addition that takes one clock.
@@ -84,6 +84,12 @@ class Cells:
     #: Whether circuits of these cells are only costed, and never simulated or written out.
     is_sketch = False
 
+    @property
+    def multiplier_latency(self) -> int:
+        """Two registers on each side: one to stay by the DSP block, and one for the way there.
+        In a chain, the second is the chain's own."""
+        return 2 if self.style.is_chained else 4
+
     def styled(self, style: Style) -> Self:
         cells = copy(self)
         cells.style = style
@@ -102,10 +108,11 @@ class Cells:
         There is no clock enable: four ECP5 multipliers share their enable wires, and nextpnr
         writes a wrong bitstream where two of them differ.
         """
-        for clock in range(1, sum(registers[:2]) + 1):
+        half = len(registers) // 2
+        for clock in range(1, sum(registers[:half]) + 1):
             a = _own_copy(circuit, f"a_d{clock}", a)
             b = _own_copy(circuit, f"b_d{clock}", b)
-        return circuit.delay("product", circuit.net("product", a * b), sum(registers[2:]))
+        return circuit.delay("product", circuit.net("product", a * b), sum(registers[half:]))
 
     def carry_chain(
         self, circuit: "Circuit", a: Value, b: Value, minus: Value, carry: Value

@@ -13,6 +13,8 @@ class Style:
     small_product: int = 0
     #: and what is left of an operand that is up to so many bits too wide for a DSP block.
     spare_bits: int = 7
+    #: Whether a multiplier is a step of a chain, which has registers before and after it.
+    is_chained: bool = False
     #: Scales the size up to which a memory is made of logic.
     logic_memory: float = 1
     #: Whether a FIR filter may be all shifts and adds,
