@@ -41,6 +41,28 @@ class ComputedWave:
 Wave = np.ndarray | ComputedWave
 
 
+@dataclass(frozen=True, eq=False)
+class Mirror:
+    """Stored waves that are each even or odd about one point, as those of a linear phase are."""
+
+    #: Places n and `ends` − n have the same size.
+    ends: int
+    #: By place up to the middle, and by wave.
+    half: np.ndarray
+    is_odd: np.ndarray
+
+    @classmethod
+    def of(cls, table: np.ndarray) -> "Mirror | None":
+        """Of a table by place and wave."""
+        for first in (0, 1):
+            mirrored = table[first:][::-1]
+            is_even = (table[first:] == mirrored).all(axis=0)
+            if np.all(is_even | (table[first:] == -mirrored).all(axis=0)):
+                ends = len(table) - 1 + first
+                return cls(ends, table[: ends // 2 + 1], ~is_even)
+        return None
+
+
 @dataclass(frozen=True)
 class Side:
     """How the waves on one side of the accumulators are made."""

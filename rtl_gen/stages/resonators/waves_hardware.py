@@ -5,14 +5,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...blocks.cosine import cosine
-from ...pipeline.adders import Sum, accumulate
+from ...pipeline.adders import Sum, accumulate, negate_if
 from ...pipeline.burst import SpacedBurst
+from ...pipeline.cells import Storage
 from ...pipeline.counters import counter, ramp
 from ...pipeline.memory import lookup
-from ...pipeline.multiplier import multiply, scale, shift_add
+from ...pipeline.multiplier import is_trivial, multiply, scale, shift_add
 from ...pipeline.timeline import Timeline
-from ...pipeline.wire import Wire
-from .waves import ComputedWave, Side, Wave
+from ...pipeline.wire import Wire, joined, select, shape_of, stage
+from .waves import ComputedWave, Mirror, Side, Wave
+
+
+def _blocks(table: np.ndarray, x: Wire) -> int:
+    """The block RAMs that it would take in x's circuit."""
+    width = shape_of(int(table.min()), int(table.max())).width
+    storage = Storage(table.size, width, contents=tuple(table.flat))
+    return x.circuit.cells.memory_cost(storage)[0]
 
 
 class Waves:
@@ -25,6 +33,9 @@ class Waves:
         if computed := [wave for wave in waves if isinstance(wave, ComputedWave)]:
             return multiply(x, self._computed(tuple(computed), x))
         table = np.array(waves).T
+        mirror = Mirror.of(table) if self._side.slots > 1 and not is_trivial(table) else None
+        if mirror and _blocks(mirror.half, x) < _blocks(table, x):
+            return multiply(x, self._from_half(mirror, x))
         time = self._shortly_before(x, 6)
         index = x.circuit.once((self, x.line, time), lambda: self._index(x.line, time))
         return scale(x, table.ravel(), index, "wave")
@@ -40,6 +51,31 @@ class Waves:
         most = side.period * side.slots - 1
         first = shift_add(place, side.slots).total(name="first_wave").within(0, most)
         return (Sum.of(burst.spread(first.on(burst.parent))) + burst.slot).total(most, "wave_index")
+
+    def _from_half(self, mirror: Mirror, x: Wire) -> Wire:
+        """The table is read forwards and then backwards, when its odd waves are negated."""
+        time = self._shortly_before(x, 12)
+        index, is_back, slot = x.circuit.once(
+            (self, x.line, time, mirror.ends), lambda: self._folded_index(mirror.ends, x.line, time)
+        )
+        wave = lookup(mirror.half.ravel(), index, x.time - 2, "wave")
+        signs = np.outer(mirror.is_odd, [0, 1]).ravel()
+        is_negated = lookup(signs, joined(slot, is_back, 1), wave.time, "wave_sign")
+        return negate_if(is_negated, wave)
+
+    def _folded_index(self, ends: int, line: Timeline, time: int) -> tuple[Wire, Wire, Wire]:
+        """As `_index`, in half of a period; whether that is the second half; and the slot."""
+        side, burst = self._side, self.burst
+        place = counter(burst.parent.frames, side.period, time)
+        luts = line.circuit.prices.comparator(place.width)
+        is_back = stage("is_back", lambda n: n > ends // 2, place, lo=0, hi=1, luts=luts)
+        mirrored = (-Sum.of(place) + ends).total(name="mirrored")
+        place = select(is_back, [place, mirrored]).within(0, ends // 2)
+        first = shift_add(place, side.slots).total(name="first_wave")
+        first = burst.spread(first.on(burst.parent))
+        slot = counter(burst.line, side.slots, first.time)
+        index = (Sum.of(first) + slot).total((ends // 2 + 1) * side.slots - 1, "wave_index")
+        return index.on(line), burst.spread(is_back.on(burst.parent)).on(line), slot.on(line)
 
     def over_slots(self, x: Wire) -> Wire:
         """The sum of each sample's slots."""

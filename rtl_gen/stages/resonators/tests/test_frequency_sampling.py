@@ -21,6 +21,7 @@ from scipy import signal
 import rtl_gen
 from rtl_gen.base.tools import YOSYS
 from rtl_gen.emit.stimulus import Mode, Segment, vectors
+from rtl_gen.emit.verilog import sources
 from rtl_gen.planner import choice
 from rtl_gen.simulate import verilator
 from rtl_gen.simulate.engine import Subject
@@ -80,6 +81,29 @@ def test_hardware_equals_model_equals_the_definition(form, variant):
     assert rms_error(spec, y, mix_then_filter(spec, defined_taps(spec.frequency_sampling), x)) <= 1
     assert np.array_equal(np.concatenate([model.process(x[a:b]) for a, b in CUTS]), y)
     simulate(plan, target="ice40" if variant == "spare_clocks" else "generic")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "table, keys",
+    [
+        ({"length": 201}, {}),
+        ({"length": 200, "type": 2, "first": 3}, {"channels": 2, "clock": 12000}),
+        ({"length": 202, "first": 3}, {"interpolation": 2, "clock": 12000}),
+    ],
+)
+def test_time_multiplexed_tables_of_a_linear_phase_hold_half_of_a_period(table, keys):
+    spec = job("fsf-rotating", {"gains": [1, 1, 0.4]} | table, **{"clock": 6000} | keys)
+    plan = spec.plan()
+    simulate(plan, [Segment(noise(spec, 450))], target="ice40")
+    text = "".join(sources(plan._design, plan.create(target="ice40"), "ice40").values())
+    assert "is_back" in text
+
+
+def test_spare_clocks_take_no_more_block_rams_than_the_full_rate():
+    table = {"length": 2047, "gains": [1, 1, 1, 1, 0.59, 0.11]}
+    full, slow = (job("fsf-rotating", table, clock=c).plan().create().cost for c in (1000, 8000))
+    assert slow.block_rams <= full.block_rams
 
 
 CUTS = [(0, 1), (1, 1), (1, 6), (6, 1001), (1001, 6000)]
