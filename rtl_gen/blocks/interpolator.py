@@ -51,7 +51,10 @@ class _Job:
         return self.kernel.reshape(len(self.kernel) * self.factor, -1, *self.kernel.shape[3:])
 
 
-_Arrangement = Callable[[_Job], list[Wire]]
+@dataclass(frozen=True)
+class _Arrangement:
+    build: Callable[[_Job], list[Wire]]
+    shares_multiplier: bool = False
 
 
 def interpolator(
@@ -62,6 +65,8 @@ def interpolator(
     chosen_set: Wire | None = None,
     finish: Callable[[Wire], Wire] = lambda total: total,
     lane_sets: np.ndarray | None = None,
+    time_slice: int = 0,
+    has_free_multiplier: bool = False,
 ) -> list[Wire]:
     """finish(y[o]), where y[o][mL + p] = Σ kernel[set, o, part, p + kL] · x[part][m − k].
 
@@ -70,6 +75,8 @@ def interpolator(
 
     x may have several lanes, one after another; and so has y, where its outputs need them. Each
     lane then takes the set lane_sets[chosen_set, lane].
+
+    Within its `time_slice`, an output may use a multiplier and block RAMs that other stages share.
     """
     rows = branches(kernel, factors)
     line = x[0].line.frames
@@ -85,18 +92,24 @@ def interpolator(
 
     def trial(arrangement: _Arrangement, wires: list[Wire]) -> None:
         outputs = partial(repeated, wires[0].line, fewest)
-        arrangement(replace(job, x=wires[1:], chosen_set=wires[0], outputs_from=outputs))
+        arrangement.build(replace(job, x=wires[1:], chosen_set=wires[0], outputs_from=outputs))
 
-    choices = list(_arrangements(job, clocks, is_fixed=len(factors) == 1))
+    choices = list(_arrangements(job, clocks, time_slice, is_fixed=len(factors) == 1))
     if fewest == 1 < job.factor:  # With a factor of 1 in the list, a trial would repeat nothing.
         del choices[1:]
-    return smallest(choices, trial, [job.chosen_set, *x])(job)
+    wires = [job.chosen_set, *x]
+    best = smallest(
+        choices, trial, wires, lambda way: has_free_multiplier and way.shares_multiplier
+    )
+    return best.build(job)
 
 
-def _arrangements(job: _Job, clocks: int, is_fixed: bool) -> Iterator[_Arrangement]:
+def _arrangements(
+    job: _Job, clocks: int, time_slice: int, is_fixed: bool
+) -> Iterator[_Arrangement]:
     """`clocks` lie between two outputs."""
-    for form in forms(job.sets_by_beat, job.x, clocks):
-        yield partial(_multiplexed, form)
+    for form in forms(job.sets_by_beat, job.x, clocks, time_slice=time_slice):
+        yield _Arrangement(partial(_multiplexed, form), form.shares_multiplier)
     if not is_fixed or job.factor > _MOST_AT_ONCE:
         return
     kernel, pairs = _folded(job.kernel, job.up_factor)
@@ -105,7 +118,7 @@ def _arrangements(job: _Job, clocks: int, is_fixed: bool) -> Iterator[_Arrangeme
     for form in forms(rows, job.x, clocks, lanes=job.lanes, may_be_adders=True, beats=beats):
         # With one branch, any other form has been offered already.
         if job.up_factor > 1 or form.is_multiplierless:
-            yield partial(_at_once, form, pairs)
+            yield _Arrangement(partial(_at_once, form, pairs))
 
 
 def _ready(job: _Job, wires: Sequence[Wire]) -> int:

@@ -37,8 +37,8 @@ class Access:
     last: int
 
     def may_meet(self, other: "Access") -> bool:
-        """Between two FIFOs, a later stage's samples are some of an earlier one's. So two accesses
-        never meet if one follows the other, and ends before the earlier can come round again."""
+        """Between two FIFOs, a slower stage's samples are some of a faster one's. So two accesses
+        never meet if one follows the other, and ends before the faster can come round again."""
         earlier, later = sorted((self, other), key=lambda access: access.first)
         spacing = min(self.line.spacing, other.line.spacing)
         return later.first <= earlier.last or later.last - earlier.first >= spacing

@@ -20,6 +20,10 @@ _MOST_SLOTS, _MOST_BURSTS = 32, 4
 _FIRST_LEVEL = 2
 # About the clocks from a serial filter's last product until the next filter's first.
 _BETWEEN_BURSTS = 16
+# Of those, the clocks from its input until its first product.
+_BEFORE_BURST = 6
+# The key of the multipliers that bursts share.
+_BURSTS = "dsp", None
 # Of the time that is left. With that much, a short filter needs no second RAM to fold with.
 _LEAST_SLICE = 1 / 4
 
@@ -80,13 +84,8 @@ class _Unit:
 
 
 class _BurstUnit(_Unit):
-    """Each slot is a whole burst. The bursts follow one another, and each one's samples are some of
-    the first's, so that one's spacing is the time that all have to share."""
-
-    def __init__(self, line: Timeline, inputs: list[Signal], output: Value) -> None:
-        super().__init__(line, inputs, output)
-        assert line.burst
-        self._spacing = line.burst[0].spacing
+    """Each slot is a whole burst, and the bursts follow one another. Each one's samples are some of
+    the fastest one's, so that one's spacing is the time that all have to share."""
 
     @property
     def latency(self) -> int:
@@ -94,8 +93,9 @@ class _BurstUnit(_Unit):
 
     def free_time(self, ready: int, line: Timeline) -> int | None:
         last = max(self.slots)
-        assert line.burst
-        fits = _end(line, ready) - min(self.slots) <= self._spacing <= line.burst[0].spacing
+        lines = [line, *(wires[0].line for wires in self.slots.values())]
+        spacing = min(each.burst[0].spacing for each in lines if each.burst)
+        fits = _end(line, ready) - min(self.slots) <= spacing
         is_free = ready >= _end(self.slots[last][0].line, last)
         return ready if fits and is_free and len(self.slots) < _MOST_BURSTS else None
 
@@ -122,7 +122,7 @@ class Pool:
 
     Single operations share a unit with others on their own timeline. Serial filters share theirs
     burst by burst, across stages, as long as no FIFO comes between: all have to be done before the
-    first of them has its next output. Their ROMs and buffers are `regions` of shared block RAMs.
+    fastest of them has its next output. Their ROMs and buffers are `regions` of shared block RAMs.
     """
 
     def __init__(self) -> None:
@@ -140,11 +140,12 @@ class Pool:
         self._is_shared = len(products) > 1
         self._deadline = 0
         self.regions: list[Region] = []
+        #: Whether a filter is to come that could share with the one that is being built.
+        self.expects_more = bool(products)
 
-    @property
-    def expects_more(self) -> bool:
-        """Whether any filter is to come after the one that has last had its `time_slice`."""
-        return bool(self._to_come)
+    def after_fifo(self) -> None:
+        """For one within a list of stages."""
+        self.restart(self._to_come)
 
     def units(self, kind: Hashable, line: Timeline) -> list[_Unit]:
         return self._units.setdefault((kind, None if line.burst else line), [])
@@ -152,12 +153,27 @@ class Pool:
     def time_slice(self, now: int, outputs: Timeline) -> int:
         """The clocks that the next of those filters may take, or 0 if it has none to share with."""
         own, *later = self._to_come
-        self._to_come = later
+        self._to_come, self.expects_more = later, bool(later)
         if self._deadline <= now:
             self._deadline = now + outputs.spacing
         left = self._deadline - now - _BETWEEN_BURSTS * len(later)
         part = max(own / (own + sum(later)), _LEAST_SLICE)
         return max(min(int(left * part), outputs.spacing), 1) if self._is_shared else 0
+
+    def interpolator_slice(
+        self, now: int, spacing: int, next_factor: int, parts: int
+    ) -> tuple[int, bool]:
+        """As `time_slice`, for outputs so far apart; and whether a multiplier is free for that
+        long. The next stage has so many outputs for each, or 0 if a FIFO comes first."""
+        own, *later = self._to_come
+        self._to_come = later
+        begun = (now + _BEFORE_BURST - min(unit.slots) for unit in self._units.get(_BURSTS, []))
+        taken = next((each for each in begun if each + own * parts <= spacing), None)
+        both = (taken or 0) + sum([own, *later[:1]]) * parts + _BETWEEN_BURSTS
+        self.expects_more = bool(later and next_factor) and both <= spacing // next_factor
+        if taken is None:
+            return spacing * self.expects_more, False
+        return spacing - taken, True
 
 
 def _units(kind: Hashable, line: Timeline) -> list[_Unit]:

@@ -17,6 +17,7 @@ from ..pipeline.cells import pick
 from ..pipeline.diagram import box
 from ..pipeline.groups import Group, given, regrouped, wires_of
 from ..pipeline.lanes import flat, in_lanes
+from ..pipeline.sharing import Pool
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import shape_of
 from .input_register import InputRegister
@@ -64,6 +65,11 @@ class Interpolation:
         is_long = math.prod(least) > _LONGEST_RUN * sink.frames_per_beat
         return found if is_long and not self._input_register.is_throttled else None
 
+    @property
+    def next_factor(self) -> int:
+        """Of the stage that is to come, or 0 if there is none before the next FIFO."""
+        return self._left[0][0] if len(self._left) not in (0, self._buffer_at) else 0
+
     def stage(
         self, groups: Sequence[Group], name: str
     ) -> tuple[list[Group], Callable[[int], Timeline]]:
@@ -76,6 +82,7 @@ class Interpolation:
         groups = _split(groups, min(factors))
         if not is_buffered:
             return groups, _free_running(groups[0], factors[0], name)
+        Pool.of(self._input_register.circuit).after_fifo()
         equation = _EQUATION.format(factors=" or ".join(map(str, factors)))
         with box("elastic_buffer", equation, wires_of(groups), "a FIFO between rates") as results:
             groups, outputs = self._buffered(groups, factors, name)

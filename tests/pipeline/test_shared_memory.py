@@ -1,14 +1,19 @@
 """Slow filters keep their samples, and their coefficients, in shared block RAMs."""
 
+import math
+
 import numpy as np
 import pytest
 from helpers import noise, simulate
+from stage_bench import plan_of, ports
 from verilog_tools import slang_errors
 
 import rtl_gen
+from rtl_gen.design.filter import Filter
 from rtl_gen.emit.stimulus import Mode, Segment
 from rtl_gen.emit.verilog import sources
 from rtl_gen.pipeline.cells import TARGETS
+from rtl_gen.stages.fir import Fir
 
 
 def chain(lengths, clock, decimations=(1, 1, 1), bits=12, is_complex=False):
@@ -67,3 +72,25 @@ def test_wide_complex_samples_share_a_buffer_across_a_decimation(target):
     plan = chain([20, 18], clock=130, decimations=(2, 1), bits=20, is_complex=True)
     assert blocks(plan, target)[1] == 1
     check(plan, target)
+
+
+def interpolators(lengths, factors, clocks):
+    """With so many clocks for each output."""
+    spec = ports(interpolation=math.prod(factors), clock=1200 * math.prod(factors) * clocks)
+    taps = (np.random.default_rng(length).normal(0, 0.1, length) for length in lengths)
+    filters = (
+        Filter(taps=(h,), factors=(factor,), interpolates=True) for h, factor in zip(taps, factors)
+    )
+    return plan_of(spec, *map(Fir, filters))
+
+
+@pytest.mark.parametrize(
+    "factors, clocks, multipliers",
+    [((2, 3), 64, 1), ((2, 3), 30, 2), pytest.param((5, 7), 64, 2, marks=pytest.mark.slow)],
+)
+def test_interpolators_share_if_both_fit_between_two_outputs_and_no_fifo_parts_them(
+    factors, clocks, multipliers
+):
+    plan = interpolators([20 * factors[0], 12 * factors[1]], factors, clocks)
+    assert blocks(plan, "ice40")[0] == multipliers
+    check(plan, "ice40", samples=24 if factors == (2, 3) else 6)

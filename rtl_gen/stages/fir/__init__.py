@@ -156,7 +156,10 @@ class Fir(Stage[FirSizes]):
         return [sizes.factors] if sizes.interpolates else []
 
     def serial_products(self, sizes: FirSizes) -> int:
-        return 0 if sizes.interpolates else max(int(sizes.taps.shape.is_used.sum()), 1)
+        shape = sizes.taps.shape
+        if sizes.interpolates:
+            return -(-shape.length // min(sizes.factors))
+        return max(int(shape.is_used.sum()), 1)
 
 
 def _exported(taps: Taps, place: Place) -> Coefficients:

@@ -101,6 +101,7 @@ def _interpolating(sizes: FirSizes, flow: Flow) -> Flow:
         sets_by_lane, periods = by_lane(sizes.periods, len(flow.groups[0].lanes))
         selection = flow.control(sizes.selector) if len(periods) > 1 else None
         chosen_set = cycle_index(flow.frames, periods, selection)
+        time_slice, is_free = _interpolator_slice(sizes, flow)
 
         def filtered(x: Lanes) -> Lanes:
             y = interpolator(
@@ -111,10 +112,21 @@ def _interpolating(sizes: FirSizes, flow: Flow) -> Flow:
                 chosen_set,
                 _finish(sizes),
                 sets_by_lane,
+                time_slice,
+                is_free,
             )
             return in_lanes(y, kernel.shape[1])
 
         return flow.each_group(filtered).given(results, result)
+
+
+def _interpolator_slice(sizes: FirSizes, flow: Flow) -> tuple[int, bool]:
+    assert flow.interpolation
+    # With channels there is no sharing, as if there were no clocks to spare.
+    spacing = flow.frames.spacing // min(sizes.factors) * (flow.input_register.sink.channels == 1)
+    return Pool.of(flow.frames.circuit).interpolator_slice(
+        latest(flow.wires), spacing, flow.interpolation.next_factor, len(flow.wires)
+    )
 
 
 def _finish(sizes: FirSizes) -> Callable[[Wire], Wire]:
