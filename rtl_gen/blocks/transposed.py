@@ -16,6 +16,7 @@ from amaranth import Cat, Value, unsigned
 from ..numeric.integers import signed_digits
 from ..numeric.multiples import least_depth, multiples_for, odd_part
 from ..pipeline.adders import Sum, Term
+from ..pipeline.circuit import Circuit
 from ..pipeline.fanout import Fanout
 from ..pipeline.multiplier import scale
 from ..pipeline.timeline import Timeline
@@ -210,7 +211,7 @@ def _operands(
 
 
 class _MultiplierBlock:
-    """All that one operand is multiplied by. A constant that takes one adder needs no DSP block."""
+    """All that one operand is multiplied by."""
 
     def __init__(
         self,
@@ -223,14 +224,11 @@ class _MultiplierBlock:
         self._start = x.time + Fanout.lead(x.line, len(wanted))
         self._operands = {1: Fanout(x)}
         self._products: dict[tuple[int, ...], Wire] = {}
-        most = x.circuit.cells.style.most_multipliers
-        # Where DSP blocks are few, the constants with the most digits get them.
-        for each in sorted(wanted, key=lambda each: -len(signed_digits(each[0]))):
-            is_left = most is None or x.circuit.cost.multipliers < most
-            if len(each) > 1 or is_left and not multiplierless and least_depth(each[0]) > 1:
-                index = chosen_set if chosen_set and len(each) > 1 else Wire.constant(x.line, 0)
-                product = scale(self._operands[1].at(self._start), np.array(each), index)
-                self._products[each] = product.total(name="product")
+        # In the chain's order, so that neighbours share a copy of the operand.
+        for each in _for_multipliers(wanted, x.circuit, multiplierless):
+            index = chosen_set if chosen_set and len(each) > 1 else Wire.constant(x.line, 0)
+            product = scale(self._operands[1].at(self._start), np.array(each), index)
+            self._products[each] = product.total(name="product")
         self._adders = multiples_for(frozenset(n[0] for n in wanted if n not in self._products))
 
     def soonest(self, coefficients: tuple[int, ...]) -> int:
@@ -263,6 +261,20 @@ class _MultiplierBlock:
         terms = (Term(self._operand(odd).at(time), sign, shift) for sign, odd, shift in parts)
         bound = number * max(self._x.hi, -self._x.lo)
         return Sum(self._x.line, terms).total(bound, f"times_{number}")
+
+
+def _for_multipliers(
+    wanted: Sequence[tuple[int, ...]], circuit: Circuit, multiplierless: bool
+) -> list[tuple[int, ...]]:
+    """All that change with the set, and the constants that would take more than one adder. Where
+    DSP blocks are few, the constants with the most digits get them."""
+    most = circuit.cells.style.most_multipliers
+    left = (
+        0 if multiplierless else None if most is None else max(most - circuit.cost.multipliers, 0)
+    )
+    hard = [each for each in wanted if len(each) == 1 and least_depth(each[0]) > 1]
+    hardest = sorted(hard, key=lambda each: -len(signed_digits(each[0])))[:left]
+    return [each for each in wanted if len(each) > 1 or each in hardest]
 
 
 class _PartialSums:
