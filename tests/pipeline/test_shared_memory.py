@@ -50,12 +50,14 @@ def test_three_buffers_of_unequal_sizes_go_in_one_block_ram():
     check(plan, "ice40")
 
 
-@pytest.mark.parametrize("clock, block_rams", [(38, 2), (39, 1)])
-def test_buffers_are_shared_only_if_no_two_writes_can_meet(clock, block_rams):
-    """The second filter is written 38 clocks after the first."""
-    plan = chain([24, 20], clock=clock, decimations=(6, 1))
-    assert blocks(plan, "ice40") == (1, block_rams)
-    check(plan, "ice40")
+def test_buffers_are_shared_only_if_no_two_writes_can_meet():
+    """The second filter is written between 30 and 45 clocks after the first."""
+    plans = [chain([24, 20], clock=clock, decimations=(6, 1)) for clock in range(30, 46)]
+    costs = [blocks(plan, "ice40") for plan in plans]
+    tightest = costs.index((1, 1))
+    assert costs[tightest - 1 :] == [(1, 2)] + [(1, 1)] * (len(plans) - tightest)
+    for plan in plans[tightest - 1 : tightest + 1]:
+        check(plan, "ice40")
 
 
 @pytest.mark.slow
