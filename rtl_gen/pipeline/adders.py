@@ -117,7 +117,8 @@ def _add(a: Term, b: Term, bound: int | None, name: str) -> Term:
     chain = max(0, shape_of(lo, hi).width - below)
     if chain > x.circuit.cells.longest_carry:
         return Term(_add_in_steps(x << x_up, y << y_up, subtract, below, lo, hi), a.sign, shift)
-    luts = x.circuit.prices.adder(chain)
+    prices = x.circuit.prices
+    luts = prices.adder(chain) + prices.inverters(len(y.value) * (subtract and not y.is_constant))
     return Term(stage(name, logic, x, y, lo=lo, hi=hi, luts=luts), a.sign, shift)
 
 

@@ -13,6 +13,7 @@ from ..base.effort import spend
 from .box import Box, Cell, Net, Register, Remark, Statement
 from .cells import Cells, Prices, Style
 from .sketch import sketched_signal
+from .values import is_wiring
 
 T = TypeVar("T")
 
@@ -180,7 +181,9 @@ class Circuit:
         unmerged: bool = False,
     ) -> None:
         """`clear` returns the register to its initial value, enabled or not."""
-        self.add(Register(register, Value.cast(value), enable, clear, unmerged))
+        self.add(Register(register, value := Value.cast(value), enable, clear, unmerged))
+        if self.prices.lone_register and is_wiring(value):
+            self.charge(self.prices.lone_register * min(len(register), len(value)))
         self.cost.registers += len(register)
 
     def register(

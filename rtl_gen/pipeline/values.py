@@ -4,7 +4,7 @@ version that `pyproject.toml` pins know where they are."""
 from amaranth import Signal, Value
 from amaranth.hdl._ast import Concat, Operator, Slice, SwitchValue
 
-__all__ = ["Concat", "Operator", "Slice", "SwitchValue", "operands", "source_name"]
+__all__ = ["Concat", "Operator", "Slice", "SwitchValue", "is_wiring", "operands", "source_name"]
 
 
 def operands(value: Value) -> tuple[Value, ...]:
@@ -24,3 +24,11 @@ def source_name(value: Value) -> str:
     if isinstance(value, Signal):
         return str(value.name)
     return next(filter(None, map(source_name, operands(value))), "")
+
+
+def is_wiring(value: Value) -> bool:
+    """Whether it only picks and joins the bits of signals, with no logic."""
+    is_logic = isinstance(value, SwitchValue) or (
+        isinstance(value, Operator) and value.operator not in ("s", "u")
+    )
+    return not is_logic and all(map(is_wiring, operands(value)))

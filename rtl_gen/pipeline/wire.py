@@ -13,7 +13,7 @@ from .timeline import Timeline
 from .values import source_name
 
 _FOREVER = 1 << 60
-_UNFORMED = Const(0)
+_UNFORMED = ~Const(0)
 
 
 def shape_of(lo: int, hi: int) -> Shape:
@@ -206,6 +206,7 @@ def stage(
     circuit.charge(luts)
     if (depth := 1 + max(wire.depth for wire in wires)) < circuit.cells.style.levels:
         return Wire(circuit.net(name, value, shape), line, time, lo, hi, hold, depth)
+    circuit.charge(circuit.prices.lone_register * max(shape.width - luts, 0))
     return Wire(line.clocked(name, value, shape, time), line, time + 1, lo, hi, hold)
 
 

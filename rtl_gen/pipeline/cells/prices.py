@@ -23,6 +23,8 @@ class Prices:
     multiplier: float = MULTIPLIER_AREA
     block_ram: float = RAM_AREA
     register: float = REGISTER_AREA
+    #: The logic that a register takes up if it has none before it.
+    lone_register: float = 0
     #: What a carry chain takes beyond a LUT for each bit. Its cells are pairs of LUTs: nextpnr adds
     #: one to enter the chain and one to leave it, and every other chain has half of one to spare.
     chain_ends = 4.5
@@ -34,6 +36,10 @@ class Prices:
     def adder(self, bits: int) -> float:
         """Yosys makes the narrowest of plain LUTs."""
         return bits + self.chain_ends if bits > 2 else bits
+
+    def inverters(self, bits: int) -> float:
+        """Before an adder, to subtract. The chain's own LUTs do that."""
+        return 0
 
     def counter(self, bits: int) -> float:
         """An adder of 1, whose lowest bit starts the chain."""
@@ -92,7 +98,13 @@ class Ice40Prices(Prices):
     #: A UP5K has 5280 logic cells, 8 multipliers and 30 block RAMs.
     multiplier = 5280 / 8
     block_ram = 5280 / 30
+    #: Its input can only come through the cell's LUT.
+    lone_register = 1
     chain_ends = 2
+
+    def inverters(self, bits: int) -> float:
+        """The carry logic takes its inputs from before the cell's LUT."""
+        return bits
 
     def lut_rom(self, depth: int, width: int) -> float:
         """Half as much again, for the LUTs that join the banks (fitted). The top bits of a table
@@ -105,8 +117,8 @@ class Ice40Prices(Prices):
         return 1.7 * depth * width
 
     def logic(self, luts: float, registers: int) -> float:
-        """Logic cells. Three of four LUTs share one with the register that they feed (fitted)."""
-        return max(luts, registers) + 0.25 * min(luts, registers)
+        """Logic cells. Any register that was not charged as a lone one is in its LUT's."""
+        return max(luts, registers)
 
 
 class GowinPrices(Prices):
