@@ -100,7 +100,7 @@ class Ice40Prices(Prices):
     block_ram = 5280 / 30
     #: Its input can only come through the cell's LUT.
     lone_register = 1
-    chain_ends = 2
+    chain_ends = 1
 
     def inverters(self, bits: int) -> float:
         """The carry logic takes its inputs from before the cell's LUT."""
@@ -117,8 +117,9 @@ class Ice40Prices(Prices):
         return 1.7 * depth * width
 
     def logic(self, luts: float, registers: int) -> float:
-        """Logic cells. Any register that was not charged as a lone one is in its LUT's."""
-        return max(luts, registers)
+        """Logic cells. Any register that was not charged as a lone one is in its LUT's. Synthesis
+        drops a few bits that nothing reads, or that copy a sign (fitted)."""
+        return 0.97 * max(luts, registers)
 
 
 class GowinPrices(Prices):

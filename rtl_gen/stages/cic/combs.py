@@ -29,9 +29,15 @@ def emptied(line: Timeline, time: int, changes: Timeline | None) -> Value:
 
 def comb(name: str, x: Wire, changes: Timeline | None, fresh: Wire | None = None) -> Wire:
     """With a subtractor of its own. A `fresh` sample has no past."""
-    line, x = x.line, ready(x, None)
+    line, circuit, x = x.line, x.circuit, ready(x, None)
     enable, clear = line.strobe(x.time), emptied(line, x.time, changes)
-    newest = line.circuit.register(f"{name}_previous", x.value, enable=enable, clear=clear)
+    if circuit.prices.inverters(1) and line.channels == 1:
+        # The subtractor's inverters cost nothing before a register.
+        flipped, shape = Mux(clear, -1, ~x.value), x.value.shape()
+        newest = ~circuit.register(f"{name}_previous_inverted", flipped, shape, enable | clear)
+        circuit.charge(circuit.prices.gates(1))
+    else:
+        newest = circuit.register(f"{name}_previous", x.value, enable=enable, clear=clear)
     previous = Wire(own_channel(line, newest, x.time, name), line, x.time, x.lo, x.hi)
     if fresh:
         previous = select(fresh, [previous, Wire.constant(line, 0)])
