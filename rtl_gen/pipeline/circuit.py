@@ -13,7 +13,7 @@ from ..base.effort import spend
 from .box import Box, Cell, Net, Register, Remark, Statement
 from .cells import Cells, Prices, Style
 from .sketch import sketched_signal
-from .values import is_wiring
+from .values import is_wiring, wiring_key
 
 T = TypeVar("T")
 
@@ -59,6 +59,7 @@ class Circuit:
         #: Each builds a timeline's valid bits, from the boxes in signal order.
         self.valid_chains: list[Callable[[list[Box]], None]] = []
         self._built: dict[Hashable, Any] = {}
+        self._nets: dict[int, Value] = {}
         #: What each box of the diagram has added to `cost`, with the cells inside it.
         self.costs = {self.flush: Cost()}
         self._payer, self._billed = self.flush, Cost()
@@ -170,7 +171,12 @@ class Circuit:
     def net(self, name: str, value: Value, shape: Shape | int | None = None) -> Signal:
         net = self.signal(name, value.shape() if shape is None else shape)
         self.assign(net, value)
+        self._nets[id(net)] = value
         return net
+
+    def source(self, value: Value) -> Hashable:
+        """The same for all names of one wire."""
+        return wiring_key(value, self._nets)
 
     def drive(
         self,

@@ -1,5 +1,8 @@
 """Rounding and saturation."""
 
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+
 from amaranth import Cat, Mux, Value, signed
 
 from .adders import Sum
@@ -17,22 +20,47 @@ def round_off(x: Wire, shift: int, mode: str = "even") -> Wire:
         tie = mode == "even" and x.lo % (2 << shift) == 1 << shift - 1
         return Wire.constant(x.line, (x.lo + (1 << shift - 1) >> shift) - tie)
     lo, hi = x.lo >> shift, x.hi + (1 << shift - 1) >> shift
-    if mode == "half_up":
-        return (Sum.of(x >> shift) + (x >> shift - 1).low(1)).total(max(-lo, hi), "rounded")
     prices, bits = x.circuit.prices, shape_of(lo, hi).width
-    tie_luts = prices.gates(1) + prices.reduction(shift)
+    tie_luts = prices.gates(1) + prices.reduction(shift) if mode == "even" else 0
     if bits > x.circuit.cells.longest_carry:
-        up = stage("round_up", _is_past_half_or_odd, x.low(shift + 1), lo=0, hi=1, luts=tie_luts)
+        up = (x >> shift - 1).low(1)
+        if mode == "even":
+            low = x.low(shift + 1)
+            up = stage("round_up", _is_past_half_or_odd, low, lo=0, hi=1, luts=tie_luts)
         return (Sum.of(x >> shift) + up).total(max(-lo, hi), "rounded")
 
-    def to_even(value: Value) -> Value:
-        """As half up, but for the lowest bit. So the carry chain need not wait to know of a tie."""
+    def nearest(value: Value) -> Value:
+        """A tie changes only the lowest bit, so the carry chain need not wait to know of one."""
         value = fitted(value, signed(max(x.width, shift + 2)))
         below, half, odd = value[: shift - 1], value[shift - 1], value[shift]
+        half_up = value.shift_right(shift) + half
+        if mode == "half_up":
+            return half_up
         lowest = Mux(half, ~odd & below.any() if len(below) else 0, odd)
-        return Cat(lowest, value.shift_right(shift + 1) + (odd & half)).as_signed()
+        return Cat(lowest, half_up[1:]).as_signed()
 
-    return stage("rounded", to_even, x, lo=lo, hi=hi, luts=prices.adder(bits - 1) + tie_luts)
+    return _shared("rounded", (shift, mode), nearest, x, lo, hi, prices.adder(bits) + tie_luts)
+
+
+def _shared(
+    name: str,
+    how: Hashable,
+    logic: Callable[[Value], Value],
+    x: Wire,
+    lo: int,
+    hi: int,
+    luts: float,
+) -> Wire:
+    """A stage. Samples that come on one wire in different clocks all go through the same one."""
+    circuit, line = x.circuit, x.line
+    source = circuit.source(x.value), x.lo, x.hi, x.depth
+    first, y = circuit.once(
+        (name, how, source, circuit.box, line, line.has_register(x.time)),
+        lambda: (x, stage(name, logic, x, lo=lo, hi=hi, luts=luts)),
+    )
+    if x is first or y.is_constant:
+        return y
+    return replace(y, time=y.time + x.time - first.time, hold=x.hold)
 
 
 def _is_past_half_or_odd(bits: Value) -> Value:
@@ -46,16 +74,19 @@ def saturate(x: Wire, bits: int) -> Wire:
     top = 1 << bits - 1
 
     def overflows(value: Value) -> Value:
-        upper = fitted(value, signed(x.width))[bits - 1 :]
+        upper = value[bits - 1 :]
         return upper.any() & ~upper.all()
 
-    def held(value: Value, over: Value | None = None) -> Value:
-        value = fitted(value, signed(x.width))
-        limit = Cat((~value[-1]).replicate(bits - 1), value[-1])
-        return Mux(overflows(value) if over is None else over, limit, value[:bits])
+    def flagged(value: Value) -> Value:
+        """With one bit for all those above, which differs from the sign's if it overflows."""
+        return Cat(value[: bits - 1], value[-1] ^ overflows(value), value[-1]).as_signed()
 
-    prices, inputs = x.circuit.prices, [x]
+    def held(value: Value) -> Value:
+        limit = Cat((~value[-1]).replicate(bits - 1), value[-1])
+        return Mux(overflows(value), limit, value[:bits])
+
+    prices, x = x.circuit.prices, replace(x, value=fitted(x.value, signed(x.width)))
     if x.width > bits + _SATURATED_AT_ONCE:
         luts = prices.gates(1) + prices.all_equal(x.width - bits)
-        inputs.append(stage("overflow", overflows, x, lo=0, hi=1, luts=luts))
-    return stage("saturated", held, *inputs, lo=-top, hi=top - 1, luts=prices.multiplexer(bits))
+        x = _shared("flagged", bits, flagged, x, -2 * top, 2 * top - 1, luts)
+    return _shared("saturated", bits, held, x, -top, top - 1, prices.multiplexer(bits))

@@ -86,7 +86,8 @@ def few_registers(circuit: Circuit, bits: int, due: int, spacing: int) -> int | 
     storage = Storage(1 << address_bits(due + 2), bits)
     ring = cells.fifo_area(storage) + _ring_luts(prices, address_bits(storage.depth))
     registers = count * bits
-    in_registers = prices.area(0, 0, prices.logic(count + 1, registers), registers)
+    luts = prices.gates(2 * count + 1) + registers * prices.lone_register
+    in_registers = prices.area(0, 0, luts, registers)
     return count if in_registers <= ring else None
 
 
@@ -94,14 +95,18 @@ def register_fifo(
     circuit: Circuit, data: Value, push: Value, o: stream.Interface, count: int
 ) -> tuple[Signal, int]:
     """As `fifo`, for words that are far apart. Each moves up a row of registers while the next is
-    empty, which takes no logic but a flag for each. One word may wait before `has_space` falls."""
+    empty, which takes no logic but a flag for each. One word may wait before `has_space` falls.
+
+    `data` is the first of the row: it stands from the clock after a push until the next word comes.
+    """
     circuit.remark(f"A row of {count} words. Each moves on when the next is empty.")
     full = [circuit.signal("fifo_full", 1) for _ in range(count - 1)]
     full.append(Signal(name=circuit.box.unique("fifo_valid")))
     arrives, leaves = [push, *full[:-1]], [*(~flag for flag in full[1:]), o.ready]
     for flag, comes, goes in zip(full, arrives, leaves):
-        data = circuit.register("fifo_word", data, enable=~flag)
         circuit.drive(flag, Mux(flag, ~goes, comes), clear=circuit.flushing)
+    for flag in full[1:]:
+        data = circuit.register("fifo_word", data, enable=~flag)
     circuit.assign(o.payload, data)
     circuit.assign(o.valid, full[-1])
     circuit.charge(circuit.prices.gates(2 * count + 1))

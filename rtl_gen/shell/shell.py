@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 
-from amaranth import Cat, Const, Value, signed
+from amaranth import Cat, Const, Shape, Value, signed
 from amaranth.lib import stream
 
 from ..base.ports import Control
@@ -15,8 +15,7 @@ from ..pipeline.circuit import Circuit
 from ..pipeline.diagram import box
 from ..pipeline.lanes import flat, line_of
 from ..pipeline.sharing import Pool
-from ..pipeline.timeline import Timeline
-from ..pipeline.wire import Wire, aligned, fitted, joined
+from ..pipeline.wire import Wire, fitted, joined, latest
 from ..spec import Spec
 from .core import Core
 from .fifo import SPACE_LATENCY, few_registers, fifo, head_stream, register_fifo
@@ -156,10 +155,8 @@ def _through_fifo(flow: Flow, spec: Spec, carried: Mapping[str, str], burst: int
     `burst` of so many words may wait without holding the input up."""
     input_register, circuit = flow.input_register, flow.input_register.circuit
     lanes = in_port_lanes(flow.groups, spec, input_register)
-    y = aligned(flat(lanes), line_of(lanes).origin)
-    line = y[0].line
-    time = y[0].time
-    sample = signed(spec.sink.bits)
+    y, line = flat(lanes), line_of(lanes)
+    time = max(latest(y), line.origin)
     with box("fifo", _FIFO, circuit):
         sources = [
             input_register.controls[key] if spec.has_lanes else flow.controls(key)[0]
@@ -168,36 +165,50 @@ def _through_fifo(flow: Flow, spec: Spec, carried: Mapping[str, str], burst: int
         repeats = flow.interpolation.control_repeats if flow.interpolation else 1
         beside = [beside_outputs(_one_word(sources), line, time, spec, repeats)] if sources else []
         time = max([time, *(wire.time for wire in beside)])
-        parts = [fitted(part.at(time).value, sample) for part in y]
-        word = Cat(*parts, *(wire.at(time).value for wire in beside))
+        shapes = [signed(spec.sink.bits)] * len(y) + [wire.value.shape() for wire in beside]
         head, fifo_latency = _output_fifo(
-            input_register, word, line, time, burst, spec.interpolates
+            input_register, list(zip([*y, *beside], shapes)), time, burst, spec.interpolates
         )
-    fields = _fields(head.payload, [*map(len, parts), *(len(wire.value) for wire in sources)])
+    widths = [spec.sink.bits] * len(y) + [len(wire.value) for wire in sources]
+    fields = _fields(head.payload, widths)
     samples = [each.as_signed() for each in fields[: len(y)]]
     controls = dict(zip(carried, fields[len(y) :]))
     return _Link(head, samples, controls, time + line.lag(0) + fifo_latency)
 
 
 def _output_fifo(
-    gate: InputRegister, word: Value, line: Timeline, time: int, burst: int, interpolates: bool
+    gate: InputRegister,
+    fields: Sequence[tuple[Wire, Shape]],
+    time: int,
+    burst: int,
+    interpolates: bool,
 ) -> tuple[stream.Interface, int]:
     """Its head, and its latency. It closes the `gate` while it has no space for what is due."""
-    circuit = gate.circuit
+    circuit, line = gate.circuit, fields[0][0].line
     clocks = time - gate.space_time
     # After a stall, an interpolator's sink has to be fed until the pipeline has refilled.
     refill = (clocks + 2 * SPACE_LATENCY) // line.spacing + 2 * line.channels - 1
     waiting = burst + (refill if interpolates else 0)
-    head = head_stream(circuit, "head", len(word))
-    due = in_flight(line, clocks)
-    push = line.strobe(time)
-    if not waiting and (count := few_registers(circuit, len(word), due, line.spacing)):
+    bits = sum(shape.width for _, shape in fields)
+    head = head_stream(circuit, "head", bits)
+    due, push = in_flight(line, clocks), line.strobe(time)
+    if not waiting and (count := few_registers(circuit, bits, due, line.spacing)):
+        word = Cat(fitted(_standing_after(wire, time), shape) for wire, shape in fields)
         has_space, latency = register_fifo(circuit, word, push, head, count)
     else:
+        word = Cat(fitted(wire.at(time).value, shape) for wire, shape in fields)
         has_space, latency = fifo(circuit, word, push, head, due, waiting)
     circuit.assign(gate.has_space, has_space)
-    circuit.box.detail = f"{len(word)} bits; {latency} clocks through it when empty"
+    circuit.box.detail = f"{bits} bits; {latency} clocks through it when empty"
     return head, latency
+
+
+def _standing_after(wire: Wire, time: int) -> Value:
+    """From the clock after `time` until the next sample. One that is early need not wait twice."""
+    if wire.is_constant:
+        return wire.value
+    soonest = max(wire.time, wire.line.origin, time - wire.line.spacing + 1)
+    return wire.captured(soonest).value
 
 
 def _fields(word: Value, widths: Sequence[int]) -> list[Value]:

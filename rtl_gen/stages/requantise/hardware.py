@@ -3,9 +3,7 @@
 from functools import partial
 
 from ...pipeline.diagram import box
-from ...pipeline.lanes import Lanes, flat, in_lanes, line_of
 from ...pipeline.rounding import round_off, saturate
-from ...pipeline.wire import aligned
 from ...shell.flow import Flow
 from .sizes import RequantiseSizes
 
@@ -20,8 +18,4 @@ def build(sizes: RequantiseSizes, flow: Flow) -> Flow:
     with box("rounding", equation, flow.wires, f"{sizes.mode}, saturating") as results:
         flow = flow.each_part(results, rounded)
         flow = flow.each_part(results, partial(saturate, bits=sizes.bits))
-        return flow.each_group(_at_one_time).given(results, "y")
-
-
-def _at_one_time(y: Lanes) -> Lanes:
-    return in_lanes(aligned(flat(y), line_of(y).origin), len(y[0]))
+        return flow.given(results, "y")

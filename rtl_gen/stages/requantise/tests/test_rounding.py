@@ -1,5 +1,7 @@
 """Every value at small widths, against APyTypes."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from apytypes import APyFixedArray, OverflowMode, QuantizationMode
@@ -35,3 +37,18 @@ def test_rounding_and_saturation(mode, width):
             for values in (x, x.astype(object)):
                 model, _ = integers.saturate(integers.round_off(values, shift, mode), bits)
                 assert np.array_equal(model, expected)
+
+
+def test_samples_that_come_on_one_wire_go_through_the_same_logic():
+    def output(wire):
+        return rounding.saturate(rounding.round_off(wire, 3), 4)
+
+    def second(wire):
+        """Another name for the wire, a clock later, when it has the next row."""
+        output(wire)
+        renamed = wire.circuit.net("renamed", wire.value)
+        return output(replace(wire, value=renamed, time=wire.time + 1))
+
+    x = np.arange(-100, 100)[:, None]
+    (alone, cost_of_one), (later, cost_of_both) = (drive(f, [12], x) for f in (output, second))
+    assert later[:-1] == alone[1:] and cost_of_both.luts == cost_of_one.luts
