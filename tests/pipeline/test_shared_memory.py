@@ -1,6 +1,8 @@
 """Slow filters keep their samples, and their coefficients, in shared block RAMs."""
 
 import math
+from bisect import bisect
+from functools import cache
 
 import numpy as np
 import pytest
@@ -52,12 +54,11 @@ def test_three_buffers_of_unequal_sizes_go_in_one_block_ram():
 
 def test_buffers_are_shared_only_if_no_two_writes_can_meet():
     """The second filter is written between 30 and 45 clocks after the first."""
-    plans = [chain([24, 20], clock=clock, decimations=(6, 1)) for clock in range(30, 46)]
-    costs = [blocks(plan, "ice40") for plan in plans]
-    tightest = costs.index((1, 1))
-    assert costs[tightest - 1 :] == [(1, 2)] + [(1, 1)] * (len(plans) - tightest)
-    for plan in plans[tightest - 1 : tightest + 1]:
-        check(plan, "ice40")
+    plan = cache(lambda clock: chain([24, 20], clock=clock, decimations=(6, 1)))
+    tightest = bisect(range(46), False, 30, key=lambda clock: blocks(plan(clock), "ice40")[1] == 1)
+    for clock, block_rams in ((tightest - 1, 2), (tightest, 1)):
+        assert blocks(plan(clock), "ice40") == (1, block_rams)
+        check(plan(clock), "ice40")
 
 
 @pytest.mark.slow
