@@ -224,11 +224,13 @@ class _MultiplierBlock:
         self._start = x.time + Fanout.lead(x.line, len(wanted))
         self._operands = {1: Fanout(x)}
         self._products: dict[tuple[int, ...], Wire] = {}
+        travel = x.circuit.cells.has_distant_multipliers and Fanout.is_needed(x.line)
         # In the chain's order, so that neighbours share a copy of the operand.
         for each in _for_multipliers(wanted, x.circuit, multiplierless):
             index = chosen_set if chosen_set and len(each) > 1 else Wire.constant(x.line, 0)
-            product = scale(self._operands[1].at(self._start), np.array(each), index)
-            self._products[each] = product.total(name="product")
+            operand = self._operands[1].at(self._start)
+            product = scale(operand, np.array(each), index).total(name="product")
+            self._products[each] = product.at(product.time + travel)
         self._adders = multiples_for(frozenset(n[0] for n in wanted if n not in self._products))
 
     def soonest(self, coefficients: tuple[int, ...]) -> int:

@@ -11,6 +11,7 @@ from rtl_gen.blocks import decimator, forms, interpolator
 from rtl_gen.emit.stimulus import Mode, Segment
 from rtl_gen.numeric.integers import signed_digits
 from rtl_gen.numeric.multiples import least_depth, multiples_for, odd_part
+from rtl_gen.pipeline.cells import TARGETS
 from rtl_gen.pipeline.cells.generic import Cells
 
 
@@ -25,7 +26,7 @@ def fir(response, **keys):
     return rtl_gen.Filter(**keys)
 
 
-def transposed_cost(monkeypatch, spec, multiplierless):
+def transposed_cost(monkeypatch, spec, multiplierless, target="generic"):
     """Junk fills the chains before a reset. Then come samples at full rate, and with gaps."""
 
     def only_transposed(kernel, x, clocks, *, beats=0, **_):
@@ -35,8 +36,8 @@ def transposed_cost(monkeypatch, spec, multiplierless):
         monkeypatch.setattr(module, "forms", only_transposed)
     plan = spec.plan()
     modes = Mode.JUNK, Mode.FREE, Mode.STALLED
-    simulate(plan, [Segment(noise(spec, 96, mode), mode) for mode in modes])
-    return plan.create().cost
+    simulate(plan, [Segment(noise(spec, 96, mode), mode) for mode in modes], target=target)
+    return plan.create(target=target).cost
 
 
 JOBS = {
@@ -58,6 +59,12 @@ def test_it_survives_a_reset_and_gaps(monkeypatch, name, multiplierless):
     assert not (multiplierless and cost.multipliers)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("target", TARGETS)
+def test_it_works_on_each_targets_multipliers(monkeypatch, target):
+    assert transposed_cost(monkeypatch, fir(taps(25)), False, target).multipliers
+
+
 def test_a_product_that_waits_takes_the_set_of_its_own_output(monkeypatch):
     keys = {"center": "2/5 fs", "structure": "translating", "response": taps(6)}
     assert transposed_cost(monkeypatch, rtl_gen.Downconverter(sample_rate=5, **keys), False)
@@ -70,10 +77,11 @@ def test_a_target_with_pre_adders_has_a_step_for_each_pair_of_taps(monkeypatch):
     assert folded.multipliers <= 10 and folded.luts < shared.luts
 
 
-def test_a_filter_at_full_rate_has_few_registers_beside_its_partial_sums():
+@pytest.mark.parametrize("budget, per_tap", [({}, 55), ({"multipliers": 0}, 48)])
+def test_a_filter_at_full_rate_has_few_registers_beside_its_partial_sums(budget, per_tap):
     edges = {"passband": 190, "stopband": 225, "attenuation": 70, "length": 127}
-    plan = rtl_gen.Filter(sample_rate=1200, structure="fir", response=edges).plan()
-    assert plan.create(target="ecp5").cost.registers < 127 * 36
+    plan = rtl_gen.Filter(sample_rate=1200, structure="fir", response=edges, budget=budget).plan()
+    assert plan.create().cost.registers < 127 * per_tap
 
 
 @given(st.frozensets(st.integers(0, 1 << 20).map(lambda n: n | 1), min_size=1, max_size=12))

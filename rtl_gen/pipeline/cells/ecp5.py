@@ -43,6 +43,7 @@ def _initial_values(words: list[int], width: int) -> dict[str, str]:
 class Ecp5Cells(Cells):
     #: Registers on the inputs, in the middle and on the output.
     multiplier_latency = 3
+    has_distant_multipliers = True
     inverts_in_chain = True
     lut_ram_style = "distributed"
     models = "ecp5.v"

@@ -62,6 +62,8 @@ class Cells:
     multiplier_bits = 18
     #: Whether a DSP block can add two samples before it multiplies, at no cost.
     has_pre_adder = False
+    #: Whether a chain's adders can lie too far from the DSP blocks to reach within a fast clock.
+    has_distant_multipliers = False
     #: The shapes of one block RAM, as width: depth.
     block_shapes = {36: 512, 18: 1024, 9: 2048, 4: 4096, 2: 8192, 1: 16384}
     #: The widest addition that takes one clock.
