@@ -1,15 +1,22 @@
 """The CIC on its own, against sums in Python's unbounded integers."""
 
+from functools import partial
+
 import numpy as np
 import pytest
+from helpers import simulate
 from pipeline_bench import drive
+from stage_bench import plan_of, ports
 
+from rtl_gen.emit.stimulus import self_test
 from rtl_gen.pipeline.wire import joined
 from rtl_gen.stages.chunk import Chunk
+from rtl_gen.stages.cic import Cic, hardware
 from rtl_gen.stages.cic.combs import InTurn
 from rtl_gen.stages.cic.hardware import differences, integrators, sums
 from rtl_gen.stages.cic.model import DecimatorModel
 from rtl_gen.stages.cic.sizes import CicDecimator, CicInterpolator, Onward, pruned
+from rtl_gen.stages.gain import Gain
 
 
 def modelled(sizes, x, cuts=()):
@@ -95,3 +102,26 @@ def test_before_a_lowpass_the_combs_hide_a_coarser_step():
     measured = np.std(np.convolve(error, taps, "valid")) / 2.0**sizes.fraction_bits
     assert sizes.lows[-1] > pruned_to(14, order, factor, bound)[0].lows[-1] + 2
     assert measured <= 1.1 * predicted <= 1.1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("key", ["decimation", "interpolation"])
+@pytest.mark.parametrize(
+    "turns, in_ram, target",
+    [(1, False, "ecp5"), (1, True, "ice40"), (2, True, "ecp5"), (2, False, "ice40")],
+)
+def test_combs_in_turn_are_emptied_by_a_reset_and_by_a_change_of_rate(
+    key, turns, in_ram, target, monkeypatch
+):
+    """At the fastest rate, they have not a clock to spare."""
+
+    def form(x, side_by_side, in_turn):
+        return partial(in_turn.build, turns=turns, in_ram=in_ram)
+
+    monkeypatch.setattr(hardware, "smallest", form)
+    is_up, factors = key == "interpolation", (5 * turns, 16, 11)
+    spec = ports(input={"bits": 8, "complex": True}, **{key: list(factors)})
+    plan = plan_of(spec, Cic(3 + is_up, factors, is_up), Gain())
+    segments = self_test(plan._design)
+    assert len({str(segment.controls) for segment in segments}) > 1
+    simulate(plan, segments, target=target)
