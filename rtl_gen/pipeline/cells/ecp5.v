@@ -52,8 +52,8 @@ module MULT18X18D (
   endfunction
 endmodule
 
-// Two bits of a carry chain. Each has a LUT that says whether the carry passes on; where it does
-// not, the LUT's lowest four entries give the carry out.
+// Two bits of a carry chain. Each has a LUT, here 96AA, that says whether the carry passes on.
+// Where it does not, the LUT's lowest four entries give the carry out, which is then A.
 /* verilator lint_save */ /* verilator lint_off DECLFILENAME */
 module CCU2C (
   /* verilator lint_restore */
@@ -63,13 +63,14 @@ module CCU2C (
   parameter [15:0] INIT0 = 0, INIT1 = 0;
   parameter [23:0] INJECT1_0 = "YES", INJECT1_1 = "YES";
 
-  wire passes0 = INIT0[{D0, C0, B0, A0}], passes1 = INIT1[{D1, C1, B1, A1}];
-  wire between = passes0 ? CIN : INIT0[{2'b00, B0, A0}];
-  assign COUT = passes1 ? between : INIT1[{2'b00, B1, A1}];
-  assign {S1, S0} = {passes1 ^ between, passes0 ^ CIN};
+  wire passes0 = D0 ? A0 ^ B0 ^ C0 : A0, passes1 = D1 ? A1 ^ B1 ^ C1 : A1;
+  wire between = passes0 ? CIN : A0;
+  assign COUT = passes1 ? between : A1;
+  assign S0 = passes0 ^ CIN;
+  assign S1 = passes1 ^ between;
 
   initial
-    if (INJECT1_0 != "NO" || INJECT1_1 != "NO") begin
+    if ({INIT0, INIT1} != {2{16'h96aa}} || INJECT1_0 != "NO" || INJECT1_1 != "NO") begin
       $display("FAIL: %m uses a mode of CCU2C that is not modelled");
       $finish;
     end
