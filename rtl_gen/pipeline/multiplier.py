@@ -75,7 +75,8 @@ def _rows(a: Wire, b: Wire) -> Sum:
         return shift_add(a, b.lo) if b.is_constant else shift_add(b, a.lo)
     rows, lo, hi = [], min(a.lo, 0), max(a.hi, 0)
     # A register's own clear makes a row, where there is a register.
-    luts = a.circuit.prices.gates(1 if a.circuit.cells.style.levels == 1 else a.width)
+    has_register = 1 + max(wire.depth for wire in aligned([a, b])) >= a.circuit.cells.style.levels
+    luts = a.circuit.prices.gates(1 if has_register else a.width)
     for place in range(len(b.value)):
         bit = (b >> place).low(1)
         row = stage("row", lambda x, on: Mux(on, x, 0), a, bit, lo=lo, hi=hi, luts=luts)
