@@ -117,9 +117,8 @@ class Ice40Prices(Prices):
         return 1.7 * depth * width
 
     def logic(self, luts: float, registers: int) -> float:
-        """Logic cells. Any register that was not charged as a lone one is in its LUT's. Synthesis
-        drops a few bits that nothing reads, or that copy a sign (fitted)."""
-        return 0.97 * max(luts, registers)
+        """Logic cells. Any register that was not charged as a lone one is in its LUT's."""
+        return max(luts, registers)
 
 
 class GowinPrices(Prices):
