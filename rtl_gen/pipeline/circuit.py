@@ -200,9 +200,17 @@ class Circuit:
         enable: Value = None,
         clear: Value = None,
     ) -> Signal:
-        register = self.signal(name, value.shape() if shape is None else shape)
-        self.drive(register, value, enable, clear)
-        return register
+        """A box has only one that merely delays a given wire, as synthesis would merge them."""
+        kept = value.shape() if shape is None else Shape.cast(shape)
+
+        def build() -> Signal:
+            register = self.signal(name, kept)
+            self.drive(register, value, enable, clear)
+            return register
+
+        if enable is None and clear is None and is_wiring(value):
+            return self.once(("delayed", self.box, self.source(value), kept), build)
+        return build()
 
     def delay(self, name: str, value: Value, clocks: int) -> Value:
         for clock in range(clocks):

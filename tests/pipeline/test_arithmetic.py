@@ -82,3 +82,12 @@ def test_negating_at_any_width(width):
     rows = [(x, flag) for x in (-(1 << width - 1), -1, 0, (1 << width - 1) - 1) for flag in (0, -1)]
     results, _ = drive(lambda x, flag: negate_if(flag.low(1), x), (width, 1), rows)
     assert results == [-x if flag else x for x, flag in rows]
+
+
+def test_a_wire_is_delayed_once_however_many_ask():
+    def twice(x):
+        first, second = (x.circuit.delay(name, x.value[1:], 3) for name in "ab")
+        assert first is second
+        return x
+
+    assert drive(twice, [9], [[1]])[1].registers == 3 * 8
