@@ -26,5 +26,5 @@ def trial_area(
         max(cost.multipliers - real.cost.multipliers, 0) * style.multiplier_worth,
         cost.block_rams * style.logic_memory,
         prices.logic(cost.luts, cost.registers),
-        cost.registers,
+        cost.registers * style.register_worth,
     )

@@ -24,6 +24,8 @@ _HOPELESS_BULK = 1.25
 _LOGIC_MEMORIES = (1 / 16, 1 / 4, 1, 2, 4, 8, 16)
 # Where logic is scarce, a DSP block counts for this part of its usual worth.
 _IDLE_MULTIPLIER = 0.1
+# Where it is the registers that count as logic, and not the LUTs, one counts so many times.
+_SCARCE_REGISTER = 16
 
 
 def traded(candidates: Sequence[Candidate], aim: Aim) -> list[Candidate]:
@@ -93,7 +95,7 @@ class _Styles:
         while (scarcest := self._scarcest(self._best)) not in relieved:
             relieved.add(scarcest)
             if scarcest == "logic":
-                self._spend_blocks()
+                self._save_logic()
             else:
                 self._save_blocks(self._best)
         return [each for each in self._tried.values() if each is not self._start]
@@ -111,8 +113,10 @@ class _Styles:
         cost = self._cost(style)
         return self._aim.scarcest(cost) if cost else None
 
-    def _spend_blocks(self) -> None:
+    def _save_logic(self) -> None:
         """Memories go to block RAMs, and then products to DSP blocks, and back if too many do."""
+        if (cost := self._cost(self._best)) and usage(cost)["logic"] > round(cost.luts):
+            self._cost(replace(self._best, register_worth=_SCARCE_REGISTER))
         for size in reversed([size for size in _LOGIC_MEMORIES if size < self._best.logic_memory]):
             style = replace(self._best, logic_memory=size)
             if self._scarcest(style) != "logic" or style != self._best:

@@ -86,7 +86,7 @@ class Prices:
         """The estimate to report, in the unit that the target's tools count logic in."""
         return luts
 
-    def area(self, multipliers: float, block_rams: float, logic: float, registers: int) -> float:
+    def area(self, multipliers: float, block_rams: float, logic: float, registers: float) -> float:
         """All four as one figure, in that unit."""
         blocks = multipliers * self.multiplier + block_rams * self.block_ram
         return blocks + logic + registers * self.register

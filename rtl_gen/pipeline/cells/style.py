@@ -19,5 +19,6 @@ class Style:
     logic_memory: float = 1
     #: Whether a FIR filter may be all shifts and adds,
     multiplierless: bool = True
-    #: and a scale on what a DSP block counts for in the choice among its other forms.
+    #: and scales on what a DSP block and a register count for in the choice among its forms.
     multiplier_worth: float = 1
+    register_worth: float = 1
