@@ -11,9 +11,9 @@ from rtl_gen.pipeline.timeline import Timeline
 from rtl_gen.pipeline.wire import Wire
 
 
-def drive(build, widths, rows, spacing=1):
+def drive(build, widths, rows, spacing=1, cells=None):
     """Runs `build` on signed inputs, reading each result at the time that its wire claims."""
-    circuit, valid = Circuit(cells_for("generic")), Signal()
+    circuit, valid = Circuit(cells or cells_for("generic")), Signal()
     line = Timeline(circuit, valid, 0, spacing)
     ports = [Signal(signed(width)) for width in widths]
     out = build(*(Wire(p, line, 0, -(1 << len(p) - 1), (1 << len(p) - 1) - 1) for p in ports))

@@ -11,8 +11,8 @@ from amaranth import Value
 from ..pipeline.adders import Sum, accumulate, gathered
 from ..pipeline.burst import Burst
 from ..pipeline.channels import Crossing, in_step, interleaved
-from ..pipeline.memory import address_bits
 from ..pipeline.multiplier import scale, shift_add, weighted_sum
+from ..pipeline.storage import address_bits
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, joined, latest
 from .schedule import Bank, MacSchedule, all_folded, schedule

@@ -14,9 +14,10 @@ from ..pipeline.burst import Burst
 from ..pipeline.cells import WritePort
 from ..pipeline.channels import Crossing, held, interleaved
 from ..pipeline.delays import FLUSH_MARGIN
-from ..pipeline.memory import address_bits, lookup, ram
+from ..pipeline.memory import lookup
 from ..pipeline.multiplier import scale, shift_add
 from ..pipeline.shared_memory import MUX_LATENCY, Access, pooled_lookup, pooled_ram
+from ..pipeline.storage import address_bits, ram
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, fitted, joined, shape_of, stage
 from .schedule import doubled

@@ -12,8 +12,9 @@ from ..pipeline.burst import Burst
 from ..pipeline.cells import Storage, WritePort
 from ..pipeline.channels import Crossing
 from ..pipeline.delays import FLUSH_MARGIN, soonest, write_address
-from ..pipeline.memory import address_bits, lookup, ram
+from ..pipeline.memory import lookup
 from ..pipeline.multiplier import shift_add
+from ..pipeline.storage import address_bits, ram
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, aligned, select, stage
 from .delay_line import history

@@ -15,7 +15,8 @@ from .adders import Sum
 from .burst import repeat_number, repeated
 from .cells import WritePort
 from .delays import write_address
-from .memory import address_bits, lookup, ram
+from .memory import lookup
+from .storage import address_bits, ram
 from .timeline import Timeline
 from .wire import Wire, aligned, fitted
 

@@ -3,7 +3,7 @@
 from amaranth import Signal, Value
 
 from .cells import Storage, WritePort
-from .memory import address_bits, ram
+from .storage import address_bits, ram
 from .timeline import Timeline
 
 # The longest that any RAM takes to answer, plus a clock for its address.

@@ -19,8 +19,9 @@ from .cells import Cells, Storage, WritePort
 from .cells.prices import LUT_DEPTH
 from .circuit import Circuit
 from .delays import FLUSH_MARGIN
-from .memory import address_bits, built, lookup, ram
+from .memory import lookup
 from .sharing import Pool
+from .storage import address_bits, built, ram
 from .timeline import Timeline
 from .wire import Wire, fitted, shape_of
 

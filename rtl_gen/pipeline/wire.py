@@ -9,6 +9,7 @@ from amaranth import Cat, Const, Shape, Value, signed, unsigned
 from ..numeric.integers import signed_bits
 from .cells import pick
 from .circuit import Circuit
+from .ram_delay import is_smaller_in_ram, ram_delay
 from .timeline import Timeline
 from .values import source_name
 
@@ -42,7 +43,7 @@ class Wire:
     hold: int = 1
     #: The levels of logic since the last register.
     depth: int = 0
-    #: The same value as it is held in the next register along, once something has needed it.
+    #: The same value as it is held further along, earliest first, once something has needed it.
     _later: list["Wire"] = field(default_factory=list, init=False, repr=False)
 
     @classmethod
@@ -81,20 +82,27 @@ class Wire:
         assert time >= self.time or self.is_constant
         wire = self
         while wire.end <= time:
-            if not wire._later:
-                wire._later.append(wire._kept())
-            wire = wire._later[0]
+            if not (copies := [each for each in wire._later if each.time <= time]):
+                wire._later.insert(0, wire._kept(time))
+            wire = copies[-1] if copies else wire._later[0]
         if wire.time == time:
             return wire
         view = replace(wire, time=time, hold=wire.end - time)
         object.__setattr__(view, "_later", wire._later)
         return view
 
-    def _kept(self) -> "Wire":
+    def _kept(self, time: int) -> "Wire":
+        """In the next register on the way to that time, or at that time by way of a RAM."""
         if self.line.spacing > 1:
             return self.captured(self.end - 1)
-        stem, clocks = re.findall(r"^(.*?)(?:_d(\d+))?$", self.name)[0]
-        name = f"{stem}_d{int(clocks or 0) + 1}"
+        stem, so_far = re.findall(r"^(.*?)(?:_d(\d+))?$", self.name)[0]
+        stages = range(self.end - 1, time)
+        is_long = is_smaller_in_ram(self.circuit, len(self.value), len(stages))
+        if is_long and all(map(self.line.has_register, stages)):
+            name = f"{stem}_d{int(so_far or 0) + len(stages)}"
+            value = ram_delay(self.circuit, name, self.value, len(stages))
+            return replace(self, value=value, time=time, hold=1, depth=0)
+        name = f"{stem}_d{int(so_far or 0) + 1}"
         value = self.line.clocked(name, self.value, self.value.shape(), self.end - 1)
         return replace(self, value=value, time=self.end, hold=1, depth=0)
 

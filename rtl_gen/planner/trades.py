@@ -25,7 +25,7 @@ _LOGIC_MEMORIES = (1 / 16, 1 / 4, 1, 2, 4, 8, 16)
 # Where logic is scarce, a DSP block counts for this part of its usual worth.
 _IDLE_MULTIPLIER = 0.1
 # Where it is the registers that count as logic, and not the LUTs, one counts so many times.
-_SCARCE_REGISTER = 16
+_SCARCE_REGISTERS = (2, 8)
 
 
 def traded(candidates: Sequence[Candidate], aim: Aim) -> list[Candidate]:
@@ -114,11 +114,13 @@ class _Styles:
         return self._aim.scarcest(cost) if cost else None
 
     def _save_logic(self) -> None:
-        """Memories go to block RAMs, and then products to DSP blocks, and back if too many do."""
-        if (cost := self._cost(self._best)) and usage(cost)["logic"] > round(cost.luts):
-            self._cost(replace(self._best, register_worth=_SCARCE_REGISTER))
+        """Registers give way to RAM, and small memories to block RAM. Then products go to DSP
+        blocks, and back if too many do."""
+        usual, cost = self._best, self._cost(self._best)
+        for worth in _SCARCE_REGISTERS if cost and usage(cost)["logic"] > round(cost.luts) else ():
+            self._cost(replace(usual, register_worth=worth, delays_in_ram=True))
         for size in reversed([size for size in _LOGIC_MEMORIES if size < self._best.logic_memory]):
-            style = replace(self._best, logic_memory=size)
+            style = replace(self._best, logic_memory=size, delays_in_ram=True)
             if self._scarcest(style) != "logic" or style != self._best:
                 break
         lean = _on_dsp_blocks(self._best)

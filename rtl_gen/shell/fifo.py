@@ -7,7 +7,7 @@ from amaranth.lib import stream
 
 from ..pipeline.cells import Prices, Storage, WritePort
 from ..pipeline.circuit import Circuit
-from ..pipeline.memory import address_bits, fifo_ram, ram
+from ..pipeline.storage import address_bits, fifo_ram, ram
 
 #: Clocks from a push until a register that follows `has_space` has seen it.
 SPACE_LATENCY = 3

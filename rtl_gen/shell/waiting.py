@@ -7,7 +7,7 @@ from amaranth import Cat, Const, Signal, Value
 
 from ..pipeline.channels import in_order, interleaved, unpacked
 from ..pipeline.diagram import part_names
-from ..pipeline.memory import address_bits
+from ..pipeline.storage import address_bits
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, latest
 from .fifo import SPACE_LATENCY, fifo, head_stream

@@ -17,6 +17,8 @@ class Style:
     is_chained: bool = False
     #: Scales the size up to which a memory is made of logic.
     logic_memory: float = 1
+    #: Whether a value that waits for many clocks may do so in a RAM.
+    delays_in_ram: bool = False
     #: Whether a FIR filter may be all shifts and adds,
     multiplierless: bool = True
     #: and scales on what a DSP block and a register count for in the choice among its forms.

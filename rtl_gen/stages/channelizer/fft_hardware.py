@@ -15,9 +15,9 @@ from ...pipeline.burst import repeat_number
 from ...pipeline.cells.generic import Storage
 from ...pipeline.channels import interleaved, unpacked
 from ...pipeline.diagram import part_names
-from ...pipeline.memory import ram
 from ...pipeline.multiplier import rotated
 from ...pipeline.rounding import round_off
+from ...pipeline.storage import ram
 from ...pipeline.wire import Wire, aligned, fitted, latest, select, shape_of, stage
 from .fft import Fft, twiddled_blocks
 

@@ -18,9 +18,9 @@ from ...pipeline.cells import WritePort
 from ...pipeline.channels import channel_number, interleaved, unpacked
 from ...pipeline.counters import counter
 from ...pipeline.delays import FLUSH_MARGIN
-from ...pipeline.memory import address_bits, ram
 from ...pipeline.multiplier import scale
 from ...pipeline.rounding import round_off
+from ...pipeline.storage import address_bits, ram
 from ...pipeline.timeline import Timeline
 from ...pipeline.wire import Wire, aligned, joined, latest
 from .sizes import ChannelizerSizes

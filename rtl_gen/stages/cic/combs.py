@@ -9,7 +9,7 @@ from amaranth import Cat, Const, Mux, Signal, Value, unsigned
 from ...pipeline.adders import Sum, add_with_carry
 from ...pipeline.cells import Storage, WritePort
 from ...pipeline.delays import own_channel, soonest
-from ...pipeline.memory import address_bits, fifo_ram
+from ...pipeline.storage import address_bits, fifo_ram
 from ...pipeline.timeline import Timeline
 from ...pipeline.trial import trial_area
 from ...pipeline.wire import Wire, fitted, latest, select
