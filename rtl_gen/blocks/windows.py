@@ -16,7 +16,7 @@ from ..pipeline.memory import lookup
 from ..pipeline.multiplier import shift_add
 from ..pipeline.storage import address_bits, ram
 from ..pipeline.timeline import Timeline
-from ..pipeline.wire import Wire, aligned, select, stage
+from ..pipeline.wire import Wire, aligned, latest, select, stage
 from .delay_line import history
 
 #: For each slot, which of the input's wires and the lag to present; None where anything will do.
@@ -210,7 +210,9 @@ class _Addresses:
         slot, step = self._burst.slot, self._step
 
         def before_base(age: Sum, bits: int) -> Wire:
-            return (-age + self._base.low(bits)).total(name="sweep").low(bits)
+            # All widths share the registers in which the base waits.
+            base = self._base.at(latest([self._base, *(term.wire for term in age.terms)]))
+            return (-age + base.low(bits)).total(name="sweep").low(bits)
 
         if ramp := buffer.ramp:
             slope, start = ramp

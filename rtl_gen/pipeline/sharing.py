@@ -11,7 +11,7 @@ from amaranth import Mux, Shape, Signal, Value
 from .circuit import Circuit
 from .timeline import Timeline
 from .values import source_name
-from .wire import Wire, aligned, fitted, latest
+from .wire import Wire, aligned, fitted, latest, shape_of
 
 if TYPE_CHECKING:
     from .shared_memory import Region
@@ -70,17 +70,21 @@ class _Unit:
             operands = {time: wires[port].value for time, wires in sorted(self.slots.items())}
             gated = [Mux(gates[t], value, 0) if gates else value for t, value in operands.items()]
             groups = [gated[i : i + size] for i in range(0, len(gated), size)]
-            merged = [
-                circuit.register("slot", reduce(operator.or_, group), target.shape())
-                for group in groups
-            ]
+            shape = self._shape(port)
+            merged = [circuit.register("slot", reduce(operator.or_, g), shape) for g in groups]
             if self.latency > 1:
                 merged = [circuit.register("operand", reduce(operator.or_, merged))]
             circuit.assign(target, merged[0])
             if len(operands) > 1:
                 varying = sum(w[port].width for w in self.slots.values() if not w[port].is_constant)
                 merging = math.ceil(circuit.prices.reduction(len(groups) - 1))
-                circuit.charge(circuit.prices.gated_or(varying), len(target) * merging)
+                circuit.charge(circuit.prices.gated_or(varying), shape.width * merging)
+
+    def _shape(self, port: int) -> Shape:
+        """The narrowest that holds all of the operands of this input."""
+        wires = [operands[port] for operands in self.slots.values()]
+        needed = shape_of(min(0, *(w.lo for w in wires)), max(0, *(w.hi for w in wires)))
+        return min(self.inputs[port].shape(), needed, key=lambda shape: shape.width)
 
 
 class _BurstUnit(_Unit):

@@ -18,7 +18,10 @@ def built(circuit: Circuit, storage: Storage, address: Value, name: str) -> Valu
     """The word at `address`, after the cells' read latency."""
     block_rams, luts = circuit.cells.memory_cost(storage)
     circuit.cost.block_rams += block_rams
-    circuit.charge(luts)
+    if storage.contents and not block_rams:
+        _charge_new_columns(circuit, storage, address)
+    else:
+        circuit.charge(luts)
 
     def build(storage: Storage, address: Value) -> Value:
         return circuit.cells.memory(circuit, storage, address)
@@ -26,6 +29,15 @@ def built(circuit: Circuit, storage: Storage, address: Value, name: str) -> Valu
     return _cell(
         circuit, storage, name, circuit.cells.read_latency(storage), build, address=address
     )
+
+
+def _charge_new_columns(circuit: Circuit, rom: Storage, address: Value) -> None:
+    """Synthesis keeps one of each function of an address, with its register, for all ROMs."""
+    known: set[tuple[int, ...]] = circuit.once(("columns", circuit.source(address)), set)
+    new = len(rom.columns - known)
+    known |= rom.columns
+    circuit.charge(circuit.prices.lut_rom(rom.depth, new))
+    circuit.cost.registers -= rom.width - new
 
 
 def fifo_ram(

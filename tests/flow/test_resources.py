@@ -46,7 +46,7 @@ def test_ecp5(job, multipliers, rams, luts, tmp_path):
     counted = sum(cells[name] * each for name, each in LUTS.items())
     assert cells["MULT18X18D"] == planned.multipliers <= multipliers
     assert cells["DP16KD"] == planned.block_rams <= rams
-    assert counted <= luts and planned.luts == pytest.approx(counted + ends, rel=0.15)
+    assert counted <= luts and planned.luts == pytest.approx(counted + ends, rel=0.08)
 
 
 @pytest.mark.parametrize("job", SMALL)

@@ -29,14 +29,15 @@ def test_it_gives_what_the_registers_would(clocks):
 
 @pytest.mark.slow
 @needs_icarus
-@pytest.mark.parametrize("device", ["lfe5u-85f", "ice40up5k"])
-def test_the_planner_takes_it_where_registers_fill_the_logic(device):
+@pytest.mark.parametrize(
+    "device, rate, center", [("lfe5u-85f", 140e6, "2.7 fs"), ("ice40up5k", 40e6, 0)]
+)
+def test_the_planner_takes_it_where_registers_fill_the_logic(device, rate, center):
     response = {"passband": "0.1 fs", "stopband": "0.9 fs", "attenuation": 40, "ripple": 0.5}
-    rate = 140e6 if device != "ice40up5k" else 40e6
     keys = {
         "sample_rate": rate / 9.3,
         "output_rate": rate,
-        "center": "2.7 fs",
+        "center": center,
         "response": response,
     }
     ports = {"input": {"bits": 10}, "output": {"bits": 10}}

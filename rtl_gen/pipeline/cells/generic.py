@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 from amaranth import Mux, Value
@@ -23,6 +24,12 @@ class Storage:
     width: int
     contents: tuple[int, ...] = ()
     write: WritePort | None = None
+
+    @cached_property
+    def columns(self) -> frozenset[tuple[int, ...]]:
+        """Of a ROM, the different functions of the address that its bits are, but for constants."""
+        each = (tuple(word >> bit & 1 for word in self.contents) for bit in range(self.width))
+        return frozenset(column for column in each if len(set(column)) > 1)
 
 
 def pick(index: Value, values: Sequence[Value]) -> Value:
@@ -147,8 +154,9 @@ class Cells:
         return -(-storage.width // width) * -(-storage.depth // self.block_shapes[width])
 
     def _luts(self, storage: Storage) -> float:
-        price = self.prices.lut_rom if storage.contents else self.prices.lut_ram
-        return price(storage.depth, storage.width)
+        if storage.contents:
+            return self.prices.lut_rom(storage.depth, len(storage.columns))
+        return self.prices.lut_ram(storage.depth, storage.width)
 
     def block_width(self, storage: Storage) -> int:
         """The widest shape that is deep enough, so that no multiplexer follows the blocks."""

@@ -28,14 +28,15 @@ class Prices:
     #: What a carry chain takes beyond a LUT for each bit. Its cells are pairs of LUTs: nextpnr adds
     #: one to enter the chain and one to leave it, and every other chain has half of one to spare.
     chain_ends = 4.5
+    #: Yosys makes narrower adders of plain LUTs.
+    shortest_chain = 5
 
     def gates(self, count: int) -> float:
         """So many functions of up to four bits, such as the enables and flags around a counter."""
         return count
 
     def adder(self, bits: int) -> float:
-        """Yosys makes the narrowest of plain LUTs."""
-        return bits + self.chain_ends if bits > 2 else bits
+        return bits + self.chain_ends * (bits >= self.shortest_chain)
 
     def inverters(self, bits: int) -> float:
         """Before an adder, to subtract. The chain's own LUTs do that."""
@@ -43,7 +44,7 @@ class Prices:
 
     def counter(self, bits: int) -> float:
         """An adder of 1, whose lowest bit starts the chain."""
-        return self.adder(bits) - (bits > 2)
+        return self.adder(bits) - (bits >= self.shortest_chain)
 
     def comparator(self, bits: int) -> float:
         """A carry chain whose only result is its last carry. Most are against a constant: of two
@@ -73,8 +74,10 @@ class Prices:
         return bits / 2
 
     def lut_rom(self, depth: int, width: int) -> float:
-        """A LUT for each bit of each 16 words. With two words, a bit is the address or is fixed."""
-        return width * -(-depth // LUT_DEPTH) if depth > 2 else 0
+        """A LUT for each bit of each 16 words. The slices' own multiplexers join two, four or
+        eight, and no number between. With two words, a bit is the address."""
+        banks = -(-depth // LUT_DEPTH)
+        return width * max(banks, min(1 << (banks - 1).bit_length(), 8)) if depth > 2 else 0
 
     def lut_ram(self, depth: int, width: int) -> float:
         """Distributed RAM. A DPR16X4 is 16 words of four bits, in two slices of two LUTs with a
@@ -101,6 +104,7 @@ class Ice40Prices(Prices):
     #: Its input can only come through the cell's LUT.
     lone_register = 1
     chain_ends = 1
+    shortest_chain = 3
 
     def inverters(self, bits: int) -> float:
         """The carry logic takes its inputs from before the cell's LUT."""
@@ -109,7 +113,9 @@ class Ice40Prices(Prices):
     def lut_rom(self, depth: int, width: int) -> float:
         """Half as much again, for the LUTs that join the banks (fitted). The top bits of a table
         of taps seldom change; 64 random words take 2.3 times an ECP5's LUTs in Yosys."""
-        return 1.5 * super().lut_rom(depth, width)
+        if depth <= LUT_DEPTH:
+            return super().lut_rom(depth, width)
+        return 1.5 * width * -(-depth // LUT_DEPTH)
 
     def lut_ram(self, depth: int, width: int) -> float:
         """There is no distributed RAM. Each bit is a cell's register, and a tree of four-way
@@ -123,6 +129,7 @@ class Ice40Prices(Prices):
 
 class GowinPrices(Prices):
     chain_ends = 2
+    shortest_chain = 3
 
     def logic(self, luts: float, registers: int) -> float:
         """LUTs and ALU cells together, which are so many more than an ECP5's LUTs (fitted)."""

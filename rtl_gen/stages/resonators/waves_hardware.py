@@ -67,10 +67,7 @@ class Waves:
         """As `_index`, in half of a period; whether that is the second half; and the slot."""
         side, burst = self._side, self.burst
         place = counter(burst.parent.frames, side.period, time)
-        luts = line.circuit.prices.comparator(place.width)
-        is_back = stage("is_back", lambda n: n > ends // 2, place, lo=0, hi=1, luts=luts)
-        mirrored = (-Sum.of(place) + ends).total(name="mirrored")
-        place = select(is_back, [place, mirrored]).within(0, ends // 2)
+        place, is_back = _folded(place, ends)
         first = shift_add(place, side.slots).total(name="first_wave")
         first = burst.spread(first.on(burst.parent))
         slot = counter(burst.line, side.slots, first.time)
@@ -114,3 +111,16 @@ class Waves:
             return cosine(side.cosine, phase, amplitude)
 
         return x.circuit.once((x.line, time, waves), build)
+
+
+def _folded(place: Wire, ends: int) -> tuple[Wire, Wire]:
+    """The lesser of `place` and `ends` − `place`, and whether that is the second."""
+    luts = place.circuit.prices.comparator(_bits_compared(ends // 2, len(place.value)))
+    is_back = stage("is_back", lambda n: n > ends // 2, place, lo=0, hi=1, luts=luts)
+    mirrored = (-Sum.of(place) + ends).total(name="mirrored")
+    return select(is_back, [place, mirrored]).within(0, ends // 2), is_back
+
+
+def _bits_compared(limit: int, width: int) -> int:
+    """To tell whether a number exceeds the limit. Bits beside its lowest ones do not matter."""
+    return width - ((limit + 1) & -(limit + 1)).bit_length() + 1
