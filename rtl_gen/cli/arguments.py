@@ -4,7 +4,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 KINDS = ("downconverter", "upconverter", "filter", "resampler", "chain")
-TARGETS = ("generic", "ecp5", "ice40", "gowin")
+TARGETS = ("generic", "ecp5", "ice40", "gowin", "xilinx7")
 ENGINES = ("amaranth", "icarus", "verilator", "netlist")
 
 

@@ -213,9 +213,19 @@ class Circuit:
         return build()
 
     def delay(self, name: str, value: Value, clocks: int) -> Value:
+        registers = self.cost.registers
         for clock in range(clocks):
             value = self.register(f"{name}_d{clock + 1}", value)
+        self.shifts(len(value), since=registers)
         return value
+
+    def shifts(self, width: int, since: int) -> None:
+        """Says that the registers which were made `since` there were so many are one row of words,
+        of which only the last is read."""
+        length = (self.cost.registers - since) // max(width, 1)
+        if luts := self.prices.shift_register(length):
+            self.cost.registers -= width * length
+            self.charge(width * luts)
 
     def cell(
         self,

@@ -43,8 +43,10 @@ def delayed(line: Timeline, tap: Value, samples: int, time: int, name: str, lag:
         lag = end - 1
     if samples:
         circuit.flush_for(end + FLUSH_MARGIN)
+    registers = circuit.cost.registers
     for reached in range(lag + 1, end + 1):
         tap = circuit.register(f"{name}{reached}", tap, enable=line.advance(time))
+    circuit.shifts(len(tap), since=registers)
     return tap
 
 

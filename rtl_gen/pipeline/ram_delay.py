@@ -12,7 +12,7 @@ _FEWEST_CLOCKS = 3
 
 def is_smaller_in_ram(circuit: Circuit, width: int, clocks: int) -> bool:
     cells, prices = circuit.cells, circuit.prices
-    if clocks < _FEWEST_CLOCKS or not cells.style.delays_in_ram:
+    if clocks < _FEWEST_CLOCKS or not cells.style.delays_in_ram or prices.shift_register(clocks):
         return False
     bits = address_bits(clocks)
     blocks, luts = cells.memory_cost(Storage(1 << bits, width))

@@ -80,11 +80,14 @@ class Wire:
     def at(self, time: int) -> "Wire":
         """The same value, valid at `time`, which may not be earlier than its own."""
         assert time >= self.time or self.is_constant
-        wire = self
+        wire, circuit = self, self.circuit
+        registers = circuit.cost.registers
         while wire.end <= time:
             if not (copies := [each for each in wire._later if each.time <= time]):
                 wire._later.insert(0, wire._kept(time))
             wire = copies[-1] if copies else wire._later[0]
+        if self.line.spacing == 1 and wire is not self:
+            circuit.shifts(len(wire.value), since=registers)
         if wire.time == time:
             return wire
         view = replace(wire, time=time, hold=wire.end - time)

@@ -13,6 +13,10 @@ SHAPES = [
         ("ecp5", "DP16KD", f"DATA_WIDTH_B={width}")
         for width in cells.cells_for("ecp5").block_shapes
     ),
+    *(
+        ("xilinx7", "RAMB18E1", f"READ_WIDTH_A={width}")
+        for width in cells.cells_for("xilinx7").block_shapes
+    ),
     *(("ice40", "SB_RAM40_4K", f"READ_MODE={mode}") for mode in range(4)),
 ]
 

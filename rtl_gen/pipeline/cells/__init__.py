@@ -8,6 +8,7 @@ from .gowin import GowinCells
 from .ice40 import Ice40Cells
 from .prices import Prices
 from .style import Style
+from .xilinx7 import Xilinx7Cells
 
 __all__ = ["TARGETS", "Cells", "Prices", "Storage", "Style", "WritePort", "cells_for", "pick"]
 
@@ -16,6 +17,7 @@ TARGETS: dict[str, Cells] = {
     "ecp5": Ecp5Cells(),
     "ice40": Ice40Cells(),
     "gowin": GowinCells(),
+    "xilinx7": Xilinx7Cells(),
 }
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 from amaranth import Mux, Value
 
 from ..box import Primitive, Words, WritePort
-from .prices import LUT_DEPTH, Prices
+from .prices import Prices
 from .style import Style
 
 if TYPE_CHECKING:
@@ -140,8 +140,10 @@ class Cells:
         return 2 if self.is_block(storage) or self._banks(storage) > 1 else 1
 
     def _banks(self, storage: Storage) -> int:
-        """A LUT RAM is 16 deep. A register parts each bank from the multiplexer that joins them."""
-        return 1 if storage.contents or self.is_block(storage) else -(-storage.depth // LUT_DEPTH)
+        """Of a LUT RAM. A register parts each bank from the multiplexer that joins them."""
+        if storage.contents or self.is_block(storage):
+            return 1
+        return -(-storage.depth // self.prices.lut_ram_depth)
 
     def memory_cost(self, storage: Storage) -> tuple[int, float]:
         """Block RAMs and LUTs."""
@@ -165,14 +167,14 @@ class Cells:
 
     def memory(self, circuit: "Circuit", storage: Storage, address: Value) -> Value:
         if self._banks(storage) > 1 and (write := storage.write):
-            banks = []
+            banks, depth = [], self.prices.lut_ram_depth
+            low = (depth - 1).bit_length()
             for number in range(self._banks(storage)):
-                chosen = write.enable & (write.address[4:] == number)
-                bank = Storage(
-                    16, storage.width, write=WritePort(write.address[:4], write.data, chosen)
-                )
-                banks.append(self._inferred(circuit, bank, address[:4], None, block=False))
-            return circuit.register("chosen", pick(circuit.register("bank", address[4:]), banks))
+                chosen = write.enable & (write.address[low:] == number)
+                port = WritePort(write.address[:low], write.data, chosen)
+                bank = Storage(depth, storage.width, write=port)
+                banks.append(self._inferred(circuit, bank, address[:low], None, block=False))
+            return circuit.register("chosen", pick(circuit.register("bank", address[low:]), banks))
         data = self._inferred(circuit, storage, address, None, self.is_block(storage))
         return circuit.delay("read_data", data, self.read_latency(storage) - 1)
 

@@ -30,6 +30,8 @@ class Prices:
     chain_ends = 4.5
     #: Yosys makes narrower adders of plain LUTs.
     shortest_chain = 5
+    #: The words in one bank of distributed RAM.
+    lut_ram_depth = LUT_DEPTH
 
     def gates(self, count: int) -> float:
         """So many functions of up to four bits, such as the enables and flags around a counter."""
@@ -85,6 +87,11 @@ class Prices:
         banks = -(-depth // LUT_DEPTH)
         return -(-width // 4) * 6 * banks + self.multiplexer(width) * (banks - 1)
 
+    def shift_register(self, length: int) -> int | None:
+        """LUTs for each bit of a row of registers that is read only at its end, if it is to be
+        made of LUTs."""
+        return None
+
     def logic(self, luts: float, registers: int) -> float:
         """The estimate to report, in the unit that the target's tools count logic in."""
         return luts
@@ -134,3 +141,45 @@ class GowinPrices(Prices):
     def logic(self, luts: float, registers: int) -> float:
         """LUTs and ALU cells together, which are so many more than an ECP5's LUTs (fitted)."""
         return 1.45 * luts
+
+
+class Xilinx7Prices(Prices):
+    """In six-input LUTs, each of which has two registers beside it."""
+
+    #: An XC7A35T has 20,800 LUTs, 90 DSP slices and 100 halves of a block RAM.
+    multiplier = 20800 / 90
+    block_ram = 20800 / 100
+    register = REGISTER_AREA / 2
+    chain_ends = 0
+    shortest_chain = 3
+    lut_ram_depth = 64
+
+    def comparator(self, bits: int) -> float:
+        return bits / 3
+
+    def multiplexer(self, bits: int, varying: int = 2) -> float:
+        """One LUT takes four ways."""
+        return bits * min(_MULTIPLEXER_LUTS[varying], 1)
+
+    def gated_or(self, bits: int) -> float:
+        return bits / 2.5
+
+    def reduction(self, bits: int) -> float:
+        return bits / 5
+
+    def all_equal(self, bits: int) -> float:
+        return bits / 4
+
+    def lut_rom(self, depth: int, width: int) -> float:
+        """A LUT for each bit of each 64 words. The slice's own multiplexers join them."""
+        return width * -(-depth // 64) if depth > 2 else 0
+
+    def lut_ram(self, depth: int, width: int) -> float:
+        """Four LUTs are a RAM32M of six bits, or a RAM64M of three."""
+        banks = -(-depth // self.lut_ram_depth)
+        luts = 4 * -(-width // (6 if depth <= 32 else 3)) * banks
+        return luts + self.multiplexer(width) * (banks > 1)
+
+    def shift_register(self, length: int) -> int | None:
+        """Yosys and Vivado both make an SRL of three registers or more."""
+        return -(-length // 32) if length >= 3 else None

@@ -1,0 +1,138 @@
+// Simulation models of the 7 series primitives that rtl-gen instantiates. They are rtl-gen's own, not
+// AMD's; they cover only the modes in use, and stop on any other. Do not synthesise this file.
+`ifndef RTL_GEN_XILINX7_CELLS
+`define RTL_GEN_XILINX7_CELLS
+
+// Signed 25 by 18, with optional input, product and output registers.
+/* verilator lint_save */ /* verilator lint_off DECLFILENAME */
+module DSP48E1 (
+  /* verilator lint_restore */
+  input CLK,
+  input [29:0] A,
+  input [17:0] B,
+  input [47:0] C,
+  input [24:0] D,
+  input [6:0] OPMODE,
+  input [3:0] ALUMODE,
+  input [4:0] INMODE,
+  input [2:0] CARRYINSEL,
+  input CARRYIN,
+  input CEA1, CEA2, CEAD, CEALUMODE, CEB1, CEB2, CEC, CECARRYIN, CECTRL, CED, CEINMODE, CEM, CEP,
+  input RSTA, RSTALLCARRYIN, RSTALUMODE, RSTB, RSTC, RSTCTRL, RSTD, RSTINMODE, RSTM, RSTP,
+  output [47:0] P
+);
+  parameter integer AREG = 1, ACASCREG = 1, BREG = 1, BCASCREG = 1, MREG = 1, PREG = 1;
+  parameter integer ADREG = 1, ALUMODEREG = 1, CARRYINREG = 1, CARRYINSELREG = 1, INMODEREG = 1;
+  parameter integer OPMODEREG = 1;
+
+  reg signed [24:0] a_reg;
+  reg signed [17:0] b_reg;
+  reg signed [47:0] m_reg, p_reg;
+  initial {a_reg, b_reg, m_reg, p_reg} = 0;
+  wire signed [24:0] a = AREG == 1 ? a_reg : A[24:0];
+  wire signed [17:0] b = BREG == 1 ? b_reg : B;
+  wire signed [47:0] product = a * b;
+  wire signed [47:0] m = MREG == 1 ? m_reg : product;
+  assign P = PREG == 1 ? p_reg : m;
+  wire unused = &{1'b0, A[29:25], C, D};
+
+  always @(posedge CLK) begin
+    a_reg <= A[24:0];
+    b_reg <= B;
+    m_reg <= product;
+    p_reg <= m;
+    if (OPMODE != 7'b0000101 || {ALUMODE, INMODE, CARRYINSEL, CARRYIN} != 0
+        || !(&{CEA1, CEA2, CEAD, CEALUMODE, CEB1, CEB2, CEC, CECARRYIN, CECTRL, CED, CEINMODE})
+        || !CEM || !CEP
+        || |{RSTA, RSTALLCARRYIN, RSTALUMODE, RSTB, RSTC, RSTCTRL, RSTD, RSTINMODE, RSTM, RSTP}
+        || AREG > 1 || BREG > 1 || ACASCREG != AREG || BCASCREG != BREG
+        || ADREG + ALUMODEREG + CARRYINREG + CARRYINSELREG + INMODEREG + OPMODEREG != 0) begin
+      $display("FAIL: %m uses a mode of DSP48E1 that is not modelled");
+      $finish;
+    end
+  end
+endmodule
+
+// Port A reads and port B writes, both at one width, with the output register on. At 36 bits,
+// A's data pins carry the low half of a word and B's the high half, in both directions.
+/* verilator lint_save */ /* verilator lint_off DECLFILENAME */
+module RAMB18E1 (
+  /* verilator lint_restore */
+  input CLKARDCLK, ENARDEN, REGCEAREGCE, RSTRAMARSTRAM, RSTREGARSTREG,
+  input CLKBWRCLK, ENBWREN, REGCEB, RSTRAMB, RSTREGB,
+  input [13:0] ADDRARDADDR, ADDRBWRADDR,
+  input [1:0] WEA,
+  input [3:0] WEBWE,
+  input [15:0] DIADI, DIBDI,
+  input [1:0] DIPADIP, DIPBDIP,
+  output [15:0] DOADO, DOBDO,
+  output [1:0] DOPADOP, DOPBDOP
+);
+  parameter [23:0] RAM_MODE = "TDP";
+  parameter [119:0] SIM_COLLISION_CHECK = "ALL";
+  parameter integer READ_WIDTH_A = 18, WRITE_WIDTH_B = READ_WIDTH_A, DOA_REG = 0, DOB_REG = 0;
+  parameter [255:0] INIT_00 = 0, INIT_01 = 0, INIT_02 = 0, INIT_03 = 0, INIT_04 = 0, INIT_05 = 0,
+    INIT_06 = 0, INIT_07 = 0, INIT_08 = 0, INIT_09 = 0, INIT_0A = 0, INIT_0B = 0, INIT_0C = 0,
+    INIT_0D = 0, INIT_0E = 0, INIT_0F = 0, INIT_10 = 0, INIT_11 = 0, INIT_12 = 0, INIT_13 = 0,
+    INIT_14 = 0, INIT_15 = 0, INIT_16 = 0, INIT_17 = 0, INIT_18 = 0, INIT_19 = 0, INIT_1A = 0,
+    INIT_1B = 0, INIT_1C = 0, INIT_1D = 0, INIT_1E = 0, INIT_1F = 0, INIT_20 = 0, INIT_21 = 0,
+    INIT_22 = 0, INIT_23 = 0, INIT_24 = 0, INIT_25 = 0, INIT_26 = 0, INIT_27 = 0, INIT_28 = 0,
+    INIT_29 = 0, INIT_2A = 0, INIT_2B = 0, INIT_2C = 0, INIT_2D = 0, INIT_2E = 0, INIT_2F = 0,
+    INIT_30 = 0, INIT_31 = 0, INIT_32 = 0, INIT_33 = 0, INIT_34 = 0, INIT_35 = 0, INIT_36 = 0,
+    INIT_37 = 0, INIT_38 = 0, INIT_39 = 0, INIT_3A = 0, INIT_3B = 0, INIT_3C = 0, INIT_3D = 0,
+    INIT_3E = 0, INIT_3F = 0, INITP_00 = 0, INITP_01 = 0, INITP_02 = 0, INITP_03 = 0, INITP_04 = 0,
+    INITP_05 = 0, INITP_06 = 0, INITP_07 = 0;
+
+  localparam [16383:0] DATA = {INIT_3F, INIT_3E, INIT_3D, INIT_3C, INIT_3B, INIT_3A, INIT_39,
+    INIT_38, INIT_37, INIT_36, INIT_35, INIT_34, INIT_33, INIT_32, INIT_31, INIT_30, INIT_2F,
+    INIT_2E, INIT_2D, INIT_2C, INIT_2B, INIT_2A, INIT_29, INIT_28, INIT_27, INIT_26, INIT_25,
+    INIT_24, INIT_23, INIT_22, INIT_21, INIT_20, INIT_1F, INIT_1E, INIT_1D, INIT_1C, INIT_1B,
+    INIT_1A, INIT_19, INIT_18, INIT_17, INIT_16, INIT_15, INIT_14, INIT_13, INIT_12, INIT_11,
+    INIT_10, INIT_0F, INIT_0E, INIT_0D, INIT_0C, INIT_0B, INIT_0A, INIT_09, INIT_08, INIT_07,
+    INIT_06, INIT_05, INIT_04, INIT_03, INIT_02, INIT_01, INIT_00};
+  localparam [2047:0] PARITY = {INITP_07, INITP_06, INITP_05, INITP_04, INITP_03, INITP_02,
+    INITP_01, INITP_00};
+  localparam IS_WIDE = READ_WIDTH_A == 36;
+  localparam PARITY_BITS = READ_WIDTH_A / 9, DATA_BITS = READ_WIDTH_A - PARITY_BITS;
+  localparam LOW_BITS = $clog2(DATA_BITS), DEPTH = 16384 / DATA_BITS;
+
+  // Each word is kept as four parity bits above 32 data bits, of which narrow shapes use the lowest.
+  reg [35:0] words [0:DEPTH-1];
+  reg [35:0] read_data, output_reg;
+  initial {read_data, output_reg} = 0;
+  wire [35:0] write_data = IS_WIDE ? {DIPBDIP, DIPADIP, DIBDI, DIADI} : {2'b0, DIPBDIP, 16'b0, DIBDI};
+  assign {DOPBDOP, DOPADOP, DOBDO, DOADO} = output_reg;
+
+  // A simulator builds a long constant anew wherever it is indexed, so these are copied once.
+  reg [16383+32:0] data;
+  reg [2047+4:0] parity;
+  integer n;
+  initial begin
+    data = {32'b0, DATA};
+    parity = {4'b0, PARITY};
+    for (n = 0; n < DEPTH; n = n + 1)
+      words[n] = {parity[n * PARITY_BITS +: 4], data[n * DATA_BITS +: 32]};
+  end
+
+  // Wide words leave the lowest address pins over, and narrow ones the parity bits.
+  wire unused = &{1'b0, ADDRARDADDR, ADDRBWRADDR, SIM_COLLISION_CHECK, parity};
+
+  always @(posedge CLKBWRCLK)
+    if (WEBWE[0]) words[ADDRBWRADDR[13:LOW_BITS]] <= write_data;
+
+  always @(posedge CLKARDCLK) begin
+    read_data <= words[ADDRARDADDR[13:LOW_BITS]];
+    // Reading a word while it is written gives nothing that can be relied on.
+    if (WEBWE[0] && ADDRARDADDR[13:LOW_BITS] == ADDRBWRADDR[13:LOW_BITS]) read_data <= 36'bx;
+    output_reg <= read_data;
+    if (WRITE_WIDTH_B != READ_WIDTH_A || RAM_MODE != (IS_WIDE ? "SDP" : "TDP")
+        || DOA_REG != 1 || DOB_REG != 1 || WEA != 0
+        || WEBWE != {{2{IS_WIDE && WEBWE[0]}}, {2{WEBWE[0]}}}
+        || !(ENARDEN && ENBWREN && REGCEAREGCE && REGCEB)
+        || RSTRAMARSTRAM || RSTREGARSTREG || RSTRAMB || RSTREGB) begin
+      $display("FAIL: %m uses a mode of RAMB18E1 that is not modelled");
+      $finish;
+    end
+  end
+endmodule
+`endif
