@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from amaranth import Cat, Const, Value, signed
 
-from .generic import CLOCK, Cells, Storage, extended, instantiate
+from .generic import CLOCK, Cells, Storage, instantiate
 from .prices import Xilinx7Prices
 from .xilinx7_ram import ADDRESS_PINS, block_ram
 
@@ -51,8 +51,8 @@ class Xilinx7Cells(Cells):
             i_ALUMODE=Const(0, 4),
             i_INMODE=Const(0, 5),
             i_CARRYINSEL=Const(0, 3),
-            i_A=extended(a, 30),
-            i_B=extended(b, 18),
+            i_A=circuit.net("factor", a, 30),
+            i_B=circuit.net("factor", b, 18),
             i_C=Const(0, 48),
             i_D=Const(0, 25),
             o_P=product,
