@@ -4,11 +4,13 @@ import heapq
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import count
 
 from amaranth import Cat, Const, Mux, Value, unsigned
 
 from .circuit import Circuit
 from .delays import own_channel
+from .three_input import three_input_sum, three_inputs_pay
 from .timeline import Timeline
 from .wire import Wire, aligned, fitted, shape_of, stage
 
@@ -67,10 +69,15 @@ class Sum:
             terms.append(Term(Wire.constant(self.line, offset)))
         heap = [(term.wire.time, term.bound, order, term) for order, term in enumerate(terms)]
         heapq.heapify(heap)
-        for order in range(len(terms), 2 * len(terms) - 1):
+        orders = count(len(terms))
+        while len(heap) > 1:
             a, b = heapq.heappop(heap)[-1], heapq.heappop(heap)[-1]
-            term = _add(a, b, bound if not heap else None, name)
-            heapq.heappush(heap, (term.wire.time, term.bound, order, term))
+            if heap and three_inputs_pay([a, b, heap[0][-1]]):
+                c = heapq.heappop(heap)[-1]
+                term = Term(*three_input_sum([a, b, c], None if heap else bound, name))
+            else:
+                term = _add(a, b, None if heap else bound, name)
+            heapq.heappush(heap, (term.wire.time, term.bound, next(orders), term))
         return heap[0][-1]
 
     def total(self, bound: int | None = None, name: str = "sum") -> Wire:

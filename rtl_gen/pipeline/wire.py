@@ -199,12 +199,19 @@ def aligned(wires: Sequence[Wire], earliest: int = 0) -> list[Wire]:
 
 
 def stage(
-    name: str, logic: Callable[..., Value], *inputs: Wire, lo: int, hi: int, luts: float
+    name: str,
+    logic: Callable[..., Value],
+    *inputs: Wire,
+    lo: int,
+    hi: int,
+    luts: float,
+    ends_clock: bool = False,
 ) -> Wire:
     """`logic` on the inputs, once all have arrived. `luts` is its estimated cost.
 
-    It takes one clock, or none if the clock is slow enough for another level of logic after it.
-    `logic` adds nothing to the circuit's cost: a sketch does not call it.
+    It takes one clock. Unless it `ends_clock`, it takes none where the clock is slow enough for
+    another level of logic after it. `logic` adds nothing to the circuit's cost: a sketch does not
+    call it.
     """
     line, wires = inputs[0].line, aligned(inputs)
     if lo == hi:
@@ -215,7 +222,8 @@ def stage(
     value = _UNFORMED if circuit.cells.is_sketch else logic(*(wire.value for wire in wires))
     shape = shape_of(lo, hi)
     circuit.charge(luts)
-    if (depth := 1 + max(wire.depth for wire in wires)) < circuit.cells.style.levels:
+    depth = 1 + max(wire.depth for wire in wires)
+    if depth < circuit.cells.style.levels and not ends_clock:
         return Wire(circuit.net(name, value, shape), line, time, lo, hi, hold, depth)
     circuit.charge(circuit.prices.lone_register * max(shape.width - luts, 0))
     return Wire(line.clocked(name, value, shape, time), line, time + 1, lo, hi, hold)

@@ -77,6 +77,8 @@ class Cells:
     longest_carry = 42
     #: Whether the cells of a carry chain have an input to spare, which can invert an operand.
     inverts_in_chain = False
+    #: Whether the LUT before each of them can also hold a full adder.
+    adds_three = False
     deepest_lut_ram = 64
     largest_lut_rom = 1536
     #: Delays and windows longer than these go into RAM.
@@ -127,6 +129,12 @@ class Cells:
         self, circuit: "Circuit", a: Value, b: Value, minus: Value, carry: Value
     ) -> Value:
         """a + b + carry, with b inverted where `minus` is 1. Only if it `inverts_in_chain`."""
+        raise NotImplementedError
+
+    def three_input_adder(
+        self, circuit: "Circuit", signs: Sequence[int], a: Value, b: Value, c: Value
+    ) -> Value:
+        """±a ± b ± c, all of one width, with at least one plus. Only if it `adds_three`."""
         raise NotImplementedError
 
     def is_block(self, storage: Storage) -> bool:

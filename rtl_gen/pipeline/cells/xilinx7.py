@@ -8,6 +8,7 @@ from amaranth import Cat, Const, Value, signed
 
 from .generic import CLOCK, Cells, Storage, instantiate
 from .prices import Xilinx7Prices
+from .xilinx7_adder import three_input_adder
 from .xilinx7_ram import ADDRESS_PINS, block_ram
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ class Xilinx7Cells(Cells):
     #: Registers on the inputs, in the middle and on the output.
     multiplier_latency = 3
     longest_carry = 48
+    adds_three = True
     largest_lut_rom = 4096
     #: One LUT is a shift register of this length.
     longest_shift_register = 32
@@ -58,6 +60,11 @@ class Xilinx7Cells(Cells):
             o_P=product,
         )
         return product
+
+    def three_input_adder(
+        self, circuit: "Circuit", signs: Sequence[int], a: Value, b: Value, c: Value
+    ) -> Value:
+        return three_input_adder(circuit, signs, a, b, c)
 
     def memory(self, circuit: "Circuit", storage: Storage, address: Value) -> Value:
         if not self.is_block(storage) or len(address) > ADDRESS_PINS:

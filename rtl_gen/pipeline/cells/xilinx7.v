@@ -135,4 +135,33 @@ module RAMB18E1 (
     end
   end
 endmodule
+
+// Two functions of the same five inputs, where I5 is high.
+/* verilator lint_save */ /* verilator lint_off DECLFILENAME */
+module LUT6_2 (
+  /* verilator lint_restore */
+  input I0, I1, I2, I3, I4, I5,
+  output O5, O6
+);
+  parameter [63:0] INIT = 0;
+
+  assign O5 = INIT[{1'b0, I4, I3, I2, I1, I0}];
+  assign O6 = INIT[{I5, I4, I3, I2, I1, I0}];
+endmodule
+
+// Four bits of a carry chain. Each passes the carry on where its S is 1, and otherwise gives its DI.
+/* verilator lint_save */ /* verilator lint_off DECLFILENAME */
+module CARRY4 (
+  /* verilator lint_restore */
+  input CI, CYINIT,
+  input [3:0] DI, S,
+  output [3:0] O, CO
+);
+  wire carry0 = CI || CYINIT;
+  wire carry1 = S[0] ? carry0 : DI[0];
+  wire carry2 = S[1] ? carry1 : DI[1];
+  wire carry3 = S[2] ? carry2 : DI[2];
+  assign CO = {S[3] ? carry3 : DI[3], carry3, carry2, carry1};
+  assign O = S ^ {carry3, carry2, carry1, carry0};
+endmodule
 `endif
