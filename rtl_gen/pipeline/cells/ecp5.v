@@ -69,11 +69,15 @@ module CCU2C (
   assign S0 = passes0 ^ CIN;
   assign S1 = passes1 ^ between;
 
-  initial
-    if ({INIT0, INIT1} != {2{16'h96aa}} || INJECT1_0 != "NO" || INJECT1_1 != "NO") begin
-      $display("FAIL: %m uses a mode of CCU2C that is not modelled");
-      $finish;
+  // It waits for an edge, as a simulator makes a top level of a model that the core does not use.
+  generate
+    if ({INIT0, INIT1} != {2{16'h96aa}} || INJECT1_0 != "NO" || INJECT1_1 != "NO") begin : unknown
+      always @(posedge A0 or posedge B0) begin
+        $display("FAIL: %m uses a mode of CCU2C that is not modelled");
+        $finish;
+      end
     end
+  endgenerate
 endmodule
 
 // Port A writes and port B reads, both at one width, with the output register on. At 36 bits,

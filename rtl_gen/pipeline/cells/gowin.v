@@ -49,10 +49,14 @@ module ALU (
   assign SUM = passes ^ CIN;
   assign COUT = passes ? CIN : I0;
 
-  initial
-    if (ALU_MODE != 2) begin
-      $display("FAIL: %m uses a mode of ALU that is not modelled");
-      $finish;
+  // It waits for an edge, as a simulator makes a top level of a model that the core does not use.
+  generate
+    if (ALU_MODE != 2) begin : unknown
+      always @(posedge I0 or posedge I1) begin
+        $display("FAIL: %m uses a mode of ALU that is not modelled");
+        $finish;
+      end
     end
+  endgenerate
 endmodule
 `endif
