@@ -1,11 +1,18 @@
 """Past samples, and sums of them."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
 
 from ..pipeline.adders import Sum
-from ..pipeline.delays import FLUSH_MARGIN, delayed, soonest
+from ..pipeline.cells import WritePort
+from ..pipeline.delays import FLUSH_MARGIN, delayed, soonest, write_address
 from ..pipeline.lanes import Lanes
+from ..pipeline.memory import lookup
+from ..pipeline.storage import address_bits, ram
 from ..pipeline.wire import Wire, shape_of
 
 
@@ -31,6 +38,43 @@ def history(x: Wire, lags: Iterable[int], step: int | None = None) -> dict[int, 
             x, value=tap, time=x.time + 1, lo=min(x.lo, 0), hi=max(x.hi, 0), hold=line.spacing
         )
     return taps
+
+
+class Sample(NamedTuple):
+    """One of an input's wires, so many beats ago."""
+
+    wire: int
+    lag: int
+
+
+def past_samples(x: Sequence[Wire], wanted: Iterable[Sample]) -> dict[Sample, Wire]:
+    """A wire whose past is not wanted gets no register."""
+    lags: dict[int, set[int]] = defaultdict(set)
+    for sample in wanted:
+        lags[sample.wire].add(sample.lag)
+    return {
+        Sample(wire, lag): tap
+        for wire, own in lags.items()
+        for lag, tap in (history(x[wire], own) if any(own) else {0: x[wire]}).items()
+    }
+
+
+def varying_delay(x: Wire, lags: np.ndarray, index: Wire, name: str) -> Wire:
+    """x[n − lags[index]], from a circular buffer."""
+    line, circuit = x.line, x.circuit
+    lag = lookup(lags, index, x.time + 1, "lag")
+    newest = history(x.at(max(x.time, lag.time - 1)), [0])[0]
+    # The next sample may be written as this one is read.
+    bits = address_bits(int(lags.max()) + 2)
+    head = Wire(write_address(line, bits, newest.time), line, newest.time, 0, (1 << bits) - 1)
+    address = circuit.once(
+        ("read address", lag, newest.time), lambda: (Sum.of(head) - lag).total(name="read_address")
+    )
+    address = address.low(bits).at(max(address.time, newest.time + 1))
+    port = WritePort(head.value, newest.value, line.advance(newest.time))
+    data, latency = ram(circuit, 1 << bits, port, address.value, name)
+    circuit.flush_for((1 << bits) + FLUSH_MARGIN)
+    return Wire(data, line, address.time + latency, newest.lo, newest.hi)
 
 
 def now_and_then(x: Lanes, lag: int, late: int = 0) -> tuple[Lanes, Lanes]:

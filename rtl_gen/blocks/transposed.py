@@ -21,7 +21,7 @@ from ..pipeline.fanout import Fanout
 from ..pipeline.multiplier import scale
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, fitted, latest, shape_of
-from .delay_line import history
+from .delay_line import Sample, past_samples
 from .filter_bank import bounds_of, places_of
 from .schedule import Product, products
 
@@ -29,18 +29,11 @@ from .schedule import Product, products
 _STEPS_TOGETHER = 2
 
 
-class _Sample(NamedTuple):
-    """One of the input's wires, so many beats ago."""
-
-    wire: int
-    lag: int
-
-
 class _Operand(NamedTuple):
     """a + fold·d"""
 
-    a: _Sample
-    d: _Sample | None = None
+    a: Sample
+    d: Sample | None = None
     fold: int = 0
 
 
@@ -78,8 +71,7 @@ def transposed(
     places = places_of(kernel, len(x))
     kernel = kernel * np.array([not wire.is_constant for wire in x])[places]
     layout = _Layout(places, len(x) // kernel.shape[2], beats)
-    has_pre_adder = x[0].circuit.cells.has_pre_adder
-    chains = [layout.chain(row, multiplierless, has_pre_adder) for row in kernel.swapaxes(0, 1)]
+    chains = [layout.chain(row, multiplierless) for row in kernel.swapaxes(0, 1)]
     steps = [addends for chain in chains for addends in chain.values()]
     if not steps:
         return [Wire.constant(outputs, 0)] * len(chains)
@@ -108,13 +100,13 @@ class _Layout:
     lanes: int
     beats: int
 
-    def chain(self, row: np.ndarray, multiplierless: bool, has_pre_adder: bool) -> _Chain:
+    def chain(self, row: np.ndarray, multiplierless: bool) -> _Chain:
         """For row[set, part, lag]. Mirrored taps share a product if they can, and else fold."""
         chain: _Chain = defaultdict(list)
         for product in products(row):
             taps = list(self._unfolded(product))
             is_shared = len({addend.multiple for _, addend in taps}) == 1
-            if product.fold and not multiplierless and (has_pre_adder or not is_shared):
+            if product.fold and not multiplierless and not is_shared:
                 taps = [self._folded(product)]
             for wait, addend in taps:
                 chain[wait].append(addend)
@@ -135,8 +127,8 @@ class _Layout:
     def _wait(self, lag: int) -> int:
         return lag // self.lanes // self.beats
 
-    def _sample(self, part: int, lag: int, wait: int) -> _Sample:
-        return _Sample(int(self.places[part, lag]), lag // self.lanes - wait * self.beats)
+    def _sample(self, part: int, lag: int, wait: int) -> Sample:
+        return Sample(int(self.places[part, lag]), lag // self.lanes - wait * self.beats)
 
 
 def _addend(operand: _Operand, by_set: np.ndarray, wait: int) -> _Addend:
@@ -192,14 +184,8 @@ class _Products:
 def _operands(
     wanted: Sequence[_Operand], x: Sequence[Wire], outputs: Timeline
 ) -> dict[_Operand, Wire]:
-    lags: dict[int, set[int]] = defaultdict(set)
-    for sample in (each for operand in wanted for each in (operand.a, operand.d) if each):
-        lags[sample.wire].add(sample.lag)
-    samples = {
-        _Sample(wire, lag): tap.on(outputs)
-        for wire, own in lags.items()
-        for lag, tap in (history(x[wire], own) if any(own) else {0: x[wire]}).items()
-    }
+    sides = (each for operand in wanted for each in (operand.a, operand.d) if each)
+    samples = {sample: tap.on(outputs) for sample, tap in past_samples(x, sides).items()}
 
     def folded(operand: _Operand) -> Wire:
         if operand.d is None:

@@ -9,6 +9,7 @@ from itertools import count
 from amaranth import Cat, Const, Mux, Value, unsigned
 
 from .circuit import Circuit
+from .columns import SUM_LIMIT, Cascade, Product, cascades
 from .delays import own_channel
 from .three_input import three_input_sum, three_inputs_pay
 from .timeline import Timeline
@@ -34,27 +35,39 @@ class Term:
 
 
 class Sum:
-    """Terms yet to be added, so that signs and shifts are free and one tree serves all."""
+    """Terms yet to be added, so that signs and shifts are free and one tree serves all.
 
-    def __init__(self, line: Timeline, terms: Iterable[Term] = ()) -> None:
+    Its `products` are for DSP slices that add as well. They are built when it is added up, which
+    may be done only once.
+    """
+
+    def __init__(
+        self, line: Timeline, terms: Iterable[Term] = (), products: Iterable[Product] = ()
+    ) -> None:
         self.line = line
         self.terms = [term for term in terms if term.bound]
+        self.products = list(products)
 
     @classmethod
     def of(cls, wire: Wire) -> "Sum":
         return cls(wire.line, [Term(wire)])
 
     def __add__(self, other: "Sum | Wire | int") -> "Sum":
-        return Sum(self.line, self.terms + self._as_sum(other).terms)
+        return gathered(self.line, [self, self._as_sum(other)])
 
     def __sub__(self, other: "Sum | Wire | int") -> "Sum":
         return self + -self._as_sum(other)
 
     def __neg__(self) -> "Sum":
-        return Sum(self.line, (replace(term, sign=-term.sign) for term in self.terms))
+        return self._scaled(-1, 0)
 
     def __lshift__(self, bits: int) -> "Sum":
-        return Sum(self.line, (replace(term, shift=term.shift + bits) for term in self.terms))
+        return self._scaled(1, bits)
+
+    def _scaled(self, sign: int, bits: int) -> "Sum":
+        terms = (Term(t.wire, t.sign * sign, t.shift + bits) for t in self.terms)
+        products = (replace(p, sign=p.sign * sign, shift=p.shift + bits) for p in self.products)
+        return Sum(self.line, terms, products)
 
     def _as_sum(self, other: "Sum | Wire | int") -> "Sum":
         if isinstance(other, int):
@@ -65,8 +78,10 @@ class Sum:
         """Adds up the terms, earliest and smallest first, but leaves the last sign and shift."""
         offset = sum(t.sign * t.wire.lo << t.shift for t in self.terms if t.wire.is_constant)
         terms = [term for term in self.terms if not term.wire.is_constant]
-        if offset or not terms:
+        if offset or not (terms or self.products):
             terms.append(Term(Wire.constant(self.line, offset)))
+        for cascade in cascades(self.products):
+            terms = _with_column(terms, cascade, name)
         heap = [(term.wire.time, term.bound, order, term) for order, term in enumerate(terms)]
         heapq.heapify(heap)
         orders = count(len(terms))
@@ -92,7 +107,26 @@ class Sum:
 
 
 def gathered(line: Timeline, sums: Iterable[Sum]) -> Sum:
-    return Sum(line, (term for each in sums for term in each.terms))
+    total = Sum(line)
+    for each in sums:
+        total.terms += each.terms
+        total.products += each.products
+    return total
+
+
+def _with_column(terms: list[Term], cascade: Cascade, name: str) -> list[Term]:
+    """The terms, and the column's sum. That takes in one of them if it can: of those that are there
+    in time the latest, and otherwise the earliest."""
+
+    def preference(term: Term) -> tuple[bool, int]:
+        return term.wire.time >= cascade.start, abs(cascade.start - term.wire.time)
+
+    for term in sorted((t for t in terms if t.shift >= cascade.shift), key=preference):
+        signed = cascade if term.sign > 0 else cascade.negated()
+        if added := signed.with_addend(term.wire << term.shift - cascade.shift):
+            others = [each for each in terms if each is not term]
+            return [*others, Term(added.built(name), term.sign, cascade.shift)]
+    return [*terms, Term(cascade.built(name), 1, cascade.shift)]
 
 
 def _add(a: Term, b: Term, bound: int | None, name: str) -> Term:
@@ -237,6 +271,8 @@ def accumulate(
     One that `rests` for a clock between two sums is cleared in that clock, and needs no second.
     """
     circuit, shape = x.circuit, shape_of(-bound, bound)
+    if not gaps and interleave == 1 and _is_worth_a_slice(circuit, bound):
+        return _accumulated_in_slice(x, restart, bound)
     low = circuit.cells.longest_carry - terms.bit_length() - 1
     if shape.width > circuit.cells.longest_carry + _CARRY_SLACK and low < len(x.value):
         # Too wide for one clock: the two halves are summed apart, and joined afterwards.
@@ -254,3 +290,26 @@ def accumulate(
     circuit.drive(running, following, x.line.strobe(x.time) if gaps else None, restart)
     circuit.charge(circuit.prices.adder(shape.width))
     return Wire(accumulated, x.line, x.time + 1, -bound, bound)
+
+
+def _is_worth_a_slice(circuit: Circuit, bound: int) -> bool:
+    """An accumulator is, only where DSP blocks are idle."""
+    if not (circuit.cells.has_slices and circuit.may_multiply() and bound < SUM_LIMIT):
+        return False
+    prices, bits = circuit.prices, shape_of(-bound, bound).width
+    worth = prices.multiplier * circuit.cells.style.multiplier_worth
+    return worth < prices.area(0, 0, prices.adder(bits), 2 * bits)
+
+
+def _accumulated_in_slice(x: Wire, restart: Value, bound: int) -> Wire:
+    circuit = x.circuit
+    circuit.cost.multipliers += 1
+    total = circuit.cell(
+        "accumulator",
+        "result = the sum of x from the last `restart` on, 2 clocks later.",
+        "accumulated",
+        partial(circuit.cells.accumulator, circuit),
+        x=x.value,
+        restart=circuit.delay("restart", restart, 1),
+    )
+    return Wire(fitted(total, shape_of(-bound, bound)), x.line, x.time + 2, -bound, bound)

@@ -72,6 +72,11 @@ class Circuit:
         """For logic, at the target's `prices`. Registers and cells are counted as they are made."""
         self.cost.luts += sum(luts)
 
+    def may_multiply(self, count: int = 1) -> bool:
+        """Whether the style allows so many more DSP blocks."""
+        most = self.cells.style.most_multipliers
+        return most is None or self.cost.multipliers + count <= most
+
     def sketch(self) -> "Circuit":
         """An empty one of the same cells, to try something in and then throw away."""
         return Circuit(self.cells.sketched())

@@ -10,12 +10,13 @@ from ..numeric.common_terms import Digit, adders_for
 from ..numeric.horner import Horner
 from ..numeric.integers import signed_digits
 from .adders import Sum, Term, gathered, negate_if
+from .cells import CASCADE_SHIFT
+from .columns import Product
+from .mac import Pair, as_wire, on_burst_slice, slice_product, suits_a_slice
 from .memory import lookup
 from .sharing import has_free_slot, shared
-from .wire import Wire, aligned, fitted, latest, select, shape_of, stage
-
-# An operand of up to this many bits is cheaper as rows of adders than on a DSP block.
-_THIN = 3
+from .timeline import Timeline
+from .wire import Wire, aligned, fitted, joined, latest, select, shape_of, stage
 
 
 def is_trivial(coefficients: np.ndarray) -> bool:
@@ -43,10 +44,16 @@ def weighted_sum(xs: Sequence[Wire], numbers: Sequence[int]) -> Sum:
     return summed(adders.rest)
 
 
-def multiply(a: Wire, b: Wire | int) -> Sum:
+def multiply(a: Wire | Pair, b: Wire | Pair | int) -> Sum:
     """a·b, exactly. Spare clocks on the operands' timeline let products share DSP blocks."""
     if isinstance(b, int):
         b = Wire.constant(a.line, b)
+    elif isinstance(b, Pair):
+        a, b = b, as_wire(a)
+    if suits_a_slice(a, b) and _is_in_columns(a.line) and a.line.circuit.may_multiply():
+        a.line.circuit.cost.multipliers += 1
+        return Sum(a.line, products=[slice_product(a, b)])
+    a = as_wire(a)
     for x, number in ((a, b), (b, a)):
         if number.is_constant:
             if x.is_constant or len(signed_digits(number.lo)) <= 2:
@@ -55,19 +62,33 @@ def multiply(a: Wire, b: Wire | int) -> Sum:
                 return multiply(x, number.lo >> zeros) << zeros
     if a.width < b.width:
         a, b = b, a
-    cells, alone = a.circuit.cells, a.line.spacing == 1
-    if len(b.value) <= _THIN or alone and a.width * len(b.value) <= cells.style.small_product:
+    cells = a.circuit.cells
+    if cells.style.is_small(a.width, len(b.value), is_alone=a.line.spacing == 1):
         return _rows(a, b)
-    port_bits = cells.multiplier_bits
-    if a.width <= port_bits:
-        product = _dsp(a, b)
-        return Sum.of(product) if product else _rows(a, b)
+    if a.width > cells.wide_port_bits:
+        return _in_limbs(a, b)
+    if b.width > cells.multiplier_bits:
+        return _in_limbs(b, a)
+    product = _dsp(a, b)
+    return Sum.of(product) if product else _rows(a, b)
+
+
+def _in_limbs(a: Wire, b: Wire) -> Sum:
+    """It is a that is cut in two."""
+    cells = a.circuit.cells
+    port_bits = cells.port_beside(b.width)
     # The low limb is unsigned, so it has one bit less room.
     low = min(a.width - port_bits, port_bits - 1)
+    is_spare = a.line.spacing == 1 and low <= cells.style.spare_bits
+    if not is_spare and _is_in_columns(a.line):
+        low = max(low, CASCADE_SHIFT)
     upper, rest = multiply(a >> low, b) << low, a.low(low)
-    return upper + (
-        _rows(b, rest) if alone and low <= cells.style.spare_bits else multiply(rest, b)
-    )
+    return upper + (_rows(b, rest) if is_spare else multiply(rest, b))
+
+
+def _is_in_columns(line: Timeline) -> bool:
+    """Whether each product has a slice to itself."""
+    return line.circuit.cells.has_slices and line.spacing == 1 and not line.burst
 
 
 def _rows(a: Wire, b: Wire) -> Sum:
@@ -89,8 +110,6 @@ def _dsp(a: Wire, b: Wire) -> Wire | None:
     line = a.line
     cells = a.circuit.cells
     start = latest([a, b])
-    most = cells.style.most_multipliers
-    may_build = most is None or line.circuit.cost.multipliers < most
 
     def build(x: Value, y: Value) -> Value:
         line.circuit.cost.multipliers += 1
@@ -100,21 +119,24 @@ def _dsp(a: Wire, b: Wire) -> Wire | None:
         return line.circuit.cell("multiplier", equation, "product", multiplier, a=x, b=y)
 
     is_multiplexed = line.spacing > 1 or line.burst
-    if not (may_build or is_multiplexed and has_free_slot("dsp", [a, b])):
+    if not (line.circuit.may_multiply() or is_multiplexed and has_free_slot("dsp", [a, b])):
         return None
+    corners = [x * y for x in (a.lo, a.hi) for y in (b.lo, b.hi)]
+    lo, hi = min(corners), max(corners)
+    if line.burst and cells.has_slices:
+        return on_burst_slice(Product(a, b), Wire.constant(line, 0), 0, lo, hi)
     if is_multiplexed:
-        product, time = shared("dsp", [a, b], [signed(cells.multiplier_bits)] * 2, build)
+        ports = signed(cells.wide_port_bits), signed(cells.multiplier_bits)
+        product, time = shared("dsp", [a, b], ports, build)
     else:
         a, b = aligned([a, b])
         product = build(*(fitted(w.value, signed(w.width)) for w in (a, b)))
         time = a.time
-    corners = [x * y for x in (a.lo, a.hi) for y in (b.lo, b.hi)]
-    lo, hi = min(corners), max(corners)
     return Wire(fitted(product, shape_of(lo, hi)), line, time + cells.multiplier_latency, lo, hi)
 
 
 def scale(
-    x: Wire,
+    x: Wire | Pair,
     table: np.ndarray,
     index: Wire,
     name: str = "coefficient",
@@ -123,10 +145,11 @@ def scale(
     """x·table[index]. A table of zeros and signed powers of two needs no multiplier."""
     if index.is_constant:
         return multiply(x, int(table[index.lo]))
-    if np.all(table == table[0]) or x.is_constant and not x.lo:
+    if np.all(table == table[0]) or x.lo == x.hi == 0:
         return multiply(x, int(table[0]))
     if not is_trivial(table):
         return multiply(x, read(table, index, x.time, name))
+    x = as_wire(x)
     sizes, which = np.unique(np.abs(table), return_inverse=True)
     shifts = [int(size).bit_length() - 1 for size in sizes]
     least = min(shift for shift in shifts if shift >= 0)
@@ -158,10 +181,17 @@ def horner(sizes: Horner, coefficient: Callable[[int, int], Wire], x: Wire) -> W
         x.circuit.remark(f"Horner's rule, down to the term of degree {m}.")
         fraction_bits = sizes.step_bits[m + 1]
         now = x.at(latest([x, value]))
-        product = (
-            multiply(value, now >> sizes.fraction_bits - fraction_bits).total()
-            >> fraction_bits - extra
-        )
-        difference = (Sum.of(coefficient(m, product.time)) << extra) - product
-        value = difference.total(sizes.bounds[m] << extra, f"partial_{m}") >> extra
+        product = multiply(value, now >> sizes.fraction_bits - fraction_bits)
+        dropped, name = fraction_bits - extra, f"partial_{m}"
+        if product.products and dropped > 0:
+            # c − floor(p / 2^n) is floor((c·2^n + 2^n − 1 − p) / 2^n), which a slice can make.
+            term = coefficient(m, product.products[0].time - 1) << extra
+            raised = joined(term, Wire.constant(x.line, (1 << dropped) - 1), dropped)
+            total = (Sum.of(raised) - product).total(name=name) >> dropped
+            bound = sizes.bounds[m] << extra
+            value = total.within(-bound, bound) >> extra
+        else:
+            cut = product.total() >> dropped
+            difference = (Sum.of(coefficient(m, cut.time)) << extra) - cut
+            value = difference.total(sizes.bounds[m] << extra, name) >> extra
     return value

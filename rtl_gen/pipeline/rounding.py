@@ -42,6 +42,28 @@ def round_off(x: Wire, shift: int, mode: str = "even") -> Wire:
     return _shared("rounded", (shift, mode), nearest, x, lo, hi, prices.adder(bits) + tie_luts)
 
 
+def rounded_total(
+    terms: Sum, shift: int, mode: str = "even", bound: int | None = None, name: str = "sum"
+) -> Wire:
+    """`round_off` of a sum. A column of DSP slices can start from the half, to save an adder."""
+    if not terms.products or terms.terms or shift <= 0 or mode == "truncate":
+        return round_off(terms.total(bound, name), shift, mode)
+    half = 1 << shift - 1
+    raised = (terms + half).total(None if bound is None else bound + half, name)
+    if mode == "half_up":
+        return raised >> shift
+
+    def to_even(value: Value) -> Value:
+        """A tie has left the low bits all 0."""
+        value = fitted(value, signed(max(raised.width, shift + 2)))
+        return Cat(value[shift] & value[:shift].any(), value[shift + 1 :]).as_signed()
+
+    luts = raised.circuit.prices.reduction(shift + 1)
+    return stage(
+        "rounded", to_even, raised, lo=raised.lo >> shift & ~1, hi=raised.hi >> shift, luts=luts
+    )
+
+
 def _shared(
     name: str,
     how: Hashable,

@@ -203,6 +203,13 @@ def has_free_slot(kind: Hashable, operands: Sequence[Wire]) -> bool:
     return bool(_free_slots(kind, operands))
 
 
+def is_alone(kind: Hashable, operands: Sequence[Wire]) -> bool:
+    """Whether `shared` would give a burst a unit that no other filter can come to use."""
+    line = operands[0].line
+    expects_more = Pool.of(line.circuit).expects_more
+    return bool(line.burst) and not expects_more and not has_free_slot(kind, operands)
+
+
 def shared(
     kind: Hashable,
     operands: Sequence[Wire],
@@ -216,8 +223,7 @@ def shared(
     line = operands[0].line
     if free := _free_slots(kind, operands):
         time, unit = min(free, key=lambda slot: slot[0])
-    elif line.burst and not Pool.of(line.circuit).expects_more:
-        # No other filter can come to use it, so it needs no multiplexer.
+    elif is_alone(kind, operands):  # It needs no multiplexer.
         wires = aligned(operands)
         return build(*(fitted(w.value, shape) for w, shape in zip(wires, shapes))), wires[0].time
     else:

@@ -12,7 +12,6 @@ from rtl_gen.emit.stimulus import Mode, Segment
 from rtl_gen.numeric.integers import signed_digits
 from rtl_gen.numeric.multiples import least_depth, multiples_for, odd_part
 from rtl_gen.pipeline.cells import TARGETS
-from rtl_gen.pipeline.cells.generic import Cells
 
 
 def taps(length, sign=1):
@@ -68,13 +67,6 @@ def test_it_works_on_each_targets_multipliers(monkeypatch, target):
 def test_a_product_that_waits_takes_the_set_of_its_own_output(monkeypatch):
     keys = {"center": "2/5 fs", "structure": "translating", "response": taps(6)}
     assert transposed_cost(monkeypatch, rtl_gen.Downconverter(sample_rate=5, **keys), False)
-
-
-def test_a_target_with_pre_adders_has_a_step_for_each_pair_of_taps(monkeypatch):
-    shared = transposed_cost(monkeypatch, fir(taps(19)), False)
-    monkeypatch.setattr(Cells, "has_pre_adder", True)
-    folded = transposed_cost(monkeypatch, fir(taps(19)), False)
-    assert folded.multipliers <= 10 and folded.luts < shared.luts
 
 
 @pytest.mark.parametrize("budget, per_tap", [({}, 55), ({"multipliers": 0}, 48)])

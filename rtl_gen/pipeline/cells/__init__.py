@@ -7,10 +7,24 @@ from .generic import Cells, Storage, pick
 from .gowin import GowinCells
 from .ice40 import Ice40Cells
 from .prices import Prices
+from .slices import CASCADE_SHIFT, SUM_BITS, Column, Slice
 from .style import Style
 from .xilinx7 import Xilinx7Cells
 
-__all__ = ["TARGETS", "Cells", "Prices", "Storage", "Style", "WritePort", "cells_for", "pick"]
+__all__ = [
+    "CASCADE_SHIFT",
+    "SUM_BITS",
+    "TARGETS",
+    "Cells",
+    "Column",
+    "Prices",
+    "Slice",
+    "Storage",
+    "Style",
+    "WritePort",
+    "cells_for",
+    "pick",
+]
 
 TARGETS: dict[str, Cells] = {
     "generic": Cells(),

@@ -10,6 +10,7 @@ from amaranth import Mux, Value
 
 from ..box import Primitive, Words, WritePort
 from .prices import Prices
+from .slices import Column
 from .style import Style
 
 if TYPE_CHECKING:
@@ -65,10 +66,11 @@ def _own_copy(circuit: "Circuit", name: str, value: Value) -> Value:
 
 
 class Cells:
-    #: The widest signed operand of one DSP block.
+    #: The widest signed operand of one DSP block, and the bits that one of the two may have more.
     multiplier_bits = 18
-    #: Whether a DSP block can add two samples before it multiplies, at no cost.
-    has_pre_adder = False
+    wider_by = 0
+    #: The most DSP blocks in one `column`, if they are slices that can be cascaded.
+    longest_column = 0
     #: Whether a chain's adders can lie too far from the DSP blocks to reach within a fast clock.
     has_distant_multipliers = False
     #: The shapes of one block RAM, as width: depth.
@@ -101,6 +103,20 @@ class Cells:
         In a chain, the second is the chain's own."""
         return 2 if self.style.is_chained else 4
 
+    @property
+    def has_slices(self) -> bool:
+        return self.longest_column > 0 and self.style.cascades
+
+    @property
+    def wide_port_bits(self) -> int:
+        return self.multiplier_bits + self.wider_by
+
+    def port_beside(self, bits: int) -> int:
+        """The widest operand that a DSP block takes beside one of so many bits. One that fits
+        neither port is to be cut up for the narrower."""
+        needs_wide_port = self.multiplier_bits < bits <= self.wide_port_bits
+        return self.multiplier_bits if needs_wide_port else self.wide_port_bits
+
     def styled(self, style: Style) -> Self:
         cells = copy(self)
         cells.style = style
@@ -124,6 +140,15 @@ class Cells:
             a = _own_copy(circuit, f"a_d{clock}", a)
             b = _own_copy(circuit, f"b_d{clock}", b)
         return circuit.delay("product", circuit.net("product", a * b), sum(registers[half:]))
+
+    def column(self, circuit: "Circuit", column: Column) -> Value:
+        """Only if it `has_slices`."""
+        raise NotImplementedError
+
+    def accumulator(self, circuit: "Circuit", x: Value, restart: Value) -> Value:
+        """The sum of x since the last clock with a `restart`, two clocks later. Only if it
+        `has_slices`."""
+        raise NotImplementedError
 
     def carry_chain(
         self, circuit: "Circuit", a: Value, b: Value, minus: Value, carry: Value

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+# An operand of up to this many bits is cheaper as rows of adders than on a DSP block.
+_THIN = 3
+
 
 @dataclass(frozen=True)
 class Style:
@@ -15,6 +18,8 @@ class Style:
     spare_bits: int = 7
     #: Whether a multiplier is a step of a chain, which has registers before and after it.
     is_chained: bool = False
+    #: Whether products may be added up inside DSP slices, which then need all of their registers.
+    cascades: bool = True
     #: Scales the size up to which a memory is made of logic.
     logic_memory: float = 1
     #: Whether a value that waits for many clocks may do so in a RAM.
@@ -24,3 +29,7 @@ class Style:
     #: and scales on what a DSP block and a register count for in the choice among its forms.
     multiplier_worth: float = 1
     register_worth: float = 1
+
+    def is_small(self, wider_bits: int, bits: int, is_alone: bool) -> bool:
+        """Whether a product is better made of logic. It `is_alone` if it can share no block."""
+        return bits <= _THIN or is_alone and wider_bits * bits <= self.small_product

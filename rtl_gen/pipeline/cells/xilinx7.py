@@ -4,25 +4,25 @@ left for the tools to infer. Block RAMs are counted in halves of 18 Kbit."""
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from amaranth import Cat, Const, Value, signed
+from amaranth import Cat, Value
 
-from .generic import CLOCK, Cells, Storage, instantiate
+from . import xilinx7_dsp
+from .generic import Cells, Storage
 from .prices import Xilinx7Prices
+from .slices import Column
 from .xilinx7_adder import three_input_adder
 from .xilinx7_ram import ADDRESS_PINS, block_ram
 
 if TYPE_CHECKING:
     from ..circuit import Circuit
 
-_ENABLES = "CEA1 CEA2 CEAD CEALUMODE CEB1 CEB2 CEC CECARRYIN CECTRL CED CEINMODE CEM CEP".split()
-_RESETS = "RSTA RSTALLCARRYIN RSTALUMODE RSTB RSTC RSTCTRL RSTD RSTINMODE RSTM RSTP".split()
-# OPMODE with the product on the X and Y multiplexers, and nothing on Z.
-_PRODUCT = Const(0b000_01_01, 7)
-
 
 class Xilinx7Cells(Cells):
     #: Registers on the inputs, in the middle and on the output.
     multiplier_latency = 3
+    wider_by = xilinx7_dsp.A_BITS - xilinx7_dsp.B_BITS
+    #: A cascade cannot leave its column. The shortest columns are one clock region high.
+    longest_column = 20
     longest_carry = 48
     adds_three = True
     largest_lut_rom = 4096
@@ -35,31 +35,13 @@ class Xilinx7Cells(Cells):
     def multiplier(
         self, circuit: "Circuit", a: Value, b: Value, registers: Sequence[bool]
     ) -> Value:
-        inputs, middle, output = map(int, registers)
-        product = circuit.signal("product", signed(48))
-        unused = ("ADREG", "ALUMODEREG", "CARRYINREG", "CARRYINSELREG", "INMODEREG", "OPMODEREG")
-        instantiate(
-            circuit,
-            "dsp",
-            "DSP48E1",
-            **{f"p_{name}": inputs for name in ("AREG", "ACASCREG", "BREG", "BCASCREG")},
-            p_MREG=middle,
-            p_PREG=output,
-            **{f"p_{name}": 0 for name in unused},
-            i_CLK=CLOCK,
-            **{f"i_{pin}": Const(1) for pin in _ENABLES},
-            **{f"i_{pin}": Const(0) for pin in (*_RESETS, "CARRYIN")},
-            i_OPMODE=_PRODUCT,
-            i_ALUMODE=Const(0, 4),
-            i_INMODE=Const(0, 5),
-            i_CARRYINSEL=Const(0, 3),
-            i_A=circuit.net("factor", a, 30),
-            i_B=circuit.net("factor", b, 18),
-            i_C=Const(0, 48),
-            i_D=Const(0, 25),
-            o_P=product,
-        )
-        return product
+        return xilinx7_dsp.multiplier(circuit, a, b, registers)
+
+    def column(self, circuit: "Circuit", column: Column) -> Value:
+        return xilinx7_dsp.cascade(circuit, column)
+
+    def accumulator(self, circuit: "Circuit", x: Value, restart: Value) -> Value:
+        return xilinx7_dsp.accumulator(circuit, x, restart)
 
     def three_input_adder(
         self, circuit: "Circuit", signs: Sequence[int], a: Value, b: Value, c: Value

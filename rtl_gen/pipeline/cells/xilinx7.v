@@ -3,14 +3,15 @@
 `ifndef RTL_GEN_XILINX7_CELLS
 `define RTL_GEN_XILINX7_CELLS
 
-// Signed 25 by 18, with optional input, product and output registers.
+// P = Z + M or Z - M, where M = A * B or (D +- A) * B, signed 25 by 18; or P = Z + C. Z is 0, P, C,
+// PCIN, or PCIN shifted down by 17 bits.
 /* verilator lint_save */ /* verilator lint_off DECLFILENAME */
 module DSP48E1 (
   /* verilator lint_restore */
   input CLK,
-  input [29:0] A,
+  input [29:0] A, ACIN,
   input [17:0] B,
-  input [47:0] C,
+  input [47:0] C, PCIN,
   input [24:0] D,
   input [6:0] OPMODE,
   input [3:0] ALUMODE,
@@ -19,34 +20,61 @@ module DSP48E1 (
   input CARRYIN,
   input CEA1, CEA2, CEAD, CEALUMODE, CEB1, CEB2, CEC, CECARRYIN, CECTRL, CED, CEINMODE, CEM, CEP,
   input RSTA, RSTALLCARRYIN, RSTALUMODE, RSTB, RSTC, RSTCTRL, RSTD, RSTINMODE, RSTM, RSTP,
-  output [47:0] P
+  output [29:0] ACOUT,
+  output [47:0] P, PCOUT
 );
+  parameter [63:0] A_INPUT = "DIRECT", USE_DPORT = "FALSE", USE_MULT = "MULTIPLY";
   parameter integer AREG = 1, ACASCREG = 1, BREG = 1, BCASCREG = 1, MREG = 1, PREG = 1;
-  parameter integer ADREG = 1, ALUMODEREG = 1, CARRYINREG = 1, CARRYINSELREG = 1, INMODEREG = 1;
-  parameter integer OPMODEREG = 1;
+  parameter integer ALUMODEREG = 1, CARRYINREG = 1, CARRYINSELREG = 1, INMODEREG = 1, OPMODEREG = 1;
 
-  reg signed [24:0] a_reg;
-  reg signed [17:0] b_reg;
-  reg signed [47:0] m_reg, p_reg;
-  initial {a_reg, b_reg, m_reg, p_reg} = 0;
-  wire signed [24:0] a = AREG == 1 ? a_reg : A[24:0];
-  wire signed [17:0] b = BREG == 1 ? b_reg : B;
+  reg [29:0] a1, a2;
+  reg [24:0] d, ad;
+  reg [17:0] b1, b2;
+  reg [47:0] c, m_reg, p_reg;
+  reg [6:0] opmode_reg;
+  reg drops_a_reg;
+  initial {a1, a2, d, ad, b1, b2, c, m_reg, p_reg, opmode_reg, drops_a_reg} = 0;
+
+  wire [29:0] a_in = A_INPUT == "CASCADE" ? ACIN : A;
+  assign ACOUT = AREG == 0 ? a_in : a2;
+  wire [24:0] gated_a = (INMODEREG == 1 ? drops_a_reg : INMODE[1]) ? 25'd0 : ACOUT[24:0];
+  wire signed [24:0] a = USE_DPORT == "TRUE" ? ad : gated_a;
+  wire signed [17:0] b = BREG == 0 ? B : b2;
   wire signed [47:0] product = a * b;
-  wire signed [47:0] m = MREG == 1 ? m_reg : product;
-  assign P = PREG == 1 ? p_reg : m;
-  wire unused = &{1'b0, A[29:25], C, D};
+  wire [6:0] opmode = OPMODEREG == 1 ? opmode_reg : OPMODE;
+  wire [47:0] x_and_y = USE_MULT == "NONE" ? c : MREG == 1 ? m_reg : product;
+  wire [47:0] z = opmode[6] ? {{17{PCIN[47]}}, PCIN[47:17]}
+                : opmode[5] ? (opmode[4] ? c : p_reg) : (opmode[4] ? PCIN : 48'd0);
+  wire [47:0] sum = ALUMODE[0] ? z - x_and_y : z + x_and_y;
+  assign P = PREG == 1 ? p_reg : sum;
+  assign PCOUT = P;
+
+  wire is_modelled = OPMODE[3:0] == (USE_MULT == "NONE" ? 4'b1100 : 4'b0101)
+      && (!OPMODE[6] || OPMODE[5:4] == 2'b01) && (PREG == 1 || OPMODE[6:4] != 3'b010)
+      && (ALUMODE == 4'b0000 || ALUMODE == 4'b0011) && {INMODE[4], INMODE[2], INMODE[0]} == 3'b010
+      && {CARRYINSEL, CARRYIN} == 0 && (USE_MULT != "NONE" || MREG == 0)
+      && &{CEAD, CEALUMODE, CEB1, CEB2, CEC, CECARRYIN, CECTRL, CED, CEINMODE, CEM}
+      && {RSTALLCARRYIN, RSTALUMODE, RSTB, RSTC, RSTCTRL, RSTD, RSTINMODE, RSTM} == 0
+      && ACASCREG == AREG && BCASCREG == BREG
+      && ALUMODEREG + CARRYINREG + CARRYINSELREG == 0;
 
   always @(posedge CLK) begin
-    a_reg <= A[24:0];
-    b_reg <= B;
+    if (RSTA) {a1, a2} <= 0;
+    else begin
+      if (CEA1) a1 <= a_in;
+      if (CEA2) a2 <= AREG == 2 ? a1 : a_in;
+    end
+    d <= D;
+    ad <= INMODE[3] ? d - gated_a : d + gated_a;
+    b1 <= B;
+    b2 <= BREG == 2 ? b1 : B;
+    c <= C;
     m_reg <= product;
-    p_reg <= m;
-    if (OPMODE != 7'b0000101 || {ALUMODE, INMODE, CARRYINSEL, CARRYIN} != 0
-        || !(&{CEA1, CEA2, CEAD, CEALUMODE, CEB1, CEB2, CEC, CECARRYIN, CECTRL, CED, CEINMODE})
-        || !CEM || !CEP
-        || |{RSTA, RSTALLCARRYIN, RSTALUMODE, RSTB, RSTC, RSTCTRL, RSTD, RSTINMODE, RSTM, RSTP}
-        || AREG > 1 || BREG > 1 || ACASCREG != AREG || BCASCREG != BREG
-        || ADREG + ALUMODEREG + CARRYINREG + CARRYINSELREG + INMODEREG + OPMODEREG != 0) begin
+    opmode_reg <= OPMODE;
+    drops_a_reg <= INMODE[1];
+    if (RSTP) p_reg <= 0;
+    else if (CEP) p_reg <= sum;
+    if (!is_modelled) begin
       $display("FAIL: %m uses a mode of DSP48E1 that is not modelled");
       $finish;
     end

@@ -16,7 +16,7 @@ from ...pipeline.cells.generic import Storage
 from ...pipeline.channels import interleaved, unpacked
 from ...pipeline.diagram import part_names
 from ...pipeline.multiplier import rotated
-from ...pipeline.rounding import round_off
+from ...pipeline.rounding import rounded_total
 from ...pipeline.storage import ram
 from ...pipeline.wire import Wire, aligned, fitted, latest, select, shape_of, stage
 from .fft import Fft, twiddled_blocks
@@ -70,7 +70,7 @@ def _twiddled(x: list[Wire], sizes: Fft, block: int, shift: int, most: int) -> l
     place = repeat_number(x[0].line, block, latest(x) - 4, "point")
     products = rotated(aligned(x), sizes.table(block), place, "twiddle")
     return [
-        round_off(each.total(name=name), shift).within(-most, most)
+        rounded_total(each, shift, name=name).within(-most, most)
         for each, name in zip(products, part_names("twiddled", 2))
     ]
 

@@ -10,7 +10,7 @@ from ...pipeline.channels import held, in_step
 from ...pipeline.delays import soonest
 from ...pipeline.diagram import Results, box, part_names
 from ...pipeline.multiplier import dot, horner, multiply
-from ...pipeline.rounding import round_off
+from ...pipeline.rounding import round_off, rounded_total
 from ...pipeline.wire import Wire
 from ...shell.flow import Flow
 from .modulator_hardware import modulators
@@ -134,7 +134,7 @@ def _moments(sizes: FarrowSizes, sides: Sides, x: Wire) -> list[Wire]:
     for degree in range(sizes.kernel.shape[2]):
         x.circuit.remark(f"The sum of {x.name} * z^{degree}.")
         if degree:
-            power = round_off(multiply(power, z).total(), sizes.z_bits - 1, "half_up")
+            power = rounded_total(multiply(power, z), sizes.z_bits - 1, "half_up")
         term = power.at(max(power.time, soonest(outputs, outputs.channels)))
         total = accumulate(term, outputs.advance(term.time), most, most * bound, gaps=True)
         sums.append(round_off(total.on(outputs), sizes.bank_shift, "half_up"))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...pipeline.diagram import box
 from ...pipeline.multiplier import scale, shift_add
-from ...pipeline.rounding import round_off
+from ...pipeline.rounding import rounded_total
 from ...pipeline.timeline import Timeline
 from ...pipeline.wire import Wire, latest
 from ...shell.flow import Flow
@@ -23,7 +23,7 @@ def build(sizes: GainSizes, flow: Flow) -> Flow:
             product = scale(part, np.array(sizes.factors), setting(part.line), "factor")
         else:
             product = shift_add(part, sizes.factors[0])
-        return round_off(product.total(), sizes.shift).within(-sizes.bound, sizes.bound)
+        return rounded_total(product, sizes.shift).within(-sizes.bound, sizes.bound)
 
     equation = f"scaled = its input * {' or '.join(map(str, sizes.factors))} / 2^{sizes.shift}."
     detail = "one for each rate" if len(sizes.factors) > 1 else ""

@@ -17,7 +17,7 @@ from ...pipeline.groups import Group
 from ...pipeline.lanes import flat, in_lanes
 from ...pipeline.memory import lookup
 from ...pipeline.multiplier import is_trivial, scale, shift_add
-from ...pipeline.rounding import round_off
+from ...pipeline.rounding import round_off, rounded_total
 from ...pipeline.timeline import Timeline
 from ...pipeline.wire import Wire, aligned, latest, select
 from ...shell.flow import Flow
@@ -102,7 +102,7 @@ def _by_products(sizes: MixerSizes, x: Sequence[Wire], tuning: _Tuning, name: st
         product += f" / 2^{sizes.shift}"
     with box(_box_name(sizes), f"mixed = its input * {product}.", x) as results:
         sums = products(x, waves, sizes.parts, nco.fraction_bits)
-        y = results.each_part(lambda each: round_off(each.total(), sizes.shift), sums)
+        y = results.each_part(lambda each: rounded_total(each, sizes.shift), sums)
         return results.gives_parts(name, y)
 
 

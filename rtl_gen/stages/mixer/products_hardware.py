@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from ...pipeline.adders import Sum
+from ...pipeline.mac import pre_added
 from ...pipeline.multiplier import multiply
 from ...pipeline.trial import trial_area
 from ...pipeline.wire import Wire
@@ -40,7 +41,7 @@ def _in_three(x: Sequence[Wire], waves: Sequence[Wire], fraction_bits: int) -> l
     # A cosine and a sine never add up to more than √2, so their sum needs no more bits than 1.0.
     bound = math.ceil(math.sqrt(2) * 1.25 * 2**fraction_bits)
     i.circuit.remark("Three products: cosine * (i + q) serves both I and Q.")
-    shared = multiply((Sum.of(i) + q).total(name="i_plus_q"), cos).total(name="shared")
-    added = (Sum.of(sin) + cos).total(bound, "sine_plus_cosine")
-    taken = (Sum.of(sin) - cos).total(bound, "sine_less_cosine")
+    shared = multiply(pre_added(Sum.of(i) + q, "i_plus_q"), cos).total(name="shared")
+    added = pre_added(Sum.of(sin) + cos, "sine_plus_cosine", bound)
+    taken = pre_added(Sum.of(sin) - cos, "sine_less_cosine", bound)
     return [Sum.of(shared) - multiply(q, added), Sum.of(shared) + multiply(i, taken)]

@@ -22,7 +22,7 @@ from ...pipeline.wire import Wire, aligned, latest, shape_of
 Feedback = Callable[[list[list[Wire]]], list[Wire]]
 
 # A loop's stages are counted before it is built, so nothing about them may depend on the rest.
-_IN_LOOPS = Style(spare_bits=0)
+_IN_LOOPS = Style(spare_bits=0, cascades=False)
 
 
 class _Stages(Timeline):
