@@ -11,6 +11,8 @@ from amaranth import Value
 from ..pipeline.adders import Sum, accumulate, gathered
 from ..pipeline.burst import Burst
 from ..pipeline.channels import Crossing, in_step, interleaved
+from ..pipeline.mac import Pair, as_wire, multiply_accumulate, pre_added
+from ..pipeline.memory import lookup
 from ..pipeline.multiplier import scale, shift_add, weighted_sum
 from ..pipeline.storage import address_bits
 from ..pipeline.timeline import Timeline
@@ -20,6 +22,9 @@ from .windows import LEAD, Pattern, windows
 
 # A ROM this shallow is made of LUTs, in which unused addresses cost nothing.
 _PADDED_DEPTH = 64
+# The windows of so many MACs are read one after another, for a column of DSP slices. More would
+# need deeper buffers, as new samples keep arriving meanwhile.
+_MOST_STAGGERED = 8
 # A comment in the Verilog gives up to so many coefficients.
 _MOST_LISTED = 12
 
@@ -32,6 +37,7 @@ def filter_bank(
     multiplierless: bool = False,
     fanout: int = 1,
     windows_in_ram: bool = False,
+    is_regular: bool = False,
 ) -> list[Wire]:
     """y[o] = Σ kernel[set, o, part, lag] · x[part][n − lag], at full precision.
 
@@ -43,13 +49,16 @@ def filter_bank(
 
     A `multiplierless` bank has one set, and makes every product at once from shifts and adds.
     With `windows_in_ram`, even a burst that is short enough for registers reads circular buffers.
+    If it `is_regular`, it may take more multipliers, but has simpler windows: see `schedule`.
     """
     line = x[0].line
     channels = line.channels * fanout
     lanes = len(x) // kernel.shape[2]
     is_varying = np.array([not wire.is_constant for wire in x])
     kernel = kernel * is_varying[places_of(kernel, len(x))]
-    banks = schedule(kernel, 1 if multiplierless else outputs.spacing // channels, lanes)
+    banks = schedule(
+        kernel, 1 if multiplierless else outputs.spacing // channels, lanes, is_regular
+    )
     slots = max((bank.slots for bank in banks), default=1)
 
     keeps_step = multiplierless or outputs is line.frames and slots <= line.spacing
@@ -64,8 +73,13 @@ def filter_bank(
     macs = _Macs(kernel, x, burst, chosen_set, banks, windows_in_ram)
     bounds = bounds_of(kernel, x)
     for bank in banks:
-        products = macs.in_adders(bank) if multiplierless else macs.on_multipliers(bank)
-        total = _summed(products, bank, outputs, max(bounds[output] for output in bank.outputs))
+        bound = max(bounds[output] for output in bank.outputs)
+        if multiplierless:
+            total = _summed(macs.in_adders(bank), bank, outputs, bound)
+        else:
+            total = macs.in_one_slice(bank, bound) or _summed(
+                macs.on_multipliers(bank), bank, outputs, bound
+            )
         for output, taken in bank.outputs.items():
             y[output] = burst.pick(total, taken[-1]).within(-bounds[output], bounds[output])
     return y
@@ -111,14 +125,36 @@ class _Macs:
             places=places_of(kernel, len(x)),
             lanes=len(x) // kernel.shape[2],
         )
-        port_bits = self._circuit.cells.multiplier_bits
-        self._macs = {
-            bank: [all_folded(mac, port_bits) for mac in bank.mac_schedules] for bank in banks
-        }
-        patterns = [
-            side for bank in banks for mac, _ in self._macs[bank] for side in self._sides(mac)
-        ]
-        self._samples = windows(x, burst, patterns, windows_in_ram)
+        self._macs = {bank: list(map(self._folded, bank.mac_schedules)) for bank in banks}
+        delays: dict[Pattern, int] = {}
+        for macs in self._macs.values():
+            for (mac, _), delay in zip(macs, self._staggered(len(macs))):
+                delays |= {side: min(delay, delays.get(side, delay)) for side in self._sides(mac)}
+        self._samples = windows(x, burst, delays, windows_in_ram)
+
+    def _folded(self, mac: MacSchedule) -> tuple[MacSchedule, int]:
+        """A product with bits too many could not be added up in a slice."""
+        folded, extra_bits = all_folded(mac, self._circuit.cells.multiplier_bits)
+        return (mac, 0) if extra_bits and self._circuit.cells.has_slices else (folded, extra_bits)
+
+    def _staggered(self, count: int) -> list[int]:
+        """By how many clocks each of a bank's MACs is to be late."""
+        in_columns = self._circuit.cells.has_slices and self._burst.line.spacing == 1
+        # It lets the tables be read later too. With no tables, a `Sum` sees to the delays.
+        is_worth_it = not self._address.is_constant and self._circuit.may_multiply(count)
+        return [number % _MOST_STAGGERED * (in_columns and is_worth_it) for number in range(count)]
+
+    def in_one_slice(self, bank: Bank, bound: int) -> Wire | None:
+        """The sums of a bank with a single MAC, if a DSP slice can also accumulate them."""
+        (mac, _), *others = self._macs[bank]
+        accumulates = bank.slots > len(bank.outputs) and not all(p.trivial for p in mac if p)
+        if others or not accumulates or not self._circuit.cells.has_slices:
+            return None
+        self._circuit.remark(f"{_description(mac, self._x)} {_sum_description(bank)}")
+        operand = self._operand(mac)
+        coefficient = lookup(self._table(mac), self._address, operand.time, "coefficient")
+        restart = partial(_restart, bank, self._burst.parent)
+        return multiply_accumulate(operand, coefficient, restart, bound)
 
     def on_multipliers(self, bank: Bank) -> Sum:
         return gathered(self._burst.line, starmap(self._product, self._macs[bank]))
@@ -128,18 +164,21 @@ class _Macs:
         macs = bank.mac_schedules
         numbers = [int(each.coefficients[0]) for mac in macs for each in mac if each]
         self._circuit.remark(f"Past samples, mirrored ones added first, times {_listed(numbers)}.")
-        return weighted_sum(list(map(self._operand, macs)), numbers)
+        return weighted_sum([as_wire(self._operand(mac)) for mac in macs], numbers)
 
     def _product(self, mac: MacSchedule, extra_bits: int) -> Sum:
         self._circuit.remark(_description(mac, self._x))
+        product = scale(self._operand(mac), self._table(mac), self._address)
+        return Sum.of(product.total() >> extra_bits) if extra_bits else product
+
+    def _table(self, mac: MacSchedule) -> np.ndarray:
         table = np.zeros((len(self._kernel), self._stride), self._kernel.dtype)
         for slot, each in enumerate(mac):
             if each:
                 table[:, slot] = each.coefficients
-        product = scale(self._operand(mac), table.ravel(), self._address)
-        return Sum.of(product.total() >> extra_bits) if extra_bits else product
+        return table.ravel()
 
-    def _operand(self, mac: MacSchedule) -> Wire:
+    def _operand(self, mac: MacSchedule) -> Wire | Pair:
         """The sample for each slot, after the pre-adder if there is one."""
         sides = [self._samples[pattern] for pattern in self._sides(mac)]
         if len(sides) == 1:
@@ -149,8 +188,8 @@ class _Macs:
         usual = next(each.fold for each in mac if each and each.fold)
         signs = np.array([each.fold if each else usual for each in mac])
 
-        def pre_adder() -> Wire:
-            return (scale(far, signs, self._burst.slot, "fold") + near).total(name="folded")
+        def pre_adder() -> Wire | Pair:
+            return pre_added(scale(far, signs, self._burst.slot, "fold") + near, "folded")
 
         return self._circuit.once((near, far, *signs.tolist()), pre_adder)
 

@@ -11,11 +11,13 @@ from typing import TypeVar
 
 import numpy as np
 
+from ..pipeline.multiplier import is_trivial
 from ..pipeline.timeline import Timeline
 from ..pipeline.trial import trial_area
 from ..pipeline.wire import Wire
 from .filter_bank import bounds_of, filter_bank
 from .serial_filter import may_serialise, multiplexings, serial_filter
+from .systolic import systolic
 from .transposed import transposed
 
 # Shifts and adds are worth a trial for so many coefficients in a lane at up to so many clocks for
@@ -63,9 +65,12 @@ def forms(
     if serial := _serial(kernel, x, clocks, time_slice):
         yield serial
     yield _parallel(kernel)
-    longest = x[0].circuit.cells.longest_register_window
+    cells = x[0].circuit.cells
+    longest = cells.longest_register_window
     if _FEWEST_IN_RAM <= min(clocks, longest) and clocks <= 2 * longest:
         yield _parallel(kernel, windows_in_ram=True)
+    if cells.has_slices:
+        yield from _in_slices(kernel, x, clocks, lanes, beats)
     may_transpose = beats and _suits_transposing(kernel, x)
     if may_transpose and clocks == 1:
         yield _transposed(kernel, beats, multiplierless=False)
@@ -89,14 +94,19 @@ def _serial(kernel: np.ndarray, x: Sequence[Wire], clocks: int, time_slice: int)
 
 
 def _parallel(
-    kernel: np.ndarray, multiplierless: bool = False, windows_in_ram: bool = False
+    kernel: np.ndarray,
+    multiplierless: bool = False,
+    windows_in_ram: bool = False,
+    is_regular: bool = False,
 ) -> Form:
     """As many multipliers as the spare clocks leave need for; or shifts and adds alone."""
 
     def build(
         x: Sequence[Wire], outputs: Timeline, chosen_set: Wire | None, finish: Finish
     ) -> list[Wire]:
-        y = filter_bank(kernel, x, outputs, chosen_set, multiplierless, 1, windows_in_ram)
+        y = filter_bank(
+            kernel, x, outputs, chosen_set, multiplierless, 1, windows_in_ram, is_regular
+        )
         return list(map(finish, y))
 
     return Form(build, is_multiplierless=multiplierless)
@@ -111,6 +121,30 @@ def _transposed(kernel: np.ndarray, beats: int, multiplierless: bool) -> Form:
         return list(map(finish, transposed(kernel, x, outputs, chosen_set, beats, multiplierless)))
 
     return Form(build, is_multiplierless=multiplierless)
+
+
+def _in_slices(
+    kernel: np.ndarray, x: Sequence[Wire], clocks: int, lanes: int, beats: int
+) -> Iterator[Form]:
+    """The forms that keep the fabric small beside DSP slices."""
+    line = x[0].line
+    if 1 < clocks < np.count_nonzero(kernel[0]):
+        yield _parallel(kernel, windows_in_ram=True, is_regular=True)
+    if line.channels == line.spacing == 1 and (beats == 1 or beats and len(kernel) == lanes == 1):
+        yield _systolic(kernel, beats, all_in_slices=True)
+        if beats == len(kernel) == 1 and any(map(is_trivial, kernel[kernel != 0])):
+            yield _systolic(kernel, beats, all_in_slices=False)
+
+
+def _systolic(kernel: np.ndarray, beats: int, all_in_slices: bool) -> Form:
+    """A DSP slice for each pair of taps, and next to nothing beside them."""
+
+    def build(
+        x: Sequence[Wire], outputs: Timeline, chosen_set: Wire | None, finish: Finish
+    ) -> list[Wire]:
+        return list(map(finish, systolic(kernel, x, outputs, chosen_set, beats, all_in_slices)))
+
+    return Form(build)
 
 
 def _suits_transposing(kernel: np.ndarray, x: Sequence[Wire]) -> bool:

@@ -1,7 +1,7 @@
 """Deals the products of a filter bank out to as few multipliers as the spare clocks allow."""
 
 from dataclasses import dataclass, replace
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -109,11 +109,32 @@ def _bank(work: dict[int, list[Product]], clocks: int, apart: bool) -> Bank:
     return Bank(mac_schedules, {o: range(s, s + n) for o, s, n in zip(work, starts, counts)})
 
 
-def schedule(kernel: np.ndarray, clocks: int, lanes: int = 1) -> list[Bank]:
-    """The arrangement with the fewest multipliers, and among those the fewest schedules."""
+def _with_zeros(found: list[Product], clocks: int) -> list[Product]:
+    """With products for the taps between that are 0, if that takes no multiplier more."""
+    filled = found[:1]
+    for before, each in pairwise(found):
+        if (before.part, before.fold) == (each.part, each.fold):
+            zero = replace(before, coefficients=0 * before.coefficients, trivial=True)
+            steps = range(1, each.lag - before.lag)
+            filled += (replace(zero, lag=zero.lag + n, mirror=zero.mirror - n) for n in steps)
+        filled.append(each)
+    return filled if -(-len(filled) // clocks) == -(-len(found) // clocks) else found
+
+
+def schedule(
+    kernel: np.ndarray, clocks: int, lanes: int = 1, is_regular: bool = False
+) -> list[Bank]:
+    """The arrangement with the fewest multipliers, and among those the fewest schedules.
+
+    In one that `is_regular`, each output has its own multipliers, and those take consecutive taps.
+    """
     work = [(o, each) for o in range(kernel.shape[1]) if (each := products(kernel[:, o]))]
+    if is_regular:
+        work = [(o, _with_zeros(each, clocks)) for o, each in work]
     for _, each in work:  # A window that stays within one lane needs only one memory.
         each.sort(key=lambda product: (product.part, product.lag % lanes))
+    if is_regular:
+        return [_bank({o: each}, clocks, apart=False) for o, each in work]
     options = [
         [_bank(dict(work[i : i + size]), clocks, apart) for i in range(0, len(work), size)]
         for size in range(1, min(len(work), clocks) + 1)

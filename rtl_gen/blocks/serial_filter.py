@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 from amaranth import Cat, Mux, Value, unsigned
@@ -11,11 +11,12 @@ from amaranth import Cat, Mux, Value, unsigned
 from ..numeric.integers import diagonal, signed_bits
 from ..pipeline.adders import Sum, accumulate
 from ..pipeline.burst import Burst
-from ..pipeline.cells import WritePort
+from ..pipeline.cells import Cells, WritePort
 from ..pipeline.channels import Crossing, held, interleaved
 from ..pipeline.delays import FLUSH_MARGIN
+from ..pipeline.mac import Pair, multiply_accumulate, pre_added
 from ..pipeline.memory import lookup
-from ..pipeline.multiplier import scale, shift_add
+from ..pipeline.multiplier import is_trivial, multiply, scale, shift_add
 from ..pipeline.shared_memory import MUX_LATENCY, Access, pooled_lookup, pooled_ram
 from ..pipeline.storage import address_bits, ram
 from ..pipeline.timeline import Timeline
@@ -46,10 +47,15 @@ class Multiplexing:
     def is_possible(self) -> bool:
         return self.slots > 1 and (not self.folds or np.array_equal(self.taps, self.taps[:, ::-1]))
 
-    def fits(self, port_bits: int) -> bool:
+    def fits(self, cells: Cells) -> bool:
         """Whether folding leaves the coefficients narrow enough for the multiplier."""
         table, extra_bits = self.coefficients
-        return not extra_bits or signed_bits(int(table.min()), int(table.max())) <= port_bits
+        bits = signed_bits(int(table.min()), int(table.max()))
+        return not extra_bits or bits <= cells.port_beside(self.sample_port(cells))
+
+    def sample_port(self, cells: Cells) -> int:
+        """The bits that the multiplier has for a sample."""
+        return cells.port_beside(signed_bits(int(self.taps.min()), int(self.taps.max())))
 
     @property
     def lags(self) -> np.ndarray:
@@ -77,7 +83,7 @@ def multiplexings(
     """On one multiplier, or on one for each part; the smallest first. An output may take `clocks`,
     but to share its multiplier it should be done within `hoped`."""
     taps = kernel[:, 0, 0]
-    port_bits = x[0].circuit.cells.multiplier_bits
+    cells = x[0].circuit.cells
     widest = max(part.width for part in x)
     between = x[0].line.frames.spacing // x[0].line.channels
     options = [
@@ -89,14 +95,14 @@ def multiplexings(
     ]
     for most, parts, may_halve in options:
         for folds in (False, True):
-            multiplexing = Multiplexing(
-                taps, parts, folds, 1 + (may_halve and widest + folds > port_bits)
-            )
+            multiplexing = Multiplexing(taps, parts, folds, 1)
+            if may_halve and widest + folds > multiplexing.sample_port(cells):
+                multiplexing = replace(multiplexing, limbs=2)
             if (
                 multiplexing.is_possible
                 and multiplexing.slots <= most
                 and multiplexing.words <= between
-                and multiplexing.fits(port_bits)
+                and multiplexing.fits(cells)
             ):
                 yield multiplexing
 
@@ -138,7 +144,7 @@ def _on_one_multiplier(
 ) -> list[Wire]:
     """These parts share one multiplier, and one `finish`."""
     circuit = outputs.circuit
-    low_bits = circuit.cells.multiplier_bits - 1 - multiplexing.folds
+    low_bits = multiplexing.sample_port(circuit.cells) - 1 - multiplexing.folds
     words = (
         list(x)
         if multiplexing.limbs == 1
@@ -155,21 +161,11 @@ def _on_one_multiplier(
     samples = history.read(burst, tap)
 
     circuit.remark("Each sample times its coefficient, summed in an accumulator for each word.")
-    by_set, extra_bits = multiplexing.coefficients
+    by_set, _ = multiplexing.coefficients
     table, index = _coefficients(by_set, burst, tap, chosen_set)
-    read = pooled_lookup if multiplexing.pools_memory else lookup
-    products = scale(samples, table, index, read=read).total(name="product") >> extra_bits
     gain = int(np.abs(multiplexing.taps).sum(axis=1).max())
     peak = max(max(w.hi, -w.lo) for w in words)
-    restart = _restart(outputs, products.time, multiplexing.words)
-    total = accumulate(
-        products,
-        restart,
-        len(multiplexing.lags),
-        gain * peak,
-        interleave=multiplexing.words,
-        rests=multiplexing.slots < outputs.spacing,
-    )
+    total = _accumulated(multiplexing, samples, table, index, outputs, gain * peak)
 
     circuit.remark("The results, from the last slots.")
     if multiplexing.limbs == 2:
@@ -179,6 +175,39 @@ def _on_one_multiplier(
     result = finish(total)
     last = range(multiplexing.slots - multiplexing.words, multiplexing.slots)
     return [burst.pick(result, slot) for slot in last[multiplexing.limbs - 1 :: multiplexing.limbs]]
+
+
+def _accumulated(
+    multiplexing: Multiplexing,
+    samples: Wire | Pair,
+    table: np.ndarray,
+    index: Wire,
+    outputs: Timeline,
+    bound: int,
+) -> Wire:
+    """The running sums of samples·table[index]: inside the DSP block, if it can."""
+    _, extra_bits = multiplexing.coefficients
+    read = pooled_lookup if multiplexing.pools_memory else lookup
+    restart = partial(_restart, outputs, words=multiplexing.words)
+    if outputs.circuit.cells.has_slices and not is_trivial(table) and np.ptp(table):
+        time = samples.time - isinstance(samples, Pair)
+        coefficients = read(table, index, time, "coefficient")
+        interleave = multiplexing.words
+        total = multiply_accumulate(samples, coefficients, restart, bound << extra_bits, interleave)
+        if total:
+            return total >> extra_bits
+        terms = multiply(samples, coefficients)
+    else:
+        terms = scale(samples, table, index, read=read)
+    products = terms.total(name="product") >> extra_bits
+    return accumulate(
+        products,
+        restart(products.time),
+        len(multiplexing.lags),
+        bound,
+        interleave=multiplexing.words,
+        rests=multiplexing.slots < outputs.spacing,
+    )
 
 
 class _History:
@@ -218,7 +247,7 @@ class _History:
         past = Wire(head, line, words[-1].time + 2, 0, (1 << self._bits) - 1)
         self.head = crossing.address(past, past.time + crossing.skew, multiplexing.words)
 
-    def read(self, burst: Burst, tap: Wire) -> Wire:
+    def read(self, burst: Burst, tap: Wire) -> Wire | Pair:
         """The word for each slot, with its mirror image added if the filter folds."""
         multiplexing = self._multiplexing
         head = burst.spread(self.head)
@@ -235,7 +264,7 @@ class _History:
         length = (multiplexing.taps.shape[1] - 1) * self._step + 1
         mirror = (Sum.of(lag) + -length % (1 << bits)).total(name="mirror")
         far = self._word("mirrored", burst, head, mirror, lambda place: place)
-        return (Sum.of(near) + far).total(name="folded")
+        return pre_added(Sum.of(near) + far, "folded")
 
     def _word(
         self, name: str, burst: Burst, head: Wire, lag: Wire, place: Callable[[Value], Value]

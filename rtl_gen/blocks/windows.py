@@ -1,6 +1,6 @@
 """Presents past samples to a shared multiplier, one in each slot of a burst."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -26,31 +26,46 @@ LEAD = 2
 
 
 def windows(
-    x: Sequence[Wire], burst: Burst, patterns: Sequence[Pattern], in_ram: bool
+    x: Sequence[Wire], burst: Burst, delays: Mapping[Pattern, int], in_ram: bool
 ) -> dict[Pattern, Wire]:
-    """Short ones are made of registers, unless they are wanted `in_ram`."""
-    patterns = list(dict.fromkeys(patterns))
+    """Short ones are made of registers, unless they are wanted `in_ram`. Each comes later than it
+    could by its pattern's delay."""
     line, outputs = x[0].line, burst.parent
     # Registers have each channel's past only while its own sample is passing.
     is_in_step = (line.channels, line.spacing) == (outputs.channels, outputs.spacing)
     is_there = line.channels == 1 or is_in_step and outputs.frames.source is not line.frames
     if is_there and burst.slots <= (1 if in_ram else line.circuit.cells.longest_register_window):
-        return _from_registers(x, burst, patterns)
-    return _from_ram(x, burst, patterns)
+        return _from_registers(x, burst, delays)
+    return _from_ram(x, burst, delays)
 
 
 def _from_registers(
-    x: Sequence[Wire], burst: Burst, patterns: Sequence[Pattern]
+    x: Sequence[Wire], burst: Burst, delays: Mapping[Pattern, int]
 ) -> dict[Pattern, Wire]:
-    wanted = {entry for pattern in patterns for entry in pattern if entry}
-    taps: dict[tuple[int, int] | None, Wire] = {None: Wire.constant(burst.parent, 0)}
+    outputs, circuit = burst.parent, burst.parent.circuit
+    wanted = {entry for pattern in delays for entry in pattern if entry}
+    taps: dict[tuple[int, int], Wire] = {}
     for part, wire in enumerate(aligned(x)):
         if lags := [lag for each, lag in wanted if each == part]:
-            taps |= {(part, lag): tap.on(burst.parent) for lag, tap in history(wire, lags).items()}
-    burst.parent.circuit.remark(
-        "Each `window` is loaded with past samples, and shifts one out a slot."
-    )
-    return {pattern: burst.serialise([taps[entry] for entry in pattern]) for pattern in patterns}
+            taps |= {(part, lag): tap for lag, tap in history(wire, lags).items()}
+
+    @cache
+    def sample(entry: tuple[int, int] | None, delay: int) -> Wire:
+        """It waits on the slower of the two timelines, where a register holds it for longer."""
+        if entry is None:
+            return Wire.constant(outputs, 0)
+        if not delay:
+            return taps[entry].on(outputs)
+        time = max(taps[entry].time, outputs.origin, burst.time - 1) + delay
+        if outputs.source is taps[entry].line:
+            return taps[entry].standing(outputs, time)
+        return sample(entry, 0).at(max(time, sample(entry, 0).time))
+
+    circuit.remark("Each `window` is loaded with past samples, and shifts one out a slot.")
+    return {
+        pattern: burst.serialise([sample(entry, delay) for entry in pattern])
+        for pattern, delay in delays.items()
+    }
 
 
 @dataclass(frozen=True)
@@ -85,11 +100,13 @@ def _lags(pattern: Pattern) -> dict[int, int]:
     return {slot: entry[1] for slot, entry in enumerate(pattern) if entry}
 
 
-def _from_ram(x: Sequence[Wire], burst: Burst, patterns: Sequence[Pattern]) -> dict[Pattern, Wire]:
+def _from_ram(
+    x: Sequence[Wire], burst: Burst, delays: Mapping[Pattern, int]
+) -> dict[Pattern, Wire]:
     """Each pattern reads a circular buffer of its own, which a tap of the delay line fills."""
     line, circuit = x[0].line, x[0].circuit
     crossing = Crossing(line, burst.parent)
-    buffers = _buffers(patterns, max(x, key=lambda wire: wire.width), crossing)
+    buffers = _buffers(delays, max(x, key=lambda wire: wire.width), crossing)
 
     newest = _newest(line, buffers, burst.time - 1 - crossing.skew)
     base = burst.spread(crossing.address(newest, burst.time - 1))
@@ -104,9 +121,10 @@ def _from_ram(x: Sequence[Wire], burst: Burst, patterns: Sequence[Pattern]) -> d
     written = circuit.delay("write_address", newest.value, write_time - newest.time)
     found = {}
     for buffer in buffers:
-        address = addresses.of(buffer, read_time)
+        time = read_time + delays[buffer.pattern]
+        address = addresses.of(buffer, time)
         inputs = (taps[part][buffer.source].at(write_time) for part in buffer.parts)
-        reads = [_through_ram(tap, buffer.depth, written, address, read_time) for tap in inputs]
+        reads = [_through_ram(tap, buffer.depth, written, address, time) for tap in inputs]
         found[buffer.pattern] = _part_of_slot(buffer, reads, burst)
         circuit.flush_for(buffer.source * line.channels + buffer.depth + FLUSH_MARGIN)
     return found
@@ -146,9 +164,9 @@ def _part_of_slot(buffer: _Buffer, reads: Sequence[Wire], burst: Burst) -> Wire:
     return select(lookup(which, burst.slot, reads[0].time, "part"), reads)
 
 
-def _buffers(patterns: Sequence[Pattern], x: Wire, crossing: Crossing) -> list[_Buffer]:
+def _buffers(delays: Mapping[Pattern, int], x: Wire, crossing: Crossing) -> list[_Buffer]:
     """One for each pattern, from the nearest on."""
-    lags = {pattern: _lags(pattern) for pattern in patterns}
+    lags = {pattern: _lags(pattern) for pattern in delays}
 
     @cache
     def overrun(slot: int) -> int:
@@ -156,7 +174,7 @@ def _buffers(patterns: Sequence[Pattern], x: Wire, crossing: Crossing) -> list[_
         return crossing.overrun(crossing.skew + slot + 1)
 
     def depth(pattern: Pattern, source: int) -> int:
-        each = lags[pattern].items()
+        each = ((slot + delays[pattern], lag) for slot, lag in lags[pattern].items())
         return 1 << address_bits(
             max((lag - source) * x.line.channels + overrun(s) for s, lag in each)
         )
@@ -203,7 +221,7 @@ class _Addresses:
             sweep = shared.at(time - 1).low(bits)
             return stage("read_address", lambda a: a + offset, sweep, lo=0, hi=sweep.hi, luts=luts)
 
-        return self._once((shared, offset, bits), build)
+        return self._once((shared, offset, bits, time), build)
 
     def _shared(self, buffer: _Buffer) -> tuple[Wire, int]:
         """An address that other buffers may use too, and what this one adds to it."""

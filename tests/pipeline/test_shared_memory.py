@@ -72,7 +72,8 @@ def test_a_chain_takes_one_block_for_its_samples_and_one_for_its_coefficients(ta
 @pytest.mark.slow
 @pytest.mark.parametrize("target", TARGETS)
 def test_wide_complex_samples_share_a_buffer_across_a_decimation(target):
-    plan = chain([20, 18], clock=130, decimations=(2, 1), bits=20, is_complex=True)
+    bits = 20 + TARGETS[target].wider_by
+    plan = chain([20, 18], clock=130, decimations=(2, 1), bits=bits, is_complex=True)
     assert blocks(plan, target)[1] == 1
     check(plan, target)
 
