@@ -11,7 +11,12 @@ from .scope import Scope
 from .unread import UnreadBits
 
 COLUMNS = 100
+# Quartus refuses a loop of more than 5000 rounds.
+_LONGEST_LOOP = 4096
 _CLOCKED = "always @(posedge clk)"
+# Yosys would copy a kept register into a DSP block, and leave it behind with no reader. It leaves
+# one with a kept wire alone. Other tools are free to move it there.
+_KEPT_WIRE = "  `ifdef YOSYS (* keep *) `endif"
 _UNREAD = "Bits that are padding, rounded off or beyond a known range. Lint knows this name."
 
 
@@ -147,6 +152,9 @@ class Body:
 
     def register(self, register: Register) -> None:
         signal = register.signal
+        if register.unmerged:
+            assert id(signal) not in self._declared
+            self._declarations.append(_KEPT_WIRE)
         name = self._target = self.name(signal)
         first = number_text(signal.init, len(signal))
         if signal.init:

@@ -58,11 +58,12 @@ def instantiate(circuit: "Circuit", name: str, type: str, **pins: Any) -> None:
     circuit.add(Primitive(type, circuit.box.unique(name), parameters, clocks, inputs, outputs))
 
 
-def _own_copy(circuit: "Circuit", name: str, value: Value) -> Value:
-    """It is never merged with a twin, as each belongs beside its own DSP block."""
-    own = circuit.signal(name, value.shape())
+def _operand(circuit: "Circuit", name: str, value: Value, clocks: int) -> Value:
+    """One or two clocks later, in registers that belong to one DSP block alone. The first is
+    never merged with a twin, so the second has none, and is free to go into the block."""
+    own = circuit.signal(f"{name}_d1", value.shape())
     circuit.drive(own, value, unmerged=True)
-    return own
+    return circuit.register(f"{name}_d2", own) if clocks > 1 else own
 
 
 class Cells:
@@ -136,9 +137,8 @@ class Cells:
         writes a wrong bitstream where two of them differ.
         """
         half = len(registers) // 2
-        for clock in range(1, sum(registers[:half]) + 1):
-            a = _own_copy(circuit, f"a_d{clock}", a)
-            b = _own_copy(circuit, f"b_d{clock}", b)
+        if before := sum(registers[:half]):
+            a, b = _operand(circuit, "a", a, before), _operand(circuit, "b", b, before)
         return circuit.delay("product", circuit.net("product", a * b), sum(registers[half:]))
 
     def column(self, circuit: "Circuit", column: Column) -> Value:
