@@ -3,6 +3,8 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
+from .errors import CheckFailed
+
 
 @dataclass(frozen=True)
 class Limit:
@@ -16,7 +18,7 @@ class Silicon:
     #: By the resource that has to be in use for it to apply.
     limits: Mapping[str, Limit]
     #: What the routed figure leaves out, and what is allowed for that.
-    untimed: str
+    untimed: str = ""
     #: How much nextpnr is asked to leave over, for a registered multiplier's clock-to-output time.
     multiplier_ns: float = 0
     #: The part of nextpnr's figure that is relied on.
@@ -39,6 +41,27 @@ class Silicon:
         found += [limit for resource, limit in self.limits.items() if resource in in_use]
         return sorted(found, key=lambda limit: limit.mhz)
 
+    def require(self, mhz: float, in_use: Collection[str]) -> None:
+        """That the blocks in use reach this clock."""
+        limits = (limit for resource, limit in self.limits.items() if resource in in_use)
+        limit = min(limits, key=lambda limit: limit.mhz, default=None)
+        if limit and limit.mhz < mhz:
+            raise CheckFailed(
+                f"the clock of {mhz:g} MHz is missed: the limit is {limit.mhz:g} MHz for "
+                f"{limit.cause}; lower `clock`, or choose a faster device or speed grade"
+            )
+
+
+def of_blocks(multiplier_mhz: float, ram_mhz: float, grade: str, is_published: bool) -> Silicon:
+    source = "published" if is_published else "estimated"
+    speeds = {"multipliers": multiplier_mhz, "block RAMs": ram_mhz}
+    return Silicon(
+        {
+            blocks: Limit(mhz, f"the {blocks} at speed grade {grade} ({source})")
+            for blocks, mhz in speeds.items()
+        }
+    )
+
 
 # Lattice's data sheet (FPGA-DS-02012, table 3.20) covers grade 8 only. The other grades scale its
 # multiplier by Project Trellis's delays, and take the RAM from Trellis's minimum pulse widths.
@@ -47,13 +70,8 @@ ECP5_GRADES = tuple(_ECP5_MHZ)
 
 
 def ecp5(grade: str) -> Silicon:
-    source = "published" if grade == "8" else "estimated"
-    multiplier, ram = _ECP5_MHZ[grade]
     return Silicon(
-        {
-            "multipliers": Limit(multiplier, f"the multipliers at speed grade {grade} ({source})"),
-            "block RAMs": Limit(ram, f"the block RAMs at speed grade {grade} ({source})"),
-        },
+        of_blocks(*_ECP5_MHZ[grade], grade, is_published=grade == "8").limits,
         "nextpnr does not time the inside of a block RAM, or of a multiplier with its registers on",
     )
 

@@ -14,6 +14,10 @@ from ..base.tools import ICEPROG, ICESPROG, OPENFPGALOADER, Tool, extra
 from ..flow.devices import Device, ecp5, gowin, ice40
 from ..spec.messages import suggestion
 
+_OTHER_FLOWS = (
+    "use `rtl-gen generate` and your own flow; --target xilinx7 or intel adds the vendor's files"
+)
+
 
 @dataclass(frozen=True)
 class Programmer:
@@ -56,7 +60,7 @@ class Board:
             return gowin(platform.part, platform.family)
         raise InputError(
             f"{self.platform_path} is not a platform with an iCE40 UltraPlus, an ECP5 or a Gowin "
-            "FPGA; use `rtl-gen generate` and your own flow",
+            f"FPGA; {_OTHER_FLOWS}",
             key="--board",
         )
 
@@ -107,6 +111,8 @@ def board_named(name: str) -> Board:
         return matches[0]
     known = f"use one of {', '.join(b.name for b in matches)}" if len(matches) > 1 else ""
     advice = known or suggestion(name, (board.name for board in BOARDS))
+    if advice.startswith("use") and not known:
+        advice += f"; for any other, {_OTHER_FLOWS}"
     raise InputError(
         f"{name!r} is not a board's full name, nor module:Class; {advice}", key="--board"
     )

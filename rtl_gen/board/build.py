@@ -15,7 +15,8 @@ from amaranth.lib.cdc import FFSynchronizer
 from ..base.errors import InputError
 from ..base.tools import YOSYS
 from ..files.atomic import replacing, write_files
-from ..flow.route import Routed, place_and_route, synthesise
+from ..flow.route import Routed, place_and_route
+from ..flow.synthesis import synthesise
 from ..spec.units import hertz_text
 from ..structures.design import Design
 from .boards import Board

@@ -4,7 +4,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 KINDS = ("downconverter", "upconverter", "filter", "resampler", "chain")
-TARGETS = ("generic", "ecp5", "ice40", "gowin", "xilinx7")
+TARGETS = ("generic", "ecp5", "ice40", "gowin", "xilinx7", "intel")
 ENGINES = ("amaranth", "icarus", "verilator", "netlist")
 
 
@@ -72,14 +72,16 @@ def parser() -> ArgumentParser:
     sim.add_argument("--device", help="with --engine netlist: what to synthesise for")
     target(sim)
 
-    synth = command("synth", "place and route: clock, resources, and whether `clock` is met")
-    synth.add_argument("--device", help="such as lfe5u-25f or lfe5u-25f-8 (default: the spec's)")
+    synth = command("synth", "synthesise: resources and, if nextpnr routes the device, the clock")
+    synth.add_argument(
+        "--device", help="such as lfe5u-25f, xc7a35t-2 or EP4CE22F17C6 (default: the spec's)"
+    )
     routing(synth)
     target(synth)
 
     report = command("report", "write the datasheet, as one HTML page")
     report.add_argument("-o", "--output", type=Path, metavar="FILE.html", required=True)
-    report.add_argument("--device", help="also place and route on this device")
+    report.add_argument("--device", help="also synthesise for this device, as synth does")
     target(report)
 
     build = command("build", "make a bitstream with the core, a self-test and a serial link")

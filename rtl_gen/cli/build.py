@@ -9,11 +9,16 @@ from ..files.atomic import workspace
 from ..spec.units import hertz_text
 from .console import activity, warn
 from .planning import planned
-from .synth import print_routed
+from .synth import print_result
 
 
 def run(args: Namespace) -> None:
     spec, board = load(args.spec), board_named(args.board)
+    if spec.chip and spec.chip.vendor_tool:
+        warn(
+            f"the spec is planned for the {spec.chip.name}, but is built for the {board.title}'s "
+            f"{board.device().name}; only {spec.chip.vendor_tool} makes bitstreams for the former"
+        )
     design = planned(spec, args.spec)
     clock = board_clock(design, board)
     if (given := clock.hertz) != spec.clock_rate:
@@ -26,5 +31,5 @@ def run(args: Namespace) -> None:
             design, board, clock, args.output, folder, args.baud, args.seed, progress.status
         )
     print(f"{spec.name}: {design.structure}, with self-test and serial link, on the {board.title}")
-    print_routed(built.routed)
+    print_result(built.routed)
     print(f"Wrote {built.bitstream}, which runs at {hertz_text(built.clock)} and {args.baud} baud.")

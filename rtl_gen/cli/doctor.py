@@ -20,3 +20,4 @@ def run(args: Namespace) -> None:
     print("new, design, generate, model and short runs of sim need nothing more.")
     rows = [(tool.name, tool.purpose, tool.variable, _state(tool)) for tool in ALL]
     print_table(["tool", "needed for", "override", "found"], rows, text=4)
+    print("For Xilinx and Intel devices, synth needs only Yosys. Vivado and Quartus are never run.")

@@ -9,8 +9,9 @@ from ..api import load
 from ..base.errors import CheckFailed, InputError
 from ..emit.stimulus import Segment, self_test, vectors
 from ..files.atomic import replacing
-from ..flow.devices import device_named, target_for
+from ..flow.devices import built_for, device_named, target_for
 from ..flow.netlist import netlist_sources
+from ..pipeline.cells import cells_for
 from ..simulate.compare import ENGINES, checked, default_engine, has_verilog_engine
 from ..simulate.engine import Subject
 from .console import activity
@@ -47,12 +48,12 @@ def run(args: Namespace) -> None:
     in_amaranth = args.engine == "amaranth" or not (args.engine or has_verilog_engine())
     usual = "generic" if in_amaranth else None
     target = target_for(spec, device, args.target or usual)
-    if args.engine == "amaranth" and target != "generic":
+    if args.engine == "amaranth" and cells_for(target).models:
         raise InputError(
             f"Amaranth cannot simulate {target} primitives; use icarus or verilator",
             key="--engine",
         )
-    design = planned(spec, args.spec)
+    design = built_for(planned(spec, args.spec), device)
     core, model = design.core(target), design.model()
     segments: Iterable[Segment]
     if recording:

@@ -4,6 +4,7 @@ import base64
 import io
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from html import escape
 from importlib.resources import files
 from string import Template
@@ -11,11 +12,12 @@ from string import Template
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..base.errors import CheckFailed
 from ..emit.breakdown import STAGE_HEADINGS, driver, parts
 from ..emit.manifest import notes
 from ..emit.ports import ports
 from ..emit.summary import Choice, facts, fit, headline, stages
-from ..flow.devices import Device
+from ..flow.count import Counted
 from ..flow.route import Routed
 from ..shell.core import Core
 from ..spec import MixingSpec, ResamplerSpec, Spec
@@ -147,16 +149,26 @@ def _interface(design: Design) -> Iterator[str]:
     yield _tag("pre", f"{name} u_{name} (\n{connections}\n);")
 
 
-def _implementation(design: Design, device: Device, routed: Routed) -> Iterator[str]:
+def _implementation(design: Design, device: str, found: Routed | Counted) -> Iterator[str]:
     wanted = float(design.spec.clock_rate) / 1e6
-    verdict = "met" if routed.mhz >= wanted else "MISSED"
-    yield _tag("h2", f"Placed and routed on the {device.name}")
-    yield _tag("p", f"{routed.mhz:.1f} MHz, so {wanted:g} MHz is {verdict}.")
-    yield f"<ul>{''.join(_tag('li', sentence) for sentence in routed.verdict)}</ul>"
-    yield _table(["resource", "used", "available"], ([k, *v] for k, v in routed.resources.items()))
+    if isinstance(found, Routed):
+        verdict = "met" if found.mhz >= wanted else "MISSED"
+        yield _tag("h2", f"Placed and routed on the {device}")
+        yield _tag("p", f"{found.mhz:.1f} MHz, so {wanted:g} MHz is {verdict}.")
+    else:
+        yield _tag("h2", f"Synthesised for the {device}")
+        try:
+            found.require(wanted)
+        except CheckFailed as failure:
+            yield _tag("p", f"FAILED: {failure}.")
+    yield f"<ul>{''.join(_tag('li', sentence) for sentence in found.verdict)}</ul>"
+    yield _table(["resource", "used", "available"], ([k, *v] for k, v in found.resources.items()))
 
 
-def datasheet(design: Design, target: str, result: tuple[Device, Routed] | None = None) -> str:
+def datasheet(
+    design: Design, target: str, result: tuple[str, Routed | Counted] | None = None
+) -> str:
+    """`result` is a device's name, and what synthesis found there."""
     name = design.spec.name
     body = [_tag("h1", name), _tag("p", headline(design)), _tag("pre", spec_text(design.spec))]
     body += _measurements(design, "h2")
@@ -165,6 +177,7 @@ def datasheet(design: Design, target: str, result: tuple[Device, Routed] | None 
     body += _interface(design)
     for number, stage in enumerate(stages(design), 1):
         body += [_tag("h2", f"Stage {number}: {headline(stage)}"), *_measurements(stage, "h3")]
+        stage = replace(stage, family=design.family)
         body += _structure(stage, stage.core(target), target, "h3")
     page = Template(files(__package__).joinpath("page.html").read_text())
     return page.substitute(title=escape(name), body="\n".join(body))

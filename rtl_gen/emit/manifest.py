@@ -22,7 +22,7 @@ def _hertz(rate: Fraction) -> float:
 
 
 def resources(cost: Cost) -> dict[str, int]:
-    return {name: round(amount) for name, amount in asdict(cost).items()}
+    return {name: round(amount) for name, amount in cost.amounts.items()}
 
 
 def notes(design: Design) -> list[str]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..base.errors import Inapplicable
+from ..pipeline.cells import cells_for
 from ..planner.aim import Aim
 from ..planner.candidates import Candidate, recosted
 from ..planner.capacity import RESOURCES, Capacity, usage
@@ -129,7 +130,8 @@ def facts(design: Design, core: Core) -> dict[str, object]:
 def fit(design: Design, core: Core, target: str) -> dict[str, object]:
     """Its share of any budget, and of the spec's device or else of one that has this target."""
     spec, found = design.spec, dict[str, object]()
-    chips = [chip for chip in CHIPS if chip.target == target]
+    chips = [chip for chip in CHIPS if chip.target == target and not chip.caution]
+    chips = [chip for chip in chips if cells_for(target, chip.family) is design.cells(target)]
     if spec.chip and target == spec.target:
         chips = [spec.chip]
     if chip := next((chip for chip in chips if not Capacity.on(chip).over(core.cost)), None):

@@ -1,24 +1,25 @@
 """The FPGAs that the flow knows."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..base import silicon, tools
 from ..base.errors import InputError
 from ..spec import Spec
 from ..spec.chips import chip_named
+from ..structures.design import Design
+from .synthesis import Synthesis
 from .timing import gowin as gowin_timing
 from .timing import ice40 as ice40_timing
 from .timing.graph import TimingGraph
 from .timing.nextpnr import NETLIST
+from .unrouted import UnroutedDevice, unrouted
 
 
-@dataclass(frozen=True)
-class Family:
-    #: The `--target` whose primitives the family has.
-    target: str
-    #: Yosys commands, in which {} stands for the synthesis script's options.
-    synthesis: str
+@dataclass(frozen=True, kw_only=True)
+class Family(Synthesis):
+    """One that nextpnr routes."""
+
     nextpnr: tools.Tool
     packer: tools.Tool
     #: nextpnr's cell types, by the resource that they count towards.
@@ -29,12 +30,6 @@ class Family:
     constraints: str
     on_pins: tuple[str, ...]
     bitstream: str
-    #: Yosys's simulation models, and then the files that those include.
-    models: tuple[str, ...]
-    #: Added to the synthesis command where multipliers are left to be inferred.
-    inference: str = ""
-    #: Yosys's model of the Gowin ALU misses changes of its inputs in Icarus.
-    models_suit_icarus: bool = True
     #: The constraints for a core on its own, where nextpnr will not pick the pins itself.
     harness_pins: str = ""
     #: Adds the delays that nextpnr leaves out. None where it times every way into, out of and
@@ -54,7 +49,7 @@ class Device:
 
 ECP5 = Family(
     target="ecp5",
-    synthesis="synth_ecp5 {}",
+    synthesis="synth_ecp5 -top {top}",
     nextpnr=tools.NEXTPNR_ECP5,
     packer=tools.ECPPACK,
     resources={
@@ -72,8 +67,9 @@ ECP5 = Family(
 ICE40 = Family(
     target="ice40",
     # Yosys 0.71 lets the undefined bits of an inferred ROM spoil defined ones, unless they are set.
-    synthesis="synth_ice40 {0} -run :map_ram; memory_libmap -lib +/ice40/brams.txt; "
-    "setundef -zero -params t:$__ICE40_RAM4K_; synth_ice40 {0} -run map_ram:",
+    synthesis="synth_ice40 {inference} -top {top} -run :map_ram; "
+    "memory_libmap -lib +/ice40/brams.txt; setundef -zero -params t:$__ICE40_RAM4K_; "
+    "synth_ice40 {inference} -top {top} -run map_ram:",
     nextpnr=tools.NEXTPNR_ICE40,
     packer=tools.ICEPACK,
     resources={
@@ -91,7 +87,7 @@ ICE40 = Family(
 )
 GOWIN = Family(
     target="gowin",
-    synthesis="synth_gowin {}",
+    synthesis="synth_gowin -top {top}",
     nextpnr=tools.NEXTPNR_GOWIN,
     packer=tools.GOWIN_PACK,
     resources={
@@ -145,12 +141,14 @@ DEVICES = (
 )
 
 
-def device_named(name: str) -> Device:
+def device_named(name: str) -> Device | UnroutedDevice:
     chip = chip_named(name, "--device")
+    if chip.vendor_tool:
+        return unrouted(chip)
     return next(device for device in DEVICES if device.name == chip.name)
 
 
-def target_for(spec: Spec, device: Device | None, asked: str | None) -> str:
+def target_for(spec: Spec, device: Device | UnroutedDevice | None, asked: str | None) -> str:
     if device is None:
         return asked or spec.target
     if asked not in (None, "generic", device.family.target):
@@ -158,3 +156,10 @@ def target_for(spec: Spec, device: Device | None, asked: str | None) -> str:
             f"the {device.name} takes {device.family.target} or generic", key="--target"
         )
     return asked or device.family.target
+
+
+def built_for(design: Design, device: Device | UnroutedDevice | None) -> Design:
+    """With the blocks of this device's family, whatever the spec's own device is."""
+    if isinstance(device, UnroutedDevice):
+        return replace(design, family=device.chip.family)
+    return design

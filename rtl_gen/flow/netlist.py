@@ -11,16 +11,44 @@ from ..files.atomic import write_files
 from ..shell.core import Core
 from ..structures.design import Design
 from .devices import Device
-from .route import synthesise
+from .synthesis import Synthesis, synthesise
+from .unrouted import UnroutedDevice
 
 _MODULE = re.compile(r"(\(\*[^\n]*\*\)\s*)*^module\s+(\w+)\b.*?^\s*endmodule", re.M | re.S)
 
 
+def _library(folder: Path, family: Synthesis) -> str:
+    """Yosys's models as one text, from the copies in this folder."""
+    texts = {Path(model).name: (folder / Path(model).name).read_text() for model in family.models}
+    sources = "".join(text for name, text in texts.items() if name.endswith(".v"))
+    library = re.sub(r'`include "(.*)"', lambda match: texts.get(match[1], ""), sources)
+    for wrong, right in family.model_repairs:
+        library = library.replace(wrong, right)
+    return library
+
+
+def _covers(model: str, cell: str, netlist: str) -> bool:
+    """Whether it has every parameter that the netlist sets. Inferred cells use other modes."""
+    settings = "".join(re.findall(rf"^  {cell} #\((.*?)^  \)", netlist, re.M | re.S))
+    return set(re.findall(r"\.(\w+)\(", settings)) <= set(re.findall(r"\w+", model))
+
+
 def netlist_sources(
-    design: Design, core: Core, target: str, device: Device, status: Callable[[str], None]
+    design: Design,
+    core: Core,
+    target: str,
+    device: Device | UnroutedDevice,
+    status: Callable[[str], None],
 ) -> dict[str, str]:
     """The netlist and models of its cells: Yosys's own, and ours for those that it lacks."""
     name, family = design.spec.name, device.family
+    if not family.models:
+        raise InputError(
+            f"Yosys has no working models of the multipliers and block RAMs of the {device.name}, "
+            "so its netlist cannot be simulated; leave out --engine and --device to simulate the "
+            "Verilog",
+            key="--engine",
+        )
     copies = "; ".join(f"write_file {Path(model).name} {model}" for model in family.models)
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)
@@ -29,11 +57,7 @@ def netlist_sources(
         then = f"splitnets; opt_clean -purge; write_verilog -noattr netlist.v; {copies}"
         synthesise(folder, "read_verilog core.v", name, family, target, then, status)
         netlist = (folder / "netlist.v").read_text()
-        library = re.sub(
-            r'`include "(.*)"',
-            lambda match: (folder / match[1]).read_text() if (folder / match[1]).exists() else "",
-            (folder / Path(family.models[0]).name).read_text(),
-        )
+        library = _library(folder, family)
     modules = {match[2]: match[0] for match in _MODULE.finditer(library)}
     used: set[str] = set()
     needed: set[str] = set()
@@ -50,10 +74,11 @@ def netlist_sources(
         for file, text in cell_models(design, family.target).items()
         if needed
     }
-    if missing := needed - {m[2] for text in ours.values() for m in _MODULE.finditer(text)}:
+    models = (match for text in ours.values() for match in _MODULE.finditer(text))
+    if missing := needed - {match[2] for match in models if _covers(match[0], match[2], netlist)}:
         raise InputError(
-            f"neither Yosys nor rtl-gen has a model of {', '.join(sorted(missing))}, which this "
-            f"netlist uses; simulate with --target {family.target} and another engine",
+            f"neither Yosys nor rtl-gen has a model of {', '.join(sorted(missing))} as this "
+            f"netlist uses it; simulate with --target {family.target} and another engine",
             key="--engine",
         )
     preamble = "`define NO_ICE40_DEFAULT_ASSIGNMENTS\n`define NO_INCLUDES\n"

@@ -1,4 +1,4 @@
-"""Runs Yosys and nextpnr in a folder, and reads what they found."""
+"""Runs nextpnr in a folder, and reads what it found."""
 
 import json
 import re
@@ -8,8 +8,8 @@ from pathlib import Path
 
 from ..base.errors import CheckFailed
 from ..base.silicon import Limit, Silicon
-from ..base.tools import YOSYS, ToolFailed
-from .devices import Device, Family
+from ..base.tools import ToolFailed
+from .devices import Device
 from .logs import check_log
 from .timing.graph import CriticalPath
 from .timing.nextpnr import DELAYS, NETLIST, read_routed
@@ -33,11 +33,14 @@ class Routed:
     whole_path: CriticalPath | None = None
 
     @property
+    def in_use(self) -> list[str]:
+        return [name for name, (used, _) in self.resources.items() if used]
+
+    @property
     def limits(self) -> list[Limit]:
         """Lowest first."""
-        in_use = [name for name, (used, _) in self.resources.items() if used]
         whole_mhz = self.whole_path.mhz if self.whole_path else None
-        return self.silicon.bounds(self.fabric_mhz, whole_mhz, in_use)
+        return self.silicon.bounds(self.fabric_mhz, whole_mhz, self.in_use)
 
     @property
     def mhz(self) -> float:
@@ -55,14 +58,8 @@ class Routed:
         ]
 
     def require(self, mhz: float) -> None:
-        missed = [limit for limit in self.limits if limit.mhz < mhz]
-        for limit in missed:
-            if limit in self.silicon.limits.values():
-                raise CheckFailed(
-                    f"the clock of {mhz:g} MHz is missed: the limit is {limit.mhz:g} MHz for "
-                    f"{limit.cause}; lower `clock`, or choose a faster device or speed grade"
-                )
-        if not missed:
+        self.silicon.require(mhz, self.in_use)
+        if self.mhz >= mhz:
             return
         ends, remedy = self.critical_path, "use fewer bits"
         margin = ", with the margin" if self.mhz < self.fabric_mhz else ""
@@ -76,23 +73,6 @@ class Routed:
             f"{self.mhz:.1f} MHz{margin}; lower `clock`, {remedy}, allow a larger "
             "output.max_error, or try another --seed"
         )
-
-
-def synthesise(
-    folder: Path,
-    read: str,
-    top: str,
-    family: Family,
-    target: str = "",
-    then: str = "",
-    status: Callable[[str], None] = lambda _: None,
-) -> None:
-    """Leaves the netlist in top.json. `read` and `then` are Yosys commands."""
-    status("Synthesising with Yosys (on first use it compiles itself, for about a minute)")
-    options = family.inference if target == "generic" else ""
-    script = f"{read}; {family.synthesis.format(f'{options} -top {top} -json top.json')}; {then}"
-    YOSYS.run(["-q", "-l", "yosys.log", "-p", script], folder, makes="top.json")
-    check_log("Yosys", (folder / "yosys.log").read_text(errors="replace"))
 
 
 def place_and_route(
@@ -148,8 +128,12 @@ def _check_fit(log: str, device: Device) -> None:
     for cell, used, available in re.findall(r"(\w+):\s+(\d+)/\s*(\d+)\s+\d+%", log):
         if int(used) > int(available):
             names = (name for name, cells in device.family.resources.items() if cell in cells)
-            raise CheckFailed(
-                f"the design needs {used} {next(names, cell)}, and the {device.name} has "
-                f"{available}; raise `clock` so that more is shared, widen the gap between "
-                "passband and stopband, use fewer bits, or choose a larger device"
-            )
+            raise CheckFailed(too_large(int(used), next(names, cell), device.name, int(available)))
+
+
+def too_large(used: int, resource: str, device: str, available: int) -> str:
+    return (
+        f"the design needs {used} {resource}, and the {device} has {available}; raise `clock` so "
+        "that more is shared, widen the gap between passband and stopband, use fewer bits, or "
+        "choose a larger device"
+    )

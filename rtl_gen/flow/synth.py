@@ -1,4 +1,4 @@
-"""Places and routes a core on its own, with a register on every port."""
+"""Places and routes a core on its own, with a register on every port, or else counts its cells."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -9,8 +9,11 @@ from ..emit.verilog import verilog
 from ..files.atomic import write_files
 from ..pipeline.circuit import Cost
 from ..structures.design import Design
+from .count import Counted, count
 from .devices import Device
-from .route import Routed, place_and_route, synthesise
+from .route import Routed, place_and_route
+from .synthesis import synthesise
+from .unrouted import UnroutedDevice
 
 
 def _harness_widths(pins: Sequence[Port]) -> tuple[int, int]:
@@ -81,12 +84,14 @@ def route_verilog(
 
 def synth(
     design: Design,
-    device: Device,
+    device: Device | UnroutedDevice,
     target: str,
     folder: Path,
     seed: int,
     status: Callable[[str], None],
-) -> Routed:
+) -> Routed | Counted:
+    if isinstance(device, UnroutedDevice):
+        return count(design, device, target, folder, status)
     text = verilog(design, design.core(target), target)
     mhz = float(design.spec.clock_rate) / 1e6
     arguments = device, target, folder, max(mhz, 1.0), [seed], status

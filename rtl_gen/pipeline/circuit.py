@@ -35,12 +35,28 @@ class Cost:
     rom_bits: int = 0
     luts: float = 0
     registers: int = 0
+    #: How many registers the target has for each of what `luts` counts.
+    registers_per_lut: int = 1
+
+    @property
+    def amounts(self) -> dict[str, Any]:
+        return {name: each for name, each in vars(self).items() if name != "registers_per_lut"}
+
+    @property
+    def register_sites(self) -> float:
+        """The logic that the registers alone would fill."""
+        return self.registers / self.registers_per_lut
 
     def __add__(self, other: "Cost") -> "Cost":
-        return Cost(*map(add, vars(self).values(), vars(other).values()))
+        return self._with(add, other)
 
     def __sub__(self, other: "Cost") -> "Cost":
-        return Cost(*map(sub, vars(self).values(), vars(other).values()))
+        return self._with(sub, other)
+
+    def _with(self, operator: Callable[[Any, Any], Any], other: "Cost") -> "Cost":
+        result = Cost(*map(operator, self.amounts.values(), other.amounts.values()))
+        result.registers_per_lut = max(self.registers_per_lut, other.registers_per_lut)
+        return result
 
 
 class Circuit:
@@ -48,7 +64,7 @@ class Circuit:
     has emptied itself, and each block says how long it needs with `flush_for`."""
 
     def __init__(self, cells: Cells) -> None:
-        self.cells, self.cost = cells, Cost()
+        self.cells, self.cost = cells, Cost(registers_per_lut=cells.prices.registers_per_lut)
         self.root = self.box = self._section = Box("core")
         #: Makes `flushing`. It also pays for whatever is built between the other boxes.
         self.flush = Box("flush", _FLUSH)

@@ -10,7 +10,7 @@ from ..base.effort import attempt, step
 from ..base.errors import InputError, Unsuitable
 from ..pipeline.circuit import Cost
 from ..spec import MultirateSpec, Spec
-from ..spec.chips import CHIPS, LARGEST
+from ..spec.chips import LARGEST, alternatives
 from ..spec.tables import Budget
 from ..structures.design import Design
 from .aim import Aim
@@ -85,7 +85,8 @@ def oversize(design: Design) -> tuple[str, ...]:
     remedy = ", or ".join(_economies(spec))
     if spec.changed(device=LARGEST.name).is_valid:
         remedy += f'; with device = "{LARGEST.name}", the plan looks for a way to fit it'
-    return (f"this core fits no device: it takes {takes}, and the largest has {has}; {remedy}",)
+    problem = f"this core fits no device: it takes {takes}, and the largest has {has}"
+    return (f"{problem}; {remedy}. Only the devices that rtl-gen can route were considered",)
 
 
 def _more_capacity(spec: Spec, cost: Cost, fits: Callable[[Spec], bool]) -> Iterator[str]:
@@ -96,7 +97,9 @@ def _more_capacity(spec: Spec, cost: Cost, fits: Callable[[Spec], bool]) -> Iter
             f"budget.{name} = {wanted[name]}" for name in Capacity.of(spec).over(cost)
         )
         return
-    fast_enough = (chip for chip in CHIPS if chip.most_mhz * 1e6 >= spec.clock_rate)
+    fast_enough = (
+        chip for chip in alternatives(spec.chip) if chip.most_mhz * 1e6 >= spec.clock_rate
+    )
     larger = {chip.logic: chip for chip in reversed(list(fast_enough))}
     for _, chip in sorted(larger.items(), reverse=True):
         moved = spec.changed(device=chip.name, budget=Budget())

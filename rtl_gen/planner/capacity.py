@@ -17,13 +17,13 @@ _MOST_LEVELS = 4
 
 def usage(cost: Cost) -> dict[str, int]:
     """Blocks as they were counted, and logic as it is estimated."""
-    logic = max(round(cost.luts), cost.registers)
+    logic = max(round(cost.luts), math.ceil(cost.register_sites))
     return {"multipliers": cost.multipliers, "block_rams": cost.block_rams, "logic": logic}
 
 
 def needs(cost: Cost) -> dict[str, int]:
     """With a margin on what is only estimated."""
-    logic = max(cost.luts * _LUT_MARGIN + _SPARE_LUTS, cost.registers * _REGISTER_MARGIN)
+    logic = max(cost.luts * _LUT_MARGIN + _SPARE_LUTS, cost.register_sites * _REGISTER_MARGIN)
     return usage(cost) | {"logic": math.ceil(logic)}
 
 

@@ -78,5 +78,5 @@ def _in_parts(spec: "Spec") -> str:
         remedy = "decimate before it, in a stage of a chain, which can have lanes"
     else:
         remedy = "interpolate after it, in a stage of a chain, which can have lanes"
-    device = f"the {spec.chip.name}" if spec.chip else "the fastest device"
+    device = f"the {spec.chip.name}" if spec.chip else "the fastest device that rtl-gen can route"
     return f"one core on {device} takes {hertz_text(fastest)} of samples at most, so {remedy}"

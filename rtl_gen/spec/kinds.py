@@ -16,7 +16,7 @@ from pydantic import (
 from ..base.errors import InputError
 from ..base.ports import Beat, fewest_lanes, lanes_suit
 from . import clocks, limits, names
-from .chips import CHIPS, FASTEST, Chip, chip_named
+from .chips import FASTEST, Chip, alternatives, chip_named
 from .tables import Budget, Input, Output, Table, Tolerances
 from .units import Integer, Rate, choice, frequency, hertz_text, input_rate
 
@@ -55,7 +55,7 @@ class Spec(Table):
 
     @property
     def fastest_clock(self) -> Fraction:
-        """That of its device or, with none, of any."""
+        """That of its device or, with none, of any that the open tools route."""
         return Fraction(round((self.chip or FASTEST).most_mhz * 1e6))
 
     @property
@@ -68,11 +68,14 @@ class Spec(Table):
         clock = hertz_text(self.clock_rate)
         if self.clock_rate > self.fastest_clock:
             most = f"the most is {hertz_text(self.fastest_clock)}; {self.to_slow_down}"
-            return (*self.folding, f"no device that rtl-gen knows reaches {clock}; {most}")
-        if self.chip and self.clock_rate > self.easy_clock:
-            near = f"{clock} is near the limit of the {self.chip.name}; `synth` shows if it is met"
-            return (*self.folding, near)
-        return self.folding
+            return (*self.folding, f"no device that rtl-gen can route reaches {clock}; {most}")
+        if not (chip := self.chip):
+            return self.folding
+        found = [*self.folding, chip.caution] if chip.caution else [*self.folding]
+        if self.clock_rate > self.easy_clock:
+            tool = chip.vendor_tool or "`synth`"
+            found.append(f"{clock} is near the limit of the {chip.name}; {tool} shows if it is met")
+        return tuple(found)
 
     @property
     def to_slow_down(self) -> str:
@@ -330,8 +333,9 @@ class Spec(Table):
                 )
         if self.clock_rate > self.fastest_clock:
             remedy = self.to_slow_down
-            if able := [each.name for each in CHIPS if each.most_mhz * 1e6 >= self.clock_rate]:
-                remedy += f', or use device = "{able[0]}"'
+            able = (each for each in alternatives(chip) if each.most_mhz * 1e6 >= self.clock_rate)
+            if faster := next(able, None):
+                remedy += f', or use device = "{faster.name}"'
             raise InputError(
                 f"the {chip.name} reaches {chip.most_mhz:g} MHz, not "
                 f"{hertz_text(self.clock_rate)}; {remedy}",

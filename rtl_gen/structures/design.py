@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..pipeline.cells import Style, cells_for
+from ..pipeline.cells import Cells, Style, cells_for
 from ..pipeline.circuit import Cost
 from ..shell.core import Core
 from ..spec import MultirateSpec, Spec
@@ -28,6 +28,8 @@ class Design:
     style: Style = Style()
     #: Whether it is to be chosen only where no other design fits.
     is_reserve: bool = False
+    #: The family of chips to build it for, if not that of the spec's device.
+    family: str = ""
 
     def styled(self, style: Style) -> "Design":
         return replace(self, style=style)
@@ -80,8 +82,12 @@ class Design:
         y = (self if is_alone else replace(self, spec=self.spec.changed(channels=1))).compute(x)
         return y[:, 0] if self.spec.fanout > 1 else y
 
+    def cells(self, target: str) -> Cells:
+        own_family = self.spec.chip.family if self.spec.chip else ""
+        return cells_for(target, self.family or own_family)
+
     def core(self, target: str = "generic") -> Core:
-        return core_of(self.spec, self.datapath, cells_for(target).styled(self.style))
+        return core_of(self.spec, self.datapath, self.cells(target).styled(self.style))
 
     def cost(self, target: str) -> Cost:
         """That of `core`, in less time."""
@@ -91,4 +97,5 @@ class Design:
 @lru_cache(maxsize=4)
 def sketch(design: Design, target: str) -> Core:
     """It has the costs, boxes and latency of the core, but not all of its logic."""
-    return core_of(design.spec, design.datapath, cells_for(target).styled(design.style).sketched())
+    cells = design.cells(target).styled(design.style)
+    return core_of(design.spec, design.datapath, cells.sketched())

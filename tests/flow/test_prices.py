@@ -7,7 +7,7 @@ import pytest
 from test_resources import LUTS, chain_ends
 
 from rtl_gen.flow.devices import ECP5, ICE40
-from rtl_gen.flow.route import synthesise
+from rtl_gen.flow.synthesis import synthesise
 from rtl_gen.pipeline.cells import cells_for
 
 WORDS = np.random.RandomState(0).randint(1 << 16, size=64)

@@ -8,7 +8,7 @@ import pytest
 from benchmarks.jobs import COMPARED, SMALL
 from rtl_gen.emit.verilog import verilog
 from rtl_gen.flow.devices import ECP5, ICE40
-from rtl_gen.flow.route import synthesise
+from rtl_gen.flow.synthesis import synthesise
 
 # LUTs that each cell takes once nextpnr has packed it.
 LUTS = {"LUT4": 1, "CCU2C": 2, "TRELLIS_DPR16X4": 6}

@@ -8,8 +8,9 @@ from rtl_gen.base.errors import CheckFailed, InputError
 from rtl_gen.emit.ports import Port
 from rtl_gen.flow.devices import ECP5, device_named
 from rtl_gen.flow.logs import check_log
-from rtl_gen.flow.route import Routed, synthesise
+from rtl_gen.flow.route import Routed
 from rtl_gen.flow.synth import route_verilog
+from rtl_gen.flow.synthesis import synthesise
 from rtl_gen.flow.timing.graph import CriticalPath
 
 

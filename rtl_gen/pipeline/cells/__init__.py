@@ -6,6 +6,7 @@ from .ecp5 import Ecp5Cells
 from .generic import Cells, Storage, pick
 from .gowin import GowinCells
 from .ice40 import Ice40Cells
+from .intel import CycloneVCells, LogicElementCells
 from .prices import Prices
 from .slices import CASCADE_SHIFT, SUM_BITS, Column, Slice
 from .style import Style
@@ -32,10 +33,13 @@ TARGETS: dict[str, Cells] = {
     "ice40": Ice40Cells(),
     "gowin": GowinCells(),
     "xilinx7": Xilinx7Cells(),
+    "intel": LogicElementCells(),
 }
+#: By target and family, where a family's blocks are not its target's usual ones.
+_OF_FAMILIES: dict[tuple[str, str], Cells] = {("intel", "Cyclone V"): CycloneVCells()}
 
 
-def cells_for(target: str) -> Cells:
+def cells_for(target: str, family: str = "") -> Cells:
     if target not in TARGETS:
         raise InputError(f"{target!r} is unknown; use one of {', '.join(TARGETS)}", key="target")
-    return TARGETS[target]
+    return _OF_FAMILIES.get((target, family), TARGETS[target])

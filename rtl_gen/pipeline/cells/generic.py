@@ -233,13 +233,18 @@ class Cells:
         """A block RAM without its output register is too slow for the output port."""
         return False
 
-    def _inferred(
-        self, circuit: "Circuit", storage: Storage, address: Value, enable: Value, block: bool
-    ) -> Value:
+    def memory_attributes(self, storage: Storage, block: bool) -> dict[str, str | int]:
+        """Those that tell synthesis what to make an inferred memory of."""
         attrs: dict[str, str | int] = {} if storage.contents else {"no_rw_check": 1}
         if block or self.lut_ram_style:
             in_luts = "logic" if storage.contents else self.lut_ram_style
             attrs["rom_style" if storage.contents else "ram_style"] = "block" if block else in_luts
+        return attrs
+
+    def _inferred(
+        self, circuit: "Circuit", storage: Storage, address: Value, enable: Value, block: bool
+    ) -> Value:
+        attrs = self.memory_attributes(storage, block)
         data = circuit.signal("read_data", storage.width)
         name = circuit.box.unique("words")
         circuit.add(Words(name, data, address, enable, storage.contents, storage.write, attrs))

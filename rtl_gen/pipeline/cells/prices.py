@@ -32,6 +32,8 @@ class Prices:
     shortest_chain = 5
     #: The words in one bank of distributed RAM.
     lut_ram_depth = LUT_DEPTH
+    #: How many registers go with each unit of `logic`.
+    registers_per_lut = 1
 
     def gates(self, count: int) -> float:
         """So many functions of up to four bits, such as the enables and flags around a counter."""
@@ -153,6 +155,7 @@ class Xilinx7Prices(Prices):
     chain_ends = 0
     shortest_chain = 3
     lut_ram_depth = 64
+    registers_per_lut = 2
 
     def comparator(self, bits: int) -> float:
         return bits / 3
@@ -183,3 +186,46 @@ class Xilinx7Prices(Prices):
     def shift_register(self, length: int) -> int | None:
         """Yosys and Vivado both make an SRL of three registers or more."""
         return -(-length // 32) if length >= 3 else None
+
+
+class LogicElementPrices(Ice40Prices):
+    """Intel's logic element is, like an iCE40's cell, a LUT of four inputs and a register."""
+
+    #: An EP4CE22 has 22,320 logic elements, 66 multipliers and 66 M9Ks.
+    multiplier = 22320 / 66
+    block_ram = 22320 / 66
+
+    def inverters(self, bits: int) -> float:
+        """Unlike an iCE40's, the carry is made by the element's LUT."""
+        return 0
+
+    def logic(self, luts: float, registers: int) -> float:
+        """A register's synchronous clear takes no LUT (fitted, to Yosys's counts)."""
+        return max(0.9 * luts, registers)
+
+
+class CycloneVPrices(Xilinx7Prices):
+    """In ALUTs, of up to six inputs, until `logic` pairs them into ALMs."""
+
+    #: A 5CSEA6 has 41,910 ALMs, 224 multipliers and 553 M10Ks.
+    multiplier = 41910 / 224
+    block_ram = 41910 / 553
+    chain_ends = 1
+    lut_ram_depth = 32
+    #: An ALM has four, but Quartus seldom places more than the two that follow its ALUTs.
+    registers_per_lut = 2
+
+    def lut_rom(self, depth: int, width: int) -> float:
+        """An ALUT for each bit of each 32 words, as a function of six bits takes a whole ALM."""
+        return width * -(-depth // 32) if depth > 2 else 0
+
+    def lut_ram(self, depth: int, width: int) -> float:
+        """An MLAB is 32 words of 20 bits, and takes a whole LAB of 20 ALUTs."""
+        banks = -(-depth // self.lut_ram_depth)
+        return 20 * -(-width // 20) * banks + self.multiplexer(width) * (banks > 1)
+
+    def shift_register(self, length: int) -> int | None:
+        return None
+
+    def logic(self, luts: float, registers: int) -> float:
+        return luts / 2

@@ -1,30 +1,9 @@
-"""What the planner knows of each FPGA: its name, what it holds and how fast it is."""
+"""The chips that nextpnr places and routes: the ECP5, the iCE40 UltraPlus and a Gowin."""
 
 import re
-from dataclasses import dataclass
 
-from ..base import silicon
-from ..base.errors import InputError
-from .messages import suggestion
-
-
-@dataclass(frozen=True)
-class Chip:
-    name: str
-    #: The `--target` whose primitives it has.
-    target: str
-    multipliers: int
-    block_rams: int
-    #: LUTs or registers, whichever it has fewer of; on an iCE40, logic cells.
-    logic: int
-    silicon: silicon.Silicon
-    #: What a fully pipelined core reaches with room to spare.
-    easy_mhz: float
-    multiplier_bits: int = 18
-
-    @property
-    def most_mhz(self) -> float:
-        return min(limit.mhz for limit in self.silicon.limits.values())
+from ...base import silicon
+from .chip import Chip
 
 
 def _ecp5(size: int, grade: str, *resources: int) -> Chip:
@@ -51,8 +30,6 @@ CHIPS = (
         for grade in silicon.ECP5_GRADES
     ),
 )
-FASTEST = max(CHIPS, key=lambda chip: chip.most_mhz)
-LARGEST = max(CHIPS, key=lambda chip: (chip.logic, chip.most_mhz))
 _SPELLINGS = {
     # A whole part number goes on to give the package and the temperature range.
     r"(ecp5-?|lfe5u-?)(\d\d)[kf]?(-6([bmt]g\d+[ci]?)?)?": r"lfe5u-\2f",
@@ -63,11 +40,10 @@ _SPELLINGS = {
 }
 
 
-def chip_named(name: str, key: str = "") -> Chip:
+def named(name: str) -> Chip | None:
     for pattern, spelling in _SPELLINGS.items():
-        if match := re.fullmatch(pattern, name.strip().lower()):
+        if match := re.fullmatch(pattern, name):
             for chip in CHIPS:
                 if chip.name == match.expand(spelling):
                     return chip
-    known = suggestion(name, (chip.name for chip in CHIPS))
-    raise InputError(f"{name!r} is unknown; {known}", key=key)
+    return None
