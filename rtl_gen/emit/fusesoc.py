@@ -1,9 +1,31 @@
 """NAME.core, for FuseSoC."""
 
+import json
 from collections.abc import Iterable
 
+from .project import Project
 
-def core_file(name: str, hardware: Iterable[str]) -> str:
+
+def _vendors_parts(name: str, project: Project | None) -> tuple[str, str]:
+    """A fileset and a target, apart from the default ones, as they constrain the core alone."""
+    if project is None:
+        return "", ""
+    tool = project.tool
+    files = "".join(
+        f"      - {file}: {{file_type: {kind}}}\n" for file, (kind, _) in project.files.items()
+    )
+    target = f"""  synth:
+    default_tool: {tool}
+    filesets: [rtl, {tool}]
+    toplevel: "{name}"
+    tools:
+      {tool}: {json.dumps(project.options)}
+"""
+    return f"  {tool}:\n    files:\n{files}", target
+
+
+def core_file(name: str, hardware: Iterable[str], project: Project | None) -> str:
+    fileset, target = _vendors_parts(name, project)
     design, *models = hardware
     bench = "".join(f"      - {file}\n" for file in (*models, f"{name}_tb.v"))
     vectors = "".join(
@@ -21,7 +43,7 @@ filesets:
   bench:
     file_type: verilogSource-2005
     files:
-{bench}{vectors}targets:
+{bench}{vectors}{fileset}targets:
   default:
     filesets: [rtl]
     toplevel: "{name}"
@@ -29,4 +51,4 @@ filesets:
     default_tool: icarus
     filesets: [rtl, bench]
     toplevel: "{name}_tb"
-"""
+{target}"""

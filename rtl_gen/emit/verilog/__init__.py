@@ -9,6 +9,7 @@ from ...pipeline.box import Box, Net, Remark
 from ...shell.core import Core
 from ...structures.design import Design
 from ..ports import input_sample, output_word, ports
+from ..vivado import port_attributes
 from .header import header
 from .modules import Modules
 
@@ -27,7 +28,8 @@ def verilog(design: Design, core: Core, target: str) -> str:
     listed = [port for port in ports(design) if port.name in signals]
     pins = {port.name: signals[port.name] for port in listed}
     outputs = {port.name for port in listed if port.direction == "output"}
-    modules = Modules(spec.name, Box(spec.name, statements=statements), pins, outputs)
+    attributes = port_attributes(ports(design)) if target == "xilinx7" else {}
+    modules = Modules(spec.name, Box(spec.name, statements=statements), pins, outputs, attributes)
     return f"{header(design, core, target)}\n{modules.text()}"
 
 

@@ -202,8 +202,16 @@ class Body:
             lines += ["  initial begin", packed(each, 4), "  end"]
         if used < words.depth:
             n = self._scope.unique("place")
-            loop = f"for ({n} = {used}; {n} < {words.depth}; {n} = {n} + 1) {name}[{n}] = 0;"
-            lines += [f"  integer {n};", wrapped(f"initial {loop}")]
+            loops = [
+                f"for ({n} = {first}; {n} < {min(first + _LONGEST_LOOP, words.depth)}; "
+                f"{n} = {n} + 1) {name}[{n}] = 0;"
+                for first in range(used, words.depth, _LONGEST_LOOP)
+            ]
+            lines.append(f"  integer {n};")
+            if len(loops) == 1:
+                lines.append(wrapped(f"initial {loops[0]}"))
+            else:
+                lines += ["  initial begin", *(wrapped(loop, 4) for loop in loops), "  end"]
         return lines
 
     def primitive(self, cell: Primitive) -> None:

@@ -19,8 +19,16 @@ _NOT_THE_FILES_NAME = (
 
 
 class Modules:
-    def __init__(self, name: str, top: Box, ports: Mapping[str, Signal], outputs: set[str]) -> None:
-        self._name = name
+    def __init__(
+        self,
+        name: str,
+        top: Box,
+        ports: Mapping[str, Signal],
+        outputs: set[str],
+        attributes: Mapping[str, Mapping[str, str]] | None = None,
+    ) -> None:
+        """`attributes` are for the top module's ports, by their names."""
+        self._name, self._attributes = name, attributes or {}
         self._boxes: list[str] = []
         #: By their text with no name in it, so that equal cells share one.
         self._cells: dict[str, str] = {}
@@ -59,11 +67,16 @@ class Modules:
                 self._cell(each, body)
             else:
                 self._box(f"{name}__{each.name}", scope.of(each), body)
-        lines = [f"input wire {pin}" for pin in _clock_pins(scope)]
+        declared = {pin: f"input wire {pin}" for pin in _clock_pins(scope)}
         for signal in ports:
             direction = "input" if id(signal) in scope.inputs else "output"
-            lines.append(f"{direction} {scope.kind(signal)} {typed(signal, scope.name(signal))}")
-        head = ",\n".join(f"  {line}" for line in lines)
+            port = scope.name(signal)
+            declared[port] = f"{direction} {scope.kind(signal)} {typed(signal, port)}"
+        attributes = self._attributes if name == self._name else {}
+        head = ",\n".join(
+            f"{_attribute_lines(attributes.get(port, {}))}  {line}"
+            for port, line in declared.items()
+        )
         opening = f"{description(scope)}module {name} (\n"
         if name != self._name:
             opening = _NOT_THE_FILES_NAME.format(opening)
@@ -89,6 +102,10 @@ class Modules:
         values = {scope.name(net.signal): net.value for net in cell.inputs}
         pins = body.connections(values, {scope.name(cell.result): cell.output})
         body.instance(self._cells[text], cell.name, _clock_pins(scope) | pins)
+
+
+def _attribute_lines(attributes: Mapping[str, str]) -> str:
+    return "".join(f'  (* {key} = "{value}" *)\n' for key, value in attributes.items())
 
 
 def _clock_pins(scope: Scope) -> dict[str, str]:
