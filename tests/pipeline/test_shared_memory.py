@@ -65,7 +65,8 @@ def test_buffers_are_shared_only_if_no_two_writes_can_meet():
 @pytest.mark.parametrize("target", TARGETS)
 def test_a_chain_takes_one_block_for_its_samples_and_one_for_its_coefficients(target):
     plan = chain([40, 124, 50], clock=300, bits=14)
-    assert blocks(plan, target) == (1, 2)
+    # In six-input LUTs, so few coefficients are not worth a block.
+    assert blocks(plan, target) == (1, 1 if target == "xilinx7" else 2)
     check(plan, target, samples=130)
 
 

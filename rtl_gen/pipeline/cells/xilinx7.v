@@ -31,7 +31,7 @@ module DSP48E1 (
   reg [24:0] d, ad;
   reg [17:0] b1, b2;
   reg [47:0] c, m_reg, p_reg;
-  reg [6:0] opmode_reg;
+  reg [6:4] opmode_reg;
   reg drops_a_reg;
   initial {a1, a2, d, ad, b1, b2, c, m_reg, p_reg, opmode_reg, drops_a_reg} = 0;
 
@@ -41,7 +41,7 @@ module DSP48E1 (
   wire signed [24:0] a = USE_DPORT == "TRUE" ? ad : gated_a;
   wire signed [17:0] b = BREG == 0 ? B : b2;
   wire signed [47:0] product = a * b;
-  wire [6:0] opmode = OPMODEREG == 1 ? opmode_reg : OPMODE;
+  wire [6:4] opmode = OPMODEREG == 1 ? opmode_reg : OPMODE[6:4];
   wire [47:0] x_and_y = USE_MULT == "NONE" ? c : MREG == 1 ? m_reg : product;
   wire [47:0] z = opmode[6] ? {{17{PCIN[47]}}, PCIN[47:17]}
                 : opmode[5] ? (opmode[4] ? c : p_reg) : (opmode[4] ? PCIN : 48'd0);
@@ -70,7 +70,7 @@ module DSP48E1 (
     b2 <= BREG == 2 ? b1 : B;
     c <= C;
     m_reg <= product;
-    opmode_reg <= OPMODE;
+    opmode_reg <= OPMODE[6:4];
     drops_a_reg <= INMODE[1];
     if (RSTP) p_reg <= 0;
     else if (CEP) p_reg <= sum;
@@ -111,17 +111,9 @@ module RAMB18E1 (
     INIT_3E = 0, INIT_3F = 0, INITP_00 = 0, INITP_01 = 0, INITP_02 = 0, INITP_03 = 0, INITP_04 = 0,
     INITP_05 = 0, INITP_06 = 0, INITP_07 = 0;
 
-  localparam [16383:0] DATA = {INIT_3F, INIT_3E, INIT_3D, INIT_3C, INIT_3B, INIT_3A, INIT_39,
-    INIT_38, INIT_37, INIT_36, INIT_35, INIT_34, INIT_33, INIT_32, INIT_31, INIT_30, INIT_2F,
-    INIT_2E, INIT_2D, INIT_2C, INIT_2B, INIT_2A, INIT_29, INIT_28, INIT_27, INIT_26, INIT_25,
-    INIT_24, INIT_23, INIT_22, INIT_21, INIT_20, INIT_1F, INIT_1E, INIT_1D, INIT_1C, INIT_1B,
-    INIT_1A, INIT_19, INIT_18, INIT_17, INIT_16, INIT_15, INIT_14, INIT_13, INIT_12, INIT_11,
-    INIT_10, INIT_0F, INIT_0E, INIT_0D, INIT_0C, INIT_0B, INIT_0A, INIT_09, INIT_08, INIT_07,
-    INIT_06, INIT_05, INIT_04, INIT_03, INIT_02, INIT_01, INIT_00};
-  localparam [2047:0] PARITY = {INITP_07, INITP_06, INITP_05, INITP_04, INITP_03, INITP_02,
-    INITP_01, INITP_00};
   localparam IS_WIDE = READ_WIDTH_A == 36;
   localparam PARITY_BITS = READ_WIDTH_A / 9, DATA_BITS = READ_WIDTH_A - PARITY_BITS;
+  localparam PARITY_PINS = PARITY_BITS > 0 ? PARITY_BITS : 1;
   localparam LOW_BITS = $clog2(DATA_BITS), DEPTH = 16384 / DATA_BITS;
 
   // Each word is kept as four parity bits above 32 data bits, of which narrow shapes use the lowest.
@@ -131,19 +123,39 @@ module RAMB18E1 (
   wire [35:0] write_data = IS_WIDE ? {DIPBDIP, DIPADIP, DIBDI, DIADI} : {2'b0, DIPBDIP, 16'b0, DIBDI};
   assign {DOPBDOP, DOPADOP, DOBDO, DOADO} = output_reg;
 
-  // A simulator builds a long constant anew wherever it is indexed, so these are copied once.
-  reg [16383+32:0] data;
-  reg [2047+4:0] parity;
+  // One constant of all the rows comes out wrong in Verilator 5.006, so they are copied one by one.
+  reg [255:0] rows [0:71];
+  reg [35:0] word;
   integer n;
   initial begin
-    data = {32'b0, DATA};
-    parity = {4'b0, PARITY};
-    for (n = 0; n < DEPTH; n = n + 1)
-      words[n] = {parity[n * PARITY_BITS +: 4], data[n * DATA_BITS +: 32]};
+    rows[0] = INIT_00; rows[1] = INIT_01; rows[2] = INIT_02; rows[3] = INIT_03; rows[4] = INIT_04;
+    rows[5] = INIT_05; rows[6] = INIT_06; rows[7] = INIT_07; rows[8] = INIT_08; rows[9] = INIT_09;
+    rows[10] = INIT_0A; rows[11] = INIT_0B; rows[12] = INIT_0C; rows[13] = INIT_0D;
+    rows[14] = INIT_0E; rows[15] = INIT_0F; rows[16] = INIT_10; rows[17] = INIT_11;
+    rows[18] = INIT_12; rows[19] = INIT_13; rows[20] = INIT_14; rows[21] = INIT_15;
+    rows[22] = INIT_16; rows[23] = INIT_17; rows[24] = INIT_18; rows[25] = INIT_19;
+    rows[26] = INIT_1A; rows[27] = INIT_1B; rows[28] = INIT_1C; rows[29] = INIT_1D;
+    rows[30] = INIT_1E; rows[31] = INIT_1F; rows[32] = INIT_20; rows[33] = INIT_21;
+    rows[34] = INIT_22; rows[35] = INIT_23; rows[36] = INIT_24; rows[37] = INIT_25;
+    rows[38] = INIT_26; rows[39] = INIT_27; rows[40] = INIT_28; rows[41] = INIT_29;
+    rows[42] = INIT_2A; rows[43] = INIT_2B; rows[44] = INIT_2C; rows[45] = INIT_2D;
+    rows[46] = INIT_2E; rows[47] = INIT_2F; rows[48] = INIT_30; rows[49] = INIT_31;
+    rows[50] = INIT_32; rows[51] = INIT_33; rows[52] = INIT_34; rows[53] = INIT_35;
+    rows[54] = INIT_36; rows[55] = INIT_37; rows[56] = INIT_38; rows[57] = INIT_39;
+    rows[58] = INIT_3A; rows[59] = INIT_3B; rows[60] = INIT_3C; rows[61] = INIT_3D;
+    rows[62] = INIT_3E; rows[63] = INIT_3F; rows[64] = INITP_00; rows[65] = INITP_01;
+    rows[66] = INITP_02; rows[67] = INITP_03; rows[68] = INITP_04; rows[69] = INITP_05;
+    rows[70] = INITP_06; rows[71] = INITP_07;
+    for (n = 0; n < DEPTH; n = n + 1) begin
+      word = 0;
+      word[DATA_BITS-1:0] = rows[n * DATA_BITS / 256][n * DATA_BITS % 256 +: DATA_BITS];
+      word[32 +: PARITY_PINS] = rows[64 + n * PARITY_BITS / 256][n * PARITY_BITS % 256 +: PARITY_PINS];
+      words[n] = word;
+    end
   end
 
-  // Wide words leave the lowest address pins over, and narrow ones the parity bits.
-  wire unused = &{1'b0, ADDRARDADDR, ADDRBWRADDR, SIM_COLLISION_CHECK, parity};
+  // Wide words leave the lowest address pins over.
+  wire unused = &{1'b0, ADDRARDADDR, ADDRBWRADDR, SIM_COLLISION_CHECK};
 
   always @(posedge CLKBWRCLK)
     if (WEBWE[0]) words[ADDRBWRADDR[13:LOW_BITS]] <= write_data;
