@@ -214,7 +214,7 @@ def add_or_subtract(
         logic, chain, gates = partial(_in_carry_cells, circuit, width), width, not carry.is_constant
     else:
         logic, chain, gates = _in_plain_logic, width + 1, len(b.value) + (not carry.is_constant)
-    luts = circuit.prices.adder(chain) + circuit.prices.gates(gates)
+    luts = circuit.prices.adder(chain) + circuit.prices.second_gates(gates)
     return stage(name, logic, a, b, carry, minus, lo=lo, hi=hi, luts=luts)
 
 

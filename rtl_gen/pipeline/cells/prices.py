@@ -46,6 +46,10 @@ class Prices:
         """Before an adder, to subtract. The chain's own LUTs do that."""
         return 0
 
+    def second_gates(self, bits: int) -> float:
+        """One more gate on each of so many bits, on their way into an adder or another gate."""
+        return self.gates(bits)
+
     def counter(self, bits: int) -> float:
         """An adder of 1, whose lowest bit starts the chain."""
         return self.adder(bits) - (bits >= self.shortest_chain)
@@ -183,6 +187,10 @@ class Xilinx7Prices(Prices):
         luts = 4 * -(-width // (6 if depth <= 32 else 3)) * banks
         return luts + self.multiplexer(width) * (banks > 1)
 
+    def second_gates(self, bits: int) -> float:
+        """The next LUT has inputs to spare."""
+        return 0
+
     def shift_register(self, length: int) -> int | None:
         """Yosys and Vivado both make an SRL of three registers or more."""
         return -(-length // 32) if length >= 3 else None
@@ -223,6 +231,10 @@ class CycloneVPrices(Xilinx7Prices):
         """An MLAB is 32 words of 20 bits, and takes a whole LAB of 20 ALUTs."""
         banks = -(-depth // self.lut_ram_depth)
         return 20 * -(-width // 20) * banks + self.multiplexer(width) * (banks > 1)
+
+    def second_gates(self, bits: int) -> float:
+        """Yosys puts no logic in the ALUT of an adder."""
+        return self.gates(bits)
 
     def shift_register(self, length: int) -> int | None:
         return None

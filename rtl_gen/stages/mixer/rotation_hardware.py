@@ -107,6 +107,7 @@ def _row(name: str, x: Wire, digit: _Digit) -> Wire:
     x >>= digit.shift - 2
     most = max(x.hi, ~x.lo)
     # A register's own clear makes the zero, where there is a register.
-    luts = x.circuit.prices.gates(x.width * min(x.circuit.cells.style.levels, 2))
+    prices, has_register = x.circuit.prices, x.circuit.cells.style.levels == 1
+    luts = prices.gates(x.width) + prices.second_gates(x.width * (not has_register))
     flags = (digit.is_zero, digit.is_double, digit.is_negative)
     return stage(name, logic, x, *flags, lo=~most, hi=most, luts=luts)
