@@ -1,9 +1,10 @@
 """A cosine from a phase, by a table of low-degree polynomials."""
 
+from functools import partial
+
 from ..numeric.cosine import GUARD, Cosine
-from ..pipeline.adders import Sum
 from ..pipeline.memory import lookup
-from ..pipeline.multiplier import multiply
+from ..pipeline.multiplier import multiply, plus_product
 from ..pipeline.wire import Wire, joined
 
 
@@ -20,8 +21,6 @@ def cosine(sizes: Cosine, phase: Wire, amplitude: Wire | None = None) -> Wire:
     phase.circuit.remark("A cosine: the phase's top bits pick a polynomial in the rest.")
     value = lookup(segments[-1].ravel(), segment, name="slope")
     for coefficients in segments[-2::-1]:
-        product = multiply(value, u).total() >> sizes.offset_bits - 1
-        value = (
-            Sum.of(product) + lookup(coefficients.ravel(), segment, product.time, "level")
-        ).total()
+        level = partial(lookup, coefficients.ravel(), segment, name="level")
+        value = plus_product(level, multiply(value, u), 1, sizes.offset_bits - 1)
     return (value >> GUARD).within(-sizes.bound, sizes.bound)

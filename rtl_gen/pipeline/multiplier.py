@@ -172,26 +172,42 @@ def dot(xs: Sequence[Wire], ys: Sequence[Wire | int]) -> Sum:
     return gathered(xs[0].line, map(multiply, xs, ys))
 
 
+def plus_product(
+    term: Callable[[int], Wire],
+    product: Sum,
+    sign: int,
+    dropped: int,
+    bound: int | None = None,
+    name: str = "sum",
+) -> Wire:
+    """term + sign·(product >> dropped): a step of Horner's rule. `term` is told when it is due."""
+    if not product.products or dropped <= 0:
+        cut = product.total() >> dropped
+        return Sum(product.line, [Term(term(cut.time)), Term(cut, sign)]).total(bound, name)
+    # A slice drops the bits after its adder. To subtract, the term needs ones in those bits.
+    filling = Wire.constant(product.line, (1 << dropped) - 1 if sign < 0 else 0)
+    raised = joined(term(product.products[0].time - 1), filling, dropped)
+    total = ((product if sign > 0 else -product) + raised).total(name=name) >> dropped
+    return total if bound is None else total.within(-bound, bound)
+
+
 def horner(sizes: Horner, coefficient: Callable[[int, int], Wire], x: Wire) -> Wire:
     """Σ coefficient(m)·(−x)ᵐ. `coefficient` is told when its value will be needed."""
     value = coefficient(len(sizes.bounds) - 1, x.time)
     # Subtracting a product with one bit more, and dropping that bit, rounds it with no more adders.
     extra = int(sizes.rounding == "half_up")
+
+    def raised(m: int, time: int) -> Wire:
+        return coefficient(m, time) << extra
+
     for m in reversed(range(len(sizes.bounds) - 1)):
         x.circuit.remark(f"Horner's rule, down to the term of degree {m}.")
         fraction_bits = sizes.step_bits[m + 1]
         now = x.at(latest([x, value]))
         product = multiply(value, now >> sizes.fraction_bits - fraction_bits)
-        dropped, name = fraction_bits - extra, f"partial_{m}"
-        if product.products and dropped > 0:
-            # c − floor(p / 2^n) is floor((c·2^n + 2^n − 1 − p) / 2^n), which a slice can make.
-            term = coefficient(m, product.products[0].time - 1) << extra
-            raised = joined(term, Wire.constant(x.line, (1 << dropped) - 1), dropped)
-            total = (Sum.of(raised) - product).total(name=name) >> dropped
-            bound = sizes.bounds[m] << extra
-            value = total.within(-bound, bound) >> extra
-        else:
-            cut = product.total() >> dropped
-            difference = (Sum.of(coefficient(m, cut.time)) << extra) - cut
-            value = difference.total(sizes.bounds[m] << extra, name) >> extra
+        term = partial(raised, m)
+        bound = sizes.bounds[m] << extra
+        value = (
+            plus_product(term, product, -1, fraction_bits - extra, bound, f"partial_{m}") >> extra
+        )
     return value
