@@ -22,7 +22,8 @@ T = TypeVar("T")
 
 # Of the passband's tolerance: the step by which quantisation may move the cascade's gain.
 _LEEWAY = 1 / 40
-# Coefficients are to fit a multiplier: an ECP5's, unless the spec names a device.
+# Coefficients are to fit a multiplier: an ECP5's, unless the spec names a device. Of a DSP48E1's
+# two ports they get the narrower, as the samples need the other for its pre-adder.
 _MULTIPLIER_BITS = 18
 
 

@@ -123,6 +123,14 @@ def test_a_serial_filter_accumulates_in_its_slice(keys):
     assert cost.multipliers <= 2 and "begun anew at each `restart`" in text
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("delay", [2, 3])
+def test_a_short_loop_leaves_out_the_slices_last_register(delay):
+    keys = {"length": 24, "first": 3, "gains": [1], "damping": 0.99, "pipeline": delay}
+    spec = rtl_gen.Filter(sample_rate=1200, structure="fsf-direct", frequency_sampling=keys)
+    assert ".PREG(0)" in checked(spec)[1]
+
+
 @pytest.mark.parametrize("decimation, slices, luts", [(1, 64, 400), (8, 8, 350)])
 def test_a_long_filter_has_next_to_no_fabric(decimation, slices, luts):
     edges = {"passband": 55, "stopband": 90, "attenuation": 70, "length": 127}

@@ -16,7 +16,7 @@ from rtl_gen.pipeline import cells
 from rtl_gen.pipeline.adders import Sum, accumulate
 from rtl_gen.pipeline.circuit import Circuit
 from rtl_gen.pipeline.mac import multiply_accumulate, pre_added
-from rtl_gen.pipeline.multiplier import dot, multiply
+from rtl_gen.pipeline.multiplier import dot, multiply, plus_product
 from rtl_gen.pipeline.rounding import rounded_total
 from rtl_gen.pipeline.timeline import Timeline
 from rtl_gen.pipeline.wire import Wire
@@ -132,6 +132,18 @@ def test_rounding_starts_the_sum_from_a_half(drive, mode):
     results, cost, _ = drive(lambda a, b: rounded_total(multiply(a, b), 2, mode), widths, rows)
     products = np.array([a * b for a, b in rows])
     assert results == list(integers.round_off(products, 2, mode)) and cost.luts < 2
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_step_of_horners_rule_is_one_slice(drive, sign):
+    rows = operands(widths := [20, 22, 14])
+
+    def build(c, a, b):
+        return plus_product(c.at, multiply(a, b), sign, 13)
+
+    results, cost, _ = drive(build, widths, rows)
+    assert results == [c + sign * (a * b >> 13) for c, a, b in rows]
+    assert (cost.multipliers, cost.luts) == (1, 0)
 
 
 @pytest.mark.parametrize("interleave", [1, 2, 4])
