@@ -32,16 +32,23 @@ def in_hardware(spec, x):
         return np.load(sink)
 
 
+def delayed(x, samples):
+    """The cores' delays may add up to half a sample, so this one need not be whole."""
+    x = np.pad(x, (0, math.ceil(samples)))
+    turns = np.exp(-2j * np.pi * np.fft.rfftfreq(len(x)) * samples)
+    return np.rint(np.fft.irfft(np.fft.rfft(x) * turns, len(x))).astype(int)
+
+
 def link(sent):
     """The signal on the line, and the symbols that come out of the receiver."""
     transmitter, receiver = (rtl_gen.load(spec).plan() for spec in (TRANSMITTER, RECEIVER))
     # The line is made just so long that each symbol's peak falls on an output of the receiver.
-    delay = round(transmitter.delay * SAMPLES_A_SYMBOL + receiver.delay)
+    delay = transmitter.delay * SAMPLES_A_SYMBOL + receiver.delay
     late = math.ceil(delay / SAMPLES_A_SYMBOL)
     padding = late * SAMPLES_A_SYMBOL - delay
     symbols = np.pad(np.c_[sent.real, sent.imag], [(0, late), (0, 0)])
     line = in_hardware(TRANSMITTER, np.rint(symbols * STEP * 2**11).astype(int))
-    y = in_hardware(RECEIVER, np.pad(line, (padding, 0))) @ [1, 1j] / 2**13 / STEP
+    y = in_hardware(RECEIVER, delayed(line, padding)) @ [1, 1j] / 2**13 / STEP
     # That length turns the carrier by a known angle. Nothing is estimated from the data.
     y *= np.exp(2j * np.pi * CARRIER / LINE_RATE * padding)
     return line / 2**13, y[late : late + len(sent)]
