@@ -2,6 +2,7 @@
 and CCU2C to add or subtract, where Yosys would put a LUT before each bit of the carry chain."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 from amaranth import Cat, Const, Value, signed
@@ -103,14 +104,7 @@ class Ecp5Cells(Cells):
     def memory(self, circuit: "Circuit", storage: Storage, address: Value) -> Value:
         if not self.is_block(storage) or len(address) > _ADDRESS_PINS:
             return super().memory(circuit, storage, address)
-        width = self.block_width(storage)
-        if width == 36 and storage.width <= 18:
-            width = 18
-        columns = (
-            _block_ram(circuit, storage, address, slice(low, low + width))
-            for low in range(0, storage.width, width)
-        )
-        return circuit.net("read_data", Cat(columns)[: storage.width])
+        return self._side_by_side(circuit, storage, partial(_block_ram, circuit, storage, address))
 
 
 def _block_ram(circuit: "Circuit", storage: Storage, address: Value, bits: slice) -> Value:

@@ -1,12 +1,12 @@
 """Plain Verilog, from which any tool infers what it can. Costs are those of an ECP5."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
-from amaranth import Mux, Value
+from amaranth import Cat, Mux, Value
 
 from ..box import Primitive, Words, WritePort
 from .prices import Prices
@@ -210,6 +210,16 @@ class Cells:
             return circuit.register("chosen", pick(circuit.register("bank", address[low:]), banks))
         data = self._inferred(circuit, storage, address, None, self.is_block(storage))
         return circuit.delay("read_data", data, self.read_latency(storage) - 1)
+
+    def _side_by_side(
+        self, circuit: "Circuit", storage: Storage, block: Callable[[slice], Value]
+    ) -> Value:
+        """The read data of as many blocks as a word needs. `block` makes one of them."""
+        width = self.block_width(storage)
+        if width == 36 and storage.width <= 18:
+            width = 18
+        columns = (block(slice(low, low + width)) for low in range(0, storage.width, width))
+        return circuit.net("read_data", Cat(columns)[: storage.width])
 
     def fifo_memory(
         self, circuit: "Circuit", storage: Storage, address: Value, enable: Value

@@ -2,9 +2,10 @@
 left for the tools to infer. Block RAMs are counted in halves of 18 Kbit."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
-from amaranth import Cat, Value
+from amaranth import Value
 
 from . import xilinx7_dsp
 from .generic import Cells, Storage
@@ -51,11 +52,4 @@ class Xilinx7Cells(Cells):
     def memory(self, circuit: "Circuit", storage: Storage, address: Value) -> Value:
         if not self.is_block(storage) or len(address) > ADDRESS_PINS:
             return super().memory(circuit, storage, address)
-        width = self.block_width(storage)
-        if width == 36 and storage.width <= 18:
-            width = 18
-        columns = (
-            block_ram(circuit, storage, address, slice(low, low + width))
-            for low in range(0, storage.width, width)
-        )
-        return circuit.net("read_data", Cat(columns)[: storage.width])
+        return self._side_by_side(circuit, storage, partial(block_ram, circuit, storage, address))
