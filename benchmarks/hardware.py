@@ -52,7 +52,7 @@ def _plot(rates):
 
 
 def _planned_and_routed(jobs, target, logic):
-    subjects = {job: Subject.of(spec, target) for job, spec in jobs.items()}
+    subjects = {job: Subject.of(spec, target, seeds=(1,)) for job, spec in jobs.items()}
     rows = [
         [
             job + " †" * (subjects[job].device == "lfe5u-45f"),

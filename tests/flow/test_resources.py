@@ -31,6 +31,7 @@ def synthesised(spec, family, folder):
     return core.cost, Counter(cell["type"] for cell in cells), chain_ends(cells)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "job, multipliers, rams, luts",
     [

@@ -14,6 +14,7 @@ from rtl_gen.emit.summary import Choice, stages
 from rtl_gen.pipeline.circuit import Cost
 from rtl_gen.planner.aim import Aim
 from rtl_gen.planner.capacity import Capacity, usage
+from rtl_gen.planner.cascades import cascades
 from rtl_gen.spec.chips import chip_named
 
 EDGES = {"passband": "1 MHz", "stopband": "2.5 MHz"}
@@ -75,15 +76,10 @@ def test_the_budget_goes_before_the_aim():
 
 
 @pytest.mark.slow
-def test_scarce_logic_brings_a_split_with_a_smaller_cic():
+def test_scarce_logic_brings_a_split_that_beats_all_of_the_usual_ones():
     spec = rtl_gen.load(ROOT / "designs/jobs/up5k_receiver.toml")
-    spec = spec.changed(budget=spec.budget.changed(logic=None))
-
-    def order(**keys):
-        first = spec.changed(**keys).plan()._design.datapath.details["stages"][0]
-        return int(re.match(r"cic of order (\d+)", first)[1])
-
-    assert order() < order(device=None)
+    usual = [design.datapath.details["stages"] for design in cascades(spec, "cic")]
+    assert usual and spec.plan()._design.datapath.details["stages"] not in usual
 
 
 @pytest.mark.slow

@@ -108,6 +108,7 @@ def test_the_worked_receiver_recovers_its_tone(cli):
     assert float(words[1]) == pytest.approx(75e3, rel=0.002) and float(words[4]) >= 70
 
 
+@pytest.mark.slow
 def test_the_worked_modem_recovers_every_symbol():
     said = subprocess.check_output([sys.executable, ROOT / "designs/modem.py"], text=True)
     words = said.splitlines()[-1].split()
