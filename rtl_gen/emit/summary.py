@@ -132,9 +132,8 @@ def fit(design: Design, core: Core, target: str) -> dict[str, object]:
     spec, found = design.spec, dict[str, object]()
     chips = [chip for chip in CHIPS if chip.target == target and not chip.caution]
     chips = [chip for chip in chips if cells_for(target, chip.family) is design.cells(target)]
-    if spec.chip and target == spec.target:
-        chips = [spec.chip]
-    if chip := next((chip for chip in chips if not Capacity.on(chip).over(core.cost)), None):
+    fitting = (chip for chip in chips if not Capacity.on(chip).over(core.cost))
+    if chip := spec.chip if spec.chip and target == spec.target else next(fitting, None):
         found["fits"] = f"{chip.name}: {_shares(Capacity.on(chip), core)}"
         found["share"] = _share(Capacity.on(chip), core)
     elif chips:

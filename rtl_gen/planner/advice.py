@@ -51,6 +51,14 @@ def does_not_fit(spec: Spec, structure: str, cost: Cost, costing: Costing) -> Un
     )
 
 
+def tight_fit(spec: Spec, cost: Cost) -> str:
+    used, most = usage(cost)["logic"], Capacity.of(spec).most["logic"]
+    return (
+        f"this core takes about {used} of the {most} logic cells that it may, and that estimate "
+        f"has a margin of {needs(cost)['logic'] - used}; `synth` shows if it fits"
+    )
+
+
 def _lack(capacity: Capacity, cost: Cost, name: str) -> str:
     used, beyond = usage(cost)[name], f"{capacity.over(cost)[name]} more than {capacity.most[name]}"
     if margin := needs(cost)[name] - used:

@@ -52,6 +52,11 @@ class Capacity:
             name: wanted[name] - most for name, most in self.most.items() if wanted[name] > most
         }
 
+    def holds(self, cost: Cost) -> bool:
+        """By the estimate alone, with no margin."""
+        used = usage(cost)
+        return all(used[name] <= most for name, most in self.most.items())
+
     def excesses(self, cost: Cost) -> dict[str, float]:
         """The same, in proportion to what there is."""
         return {name: by / (self.most[name] + 1) for name, by in self.over(cost).items()}

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from ..base.effort import attempt, metered, step
@@ -12,7 +13,7 @@ from ..spec import ResamplerSpec, Spec, limits
 from ..spec.chain import ChainSpec, in_stage
 from ..structures.chain import joined
 from ..structures.design import Design
-from .advice import does_not_fit
+from .advice import does_not_fit, tight_fit
 from .aim import Aim, Weights
 from .candidates import Candidate, best_first, best_of_each, built, candidates_of, costed, uncosted
 from .capacity import Capacity
@@ -32,9 +33,22 @@ def choose(spec: Spec) -> Design:
     with metered():
         best = _ranked(spec)[0]
         if best.excess and best.cost:
+            if design := _within_margin(spec):
+                return design
             raise does_not_fit(spec, best.structure, best.cost, _least_cost)
     assert best.design
     return best.design
+
+
+def _within_margin(spec: Spec) -> Design | None:
+    """One that fits by its estimate, but with too little margin to be sure of. It has a warning."""
+    capacity = Capacity.of(spec)
+    for each in _ranked(spec):
+        if each.design and each.cost and capacity.holds(each.cost):
+            path = each.design.datapath
+            warnings = (*path.warnings, tight_fit(spec, each.cost))
+            return replace(each.design, datapath=replace(path, warnings=warnings))
+    return None
 
 
 def ranking(spec: Spec, chosen: Design | None = None) -> list[Candidate]:
@@ -44,7 +58,7 @@ def ranking(spec: Spec, chosen: Design | None = None) -> list[Candidate]:
     """
     with step("comparing structures"):
         ranked = _ranked(spec)
-        own = [each for each in ranked if chosen and each.design is chosen]
+        own = [built(Candidate(chosen.structure, chosen), spec.target)] if chosen else []
         found = best_first(best_of_each([*own, *ranked]))
         unasked = {
             name: each for name, each in _designers(spec).items() if not _is_asked(spec, name)

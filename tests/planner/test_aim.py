@@ -116,14 +116,18 @@ def test_refusals(value, message):
         rtl_gen.Filter(**LOWPASS, minimize=value)
 
 
-def test_a_refusal_gives_the_estimate_and_the_margin_apart():
-    keys = LONG | {"minimize": "logic"}
-    least = usage(cost(**keys))["logic"]
+def test_a_refusal_gives_the_estimate_and_the_margin_apart_and_a_tight_fit_is_warned_of():
+    def plan(logic):
+        return rtl_gen.Filter(**LONG, minimize="logic", budget={"logic": logic}).plan()
+
+    least = usage(plan(None).create().cost)["logic"]
     with pytest.raises(rtl_gen.InputError) as refusal:
-        cost(**keys, budget={"logic": least})
-    pattern = rf"about {least} logic cells \(with a margin of (\d+) on that estimate, \1 more than"
+        plan(least - 1)
+    pattern = rf"about {least} logic cells \(with a margin of (\d+) on that estimate, \d+ more than"
     margin = int(re.search(pattern, str(refusal.value))[1])
-    assert usage(cost(**keys, budget={"logic": least + margin}))["logic"] == least
+    tight, roomy = (plan(least + spare)._design.warnings for spare in (margin - 1, margin))
+    (warning,) = set(tight) - set(roomy)
+    assert f"about {least} of the {least + margin - 1} logic cells" in warning
 
 
 @pytest.mark.slow
