@@ -78,4 +78,4 @@ def measured(subjects):
 
 def against_the_plan(subject, result):
     """Its LUTs or logic cells, and how far the estimate is from them."""
-    return f"{result.logic} ({subject.planned.luts / result.logic - 1:+.0%})"
+    return f"{result.logic} ({round(100 * (subject.planned.luts / result.logic - 1)):+d}%)"
