@@ -65,6 +65,7 @@ def test_the_published_schema_is_current_and_fits_every_example(cli):
         assert not validator.is_valid(keys | {"decimaton": 2})
 
 
+@pytest.mark.slow
 def test_the_readmes_spec_commands_and_code(cli, monkeypatch):
     """Its spec is that of `make demo`, which takes long to route: the benchmarks do that."""
 
@@ -92,6 +93,7 @@ def test_the_readmes_spec_commands_and_code(cli, monkeypatch):
     assert Path("ddc/ddc.v").exists() and Path("ddc.html").exists()
 
 
+@pytest.mark.slow
 def test_make_demo(tmp_path):
     """In this environment, in place of the one that it would set up."""
     shutil.copytree(ROOT / "designs", tmp_path / "designs")

@@ -61,6 +61,7 @@ def test_a_product_that_is_slightly_too_wide_takes_one_multiplier():
     assert cost(**taps, input={"bits": 24}).multipliers == cost(**taps).multipliers == 3
 
 
+@pytest.mark.slow
 def test_where_nothing_fits_each_change_that_is_named_does():
     keys = LOWPASS | {"device": "ice40up5k", "response": EDGES | {"stopband": "1.3 MHz"}}
     with pytest.raises(rtl_gen.InputError, match=r"device: nothing fits.*more than") as refusal:

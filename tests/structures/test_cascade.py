@@ -140,6 +140,7 @@ def test_half_bands_have_every_other_tap_zero_and_there_may_be_many():
 
 
 @pytest.mark.parametrize("decimation", [4, 16, 200])
+@pytest.mark.slow
 def test_no_structure_that_can_be_forced_is_cheaper_than_the_choice(decimation):
     keys = edges(decimation) | {"center": 1234.5}
     best, *others = choice.ranking(rtl_gen.Downconverter(**keys))

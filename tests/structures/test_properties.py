@@ -177,5 +177,6 @@ def test_jobs_that_allow_much_error(structure, way):
 
 
 @pytest.mark.parametrize("kind", REAL)
+@pytest.mark.slow
 def test_jobs_of_real_sizes(kind):
     check_draws(REAL[kind], kind, max(SPECS_EACH // 2, 2))
