@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from amaranth import Value
@@ -77,12 +77,12 @@ class _Buffer:
     source: int
     depth: int
 
-    @property
+    @cached_property
     def ages(self) -> dict[int, int]:
         """By slot, how far back from its newest sample it is read."""
         return {slot: lag - self.source for slot, lag in _lags(self.pattern).items()}
 
-    @property
+    @cached_property
     def ramp(self) -> tuple[int, int] | None:
         """If the age goes up or down by one in each slot: that slope, and the age in slot 0."""
         for slope in (1, -1):
