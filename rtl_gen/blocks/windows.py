@@ -174,7 +174,8 @@ def _buffers(delays: Mapping[Pattern, int], x: Wire, crossing: Crossing) -> list
         return crossing.overrun(crossing.skew + slot + 1)
 
     def depth(pattern: Pattern, source: int) -> int:
-        each = ((slot + delays[pattern], lag) for slot, lag in lags[pattern].items())
+        delay = delays[pattern]
+        each = ((slot + delay, lag) for slot, lag in lags[pattern].items())
         return 1 << address_bits(
             max((lag - source) * x.line.channels + overrun(s) for s, lag in each)
         )
