@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from amaranth.sim import Simulator
 from scipy import signal
 
 from rtl_gen.base.tools import IVERILOG
@@ -43,6 +44,28 @@ def simulate(plan, segments=None, *, engine=None, target="generic"):
     y = np.concatenate(list(checked(ENGINES[engine], subject, tests)))
     assert len(y)
     return y
+
+
+def clocks_held_up(spec, plan, beats=60):
+    """Of a source at the stated rate, with the sink always ready."""
+    core, held = plan.create(), 0
+    pace = spec.clock_rate * spec.input.lanes / (spec.sample_rate * spec.channels)
+
+    async def source(ctx):
+        nonlocal held
+        ctx.set(core.o.ready, 1)
+        await ctx.tick().repeat(core.flush_time + 2)
+        for clock in range(int(beats * pace)):
+            is_due = clock // pace != (clock - 1) // pace
+            ctx.set(core.i.valid, is_due)
+            held += is_due and not ctx.get(core.i.ready)
+            await ctx.tick()
+
+    simulator = Simulator(core)
+    simulator.add_clock(1e-8)
+    simulator.add_testbench(source)
+    simulator.run()
+    return held
 
 
 def as_complex(samples):

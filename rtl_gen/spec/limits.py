@@ -8,7 +8,7 @@ FACTOR = 65_536
 RATES = 64
 LANES = 32
 CENTERS = 256
-#: At the output, so times the centres where those are simultaneous. It is also the finest grid.
+#: At the output, so times the centres where those are simultaneous.
 CHANNELS = 4096
 #: In dB.
 ATTENUATION = 180

@@ -4,8 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from amaranth.sim import Simulator
-from helpers import mix_then_filter, noise, rms_error, simulate
+from helpers import clocks_held_up, mix_then_filter, noise, rms_error, simulate
 
 import rtl_gen
 from rtl_gen.base.ports import Beat
@@ -21,28 +20,6 @@ def job(kind, channels, lanes, out_lanes=None, **keys):
     ports = {"input": {"bits": 8, "lanes": lanes}, "output": {"bits": 8, "lanes": out_lanes}}
     response = {} if kind is rtl_gen.Chain else {"response": TAPS}
     return kind(**{"sample_rate": 1200, "channels": channels} | response | ports | keys)
-
-
-def clocks_held_up(spec, plan, beats=60):
-    """Of a source at the stated rate, with the sink always ready."""
-    core, held = plan.create(), 0
-    pace = spec.clock_rate * spec.input.lanes / (spec.sample_rate * spec.channels)
-
-    async def source(ctx):
-        nonlocal held
-        ctx.set(core.o.ready, 1)
-        await ctx.tick().repeat(core.flush_time + 2)
-        for clock in range(int(beats * pace)):
-            is_due = clock // pace != (clock - 1) // pace
-            ctx.set(core.i.valid, is_due)
-            held += is_due and not ctx.get(core.i.ready)
-            await ctx.tick()
-
-    simulator = Simulator(core)
-    simulator.add_clock(1e-8)
-    simulator.add_testbench(source)
-    simulator.run()
-    return held
 
 
 def test_the_sideband_has_the_lowest_lanes_channel_and_marks_the_end_of_a_frame():

@@ -18,8 +18,9 @@ from ..stage import Sized, Stage
 from ..stream import Stream
 from . import hardware
 from .grid import Grid
+from .layout import Layout
 from .model import ChannelizerModel
-from .sizes import ChannelizerSizes, channelizer, interleave_factor, twiddle_stages
+from .sizes import ChannelizerSizes, channelizer, twiddle_stages
 
 __all__ = ["Channelizer", "Grid"]
 
@@ -42,6 +43,11 @@ class Channelizer(Stage[ChannelizerSizes]):
     def responses(self) -> Sequence[Response]:
         return [Response(*self.ideal.at(0))]
 
+    @cached_property
+    def _layout(self) -> Layout:
+        is_real = not (self.spec.source.complex or self.grid.offset)
+        return Layout.of(self.spec, self.grid.size, is_real)
+
     @property
     def stopband(self) -> float | None:
         return self.ideal.stopband
@@ -49,20 +55,17 @@ class Channelizer(Stage[ChannelizerSizes]):
     @property
     def sources(self) -> int:
         """The weights and the sums, and each twiddle with its rounding."""
-        return 2 + 2 * twiddle_stages(self.grid.size, interleave_factor(self.spec, self.grid))
+        return 2 + 2 * twiddle_stages(self.grid.size, self._layout.interleave)
 
     def sized(self, stream: Stream, place: Place) -> Sized[ChannelizerSizes]:
-        sizes = channelizer(self.spec, self.grid, self.ideal, stream, place)
+        sizes = channelizer(self.spec, self.grid, self._layout, self.ideal, stream, place)
         place.add_noise(sizes.error)
-        bound = sizes.fft.output_magnitude
-        if sizes.interleave > 1:
-            bound *= sizes.interleave << sizes.fft.twiddle_bits + 1
         output = replace(
             stream.resampled((sizes.decimation,), interpolates=False),
             fraction_bits=sizes.shift,
             parts=sizes.out_parts,
-            bound=bound,
-            magnitude=bound,
+            bound=sizes.bound,
+            magnitude=sizes.bound,
             channels=self.spec.sink.channels,
         )
         return Sized(self, sizes, output, sizes)

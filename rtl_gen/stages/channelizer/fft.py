@@ -21,6 +21,10 @@ def twiddles(size: int, exponents: np.ndarray, bits: int) -> np.ndarray:
     return quantise(np.stack([values.real, values.imag]), bits)
 
 
+def bit_reversed(size: int) -> np.ndarray:
+    return np.arange(size).reshape((2,) * (size.bit_length() - 1)).T.ravel()
+
+
 def twiddled_blocks(size: int) -> list[int]:
     """The lengths of the blocks that have twiddles, from the first."""
     return [size >> 2 * pair for pair in range(size.bit_length()) if size >> 2 * pair > 4]
@@ -59,8 +63,7 @@ class Fft:
     @property
     def places(self) -> np.ndarray:
         """Where each bin is among the outputs, which come in bit-reversed order."""
-        bits = self.size.bit_length() - 1
-        return np.arange(self.size).reshape((2,) * bits).T.ravel()
+        return bit_reversed(self.size)
 
 
 def sized_fft(

@@ -1,12 +1,17 @@
-"""A pipelined FFT with a single sizes and feedback delays. Its points are a timeline's channels.
+"""A pipelined FFT with feedback delays, in any power of two of lanes. Its beats are a timeline's
+channels, and each has consecutive points.
+
+Points that are a beat or more apart meet in one lane, by way of a delay. Nearer ones meet across
+the lanes. The arithmetic is the same however many there are.
 
 The delays count clocks rather than samples, so a transform finishes without the next one's help.
 """
 
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
 from amaranth import Cat, Mux, Value
 
 from ...pipeline.adders import Sum
@@ -15,8 +20,9 @@ from ...pipeline.burst import repeat_number
 from ...pipeline.cells.generic import Storage
 from ...pipeline.channels import interleaved, unpacked
 from ...pipeline.diagram import part_names
-from ...pipeline.multiplier import rotated
-from ...pipeline.rounding import rounded_total
+from ...pipeline.lanes import Lanes, each_wire, flat, in_lanes, line_of
+from ...pipeline.multiplier import multiply, rotated
+from ...pipeline.rounding import round_off, rounded_total
 from ...pipeline.storage import ram
 from ...pipeline.wire import Wire, aligned, fitted, latest, select, shape_of, stage
 from .fft import Fft, twiddled_blocks
@@ -26,9 +32,9 @@ from .fft import Fft, twiddled_blocks
 _FEWEST_STORED, _RAM_ROUND = 4, 4
 
 
-def fft(x: Sequence[Wire], sizes: Fft) -> list[Wire]:
+def fft(x: Lanes, sizes: Fft) -> Lanes:
     """Takes I and Q in their natural order, and gives the bins in bit-reversed order."""
-    blocks, y = twiddled_blocks(sizes.size), list(x)
+    blocks, y = twiddled_blocks(sizes.size), x
     for number, (block, shift) in enumerate(zip(blocks, sizes.shifts)):
         y = _four_points(y, block, sizes.magnitude_after(number))
         y = _twiddled(y, sizes, block, shift, sizes.magnitude_after(number + 1))
@@ -39,17 +45,26 @@ def fft(x: Sequence[Wire], sizes: Fft) -> list[Wire]:
     return _butterflies(y, 1, most) if block == 2 else y
 
 
-def _four_points(x: list[Wire], block: int, most: int) -> list[Wire]:
-    re, im = _butterflies(x, block // 2, most)
-    re.circuit.remark(f"The last quarter of each {block} points is multiplied by -j.")
-    quarter = repeat_number(re.line, block, latest([re, im]) - 1, "point") >> _bits(block // 4)
-    luts = re.circuit.prices.gates(1)
-    is_last = stage("last_quarter", lambda number: number.all(), quarter, lo=0, hi=1, luts=luts)
+def _four_points(x: Lanes, block: int, most: int) -> Lanes:
+    y = _butterflies(x, block // 2, most)
+    line, quarter = line_of(y), block // 4
+    line.circuit.remark(f"The last quarter of each {block} points is multiplied by -j.")
+    if block <= len(y):
+        terms = [
+            [Sum.of(im), -Sum.of(re)] if lane // quarter % 4 == 3 else [Sum.of(re), Sum.of(im)]
+            for lane, (re, im) in enumerate(y)
+        ]
+        return _across_lanes(terms, quarter, 2 * most)
+    # A quarter is whole beats, or else the upper half of the lanes in every other beat.
+    beats, lanes_left = divmod(quarter, len(y))
+    beat = repeat_number(line, block // len(y), latest(flat(y)) - 1, "point") >> _bits(beats or 1)
+    luts = line.circuit.prices.gates(1)
+    is_last = stage("last_quarter", lambda number: number.all(), beat, lo=0, hi=1, luts=luts)
     last_rotated = [
-        select(is_last, [re, im]),
-        _either("rotated", is_last, im, 2 * most, operator.neg, re),
+        [select(is_last, [re, im]), _either("rotated", is_last, im, 2 * most, operator.neg, re)]
+        for re, im in y[lanes_left:]
     ]
-    return _butterflies(last_rotated, block // 4, 2 * most)
+    return _butterflies(y[:lanes_left] + last_rotated, quarter, 2 * most)
 
 
 def _either(
@@ -65,24 +80,54 @@ def _either(
     return stage(name, logic, flag, usual, *terms, lo=-most, hi=most, luts=luts)
 
 
-def _twiddled(x: list[Wire], sizes: Fft, block: int, shift: int, most: int) -> list[Wire]:
-    x[0].circuit.remark(f"The twiddles of each {block} points, and then a division by 2^{shift}.")
-    place = repeat_number(x[0].line, block, latest(x) - 4, "point")
-    products = rotated(aligned(x), sizes.table(block), place, "twiddle")
-    return [
-        rounded_total(each, shift, name=name).within(-most, most)
-        for each, name in zip(products, part_names("twiddled", 2))
-    ]
+def _twiddled(x: Lanes, sizes: Fft, block: int, shift: int, most: int) -> Lanes:
+    line, table = line_of(x), sizes.table(block)
+    line.circuit.remark(f"The twiddles of each {block} points, and then a division by 2^{shift}.")
+    beat = repeat_number(line, max(block // len(x), 1), latest(flat(x)) - 4, "point")
+
+    def twiddled(parts: list[Wire], own: np.ndarray) -> list[Wire]:
+        if np.all(own.T == [1 << sizes.twiddle_bits, 0]):
+            return [round_off(part, shift - sizes.twiddle_bits) for part in parts]
+        return [
+            rounded_total(each, shift, name=name)
+            for each, name in zip(_products(parts, own, beat), part_names("twiddled", 2))
+        ]
+
+    y = [twiddled(aligned(parts), table[:, n % block :: len(x)]) for n, parts in enumerate(x)]
+    return each_wire(lambda part: part.within(-most, most), y)
+
+
+def _products(x: list[Wire], table: np.ndarray, index: Wire) -> list[Sum]:
+    """A constant twiddle at an odd multiple of 45° takes two products rather than four."""
+    cos, sin = table[:, 0].tolist()
+    if not index.is_constant or abs(cos) != abs(sin):
+        return rotated(x, table, index, "twiddle")
+    turned = rotated(x, table * np.sign(cos) // abs(cos), index, "twiddle")
+    return [multiply(part.total(name="turned"), cos) for part in turned]
 
 
 def _bits(points: int) -> int:
     return points.bit_length() - 1
 
 
-def _butterflies(x: list[Wire], span: int, most: int) -> list[Wire]:
+def _butterflies(x: Lanes, span: int, most: int) -> Lanes:
     """Of each 2·span points: the sums of those that are `span` apart, and then the differences."""
+    line_of(x).circuit.remark(f"Butterflies across {span} points.")
+    if span < len(x):
+        return _across_lanes([list(map(Sum.of, lane)) for lane in x], span, most)
+    return in_lanes(_across_beats(flat(x), span // len(x), most), 2)
+
+
+def _across_lanes(x: list[list[Sum]], span: int, most: int) -> Lanes:
+    def made(lane: int) -> list[Wire]:
+        pairs = zip(x[lane & ~span], x[lane | span])
+        return [(a - b if lane & span else a + b).total(2 * most, "butterfly") for a, b in pairs]
+
+    return list(map(made, range(len(x))))
+
+
+def _across_beats(x: list[Wire], span: int, most: int) -> list[Wire]:
     line = x[0].line
-    line.circuit.remark(f"Butterflies across {span} points.")
     form = (
         _through_ram
         if span >= _FEWEST_STORED and span * line.spacing >= _RAM_ROUND

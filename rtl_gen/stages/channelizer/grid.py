@@ -8,6 +8,11 @@ import numpy as np
 
 from ...base.errors import Inapplicable
 from ...spec import DownconverterSpec, limits
+from ...spec.units import hertz_at_least
+from .layout import input_beat, power_of_two, transform_clocks
+
+# Half of a real input's grid mirrors the other half.
+_LARGEST = 2 * limits.CHANNELS
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,31 +25,30 @@ class Grid:
 
     @classmethod
     def of(cls, spec: DownconverterSpec) -> "Grid":
-        """The coarsest grid. Raises `Inapplicable` where a channelizer cannot do the job."""
+        """The coarsest grid that has a point for each of the input's lanes. Raises `Inapplicable`
+        where a channelizer cannot do the job."""
         if spec.fanout == 1:
             raise Inapplicable("is for several centres, with simultaneous = true", key="structure")
         if spec.tunable or spec.factors[1:]:
             raise Inapplicable("cannot change its centres or its rate", key="structure")
         if spec.has_complex_taps:
             raise Inapplicable("is for real taps", key="structure")
-        if spec.has_lanes and (spec.clock_ratio < 1 or spec.groups > 1):
+        if not transform_clocks(spec):
+            least = hertz_at_least(spec.out_rate * spec.channels)
             raise Inapplicable(
-                "takes one sample a clock; raise the clock, or name another structure",
-                key="structure",
-            )
-        if spec.factor * spec.clock_rate < spec.sample_rate * spec.sink.channels:
-            raise Inapplicable(
-                "gives one sample a clock; raise the clock, or name another structure",
+                "makes one transform a clock at most; raise the decimation, use a clock of "
+                f"{least} or more, or name another structure",
                 key="structure",
             )
         frequencies = spec.frequencies
         size = math.lcm(2, *((frequency - frequencies[0]).denominator for frequency in frequencies))
-        if size.bit_count() > 1 or size > limits.CHANNELS:
+        if size.bit_count() > 1 or size > _LARGEST:
             raise Inapplicable(
                 "is for centres that are multiples of sample_rate/M apart, with M a power of two "
-                f"up to {limits.CHANNELS}; these need M = {size}",
+                f"up to {_LARGEST}; these need M = {size}",
                 key="structure",
             )
+        size = max(size, power_of_two(input_beat(spec)[0]))
         offset = frequencies[0] % Fraction(1, size)
         return cls(
             size, offset, np.array([int((frequency - offset) * size) for frequency in frequencies])

@@ -31,18 +31,28 @@ class ChannelizerModel:
         sums = [round_off(f.process(part), sizes.sum_shift) for f, part in zip(self._folders, x)]
         if not (outputs := sums[0].shape[1]):
             return [np.zeros((0, len(sizes.places)), np.int64)] * sizes.out_parts
-        most = sizes.fft.output_magnitude
+        layout = sizes.layout
+        if layout.is_paired:
+            sums = list(sums[0].reshape(-1, 2, outputs).swapaxes(0, 1))
+        bins = self._fft([part.reshape(sizes.fft.size, -1) for part in sums])
+
+        def at(places: np.ndarray) -> list[np.ndarray]:
+            """By FFT, output and centre."""
+            parts = (holding(part.T.take(places, axis=1), sizes.bound) for part in bins)
+            return [part.reshape(layout.ffts, outputs, -1) for part in parts]
+
         re, im = (
-            holding(part.T.take(sizes.places, axis=1), most).reshape(sizes.interleave, outputs, -1)
-            for part in self._fft([part.reshape(sizes.fft.size, -1) for part in sums])
+            _apart(at(sizes.places), at(sizes.mirrors)) if layout.is_paired else at(sizes.places)
         )
-        if sizes.interleave == 1:
+        if layout.interleave == 1:
             return [re[0], im[0]][: sizes.out_parts]
-        re, im = (
-            holding(part, most * sizes.interleave << sizes.fft.twiddle_bits + 1)
-            for part in (re, im)
-        )
         cos, sin = sizes.twiddles.swapaxes(0, 1)[:, :, None].astype(re.dtype)
-        return [part.sum(axis=0) for part in (re * cos - im * sin, re * sin + im * cos)][
-            : sizes.out_parts
-        ]
+        twiddled = re * cos - im * sin, re * sin + im * cos
+        return [part.sum(axis=0) for part in twiddled[: sizes.out_parts]]
+
+
+def _apart(bins: Parts, mirrors: Parts) -> list[np.ndarray]:
+    """Twice the bins of each FFT's I, Z[k] + Z*[−k], and then of its Q, −j·(Z[k] − Z*[−k])."""
+    (re, im), (mirror_re, mirror_im) = bins, mirrors
+    pairs = (re + mirror_re, im + mirror_im), (im - mirror_im, mirror_re - re)
+    return [np.stack(pair, axis=1).reshape(-1, *re.shape[1:]) for pair in pairs]

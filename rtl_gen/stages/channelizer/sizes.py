@@ -1,9 +1,4 @@
-"""A channelizer's word lengths. Each place that rounds has an equal share of the error.
-
-Where an output's time has fewer than M clocks, the M sums are interleaved over several branches.
-Each has an FFT of its own, and the last stages of the M-point FFT are worked out only for the
-wanted bins.
-"""
+"""A channelizer's word lengths. Each place that rounds has an equal share of the error."""
 
 import math
 from dataclasses import dataclass
@@ -21,6 +16,7 @@ from ..stream import Stream
 from ..taps import quantised
 from .fft import Fft, sized_fft, twiddled_blocks, twiddles
 from .grid import Grid
+from .layout import Layout
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -30,24 +26,24 @@ class ChannelizerSizes(SelfSized):
     weights: np.ndarray
     #: Bits that are rounded off each of the M sums.
     sum_shift: int
-    #: The number of branches. Branch p takes the sums r = p, p + interleave and so on.
-    interleave: int
+    #: No sum is larger, as a complex number.
+    sum_magnitude: int
+    layout: Layout
     fft: Fft
-    #: For each centre: where its bin is among each FFT's outputs.
+    #: For each centre: where its bin k is among each FFT's outputs, and where bin −k is.
     places: np.ndarray
-    #: By branch, I/Q component and centre: that bin's twiddle, before the branches are added.
+    mirrors: np.ndarray
+    #: By interleaved sequence, I/Q component and centre: that bin's twiddle, before they are added.
     twiddles: np.ndarray
     out_parts: int
 
-
-def interleave_factor(spec: DownconverterSpec, grid: Grid) -> int:
-    """The fewest branches, as a power of two, that leave a clock for each point of each FFT."""
-    return 1 << (-(-grid.size // _clocks(spec)) - 1).bit_length()
-
-
-def _clocks(spec: DownconverterSpec) -> int:
-    """The clocks from one frame of outputs to the next."""
-    return max(spec.factor * spec.clocks_per_sample, spec.fanout)
+    @property
+    def bound(self) -> int:
+        """On each part of an output."""
+        layout, most = self.layout, self.fft.output_magnitude
+        if layout.interleave == 1:
+            return most
+        return most * layout.interleave << self.fft.twiddle_bits + 1 + layout.is_paired
 
 
 def twiddle_stages(size: int, interleave: int) -> int:
@@ -68,10 +64,10 @@ class _Sums:
 
 
 def channelizer(
-    spec: DownconverterSpec, grid: Grid, ideal: Filter, stream: Stream, place: Place
+    spec: DownconverterSpec, grid: Grid, layout: Layout, ideal: Filter, stream: Stream, place: Place
 ) -> ChannelizerSizes:
     """Sizes the weights, then their sums, and then the twiddles and the FFT."""
-    interleave = interleave_factor(spec, grid)
+    interleave = layout.interleave
     found = quantised(ideal, np.ones((1, len(ideal.taps[0]))), (1, 1), place)
     taps = found.taps.values[0, 0, 0]
     tap_bits = found.taps.fraction_bits
@@ -82,31 +78,34 @@ def channelizer(
     twiddle_bits, twiddle_error = _twiddle_bits(ideal, place, twiddle_stages(grid.size, interleave))
     fft, fft_errors = sized_fft(
         size=grid.size // interleave,
-        magnitude=sums.magnitude,
+        magnitude=math.ceil(sums.magnitude * math.sqrt(2)) if layout.is_paired else sums.magnitude,
         twiddle_bits=twiddle_bits,
         step=2.0**-sums.fraction_bits,
-        allowed=noise / interleave**0.5,
+        allowed=noise / layout.ffts**0.5,
         strongest=place.spur / interleave,
     )
-    fft_error = math.sqrt(interleave) * math.hypot(*fft_errors)
-    complex_products = grid.size * len(fft.shifts) + spec.fanout * (interleave - 1)
+    fft_error = math.sqrt(layout.ffts) * math.hypot(*fft_errors)
+    complex_products = layout.ffts * fft.size * len(fft.shifts) + spec.fanout * (interleave - 1)
+    last_stages_bits = twiddle_bits + layout.is_paired if interleave > 1 else 0
     return ChannelizerSizes(
         clocks=spec.clocks_per_sample,
-        shift=sums.fraction_bits - fft.dropped + (twiddle_bits if interleave > 1 else 0),
+        shift=sums.fraction_bits - fft.dropped + last_stages_bits,
         error=math.hypot(sums.error, twiddle_error, fft_error),
-        load=(stream.parts * weights.size + 4 * complex_products) / _clocks(spec),
+        load=(stream.parts * weights.size + 4 * complex_products) / layout.clocks,
         word_lengths=_word_lengths(weights, fft),
         coefficients=Coefficients({"re": taps}, 2.0**-tap_bits / place.gain[0].item()),
         levels=found.levels,
         passband_gain=ideal.passband_gain,
-        details={"length": len(taps), "fft": _fft_summary(grid.size, interleave)},
+        details={"length": len(taps), "fft": _fft_summary(grid.size, layout)},
         notes=ideal.notes,
         decimation=spec.factor,
         weights=weights,
         sum_shift=sums.shift,
-        interleave=interleave,
+        sum_magnitude=sums.magnitude,
+        layout=layout,
         fft=fft,
         places=fft.places[grid.bins % fft.size],
+        mirrors=fft.places[-grid.bins % fft.size],
         twiddles=np.array(
             [twiddles(grid.size, grid.bins * branch, twiddle_bits) for branch in range(interleave)]
         ),
@@ -142,8 +141,9 @@ def _word_lengths(weights: np.ndarray, fft: Fft) -> dict[str, int]:
     }
 
 
-def _fft_summary(size: int, interleave: int) -> str:
-    return f"{size} points, in {interleave} branches" if interleave > 1 else f"{size} points"
+def _fft_summary(size: int, layout: Layout) -> str:
+    points = f"{size} real points" if layout.is_paired else f"{size} points"
+    return f"{points}, in {layout.branches} branches" if layout.branches > 1 else points
 
 
 def _twiddle_bits(ideal: Filter, place: Place, count: int) -> tuple[int, float]:

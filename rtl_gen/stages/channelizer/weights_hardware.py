@@ -3,10 +3,16 @@
 Sample n is kept at the address n, as its row, n div M, and its place in that. For the sum r, the
 newest sample has the row and the tap l that n − r gives; the others lie a row apart each. A unit
 is a multiplier for each of I and Q, with a RAM for as many of those rows as it has clocks.
+
+Each branch has units of its own. A bundle is the branches whose samples come in one beat, and are
+read at one address: their RAMs are one, and so are their ROMs.
 """
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import groupby
 
 import numpy as np
 from amaranth import Cat, Mux, Value
@@ -16,20 +22,33 @@ from ...pipeline.adders import Sum, accumulate, gathered
 from ...pipeline.burst import Burst, repeat_number, repeated
 from ...pipeline.cells import WritePort
 from ...pipeline.channels import channel_number, interleaved, unpacked
-from ...pipeline.counters import counter
+from ...pipeline.counters import counter, exact_phase
+from ...pipeline.counting import decimated
 from ...pipeline.delays import FLUSH_MARGIN
+from ...pipeline.groups import Group
+from ...pipeline.lanes import Lanes, flat, in_lanes, line_of
+from ...pipeline.memory import lookup
 from ...pipeline.multiplier import scale
 from ...pipeline.rounding import round_off
 from ...pipeline.storage import address_bits, ram
 from ...pipeline.timeline import Timeline
-from ...pipeline.wire import Wire, aligned, joined, latest
+from ...pipeline.wire import Wire, aligned, joined, latest, select
 from .sizes import ChannelizerSizes
 
 # Clocks from a sample's writing until the first read, and from a read until it has been handed on;
 # at most.
 _LEAD = 16
-# Clocks from a sample and its address until it can be read.
-_WRITING = 2
+# Clocks from a sample and its address until it can be read; and the most that a read takes.
+_WRITING, _READING = 2, 2
+
+
+@dataclass(frozen=True)
+class _Write:
+    """Samples on their way into a RAM. The wires are all at one time."""
+
+    samples: list[Wire]
+    address: Wire
+    enable: Value
 
 
 def _bits(count: int) -> int:
@@ -45,105 +64,222 @@ def _address(fields: Sequence[tuple[Wire, int]]) -> Wire:
     return address
 
 
+def _is(x: Wire, number: int) -> Wire:
+    return replace(x, value=x.value == number, lo=0, hi=1)
+
+
+def _multiples(line: Timeline, step: int, bits: int, time: int) -> Wire:
+    """The frame's number times `step`, modulo 2^bits."""
+    zeros = _bits(math.gcd(step, 1 << bits))
+    if zeros == bits or step == 1 << zeros:
+        return counter(line, 1 << bits - zeros, time) << zeros
+    return exact_phase(line, Fraction(step, 1 << bits), bits - zeros, 0, time) << zeros
+
+
+def _earlier(x: Lanes, lags: range) -> list[Lanes]:
+    """The input as it was so many samples before, for each lag."""
+    places = [[divmod(lane - lag, len(x)) for lane in range(len(x))] for lag in lags]
+    pasts = []
+    for lane, parts in enumerate(x):
+        own = [-beat for row in places for beat, source in row if source == lane]
+        pasts.append([history(part, own) for part in aligned(parts)])
+    return [[[past[-beat] for past in pasts[lane]] for beat, lane in row] for row in places]
+
+
 class Weights:
-    def __init__(self, sizes: ChannelizerSizes, x: list[Wire], kept: Timeline) -> None:
-        self._sizes, line = sizes, x[0].line
+    def __init__(self, sizes: ChannelizerSizes, groups: Sequence[Group]) -> None:
+        self._sizes, self._groups, layout = sizes, groups, sizes.layout
         rows, self._size = sizes.weights.shape
-        clocks = kept.spacing // line.channels // sizes.fft.size
-        self._units = -(-rows // clocks)
+        self._lanes = len(groups[0].lanes)
+        channels = sum(len(group.channels) for group in groups)
+        self._point_bits = _bits(self._size // layout.branches)
+        self._channel_bits = _bits(channels)
+        # A branch meets only the taps that differ from its own number by a multiple of this.
+        self._step = math.gcd(layout.branches, sizes.decimation)
+        inputs = groups[0].line.frames
+        #: Has a sample for each batch of frames.
+        self.kept = self._batches(inputs, layout.batch * channels * layout.clocks)
+        spacing = self.kept.spacing // layout.batch
+        self._units = -(-rows // (spacing // channels >> self._point_bits))
         self._slots = -(-rows // self._units)
+        self._row_bits = address_bits(self._slots + self._rows_arriving(inputs, spacing))
         # A unit hands its oldest row on to the next, if every sample gets there, and in time.
-        self._hands_on = sizes.decimation <= self._size and kept.spacing >= _LEAD
-        self._feeds = self._delayed(x)
-        written = latest(self._feeds[0])
-        arriving = (kept.spacing + 2 * _LEAD) // line.frames.spacing + 1
-        self._row_bits = address_bits(self._slots + -(-arriving // self._size))
-        self._number = counter(line.frames, self._size << self._row_bits, written)
-        transforms = repeated(kept, line.channels, self._number.time, "transform")
-        self._points = interleaved(transforms, sizes.fft.size, time=self._number.time)
-        self._newest = self._number.on(kept).on(transforms).on(self._points)
-        self._channel = repeat_number(transforms, line.channels, 0, "channel").on(self._points)
-        self._burst = Burst(self._points, self._slots, self._newest.time + 1)
+        hands_on = sizes.decimation <= self._size and spacing > self._slots + _READING + _WRITING
+        self._writes = self._inputs(1 if hands_on else self._units)
+        time = self._last_written(spacing // channels)
+        frames = repeated(self.kept, layout.batch, time - 2, "frame")
+        newest = _multiples(frames, sizes.decimation, self._number_bits, time)
+        transforms = repeated(frames, channels, newest.time, "transform")
+        self._points = interleaved(transforms, 1 << self._point_bits, time=newest.time)
+        self._newest = newest.on(transforms).on(self._points)
+        self._channel = repeat_number(transforms, channels, 0, "channel").on(self._points)
+        self._soonest_read = time + _WRITING
+        self._burst = Burst(self._points, self._slots, max(self._newest.time, time) + 1)
 
-    def _delayed(self, x: list[Wire]) -> list[list[Wire]]:
-        """The input of each unit that is not handed its samples."""
-        if self._hands_on or self._units == 1:
-            return [aligned(x, x[0].line.origin + 1)]
-        lags = range(0, self._units * self._slots * self._size, self._slots * self._size)
-        pasts = [history(part, lags) for part in aligned(x)]
-        return [[past[lag] for past in pasts] for lag in lags]
+    @property
+    def _number_bits(self) -> int:
+        return _bits(self._size) + self._row_bits
 
-    def sums(self, branch: int) -> list[Wire]:
-        """I and Q."""
-        sizes, burst, line = self._sizes, self._burst, self._points
+    def _batches(self, inputs: Timeline, least: int) -> Timeline:
+        """The beats that bring the last input of each batch."""
+        batch, decimation = self._sizes.layout.batch, self._sizes.decimation
+        first = (batch - 1) * decimation // self._lanes
+        return decimated(inputs, batch * decimation // self._lanes, "kept", least, first)
+
+    def _rows_arriving(self, inputs: Timeline, spacing: int) -> int:
+        """How many can come after a frame's newest sample, before its sums have all been read."""
+        waited = (self._sizes.layout.batch - 1) * max(
+            self._sizes.decimation, -(-spacing * self._lanes // inputs.spacing)
+        )
+        slots = inputs.spacing if self._groups[1:] else 0
+        beats = (spacing + slots + 2 * _LEAD) // inputs.spacing + 1
+        return -(-(waited + (beats + 1) * self._lanes - 1) // self._size)
+
+    def _last_written(self, transform_clocks: int) -> int:
+        """When the first transform may start, for each to find its channel's newest sample."""
+        writes = (each for bundle in self._writes.values() for unit in bundle for each in unit)
+        return max(write.address.time for write in writes) + max(
+            slot * group.line.spacing - channel * transform_clocks
+            for group in self._groups
+            for slot, channel in enumerate(group.channels)
+        )
+
+    def _bundles(self) -> list[tuple[int, ...]]:
+        together = self._lanes if self._lanes.bit_count() == 1 else 1
+        runs = groupby(
+            range(self._sizes.layout.branches),
+            lambda branch: (branch // together, -branch // self._step),
+        )
+        return [tuple(run) for _, run in runs]
+
+    def _inputs(self, units: int) -> dict[tuple[int, ...], list[list[_Write]]]:
+        """By bundle, by unit for those that are not handed their samples, and by group."""
+        reach = self._slots * self._size
+        feeds = [
+            _earlier(group.lanes, range(0, units * reach, reach)) if units > 1 else [group.lanes]
+            for group in self._groups
+        ]
+        return {
+            bundle: [[self._write(x, bundle) for x in unit] for unit in zip(*feeds)]
+            for bundle in self._bundles()
+        }
+
+    def _write(self, x: Lanes, bundle: tuple[int, ...]) -> _Write:
+        """The bundle's samples, in the beats that have any."""
+        line, branches = line_of(x), self._sizes.layout.branches
+        time = max(latest(flat(x)), line.origin + 1)
+        number = line.circuit.once(
+            (self, "number", time),
+            lambda: _multiples(line.frames, len(x), self._number_bits, time),
+        ).on(line)
+        first_branch = number.low(_bits(branches)) if branches > len(x) else None
+        if branches % len(x) == 0:
+            samples = flat([x[branch % len(x)] for branch in bundle])
+            is_due = first_branch and _is(first_branch >> _bits(len(x)), bundle[0] // len(x))
+        else:
+            assert first_branch
+            line.circuit.remark(f"The lane, if any, whose sample is for branch {bundle[0]}.")
+            lanes = (bundle[0] - np.arange(branches)) % branches
+            lane = lookup(lanes.clip(max=len(x) - 1), first_branch, name="lane")
+            samples = [select(lane, parts) for parts in zip(*x)]
+            is_due = lookup((lanes < len(x)).astype(int), first_branch, name="is_due")
+            number = (Sum.of(number) + (branches - 1 - bundle[0])).total(name="number")
+        address = _address(
+            [
+                (number >> _bits(branches), self._row_bits + self._point_bits),
+                (channel_number(line, number.time), _bits(line.channels)),
+            ]
+        )
+        address, *samples = aligned([address, *samples])
+        enable = line.strobe(address.time)
+        return _Write(
+            samples, address, enable & is_due.at(address.time).value if is_due else enable
+        )
+
+    def sums(self) -> Lanes:
+        """I and Q of each branch."""
+        return [sums for bundle in self._writes for sums in self._bundle_sums(bundle)]
+
+    def _bundle_sums(self, bundle: tuple[int, ...]) -> Lanes:
+        burst, line = self._burst, self._points
         line.circuit.remark("The newest sample of each sum: its row, and its tap.")
         point = channel_number(line, self._newest.time)
-        back = Sum.of(self._newest) - (Sum.of(point) << _bits(sizes.interleave)) - branch
-        back_by = back.total(name="newest").low(_bits(self._size) + self._row_bits)
-        row = back_by >> _bits(self._size)
-        tap = back_by.low(_bits(self._size))
-        place = _address([(point, _bits(sizes.fft.size)), (self._channel, self._channel_bits)])
+        # These leave out the lowest bits, which are constant in each branch.
+        step_bits = _bits(self._step)
+        tap_bits = _bits(self._size) - step_bits
+        first = Sum.of(point) << _bits(self._sizes.layout.branches) - step_bits
+        back = Sum.of(self._newest >> step_bits) - first + -bundle[0] // self._step
+        back_by = back.total(name="newest").low(tap_bits + self._row_bits)
+        row = back_by >> tap_bits
         earlier = (Sum.of(burst.spread(row)) - burst.slot).total(name="row")
-        read = _address([(earlier, self._row_bits), (burst.spread(place), self._place_bits)])
-        # Where adders take no clock, the address could be ready before its sample is in the RAM.
-        read = read.at(max(read.time, self._number.time + _WRITING))
+        index = _address([(burst.slot, _bits(self._slots)), (burst.spread(back_by), tap_bits)])
+        place = _address([(point, self._point_bits), (self._channel, self._channel_bits)])
+        read = self._read_address(earlier, place, self._place_bits)
         onward = _address(
             [((Sum.of(row) + 1).total(name="row"), self._row_bits), (place, self._place_bits)]
         )
-        products, samples = [], []
+        products = []
+        samples: list[Wire] = []
         for unit in range(self._units):
-            first = unit * self._slots
-            line.circuit.remark(f"Rows {first} to {first + self._slots - 1}.")
-            if unit < len(self._feeds):
-                samples = self._from_input(self._feeds[unit], branch, read)
-            else:
+            first_row = unit * self._slots
+            line.circuit.remark(f"Rows {first_row} to {first_row + self._slots - 1}.")
+            if unit >= len(self._writes[bundle]):
                 samples = self._handed_on(samples, onward, read)
-            table, index = self._coefficients(unit, branch, tap)
-            products.append([scale(part, table, index) for part in samples])
+            elif len(writes := self._writes[bundle][unit]) == 1:
+                samples = self._ram(writes[0], read)
+            else:
+                samples = self._of_own_group(writes, earlier, point)
+            products.append(self._weighted(samples, unit, bundle, index))
         sums = [self._summed(gathered(burst.line, parts)) for parts in zip(*products)]
-        return [*sums, Wire.constant(line, 0)][:2]
-
-    @property
-    def _channel_bits(self) -> int:
-        return _bits(self._feeds[0][0].line.channels)
+        by_branch = in_lanes(sums, len(sums) // len(bundle))
+        return [[*parts, Wire.constant(line, 0)][:2] for parts in by_branch]
 
     @property
     def _place_bits(self) -> int:
-        return _bits(self._sizes.fft.size) + self._channel_bits
+        return self._point_bits + self._channel_bits
 
-    def _from_input(self, x: list[Wire], branch: int, read: Wire) -> list[Wire]:
-        line = x[0].line
-        interleave = self._sizes.interleave
-        number = self._number.on(x[0].line)
-        channel = channel_number(line, number.time)
-        bits = self._row_bits + _bits(self._sizes.fft.size)
-        address = _address([(number >> _bits(interleave), bits), (channel, self._channel_bits)])
-        address, *x = aligned([address, *x])
-        enable = line.strobe(address.time)
-        if interleave > 1:
-            enable &= number.at(address.time).value[: _bits(interleave)] == branch
-        return self._ram(x, address, enable, read, len(address.value))
+    def _read_address(self, row: Wire, place: Wire, place_bits: int) -> Wire:
+        """Where adders take no clock, it could be ready before its sample is in the RAM."""
+        read = _address([(row, self._row_bits), (self._burst.spread(place), place_bits)])
+        return read.at(max(read.time, self._soonest_read))
+
+    def _of_own_group(self, writes: list[_Write], row: Wire, point: Wire) -> list[Wire]:
+        """Each group of the input's channels has its own RAM."""
+        owners = sorted(
+            (channel, number, slot)
+            for number, group in enumerate(self._groups)
+            for slot, channel in enumerate(group.channels)
+        )
+        _, numbers, slots = np.array(owners).T
+        slot, offered = lookup(slots, self._channel, name="channel_slot"), []
+        for write in writes:
+            slot_bits = _bits(write.address.line.channels)
+            place = _address([(point, self._point_bits), (slot, slot_bits)])
+            read = self._read_address(row, place, self._point_bits + slot_bits)
+            offered.append(self._ram(write, read))
+        own = self._burst.spread(lookup(numbers, self._channel, name="group"))
+        return [select(own, parts) for parts in zip(*offered)]
 
     def _handed_on(self, samples: list[Wire], onward: Wire, read: Wire) -> list[Wire]:
         """A row further on here is the same row, `slots` rows further back."""
-        address, *oldest = aligned(
-            [onward, *(self._burst.pick(p, self._slots - 1) for p in samples)]
-        )
         bits = address_bits(self._slots + 1) + self._place_bits
-        return self._ram(oldest, address, self._points.strobe(address.time), read, bits)
+        address, *oldest = aligned(
+            [onward.low(bits), *(self._burst.pick(p, self._slots - 1) for p in samples)]
+        )
+        assert address.time + _WRITING <= read.time + self.kept.spacing // self._sizes.layout.batch
+        return self._ram(_Write(oldest, address, self._points.strobe(address.time)), read)
 
-    def _ram(
-        self, x: list[Wire], address: Wire, enable: Value, read: Wire, bits: int
-    ) -> list[Wire]:
+    def _ram(self, write: _Write, read: Wire) -> list[Wire]:
         """While the core is being flushed, zeros are written to every address."""
         circuit, flushing = read.circuit, read.circuit.flushing
-        circuit.flush_for((self._size << self._row_bits + self._channel_bits) + FLUSH_MARGIN)
+        x, bits = write.samples, len(write.address.value)
+        circuit.flush_for((1 << self._row_bits + self._place_bits) + FLUSH_MARGIN)
         sweep = circuit.once((self, "sweep"), self._sweep)
         word = Cat(part.value for part in x if not part.is_constant)
         port = WritePort(
-            circuit.register("write_address", Mux(flushing, sweep, address.value), bits),
+            circuit.register("write_address", Mux(flushing, sweep, write.address.value), bits),
             circuit.register("newest", word, clear=flushing),
-            circuit.register("write", enable | flushing),
+            circuit.register("write", write.enable | flushing),
         )
         prices = circuit.prices
         circuit.charge(prices.multiplexer(bits), prices.gates(1))
@@ -162,25 +298,17 @@ class Weights:
         circuit.charge(circuit.prices.counter(len(sweep)))
         return sweep
 
-    def _coefficients(self, unit: int, branch: int, tap: Wire) -> tuple[np.ndarray, Wire]:
-        sizes, burst = self._sizes, self._burst
-        rows = np.pad(sizes.weights, [(0, self._slots), (0, 0)])[unit * self._slots :][
-            : self._slots
-        ]
-        # A branch meets only the taps that differ from its own number by a multiple of this.
-        step = math.gcd(sizes.interleave, sizes.decimation)
-
-        def index() -> Wire:
-            fields = (
-                (burst.slot, _bits(self._slots)),
-                (burst.spread(tap >> _bits(step)), _bits(self._size // step)),
-            )
-            return _address(fields)
-
-        return rows[:, -branch % step :: step].ravel(), tap.circuit.once((tap, "index"), index)
+    def _weighted(
+        self, samples: list[Wire], unit: int, bundle: tuple[int, ...], index: Wire
+    ) -> list[Sum]:
+        rows = np.pad(self._sizes.weights, [(0, self._slots), (0, 0)])
+        rows = rows[unit * self._slots :][: self._slots]
+        tables = [rows[:, -branch % self._step :: self._step].ravel() for branch in bundle]
+        by_branch = in_lanes(samples, len(samples) // len(bundle))
+        return [scale(x, table, index) for table, parts in zip(tables, by_branch) for x in parts]
 
     def _summed(self, products: Sum) -> Wire:
-        most = self._sizes.fft.magnitude
+        most = self._sizes.sum_magnitude
         total = products.total(name="product_sum")
         if self._slots > 1 and not total.is_constant:
             restart = self._points.strobe(total.time - 1)
