@@ -60,9 +60,10 @@ def channelizers(draw):
     size, rate = draw(one_of([32, 64, 128, 256])), draw(one_of(CONVERTERS[:3]))
     spacing, output = Fraction(rate, size), draw(outputs)
     count, factor = draw(one_of([size, size // 2, 20])), draw(one_of([size, size // 2]))
+    lanes = draw(one_of([1, 1, 2, 4, 8] if count != 20 else [1, 2]))
     return rtl_gen.Downconverter, {
         "sample_rate": rate,
-        "clock": rate * draw(one_of([2, 4])),
+        "clock": rate * draw(one_of([2, 4])) if lanes == 1 else Fraction(rate, lanes),
         "center": {
             "first": spacing * draw(one_of([0, -3, 0.5])),
             "spacing": spacing,
@@ -70,7 +71,7 @@ def channelizers(draw):
         },
         "simultaneous": True,
         "decimation": factor,
-        "input": {"bits": 12, "complex": draw(st.booleans())},
+        "input": {"bits": 12, "complex": draw(st.booleans()), "lanes": lanes},
         "output": output,
         "response": draw(lowpass(spacing, min(output["bits"], 14))),
     }

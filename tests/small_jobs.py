@@ -151,6 +151,24 @@ def grid_jobs(draw, structure):
 
 
 @st.composite
+def grids_in_lanes(draw):
+    """At the rate of the input's beats, or a little faster."""
+    size, lanes = draw(one_of([16, 32, 64])), draw(one_of([2, 4, 8, 3]))
+    factor = draw(one_of([size, size // 2, 3 * size // 4, size - 3, size + 5]))
+    first = draw(one_of([0, 0, -size // 2, 3, Fraction(1, 2), Fraction(3, 11)]))
+    bins = draw(one_of([range(size // 2), range(size)]) | st.permutations(range(size // 2)))
+    keys = draw(common())
+    keys["input"]["lanes"] = lanes
+    return rtl_gen.Downconverter, keys | {
+        "clock": Fraction(RATE, lanes) * draw(one_of([1, 1, Fraction(3, 2)])),
+        "center": [(first + bin) * Fraction(RATE, size) for bin in bins],
+        "simultaneous": True,
+        "decimation": factor,
+        "response": {"passband": RATE / 5 / max(size, factor), "stopband": RATE / (size + 1)},
+    }
+
+
+@st.composite
 def sampling_jobs(draw, structure):
     length, kind, count = draw(st.integers(8, 80)), draw(one_of([1, 2])), draw(st.integers(1, 3))
     others = st.lists(one_of([1, 0.4, -0.7, "auto"]), min_size=count - 1, max_size=count - 1)

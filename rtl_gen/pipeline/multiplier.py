@@ -18,6 +18,9 @@ from .sharing import has_free_slot, shared
 from .timeline import Timeline
 from .wire import Wire, aligned, fitted, joined, latest, select, shape_of, stage
 
+#: Reads a table as `lookup` does.
+Lookup = Callable[[np.ndarray, Wire, int, str], Wire]
+
 
 def is_trivial(coefficients: np.ndarray) -> bool:
     """Whether all are 0 or ± a power of two."""
@@ -140,7 +143,7 @@ def scale(
     table: np.ndarray,
     index: Wire,
     name: str = "coefficient",
-    read: Callable[[np.ndarray, Wire, int, str], Wire] = lookup,
+    read: Lookup = lookup,
 ) -> Sum:
     """x·table[index]. A table of zeros and signed powers of two needs no multiplier."""
     if index.is_constant:
@@ -162,9 +165,11 @@ def scale(
     return Sum(x.line, [Term(picked, 1 if table.max() > 0 else -1, least)])
 
 
-def rotated(x: Sequence[Wire], table: np.ndarray, index: Wire, name: str) -> list[Sum]:
+def rotated(
+    x: Sequence[Wire], table: np.ndarray, index: Wire, name: str, read: Lookup = lookup
+) -> list[Sum]:
     """x·(table[0, index] + j·table[1, index]), as I and Q."""
-    cos, sin = (partial(scale, table=row, index=index, name=name) for row in table)
+    cos, sin = (partial(scale, table=row, index=index, name=name, read=read) for row in table)
     return [cos(x[0]) - sin(x[1]), sin(x[0]) + cos(x[1])]
 
 

@@ -107,10 +107,12 @@ def _table_first(spec: MixingSpec, designer: Callable[[], Iterable[Design]]) -> 
 
 
 def _for_many(spec: Spec, designers: Designers) -> Designers:
-    """So many receivers take long to cost, and a channelizer is sure to be smaller."""
+    """So many receivers take long to cost, and a channelizer is sure to be smaller, unless its FFT
+    has more points for each input than there are centres."""
     assert isinstance(spec, DownconverterSpec)
     try:
-        Grid.of(spec)
+        if Grid.of(spec).size > spec.factor * spec.fanout and spec.fanout <= limits.CENTERS:
+            return designers
         why = f"{spec.fanout} centres on a grid are a channelizer's job"
         key = "structure"
     except Inapplicable as refusal:

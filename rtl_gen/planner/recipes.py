@@ -170,6 +170,9 @@ def channelizer(spec: DownconverterSpec) -> Recipes:
     bank = Channelizer(spec, grid, filter_of(spec, [channel_prototype(spec, grid.size)]))
     for each in _mixers(offset) if grid.offset else [()]:
         yield [*each, bank]
+    # A real input then stays real, which halves the weights.
+    if not spec.source.complex and (finer := grid.without_offset()):
+        yield [replace(bank, grid=finer)]
 
 
 def resampler(form: str, spec: ResamplerSpec) -> Recipes:

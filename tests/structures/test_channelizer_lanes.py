@@ -8,9 +8,11 @@ from helpers import clocks_held_up, mix_then_filter, noise, rms_error, simulate
 from scipy import signal
 
 import rtl_gen
+from rtl_gen.emit.stimulus import Segment
 from rtl_gen.stages.channelizer import Grid
 
 RATE = 9600
+LONG = {"taps": signal.firwin(2048, 1 / 256)}
 
 
 def bank(size, bins, decimation, lanes, is_complex=False, speed=1, **keys):
@@ -37,6 +39,7 @@ BANKS = {
     "a decimation beyond the grid": bank(32, range(16), 72, 4),
     "6 lanes": bank(32, range(8), 37, 6),
     "an offset": bank(16, np.arange(8) + Fraction(3, 11), 16, 4),
+    "an offset of half a channel": bank(32, np.arange(16) + Fraction(1, 2), 32, 2),
     "a part of the grid": bank(64, range(5, 29), 64, 8),
     "any order, with repeats": bank(32, [7, 0, 31, 7, 16, 3, 12, 9], 16, 8, True),
     "lanes only at the output": bank(32, range(32), 8, 1, True),
@@ -70,6 +73,23 @@ def test_a_real_input_takes_about_half_the_multipliers_of_a_complex_one():
     real = bank(256, range(128), 256, 8).plan().create().cost
     both = bank(256, range(256), 256, 8, True).plan().create().cost
     assert real.multipliers <= 0.6 * both.multipliers
+
+
+def test_half_a_channel_of_offset_takes_no_mixer_for_a_real_input():
+    plan = bank(256, np.arange(128) + Fraction(1, 2), 256, 8, response=LONG).plan()
+    assert plan._design.datapath.details["fft"].startswith("512 real points")
+
+
+@pytest.mark.slow
+def test_tables_that_share_a_block_ram():
+    spec = bank(1024, range(512), 1024, 4)
+    simulate(spec.plan(), [Segment(noise(spec, 5 * 1024))])
+
+
+@pytest.mark.slow
+def test_a_few_dozen_centres_on_a_very_fine_grid_are_left_to_other_structures():
+    spec = bank(4096, [1, *range(0, 3072, 128)], 64, 2, response={"taps": [0.5, 0.5]})
+    assert spec.changed(structure="auto").plan().structure != "channelizer"
 
 
 def test_a_real_input_may_have_a_grid_of_twice_the_most_channels():

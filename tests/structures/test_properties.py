@@ -25,6 +25,7 @@ from small_jobs import (
     farrow_jobs,
     fir_jobs,
     grid_jobs,
+    grids_in_lanes,
     large_ratio_jobs,
     matched_jobs,
     mixed_sampling_jobs,
@@ -166,6 +167,11 @@ def check_draws(jobs, name, count, assertion=assert_right, **keys):
 def test_small_jobs_of_each_structure(family, structure, way):
     name = f"{family.__name__} {structure} {way}"
     check_draws(multiplied(family(structure), way), name, SPECS_EACH, structure=structure)
+
+
+@pytest.mark.slow
+def test_channelizers_in_lanes():
+    check_draws(grids_in_lanes(), "grids in lanes", SPECS_EACH, structure="channelizer")
 
 
 @pytest.mark.slow

@@ -10,6 +10,7 @@ The delays count clocks rather than samples, so a transform finishes without the
 import operator
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 from amaranth import Cat, Mux, Value
@@ -21,11 +22,13 @@ from ...pipeline.cells.generic import Storage
 from ...pipeline.channels import interleaved, unpacked
 from ...pipeline.diagram import part_names
 from ...pipeline.lanes import Lanes, each_wire, flat, in_lanes, line_of
-from ...pipeline.multiplier import multiply, rotated
+from ...pipeline.memory import lookup
+from ...pipeline.multiplier import Lookup, multiply, rotated
 from ...pipeline.rounding import round_off, rounded_total
 from ...pipeline.storage import ram
 from ...pipeline.wire import Wire, aligned, fitted, latest, select, shape_of, stage
 from .fft import Fft, twiddled_blocks
+from .tables import SideBySide
 
 # Butterflies keep their first inputs in a RAM if there are this many, and this many clocks for each
 # to get into it and out again.
@@ -84,24 +87,26 @@ def _twiddled(x: Lanes, sizes: Fft, block: int, shift: int, most: int) -> Lanes:
     line, table = line_of(x), sizes.table(block)
     line.circuit.remark(f"The twiddles of each {block} points, and then a division by 2^{shift}.")
     beat = repeat_number(line, max(block // len(x), 1), latest(flat(x)) - 4, "point")
+    tables = [table[:, lane % block :: len(x)] for lane in range(len(x))]
+    read = SideBySide([*chain(*tables)], beat) if len(x) > 1 else lookup
 
     def twiddled(parts: list[Wire], own: np.ndarray) -> list[Wire]:
         if np.all(own.T == [1 << sizes.twiddle_bits, 0]):
             return [round_off(part, shift - sizes.twiddle_bits) for part in parts]
         return [
             rounded_total(each, shift, name=name)
-            for each, name in zip(_products(parts, own, beat), part_names("twiddled", 2))
+            for each, name in zip(_products(parts, own, beat, read), part_names("twiddled", 2))
         ]
 
-    y = [twiddled(aligned(parts), table[:, n % block :: len(x)]) for n, parts in enumerate(x)]
+    y = list(map(twiddled, in_lanes(aligned(flat(x)), 2), tables))
     return each_wire(lambda part: part.within(-most, most), y)
 
 
-def _products(x: list[Wire], table: np.ndarray, index: Wire) -> list[Sum]:
+def _products(x: list[Wire], table: np.ndarray, index: Wire, read: Lookup) -> list[Sum]:
     """A constant twiddle at an odd multiple of 45° takes two products rather than four."""
     cos, sin = table[:, 0].tolist()
     if not index.is_constant or abs(cos) != abs(sin):
-        return rotated(x, table, index, "twiddle")
+        return rotated(x, table, index, "twiddle", read)
     turned = rotated(x, table * np.sign(cos) // abs(cos), index, "twiddle")
     return [multiply(part.total(name="turned"), cos) for part in turned]
 

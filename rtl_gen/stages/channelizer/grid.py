@@ -53,3 +53,9 @@ class Grid:
         return cls(
             size, offset, np.array([int((frequency - offset) * size) for frequency in frequencies])
         )
+
+    def without_offset(self) -> "Grid | None":
+        """The grid of half the spacing, where the centres lie halfway between this one's points."""
+        if 2 * self.size * self.offset != 1 or self.size == _LARGEST:
+            return None
+        return Grid(2 * self.size, Fraction(0), 2 * self.bins + 1)

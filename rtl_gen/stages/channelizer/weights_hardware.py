@@ -12,6 +12,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from itertools import groupby
 
 import numpy as np
@@ -34,6 +35,7 @@ from ...pipeline.storage import address_bits, ram
 from ...pipeline.timeline import Timeline
 from ...pipeline.wire import Wire, aligned, joined, latest, select
 from .sizes import ChannelizerSizes
+from .tables import SideBySide
 
 # Clocks from a sample's writing until the first read, and from a read until it has been handed on;
 # at most.
@@ -305,7 +307,8 @@ class Weights:
         rows = rows[unit * self._slots :][: self._slots]
         tables = [rows[:, -branch % self._step :: self._step].ravel() for branch in bundle]
         by_branch = in_lanes(samples, len(samples) // len(bundle))
-        return [scale(x, table, index) for table, parts in zip(tables, by_branch) for x in parts]
+        weighted = partial(scale, index=index, read=SideBySide(tables, index))
+        return [weighted(x, table) for table, parts in zip(tables, by_branch) for x in parts]
 
     def _summed(self, products: Sum) -> Wire:
         most = self._sizes.sum_magnitude
