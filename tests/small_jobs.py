@@ -10,6 +10,7 @@ from scipy import signal
 
 import rtl_gen
 from rtl_gen.base.ports import lanes_suit
+from rtl_gen.spec.kinds import FITTING_KEYS
 from rtl_gen.stages import farrow, resonators
 
 SINGLE_STAGE = ("translating", "derotating", "mixer", "fir", *resonators.FORMS, *farrow.FORMS)
@@ -278,6 +279,21 @@ def with_lanes(draw, kind, keys, way):
     return kind, keys
 
 
+def with_lanes_at_either_rate(draw, keys):
+    """A resampler's, at the least clock that they allow or a faster one."""
+    most = 8
+    if "center" in keys:  # Modulators in every lane are slow to build, and fit no small device.
+        keys = {key: value for key, value in keys.items() if key not in FITTING_KEYS}
+        most = 3
+    counts = one_of([n for n in range(1, most + 1) if lanes_suit(n, keys["channels"])])
+    keys["input"]["lanes"], keys["output"]["lanes"] = draw(counts), draw(counts)
+    beats = max(
+        RATE / Fraction(keys["input"]["lanes"]), keys["output_rate"] / keys["output"]["lanes"]
+    )
+    keys["clock"] = beats * keys["channels"] * draw(one_of([1, 1, 1, Fraction(3, 2), 2, 9]))
+    return keys
+
+
 def enough_lanes(least, channels):
     return next(n for n in itertools.count(math.ceil(least)) if lanes_suit(n, channels))
 
@@ -286,11 +302,13 @@ def enough_lanes(least, channels):
 def multiplied(draw, jobs, way):
     """For one signal or for many: with the same clocks for each, or in lanes."""
     kind, keys = transposed(*draw(jobs)) if way == "up" else draw(jobs)
-    has_lanes = kind is not rtl_gen.Resampler and draw(one_of([False, False, False, True, True]))
+    has_lanes = draw(one_of([False, False, False, True, True]))
     keys["channels"] = draw(one_of(CHANNELS_IN_LANES if has_lanes else CHANNELS))
     if kind is rtl_gen.Downconverter and "simultaneous" not in keys and draw(st.booleans()):
         keys["simultaneous"] = True
         keys["center"] += draw(st.lists(turns, max_size=1 if has_lanes else 4))
+    if has_lanes and kind is rtl_gen.Resampler:
+        return kind, with_lanes_at_either_rate(draw, keys)
     if has_lanes:
         return with_lanes(draw, kind, keys, way)
     keys["clock"] *= keys["channels"]

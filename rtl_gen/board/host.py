@@ -10,6 +10,7 @@ import numpy as np
 from ..base.errors import CheckFailed
 from ..structures.design import Design
 from ..structures.golden import GoldenModel, control_values
+from ..structures.playback import Playback
 from . import protocol
 from .protocol import Command, Sizes, Status
 from .self_test import SelfTestVectors
@@ -96,20 +97,36 @@ class Host:
     ) -> Iterator[tuple[int, np.ndarray]]:
         """Sends the samples, and yields how many have gone and the outputs that they brought."""
         controls = self._control_bytes(settings)
-        zero = np.zeros(self._design.spec.source.shape(1), int)
-        for x, y in self._requests(model, chunks, settings):
-            inputs, outputs = [x], [y]
-            while not model.is_between_periods:  # Zeros fill the last beats.
-                inputs.append(zero)
-                outputs.append(model.process(zero, **settings))
-            self._play(controls, np.concatenate(inputs), np.concatenate(outputs))
-            yield len(x), y
+        playback = Playback(self._design, model)
+        for x, y in self._requests(playback, chunks, settings):
+            if playback.is_between_periods:
+                self._play(controls, x, y)
+                yield len(x), y
+            else:
+                yield len(x), self._drain(playback, x, y, settings)
+        if not playback.is_drained:
+            source, sink = self._design.spec.beats
+            nothing = np.zeros(source.shape(0), int), np.zeros(sink.shape(0), int)
+            yield 0, self._drain(playback, *nothing, settings)
         self._finish()
 
+    def _drain(
+        self, playback: Playback, x: np.ndarray, y: np.ndarray, settings: Mapping[str, int]
+    ) -> np.ndarray:
+        """Plays the last inputs, with zeros to fill the last beats. Returns their outputs."""
+        inputs, outputs, count = [x], [y], len(y) + playback.owed
+        while not playback.is_drained:
+            zero, y, _ = playback.fill(1, **settings)
+            inputs.append(zero)
+            outputs.append(y)
+        y = np.concatenate(outputs)
+        self._play(self._control_bytes(settings), np.concatenate(inputs), y)
+        return y[:count]
+
     def _requests(
-        self, model: GoldenModel, chunks: Iterable[np.ndarray], settings: Mapping[str, int]
+        self, playback: Playback, chunks: Iterable[np.ndarray], settings: Mapping[str, int]
     ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """Inputs, and the model's outputs. All but the last end with no output kept back."""
+        """Inputs, and the model's outputs. All but the last end with a period."""
         usual, beat = self._usual_frames, self._design.spec.source.frames_per_beat
         inputs, outputs, frames = [], [], 0
         for chunk in chunks:
@@ -117,9 +134,9 @@ class Host:
                 wanted = usual - frames if frames < usual else beat - frames % beat
                 x, chunk = np.split(chunk, [wanted])
                 inputs.append(x)
-                outputs.append(model.process(x, **settings))
+                outputs.append(playback.process(x, **settings))
                 frames += len(x)
-                if model.is_between_periods:
+                if playback.is_between_periods:
                     yield np.concatenate(inputs), np.concatenate(outputs)
                     inputs, outputs, frames = [], [], 0
         if frames:
@@ -131,7 +148,7 @@ class Host:
         spec, beat = self._design.spec, self._design.spec.source.frames_per_beat
         frames = self._sizes.most_inputs * spec.input.lanes // spec.channels
         frames = min(frames, math.ceil(1024 / (spec.ratio * spec.sink.channels)))
-        if spec.kind == "chain" and spec.period > 1:  # A port may move the ends of its periods.
+        if self._design.datapath.sections and spec.has_lanes:  # Its periods may end anywhere.
             return max(1, frames // 2 // beat) * beat
         return max(1, frames // spec.period) * spec.period
 

@@ -10,6 +10,7 @@ from amaranth import Cat, Const, Module, Signal, signed
 from amaranth.lib import stream, wiring
 
 from ..structures.design import Design
+from ..structures.playback import Playback
 from .signature import Signature
 
 # Primitive trinomials xⁿ + xᵏ + 1. A shift register on one gives n − k new bits in each clock.
@@ -79,9 +80,10 @@ class SelfTestVectors:
         source, sink = self.design.spec.beats
         beats = self._fewest_inputs
         while True:
-            model, (x, controls) = self.design.model(), self._stimulus(beats)
-            y = model.process(x, **controls)
-            if model.is_between_periods:
+            playback = Playback(self.design, self.design.model())
+            x, controls = self._stimulus(beats)
+            y = playback.process(x, **controls)
+            if playback.is_between_periods:
                 return beats, sink.pack(y)
             beats += source.beats_per_frame
 

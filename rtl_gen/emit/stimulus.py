@@ -15,6 +15,7 @@ from ..shell.core import Core
 from ..spec import DownconverterSpec
 from ..structures.design import Design
 from ..structures.golden import GoldenModel, control_values
+from ..structures.playback import Playback
 
 _AFFORDABLE_CLOCKS = 20_000
 
@@ -61,7 +62,10 @@ class Timing:
     @classmethod
     def of(cls, design: Design, core: Core) -> "Timing":
         spec = design.spec
-        between = spec.clocks_per_sample * spec.channels * max(spec.inputs_per_output, spec.period)
+        samples = max(spec.inputs_per_output, spec.period)
+        if design.datapath.keeps_back:
+            samples *= spec.sink.frames_per_beat
+        between = spec.clocks_per_sample * spec.channels * samples
         rest = 2 * core.latency + min(8 * between, 4096)
         drain = rest + core.latency + 2 * between + 64
         return cls(rest, drain, drain + core.flush_time)
@@ -73,12 +77,12 @@ def vectors(design: Design, model: GoldenModel, segments: Iterable[Segment]) -> 
     frames = source.frames_per_beat
     inputs = Regrouper(frames)
     outputs = Regrouper(sink.frames_per_beat)
+    playback = Playback(design, model)
 
-    def played(segment: Segment) -> Vectors:
+    def played(segment: Segment, y: np.ndarray) -> Vectors:
         x = source.shaped(segment.samples)
         is_junk = segment.mode == Mode.JUNK
         controls = control_values(ports, segment.controls, len(x))
-        y = np.zeros(sink.shape(0), int) if is_junk else model.process(x, **controls)
         x, *values = (Regrouper(frames) if is_junk else inputs)(x, *controls.values())
         beats = source.pack(x)
         rows: np.ndarray = np.empty((len(beats), 2 + len(values)), source.word_type)
@@ -92,13 +96,15 @@ def vectors(design: Design, model: GoldenModel, segments: Iterable[Segment]) -> 
     held: dict[str, ArrayLike] = {}
     for segment in segments:
         held = {name: np.ravel(values)[-1] for name, values in segment.controls.items()}
-        yield played(segment)
+        y = np.zeros(sink.shape(0), int)
+        if segment.mode != Mode.JUNK:
+            y = playback.process(source.shaped(segment.samples), **segment.controls)
+        yield played(segment, y)
     # Where a port has moved the ends of a chain's periods, the next is sought a beat at a time.
     counts = chain([-inputs.total % design.spec.period or frames], repeat(frames))
-    while not model.is_between_periods:
-        before, count = outputs.total, next(counts)
-        filled = played(Segment(np.zeros(source.shape(count), int), controls=held))
-        yield replace(filled, padding=(outputs.total - before) * sink.channels)
+    while not playback.is_drained:
+        zeros, y, padding = playback.fill(next(counts), **held)
+        yield replace(played(Segment(zeros, controls=held), y), padding=padding * sink.channels)
 
 
 def _strongest_branch(design: Design) -> np.ndarray:

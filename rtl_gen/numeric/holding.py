@@ -8,8 +8,9 @@ import numpy as np
 class Regrouper:
     """Passes on whole groups, and keeps the rest until they are whole."""
 
-    def __init__(self, size: int) -> None:
-        self._size, self._begun = size, list[np.ndarray]()
+    def __init__(self, size: int, lead: int = 0) -> None:
+        """A group also waits for the `lead` samples after it."""
+        self._size, self._lead, self._begun = size, lead, list[np.ndarray]()
         #: Samples so far.
         self.total = 0
 
@@ -18,7 +19,7 @@ class Regrouper:
         self.total += len(signals[0])
         if self._begun and len(self._begun[0]):
             signals = tuple(map(np.concatenate, zip(self._begun, signals)))
-        whole = len(signals[0]) - len(signals[0]) % self._size
+        whole = max(len(signals[0]) - self._lead, 0) // self._size * self._size
         self._begun = [each[whole:] for each in signals]
         return [each[:whole] for each in signals]
 

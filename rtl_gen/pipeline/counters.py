@@ -119,24 +119,44 @@ def switched(rate: Wire, factors: Sequence[int]) -> tuple[Timeline, Timeline]:
     return kept, changes
 
 
-def exact_increment(
-    circuit: Circuit, step: Fraction, bits: int, start: Fraction, advance: Value
-) -> Value:
+class ExactIncrement:
     """What to add at each `advance` to keep a register at ⌊(start + n·step)·2^bits⌋ for ever.
 
     What does not fit the binary step gathers in a remainder counter, and carries when it is full.
     """
-    integer, rest = divmod(step * (1 << bits), 1)
-    if not rest:
-        return Const(integer)
-    gain, full = rest.numerator, rest.denominator
-    held = math.floor(start * (1 << bits) % 1 * full)
-    # Kept so that its sign says whether the next step carries: there is no comparator.
-    slack = circuit.signal("remainder", shape_of(gain - full, gain), init=held + gain - full)
-    circuit.drive(slack, slack + Mux(slack[-1], gain, gain - full), advance, circuit.flushing)
-    prices = circuit.prices
-    circuit.charge(prices.adder(len(slack)), prices.gates(2))
-    return Mux(slack[-1], integer, integer + 1)
+
+    def __init__(
+        self, circuit: Circuit, step: Fraction, bits: int, start: Fraction, advance: Value
+    ) -> None:
+        integer, rest = divmod(step * (1 << bits), 1)
+        gain, full = rest.numerator, rest.denominator
+        held, residue = divmod(start * (1 << bits) % 1 * full, 1)
+        self._circuit, self._bits, self._rest, self._residue = circuit, bits, rest, residue
+        self.value: Value = Const(integer)
+        if not rest:
+            return
+        # Kept so that its sign says whether the next step carries: there is no comparator.
+        slack = circuit.signal("remainder", shape_of(gain - full, gain), init=held + gain - full)
+        circuit.drive(slack, slack + Mux(slack[-1], gain, gain - full), advance, circuit.flushing)
+        prices = circuit.prices
+        circuit.charge(prices.adder(len(slack)), prices.gates(2))
+        self._slack = slack
+        self.value = Mux(slack[-1], integer, integer + 1)
+
+    def offset(self, offset: Fraction, line: Timeline, time: int) -> Wire:
+        """What to add to the register for ⌊(start + n·step + offset)·2^bits⌋. It is ready at
+        `time`, which is a clock after the register."""
+        integer, rest = divmod(offset * (1 << self._bits), 1)
+        gain, full = self._rest.numerator, self._rest.denominator
+        # The least remainder at which there is a carry.
+        least = math.ceil((1 - rest) * full - self._residue)
+        if not 0 < least < full:
+            return Wire.constant(line, integer + (least <= 0))
+        circuit, carries = self._circuit, self._slack >= least + gain - full
+        circuit.charge(circuit.prices.comparator(len(self._slack)))
+        shape = shape_of(integer, integer + 1)
+        value = circuit.register("offset", Mux(carries, integer + 1, integer), shape)
+        return Wire(value, line, time, integer, integer + 1)
 
 
 def exact_phase(
@@ -147,7 +167,7 @@ def exact_phase(
         return exact_phase(line.frames, step, bits, first, time - 1, start).on(line)
     circuit, time = line.circuit, max(time, line.origin + 1)
     phase = circuit.signal("phase", bits, init=(first + math.floor(start * 2**bits)) % 2**bits)
-    increment = exact_increment(circuit, step, bits, start, line.strobe(time))
+    increment = ExactIncrement(circuit, step, bits, start, line.strobe(time)).value
     circuit.drive(phase, phase + increment, line.strobe(time), circuit.flushing)
     circuit.charge(circuit.prices.adder(bits))
     return Wire(phase, line, time, 0, (1 << bits) - 1)

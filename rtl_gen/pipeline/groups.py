@@ -4,6 +4,7 @@ when a higher one makes them. All are on one timeline of frames, and have as man
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -59,7 +60,7 @@ def fanned_out(group: Group, centers: int) -> list[Group]:
     ]
 
 
-def regrouped(groups: Sequence[Group], interpolation: int = 1) -> list[Group]:
+def regrouped(groups: Sequence[Group], interpolation: int | Fraction = 1) -> list[Group]:
     """In as few groups as their frames leave the time for, once the rate is so much higher."""
     frames = groups[0].line.frames
     most = max(frames.spacing // interpolation, 1)

@@ -1,6 +1,6 @@
 """Several consecutive samples in each of a timeline's, and changes in how many."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 
@@ -20,6 +20,11 @@ def flat(x: Lanes) -> list[Wire]:
 
 def in_lanes(wires: Sequence[Wire], parts: int) -> Lanes:
     return [list(wires[start : start + parts]) for start in range(0, len(wires), parts)]
+
+
+def transposed(x: Iterable[Sequence[Wire]]) -> Lanes:
+    """From by lane and then by part to by part and then by lane, or back."""
+    return list(map(list, zip(*x)))
 
 
 def each_wire(step: Callable[[Wire], Wire], x: Lanes) -> Lanes:

@@ -59,6 +59,12 @@ class Timeline:
         circuit.drive(valid, event, clear=circuit.flushing)
         return cls(circuit, valid, origin, spacing, name)
 
+    def some(self, name: str, event: Value, origin: int, apart: int) -> "Timeline":
+        """Those of its samples that have an `event`, which are at least so many `apart`."""
+        kept = Timeline.after(self.circuit, name, event, origin, self.spacing * apart)
+        kept.tail = self.tail
+        return kept
+
     def derived(
         self, name: str, drive: Callable[[Signal, int], None], origin: int, spacing: int
     ) -> "Timeline":

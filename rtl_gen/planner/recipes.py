@@ -121,19 +121,9 @@ def cascade(spec: MultirateSpec, filters: Cascade) -> Recipes:
     With lanes, the first primes of the CIC's factor are a non-recursive CIC; and a fixed mixer may
     follow the first filter, so that one serves where each lane would need its own.
     """
-    primes = (
-        nonrecursive_factors(filters.cic_factors, spec.clock_ratio) or () if filters.order else ()
-    )
-    cic = _cic(spec, filters.order, tuple(r // math.prod(primes) for r in filters.cic_factors))
+    nonrecursive, cic = cic_stages(spec, filters.order, filters.cic_factors)
+    primes = [fir.ideal.factors[0] for fir in nonrecursive]
     firs = list(map(Fir, filters.filters))
-    # An integrator's input is not rounded: it is wider than that anyway.
-    nonrecursive = [
-        Fir(
-            boxcars(filters.order, prime, spec.interpolates),
-            keeps_every_bit=not spec.interpolates and (bool(cic) or n < len(primes)),
-        )
-        for n, prime in enumerate(primes, 1)
-    ]
     for each in _mixers(spec):
         yield in_signal_order(spec, [*each, *nonrecursive, *cic, *firs])
     # Rounding the first filter again, with a carrier, could use up more than a tolerance has left.
@@ -143,6 +133,23 @@ def cascade(spec: MultirateSpec, filters: Cascade) -> Recipes:
         first = boxcars(filters.order, math.prod(primes), False) if primes else firs.pop(0).ideal
         first = _close_to(first, _ANTI_ALIAS_DEVIATION * (filters.filters[-1].stopband or 1))
         yield [*_bandpass_and_mixer(spec, first, ", after the first filter"), *cic, *firs]
+
+
+def cic_stages(
+    spec: MultirateSpec, order: int, factors: tuple[int, ...]
+) -> tuple[list[Fir], Stages]:
+    """The non-recursive part of a CIC, and the rest. Either may be empty."""
+    primes = nonrecursive_factors(factors, spec.clock_ratio) or () if order else ()
+    cic = _cic(spec, order, tuple(r // math.prod(primes) for r in factors))
+    # An integrator's input is not rounded: it is wider than that anyway.
+    nonrecursive = [
+        Fir(
+            boxcars(order, prime, spec.interpolates),
+            keeps_every_bit=not spec.interpolates and (bool(cic) or n < len(primes)),
+        )
+        for n, prime in enumerate(primes, 1)
+    ]
+    return nonrecursive, cic
 
 
 def frequency_sampling(form: str, spec: MultirateSpec) -> Recipes:

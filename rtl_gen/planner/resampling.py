@@ -23,11 +23,10 @@ from ..numeric.error_budget import spur_bits, strongest_spur
 from ..numeric.integers import branches
 from ..numeric.mask import Levels, deviation, equiripple_length
 from ..pipeline.cells import Style
-from ..spec import FilterSpec, ResamplerSpec, Spec
+from ..spec import FilterSpec, ResamplerSpec, Spec, limits
 from ..spec.kinds import FITTING_KEYS
 from ..spec.tables import Budget, Output
 from ..spec.units import hertz_at_least
-from ..stages.cic import Cic
 from ..stages.farrow.timing import Timing
 from ..structures.assembly import assembled
 from ..structures.chain import joined, summary_of
@@ -35,6 +34,7 @@ from ..structures.datapath import Datapath
 from ..structures.design import Design
 from .capacity import pipelined_for_clock
 from .noise import with_max_error
+from .recipes import cic_stages
 
 _WITH_CIC = "cic-farrow"
 STAGED = ("fir-farrow", "farrow-fir", _WITH_CIC)
@@ -69,7 +69,7 @@ class _Oversampled(ResamplerSpec):
 def as_filter(spec: ResamplerSpec) -> FilterSpec:
     """The same job. Raises `Inapplicable` where no filter can do it."""
     ratio, center = spec.ratio, abs(spec.center[0])
-    if spec.tunable or spec.is_delay or spec.center[1:] or 1 not in ratio.as_integer_ratio():
+    if not spec.is_whole or spec.is_delay or spec.center[1:]:
         raise Inapplicable("is for a fixed whole ratio, and one centre", key="structure")
     _check_free(spec)
     sides = (-1, 1) if center else (1,)
@@ -143,7 +143,10 @@ def _check_stages_apply(spec: ResamplerSpec, structure: str) -> None:
 def _check_clock(spec: ResamplerSpec, rate: Fraction) -> None:
     """Raises `Inapplicable` unless the clock can carry twice this rate."""
     doubled = 2 * spec.channels * rate
-    if spec.clock_rate < doubled:
+    if spec.has_lanes:
+        if spec.clock_rate * max(spec.lane_counts(spec.channels)) < doubled:
+            raise Inapplicable(f'needs over {limits.LANES} lanes; use "farrow"', key="structure")
+    elif spec.clock_rate < doubled:
         needs = f"needs a clock of {hertz_at_least(doubled)} or more"
         if doubled > spec.fastest_clock:
             needs = 'needs two clocks for each sample, which is beyond reach; use "farrow"'
@@ -153,12 +156,11 @@ def _check_clock(spec: ResamplerSpec, rate: Fraction) -> None:
 def _may_be_cheaper(spec: ResamplerSpec, structure: str) -> bool:
     """Than one kernel, and than a filter alone."""
     factor = max(spec.ratio, 1 / spec.ratio)
-    is_whole = factor.denominator == 1 and not spec.tunable
     if structure == _WITH_CIC:
-        has_small_factor = is_whole and any(factor % prime == 0 for prime in (2, 3, 5, 7))
+        has_small_factor = spec.is_whole and any(factor % prime == 0 for prime in (2, 3, 5, 7))
         return factor >= _LARGE_RATIO and not has_small_factor
     suits = spec.ratio > Fraction(2, 3) if structure == "fir-farrow" else spec.ratio < 1
-    return suits and not is_whole and _segments(spec) >= _FEWEST_SEGMENTS
+    return suits and not spec.is_whole and _segments(spec) >= _FEWEST_SEGMENTS
 
 
 def _segments(spec: ResamplerSpec) -> float:
@@ -187,7 +189,7 @@ def _kernel_first(spec: ResamplerSpec, best: _Planner) -> list[Design]:
 
 def _with_spare_clocks(spec: ResamplerSpec, fir: FilterSpec) -> FilterSpec:
     """A tracked clock may run a little fast."""
-    if not spec.tunable:
+    if not spec.tunable or spec.has_lanes:
         return fir
     return fir.changed(clock=max(spec.clock_rate * Fraction(99, 100), fir.least_clock))
 
@@ -206,8 +208,9 @@ def _cic_first(spec: ResamplerSpec, best: _Planner, structure: str) -> list[Desi
     """A CIC alone stops so far above the output's rate that its droop fits within the ripple. A
     resampler of this `structure` does the rest, with many clocks for each sample."""
     bare, edges = bare_cic(spec), spec.response
-    cic = Cic(bare.order, (bare.factor,), interpolates=False)
-    alone = _filter(spec, spec.sample_rate, decimation=bare.factor)
+    alone = _filter(spec, spec.sample_rate, decimation=bare.factor).changed(input=spec.input)
+    nonrecursive, recursive = cic_stages(alone, bare.order, (bare.factor,))
+    cic = [*nonrecursive, *recursive]
     rest = spec.changed(
         sample_rate=alone.out_rate,
         clock=spec.clock_rate,
@@ -216,17 +219,18 @@ def _cic_first(spec: ResamplerSpec, best: _Planner, structure: str) -> list[Desi
         response=edges.changed(ripple=edges.ripple - bare.levels.ripple),
     )
     # The kernel makes up for the gain of its integers, so that it needs no multiplier.
-    gain = cic.gains[0] if cic.gains[0] < _FULLEST else cic.gains[0] / 2
+    gain = math.prod(stage.gains[0] for stage in cic)
+    gain = gain if gain < _FULLEST else gain / 2
     exact_bits = spec.input.bits + round(math.log2(bare.factor**bare.order / gain))
     first, second = _joined(spec, alone, rest, 1 / gain, exact_bits)
-    design = pipelined_for_clock(assembled(first, "cic", [cic], Style()))
-    details = {"stages": [design.datapath.stages[0].report.summary]}
+    design = pipelined_for_clock(assembled(first, "cic", cic, Style()))
+    details = {"stages": [each.report.summary for each in design.datapath.stages[: len(cic)]]}
     path = replace(design.datapath, levels=bare.levels, details=details)
     return [replace(design, datapath=path), best(second)]
 
 
 def _shared(spec: ResamplerSpec, rate: Fraction, ripple: float) -> dict[str, Any]:
-    """Each stage's stopband also meets the other's ripple. The widths are set later."""
+    """Each stage's stopband also meets the other's ripple. Widths and lanes are set later."""
     edges = spec.response
     response = dict(edges) | {"ripple": edges.ripple * ripple}
     response["attenuation"] += edges.ripple / 2
@@ -237,7 +241,9 @@ def _shared(spec: ResamplerSpec, rate: Fraction, ripple: float) -> dict[str, Any
         "minimize": spec.minimize,
         "channels": spec.channels,
     }
-    return keys | {"sample_rate": rate, "output": {"bits": 32}, "response": response}
+    lanes = max(spec.lane_counts(spec.channels)) if spec.has_lanes else 1
+    keys |= {"input": {"lanes": lanes}, "output": {"bits": 32}}
+    return keys | {"sample_rate": rate, "response": response}
 
 
 def _filter(spec: ResamplerSpec, rate: Fraction, **factor: int) -> FilterSpec:
@@ -274,10 +280,9 @@ def _joined(
         raise Unsuitable("would need more than 32 bits between its stages")
     between = Output(bits=bits, gain=1 / gain, max_error=0.6)
     last = output.changed(gain=output.gain * gain, max_error=output.max_error * _SECOND_ERROR)
-    return (
-        first.changed(input=spec.input, output=between),
-        second.changed(input=spec.input.changed(bits=bits), output=last),
-    )
+    first = first.changed(input=spec.input, output=between)
+    taken = spec.input.changed(bits=bits, lanes=first.out_lanes)
+    return first, second.changed(input=taken, output=last)
 
 
 def _check_same_port(spec: ResamplerSpec, kernel: ResamplerSpec) -> None:

@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import replace
+from fractions import Fraction
+from functools import partial
 
 from amaranth import Cat, Value
 
@@ -11,12 +14,15 @@ from ..pipeline.channels import unpacked
 from ..pipeline.counting import decimated
 from ..pipeline.diagram import box
 from ..pipeline.groups import Group, gathered_group, side_by_side, wires_of
-from ..pipeline.lanes import Lanes, flat, in_lanes, line_of, narrowed, widened
+from ..pipeline.lanes import Lanes, flat, in_lanes, line_of, narrowed, transposed, widened
+from ..pipeline.packing import Packing
 from ..pipeline.timeline import Timeline
-from ..pipeline.wire import Wire, aligned
+from ..pipeline.wire import Wire, aligned, latest
 from ..spec import Spec
+from .cursor import Cursor
 from .fifo import fifo, head_stream
 from .input_register import InputRegister
+from .waiting import Waiting
 
 # Clocks that a FIFO takes from a push until its word is on offer, at most.
 _FIFO_LATENCY = 8
@@ -38,6 +44,51 @@ def in_port_lanes(groups: Sequence[Group], spec: Spec, input_register: InputRegi
     channels = side_by_side(groups)
     by_frame = zip(*(channel.lanes for channel in channels))
     return _regeared([sample for frame in by_frame for sample in frame], spec, input_register)
+
+
+def in_port_lanes_as_they_come(
+    groups: Sequence[Group], controls: Sequence[Wire], spec: Spec, input_register: InputRegister
+) -> tuple[Lanes, list[Wire]]:
+    """The port's beats, where no period says when the outputs come. If there are `controls`, one
+    for each of the groups' lanes, each beat also has its first sample's."""
+    frames, lanes = groups[0].line.frames, spec.out_lanes
+    beats, left_over = divmod(spec.channels, lanes)
+    if len(groups[0].lanes) == 1 and not left_over and 1 < beats <= frames.spacing:
+        y = _interleaved_lanes(groups, lanes)
+        with box("later_controls", "", frames.circuit) if controls else nullcontext():
+            return y, [control.standing(line_of(y), latest(flat(y))) for control in controls]
+    by_frame = zip(*(channel.lanes for channel in side_by_side(groups)))
+    y = [sample for frame in by_frame for sample in frame]
+    # Lanes that always stay together are moved as one, with one control.
+    together, parts = math.gcd(len(y), lanes), len(y[0])
+    units = in_lanes(flat(y), together * parts)
+    for number, unit in enumerate(units if controls else []):
+        unit.append(controls[number * together // spec.channels])
+    if len(y) != lanes:
+        equation = f"The same samples, in {lanes} lanes."
+        with box("gearbox", equation, flat(y), f"{len(y)} lanes to {lanes}") as results:
+            regear = _packed if len(y) < lanes else partial(_unpacked, input_register)
+            units = results.gives_lanes("beat", regear(units, lanes // together))
+    samples = [wire for unit in units for wire in unit[: together * parts]]
+    return in_lanes(samples, parts), units[0][together * parts :]
+
+
+def _packed(x: Lanes, lanes: int) -> Lanes:
+    packing = Packing(Wire.constant(line_of(x), len(x)), lanes, "beat")
+    return transposed(map(packing, transposed(x)))
+
+
+def _unpacked(input_register: InputRegister, x: Lanes, lanes: int) -> Lanes:
+    """Into fewer lanes, by way of a FIFO. That now gates the input, and watches the output's."""
+    circuit = input_register.circuit
+    queue = Waiting([flat(x)], {}, input_register.has_space, slack=0)
+    input_register.has_space = circuit.signal("output_has_space", 1)
+    input_register.space_time = queue.time
+    cursor = Cursor(queue, input_register.has_space, len(x), Fraction(lanes), lanes - 1)
+    cursor.move(cursor.lane + lanes)
+    window = cursor.outputs("beat", cursor.emits)
+    taken = in_lanes(queue.taken(cursor.inputs, None, 1)[0], len(x[0]))
+    return transposed(window.behind(part, range(lanes))[::-1] for part in transposed(taken))
 
 
 def _keep_apart(line: Timeline, clocks: int) -> None:

@@ -1,7 +1,8 @@
 """The input side of a core: takes samples when the datapath and the output FIFO can."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 from amaranth import Cat, Mux, Signal, Value
 from amaranth.lib import stream
@@ -11,7 +12,7 @@ from ..pipeline.channels import in_order, interleaved
 from ..pipeline.circuit import Circuit
 from ..pipeline.diagram import box, lane_names, part_names
 from ..pipeline.groups import Group, given, regrouped
-from ..pipeline.lanes import Narrowing, in_lanes
+from ..pipeline.lanes import Narrowing, flat, in_lanes
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, shape_of, stage
 from ..spec import Spec
@@ -49,7 +50,7 @@ class InputRegister:
         self.controls: dict[str, Wire] = {}
 
     def groups(
-        self, spacing: int, has_space: Value | None = None, interpolation: int = 1
+        self, spacing: int, has_space: Value | None = None, interpolation: int | Fraction = 1
     ) -> list[Group]:
         """The input, in as few groups and lanes as will do for a first stage with this
         `interpolation`. Each channel's samples have `spacing` clocks at least, if there is a clock
@@ -76,17 +77,21 @@ class InputRegister:
             groups = [Group(tuple(range(n, self.channels, count)), x[n]) for n in range(count)]
             return given(regrouped(groups, interpolation), results, "x")
 
-    def samples(self, spacing: int) -> tuple[list[Wire], dict[str, Wire]]:
-        """The same with the control ports, for a datapath of one group and one lane."""
-        (group,) = self.groups(spacing)
-        return group.parts, self.controls
-
-    def queued(self) -> Waiting:
-        """For a datapath that takes inputs when it is ready, and watches `has_space` itself."""
+    def queued(
+        self, clocks: int, derived: Callable[[Mapping[str, Wire]], Mapping[str, Wire]]
+    ) -> tuple[list[Group], Waiting]:
+        """For a datapath that takes inputs when it is ready, watches `has_space` itself, and has
+        so many `clocks` for the channels of a group. What is `derived` from the controls waits
+        beside them."""
+        spec = self._spec
         with box("input_register", _EQUATION, self.circuit):
             has_space = self.circuit.signal("input_has_space", 1)
-            x, controls = self._taken(has_space, self.channels)
-            return Waiting([x], controls, has_space)
+            groups = self.groups(
+                1, has_space, max(Fraction(spec.inner_beat[1], clocks), Fraction(1))
+            )
+            x = [flat(group.lanes) for group in groups]
+            controls = {**self.controls, **derived(self.controls)}
+            return groups, Waiting(x, controls, has_space, 0 if spec.has_lanes else None)
 
     def _taken(self, has_space: Value, block_clocks: int) -> tuple[list[Wire], dict[str, Wire]]:
         circuit, beat = self.circuit, self._spec.source
@@ -101,7 +106,7 @@ class InputRegister:
             count = beat.beats_per_frame
             able &= throttle(circuit, taken, block_clocks, every=count, first=count - 1)
         blocks, out_beats = self._period()
-        if blocks * block_clocks < out_beats:
+        if blocks * block_clocks < out_beats and self._spec.is_periodic:
             self._throttled = taken, circuit.signal("outputs_keep_up", 1)
             able &= self._throttled[1]
         circuit.drive(ready, able, clear=circuit.flushing)

@@ -13,14 +13,14 @@ from ..base.ports import Control
 from ..pipeline.cells import Cells, Style
 from ..pipeline.circuit import Circuit
 from ..pipeline.diagram import box
-from ..pipeline.lanes import flat, line_of
+from ..pipeline.lanes import Lanes, flat, line_of
 from ..pipeline.sharing import Pool
 from ..pipeline.wire import Wire, fitted, joined, latest
 from ..spec import Spec
 from .core import Core
 from .fifo import SPACE_LATENCY, few_registers, fifo, head_stream, register_fifo
 from .flow import Flow
-from .gearbox import beside_outputs, in_port_lanes
+from .gearbox import beside_outputs, in_port_lanes, in_port_lanes_as_they_come
 from .input_register import InputRegister
 from .slots import slots
 from .waiting import in_flight
@@ -99,6 +99,7 @@ class Shell(Core):
             circuit.assign(self.o_last, Const(1))
 
 
+_LATER_CONTROLS = "For the stages that follow: the controls that came with each output's input."
 _FIFO = (
     "Holds the outputs until they are taken. `has_space` is high while it could hold all that is "
     "in flight and one input more, so nothing before it ever has to stall."
@@ -154,26 +155,46 @@ def _through_fifo(flow: Flow, spec: Spec, carried: Mapping[str, str], burst: int
     """`carried` maps the core's name of each control that goes on to its name in this run. A
     `burst` of so many words may wait without holding the input up."""
     input_register, circuit = flow.input_register, flow.input_register.circuit
-    lanes = in_port_lanes(flow.groups, spec, input_register)
+    lanes, beside = _at_the_port(flow, spec, list(carried.values()))
     y, line = flat(lanes), line_of(lanes)
     time = max(latest(y), line.origin)
     with box("fifo", _FIFO, circuit):
-        sources = [
-            input_register.controls[key] if spec.has_lanes else flow.controls(key)[0]
-            for key in carried.values()
-        ]
-        repeats = flow.interpolation.control_repeats if flow.interpolation else 1
-        beside = [beside_outputs(_one_word(sources), line, time, spec, repeats)] if sources else []
         time = max([time, *(wire.time for wire in beside)])
         shapes = [signed(spec.sink.bits)] * len(y) + [wire.value.shape() for wire in beside]
         head, fifo_latency = _output_fifo(
             input_register, list(zip([*y, *beside], shapes)), time, burst, spec.interpolates
         )
-    widths = [spec.sink.bits] * len(y) + [len(wire.value) for wire in sources]
+    widths = [spec.sink.bits] * len(y) + [
+        len(input_register.controls[key].value) for key in carried.values()
+    ]
     fields = _fields(head.payload, widths)
     samples = [each.as_signed() for each in fields[: len(y)]]
     controls = dict(zip(carried, fields[len(y) :]))
     return _Link(head, samples, controls, time + line.lag(0) + fifo_latency)
+
+
+def _at_the_port(flow: Flow, spec: Spec, keys: Sequence[str]) -> tuple[Lanes, list[Wire]]:
+    """The output's beats; and beside them, in one word, any controls that go on with them."""
+    input_register = flow.input_register
+    if spec.has_lanes and not spec.is_periodic:
+        words = []
+        if keys:
+            with box("later_controls", _LATER_CONTROLS, input_register.circuit):
+                words = [_one_word(own) for own in zip(*map(flow.controls, keys))]
+                words = [word.standing(flow.frames, latest(flow.wires)) for word in words]
+        return in_port_lanes_as_they_come(flow.groups, words, spec, input_register)
+    lanes = in_port_lanes(flow.groups, spec, input_register)
+    if not keys:
+        return lanes, []
+    line = line_of(lanes)
+    with box("fifo", _FIFO, input_register.circuit):
+        sources = [
+            input_register.controls[key] if spec.has_lanes else flow.controls(key)[0]
+            for key in keys
+        ]
+        time = max(latest(flat(lanes)), line.origin)
+        repeats = flow.interpolation.control_repeats if flow.interpolation else 1
+        return lanes, [beside_outputs(_one_word(sources), line, time, spec, repeats)]
 
 
 def _output_fifo(

@@ -39,7 +39,7 @@ class Waiting:
         circuit, frames = groups[0][0].circuit, groups[0][0].line.frames
         time = max(map(_last_slot, groups))
         controls = {name: wire.standing(frames, time) for name, wire in controls.items()}
-        self._circuit = circuit
+        self.circuit = circuit
         self._groups = groups
         self._names = list(controls)
         alone = [x for x in groups if x[0].line is frames]
@@ -64,7 +64,7 @@ class Waiting:
     def ticks(self, has_space: Value, needs: Value, clocks: int) -> Value:
         """High as often as there is space, but so many `clocks` apart at least. A tick that `needs`
         a frame waits for one, and takes it."""
-        circuit = self._circuit
+        circuit = self.circuit
         tick = circuit.signal("tick", 1)
         allowed = circuit.signal("may_tick", 1)
         circuit.drive(allowed, has_space & throttle(circuit, tick, clocks), clear=circuit.flushing)

@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import compress, pairwise
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, ValidationError, model_validator
 
 from ..base.errors import InputError
 from . import limits
-from .clocks import to_run_at
 from .kinds import FITTING_KEYS, Choice, Spec
 from .messages import explain, kind_of
 from .multirate import DownconverterSpec, FilterSpec, UpconverterSpec
@@ -46,20 +46,24 @@ class ChainSpec(Spec):
         clocks = [stage.clock_rate * speed for stage, speed in zip(free, speeds)]
         if lanes := self.output.lanes or self.input.lanes > 1 and self.input.lanes:
             # Between the stages, there are then as many lanes as it takes.
-            clocks = [clock for clock, stage in zip(clocks, free) if stage.why_no_lanes]
+            clocks = list(compress(clocks, self._keep_one_lane(free)))
             lanes = min(lanes, max(free[-1].lane_counts(free[-1].sink.channels)))
             clocks.append(free[0].most_rates[0] * speeds[0] / self.input.lanes)
             clocks.append(free[-1].most_rates[1] * speeds[-1] / lanes)
         clock = self.clock or max(clocks)
         return self._stages([clock / speed for speed in speeds])
 
+    def _keep_one_lane(self, free: Sequence[Spec]) -> Iterator[bool]:
+        """A resampler does, unless a `clock` or the lanes at one of its ends say otherwise."""
+        between = (dict(keys.get("output", {})).get("lanes") for keys in self.stage[:-1])
+        ends = pairwise([self.input.lanes, *between, self.output.lanes])
+        for stage, lanes in zip(free, ends):
+            yield isinstance(stage, ResamplerSpec) and all(each in (None, 1) for each in lanes)
+
     def _check_clock(self, free: Sequence[Spec], speeds: Sequence[Fraction]) -> None:
         """A stage knows only its own needs, and sees a slower clock where others set its pace."""
-        needs = [
-            stage.clock_rate * speed if stage.why_no_lanes else Fraction(0)
-            for stage, speed in zip(free, speeds)
-        ]
-        needs[0] = max(needs[0], free[0].most_rates[0] * speeds[0] / self.input.lanes)
+        needs = [Fraction(0)] * len(free)
+        needs[0] = free[0].most_rates[0] * speeds[0] / self.input.lanes
         lanes = self.output.lanes or max(free[-1].lane_counts(free[-1].sink.channels))
         needs[-1] = max(needs[-1], free[-1].most_rates[1] * speeds[-1] / lanes)
         least = max(needs)
@@ -76,15 +80,6 @@ class ChainSpec(Spec):
     def folding(self) -> tuple[str, ...]:
         numbered = enumerate(self.stages, 1)
         return tuple(f"stage {n}: {warning}" for n, stage in numbered for warning in stage.folding)
-
-    @property
-    def to_slow_down(self) -> str:
-        """A stage that cannot have lanes needs a clock for each of its samples."""
-        needs = [max(s.most_rates) if s.why_no_lanes else Fraction(0) for s in self.stages]
-        if (least := max(needs)) <= self.fastest_clock:
-            return to_run_at(self, max(self.easy_clock, Fraction(math.ceil(least))))
-        stage = needs.index(least)
-        return f"in stage {stage + 1}, {self.stages[stage].to_slow_down}"
 
     @property
     def ratio(self) -> Fraction:
@@ -130,11 +125,13 @@ class ChainSpec(Spec):
 
     @property
     def period(self) -> int:
-        """Where no control port changes a rate."""
-        with_lanes = (stage for stage in self.stages if stage.has_lanes)
-        return math.lcm(
-            *((s.period * self.sample_rate / s.sample_rate).numerator for s in with_lanes)
-        )
+        """Where no control port changes a rate, and as far as any resampler with lanes."""
+        periods = []
+        for stage in (each for each in self.stages if each.has_lanes):
+            periods.append((stage.period * self.sample_rate / stage.sample_rate).numerator)
+            if not stage.is_periodic:
+                break
+        return math.lcm(*periods)
 
     @property
     def clock_ratio(self) -> Fraction:

@@ -1,6 +1,5 @@
 """What to change where the samples outrun the clock, or the clock outruns the device."""
 
-import math
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -17,12 +16,6 @@ def to_keep_up(spec: "Spec", least: Fraction) -> str:
         lanes = _lanes_at(spec, spec.clock_rate)
         return f"use {hertz_at_least(least)} or more" + (f", or set {lanes}" if lanes else "")
     return to_run_at(spec, min(spec.clock_rate, spec.easy_clock))
-
-
-def to_do_without_lanes(spec: "Spec") -> str:
-    if (least := max(spec.most_rates)) <= spec.fastest_clock:
-        return f"use one, and a clock of {hertz_at_least(least)} or more"
-    return _in_parts(spec)
 
 
 def to_run_at(spec: "Spec", clock: Fraction) -> str:
@@ -55,28 +48,16 @@ def _lanes_at(spec: "Spec", clock: Fraction) -> str | None:
 
 def _in_parts(spec: "Spec") -> str:
     """For a job that no clock within reach can carry as it stands."""
-    (taken, given), fastest = spec.most_rates, spec.fastest_clock
-    if not spec.why_no_lanes:
-        lanes = min(
-            max(spec.lane_counts(beat.channels))
-            for beat, rate in zip(spec.beats, spec.most_rates)
-            if rate > fastest
-        )
-        most = hertz_text(lanes * fastest)
-        if spec.sink.channels == 1:
-            return f"{lanes} lanes carry {most} at most, so lower the rate"
-        return (
-            f"the lanes that suit its channels carry {most} at most, so lower the rate, or share "
-            "the channels out among several cores"
-        )
-    channels = math.floor(fastest * spec.channels / max(taken, given))
-    if channels:
-        clock = hertz_at_least(max(taken, given) * channels / spec.channels)
-        remedy = f'use several cores, each with channels = {channels} and clock = "{clock}"'
-        remedy += " and one lane" if spec.has_lanes else ""
-    elif taken >= given:
-        remedy = "decimate before it, in a stage of a chain, which can have lanes"
-    else:
-        remedy = "interpolate after it, in a stage of a chain, which can have lanes"
-    device = f"the {spec.chip.name}" if spec.chip else "the fastest device that rtl-gen can route"
-    return f"one core on {device} takes {hertz_text(fastest)} of samples at most, so {remedy}"
+    fastest = spec.fastest_clock
+    lanes = min(
+        max(spec.lane_counts(beat.channels))
+        for beat, rate in zip(spec.beats, spec.most_rates)
+        if rate > fastest
+    )
+    most = hertz_text(lanes * fastest)
+    if spec.sink.channels == 1:
+        return f"{lanes} lanes carry {most} at most, so lower the rate"
+    return (
+        f"the lanes that suit its channels carry {most} at most, so lower the rate, or share "
+        "the channels out among several cores"
+    )

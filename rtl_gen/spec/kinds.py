@@ -154,15 +154,9 @@ class Spec(Table):
         """Output channels for each of the input's."""
         return 1
 
-    @property
-    def why_no_lanes(self) -> str:
-        """What, if anything, keeps it to one sample a beat."""
-        return ""
-
     def lane_counts(self, channels: int) -> list[int]:
         """Those that a port with so many channels may have."""
-        most = 1 if self.why_no_lanes else limits.LANES
-        return [lanes for lanes in range(1, most + 1) if lanes_suit(lanes, channels)]
+        return [lanes for lanes in range(1, limits.LANES + 1) if lanes_suit(lanes, channels)]
 
     @property
     def most_rates(self) -> tuple[Fraction, Fraction]:
@@ -199,6 +193,11 @@ class Spec(Table):
     @property
     def has_lanes(self) -> bool:
         return self.input.lanes * self.out_lanes > 1
+
+    @property
+    def is_periodic(self) -> bool:
+        """Whether its hardware gives outputs at fixed places in a short period of inputs."""
+        return True
 
     @property
     def period(self) -> int:
@@ -303,9 +302,6 @@ class Spec(Table):
             )
 
     def _check_lanes(self, key: str, lanes: int, channels: int) -> None:
-        if lanes > 1 and self.why_no_lanes:
-            remedy = clocks.to_do_without_lanes(self)
-            raise InputError(f"lanes are not built for {self.why_no_lanes}; {remedy}", key=key)
         if lanes not in (counts := self.lane_counts(channels)):
             fewer = [count for count in counts if count < lanes]
             more = [count for count in counts if count > lanes]

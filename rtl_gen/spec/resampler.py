@@ -75,8 +75,23 @@ class ResamplerSpec(Spec):
         return f"y[m] = gain * x(m * {1 / self.ratio} - delay), within the passband."
 
     @property
-    def why_no_lanes(self) -> str:
-        return "a resampler"
+    def is_periodic(self) -> bool:
+        return False
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether the ratio is a fixed whole number, either way."""
+        return not self.tunable and 1 in self.ratio.as_integer_ratio()
+
+    @property
+    def period(self) -> int:
+        """At a whole ratio it may be built as a filter. Other periods are too long to wait for."""
+        return super().period if self.is_whole else self.source.frames_per_beat
+
+    @property
+    def _frame_clocks(self) -> Fraction:
+        """An interpolator's inputs wait in a FIFO, so their lanes do not set its pace."""
+        return self.clock_rate / self.out_rate if self.ratio > 1 else super()._frame_clocks
 
     @property
     def folding(self) -> tuple[str, ...]:

@@ -101,6 +101,11 @@ class Stage(ABC, Generic[S]):
         """For each output, where it may put them on a multiplier that it shares with others."""
         return 0
 
+    def beats(self, sizes: S) -> tuple[int, int]:
+        """Where no period says when its outputs leave: they go so many at a time, once so many
+        more are due."""
+        return 1, 0
+
     def least_clocks(self, sizes: S) -> int | None:
         """For each input of a channel, where its hardware does not adapt to what it gets. None
         if it takes its inputs from the FIFO itself, when it is ready for them."""

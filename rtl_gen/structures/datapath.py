@@ -77,6 +77,13 @@ class Datapath:
     ports: tuple[Mapping[str, str], ...] = ()
 
     @property
+    def keeps_back(self) -> bool:
+        """Whether outputs may be waiting for a beat to fill, even at the end of a period."""
+        if self.sections:
+            return any(each.datapath.keeps_back for each in self.sections)
+        return self.spec.has_lanes and not self.spec.is_periodic
+
+    @property
     def has_every_center(self) -> bool:
         """Whether its stages give every simultaneous centre, rather than the one selected."""
         return any(each.stage.gives_every_center for each in self.stages)

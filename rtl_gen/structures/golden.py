@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..base.errors import InputError
 from ..base.ports import Beat, Control
-from ..numeric.holding import Hold
+from ..numeric.holding import Hold, Regrouper
 from ..spec import MixingSpec, Spec
 from ..stages.chunk import Chunk, Model
 from .copies import EachCenter, EachChannel, InSeries
@@ -26,12 +26,19 @@ _LATER = "later "
 class GoldenModel:
     """The bit-true model with its state. Chunk sizes have no effect on the result."""
 
-    def __init__(self, spec: Spec, path: Datapath) -> None:
+    def __init__(self, spec: Spec, path: Datapath, keeps_back: bool = False) -> None:
+        """If it `keeps_back`, a resampler's outputs wait for whole beats, as the core's do."""
         self._spec, self._path = spec, path
         self._beats = Hold(spec.source.frames_per_beat)
-        self._periods = Hold(1 if path.sections else spec.period)
+        self._periods = Hold(spec.period if path.spec.is_periodic and not path.sections else 1)
+        self._regroupers: list[Regrouper] = []
+        if keeps_back and path.keeps_back and not path.sections:
+            own = (Regrouper(*each.stage.beats(each.sizes)) for each in path.stages)
+            self._regroupers = [*own, Regrouper(spec.sink.frames_per_beat)]
         self._sections = [
-            GoldenModel(each.spec.changed(channels=spec.channels * before), each.datapath)
+            GoldenModel(
+                each.spec.changed(channels=spec.channels * before), each.datapath, keeps_back
+            )
             for each, before in zip(path.sections, _fanouts_before(path))
         ]
         if not path.sections:
@@ -84,7 +91,13 @@ class GoldenModel:
         controls = self._beats(x.controls, len(x))
         later = {name: values for name, values in controls.items() if name.startswith(_LATER)}
         x = Chunk(x.parts, controls | self._periods(later, len(x)))
-        return self._through_sections(x) if self._sections else self._stages.process(x)
+        if self._sections:
+            return self._through_sections(x)
+        y = self._stages.process(x)
+        for regrouper in self._regroupers:
+            whole = regrouper(*y.parts, *y.controls.values())
+            y = Chunk(whole[: len(y.parts)], dict(zip(y.controls, whole[len(y.parts) :])))
+        return y
 
     def _through_sections(self, x: Chunk) -> Chunk:
         """Each sees its own controls by its own names, and carries the others along."""

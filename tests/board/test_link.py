@@ -142,6 +142,18 @@ def test_stream_with_channels_in_lanes(cli, channels, lanes):
     assert np.array_equal(np.load("o.npy"), spec.plan().compute(x))
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("count", [400, 403])
+def test_stream_pushes_out_what_a_resampler_with_lanes_keeps_back(cli, count):
+    ports = {"input": {"bits": 8, "lanes": 4}, "output": {"bits": 8, "lanes": 3}}
+    edges = {"passband": 100, "stopband": 600, "attenuation": 30}
+    spec = rtl_gen.Resampler(sample_rate=1000, output_rate=737, response=edges, **ports)
+    Path("a.toml").write_text(spec_text(spec))
+    np.save("in.npy", x := noise(spec, count))
+    cli("stream", "a.toml", "--simulate", "-i", "in.npy", "-o", "o.npy")
+    assert np.array_equal(np.load("o.npy"), spec.plan().compute(x))
+
+
 def test_stream_where_a_port_moves_the_ends_of_the_output_beats(cli):
     edges = {"passband": 200, "attenuation": 40}
     resampler = {"kind": "resampler", "output_rate": 1370, "tunable": True}

@@ -61,11 +61,12 @@ def ways(message):
         TAPS | {"sample_rate": "32 MHz", "channels": 64, "clock": "64 MHz"},
         TAPS | {"sample_rate": "32 MHz", "channels": 4, "clock": "32 MHz", "device": "gowin"},
         TAPS | {"sample_rate": "100 MHz", "interpolation": 4, "device": "ecp5"},
-        RESAMPLER | LANES | {"sample_rate": "100 MHz"},
+        RESAMPLER | {"sample_rate": "400 MHz", "clock": "100 MHz"},
         {
             "kind": "chain",
             "sample_rate": "1 MHz",
             "clock": "1.5 MHz",
+            "output": {"lanes": 1},
             "stage": [
                 TAPS | {"decimation": [4, 1]},
                 RESAMPLER | {"output_rate": "2.1 fs"},
@@ -83,8 +84,7 @@ def test_each_remedy_for_the_clock_gives_a_plan_that_a_device_can_run(keys):
 @pytest.mark.parametrize(
     "keys, remedy",
     [
-        (RESAMPLER | LANES, "decimate before it, in a stage of a chain"),
-        (RESAMPLER | {"clock": "128 MHz", "output_rate": "2 fs"}, "interpolate after it"),
+        (RESAMPLER | {"clock": "128 MHz", "output_rate": "4 fs"}, "32 lanes carry 7.2 GHz at most"),
         (TAPS | {"channels": 37, "clock": "100 MHz"}, "share the channels out"),
         (TAPS | {"sample_rate": "20 GHz", "clock": "100 MHz"}, "32 lanes carry 7.2 GHz at most"),
     ],
@@ -100,13 +100,12 @@ def test_the_warning_of_a_clock_beyond_every_device_offers_lanes():
     assert not job(merged(keys, changes)).warnings
 
 
-def test_nor_for_a_chain_whose_fast_stage_has_no_lanes():
+def test_so_does_that_of_a_chain_whose_resampler_sets_the_clock():
     keys = {"kind": "chain", "sample_rate": "2.048 GHz"} | LANES
-    (warning,) = job(keys | {"stage": [TAPS | {"decimation": 2}, RESAMPLER]}).warnings
-    assert "in stage 2, " in warning and "decimate before it" in warning
-    keys |= {"stage": [TAPS | {"decimation": 16}, RESAMPLER]}
-    assert not job(keys).warnings
-    (changes,) = ways(*job(keys | {"clock": "1 GHz"}).warnings)
+    keys |= {"stage": [TAPS | {"decimation": 2}, RESAMPLER]}
+    assert job(keys).clock_rate == 1_024_000_000
+    assert not job(keys | {"output": {"lanes": 8}}).warnings
+    (changes,) = ways(*job(keys).warnings)
     assert not job(keys | changes).warnings
 
 

@@ -137,12 +137,6 @@ def test_the_clock_and_the_outputs_lanes_follow_from_the_rates():
         (rtl_gen.Filter, 4, {"channels": 6}, "input.lanes: 4 lanes .* 6 channels.*use 3 or 6"),
         (rtl_gen.Filter, 1, {"channels": 6, "clock": 1800}, "clock: .*input.lanes = 6"),
         (rtl_gen.Filter, 2, {"channels": 2, "out_lanes": 3}, "output.lanes: .*use 2 or 4"),
-        (
-            rtl_gen.Resampler,
-            2,
-            {"output_rate": 500, "response": EDGES},
-            "input.lanes: .*not built for a resampler",
-        ),
     ],
 )
 def test_refusals_name_the_key_and_the_fix(kind, lanes, keys, message):

@@ -74,5 +74,8 @@ class Farrow(Stage[FarrowSizes]):
     def build(self, sizes: FarrowSizes, flow: Flow) -> Flow:
         return hardware.build(sizes, flow)
 
+    def beats(self, sizes: FarrowSizes) -> tuple[int, int]:
+        return sizes.pace.outputs, int(sizes.pace.looks_ahead)
+
     def least_clocks(self, sizes: FarrowSizes) -> None:
         return None

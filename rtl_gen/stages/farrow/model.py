@@ -55,7 +55,7 @@ def modulators(
 class _Interpolator:
     def __init__(self, sizes: FarrowSizes) -> None:
         self._sizes = sizes
-        self._phase = PhaseModel(sizes.timing, sizes.phase_bits)
+        self._phase = PhaseModel(sizes.timing, sizes.phase_bits, sizes.pace.outputs)
         rows = sizes.kernel.reshape(len(sizes.kernel), -1, 1, sizes.kernel.shape[3])
         self._banks = [FilterBank(rows), FilterBank(rows)]
 

@@ -1,117 +1,207 @@
-"""The hardware that keeps a resampler's phase, and decides when each side gets a sample."""
+"""The hardware that keeps a resampler's phase, and decides when each side gets a sample.
+
+A position is in periods of the slow side, with its phase below the point. One accumulator moves a
+whole beat of the fast side at a time, and each lane's position is an offset from that.
+"""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
-from amaranth import Mux, Value
+from amaranth import Cat, Const, Mux, Value
 
-from ...pipeline.channels import interleaved
-from ...pipeline.counters import exact_increment
-from ...pipeline.diagram import box
+from ...pipeline.adders import Sum
+from ...pipeline.channels import held
+from ...pipeline.counters import ExactIncrement
+from ...pipeline.groups import Group
+from ...pipeline.lanes import in_lanes
+from ...pipeline.multiplier import shift_add
+from ...pipeline.packing import chosen
 from ...pipeline.timeline import Timeline
-from ...pipeline.wire import Wire
+from ...pipeline.wire import Wire, shape_of
+from ...shell.cursor import Cursor, Window
 from ...shell.input_register import InputRegister
+from ...shell.waiting import Waiting
 from .sizes import FarrowSizes
 from .timing import DELAY_BITS
 
 
 @dataclass(frozen=True)
 class Sides:
-    x: list[Wire]
+    groups: Sequence[Group]
     #: The control ports, on the input's frames.
-    controls: dict[str, Wire]
-    #: On the fast side's timeline, for each channel.
-    phase: Wire
-    #: The output's frames.
+    controls: Mapping[str, Wire]
+    #: For each lane of the fast side, on its frames.
+    phases: list[Wire]
+    #: For each of those lanes, the whole periods from the accumulator's. A decimator has one more
+    #: for the next beat's first lane, which is how many outputs the beat completes.
+    periods: list[Wire]
+    #: The frames that bring an output.
     outputs: Timeline
+    #: Where an interpolator has lanes on either side.
+    window: Window | None = None
+
+    def own(self, x: Sequence[Wire], line: Timeline, needed: int) -> list[Wire]:
+        """For each lane of the fast side on `line`, its own input's of these, which are by lane."""
+        if not self.window:
+            return [held([wire], line, needed)[0] for wire in x]
+        backs = range(-self.periods[-1].hi, 1 - self.periods[0].lo)
+        behind = self.window.behind(x, backs, needed - (len(backs) > 1))
+        by_period = {-back: wire for back, wire in zip(backs, behind)}
+        return [chosen(period, by_period) for period in self.periods]
+
+
+def sides_of(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
+    if sizes.timing.stands_still:
+        return _delaying(sizes, input_register)
+    return (_decimating if sizes.timing.decimates else _interpolating)(sizes, input_register)
+
+
+def _delaying(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
+    groups = input_register.groups(sizes.clocks)
+    line, controls = groups[0].line.frames, input_register.controls
+    fraction = controls.get("delay") or Wire.constant(line, 1 << DELAY_BITS - 1)
+    phase = fraction.rescaled(DELAY_BITS - sizes.phase_bits)
+    return Sides(groups, controls, [phase] * sizes.pace.inputs, [], line)
+
+
+def _interpolating(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
+    """Inputs wait in a short FIFO, as they seldom arrive just when one is due. The accumulator is
+    at the last lane of a beat of outputs or, if it looks ahead, at the next beat's first."""
+    circuit, timing, pace = input_register.circuit, sizes.timing, sizes.pace
+    lanes, clocks = pace.outputs, pace.clocks * pace.channels
+    groups, fifo = input_register.queued(clocks, partial(_stride, lanes))
+    fraction_bits = timing.step_fraction_bits or sizes.phase_bits
+    start = timing.start + (0 if timing.is_tuned else (lanes - 1) * timing.step)
+    phase = circuit.signal("position", fraction_bits, math.floor(start % 1 * 2**fraction_bits))
+    longest = lanes * timing.steps[1]
+    cursor = Cursor(fifo, input_register.has_space, pace.inputs, longest, int(start), clocks)
+    position, emits, prices = Cat(phase, cursor.lane), cursor.emits, circuit.prices
+
+    if timing.is_tuned:
+        stride = fifo.controls.get("stride", fifo.controls["step"]).shift_left(_twos(lanes))
+        last_stride = circuit.register("last_step", stride, enable=cursor.takes)
+        # Both sums are formed, so that the choice between them comes after the carry chain.
+        ahead = Mux(cursor.needs, position + stride, position + last_stride)
+        circuit.charge(prices.adder(len(position)), prices.multiplexer(len(position)))
+    else:
+        increment = ExactIncrement(circuit, lanes * timing.step, fraction_bits, start, emits)
+        ahead = position + increment.value
+    following = circuit.net("next_phase", ahead, fraction_bits + cursor.bits)
+    circuit.drive(phase, following, emits, circuit.flushing)
+    circuit.charge(prices.adder(len(position)))
+    cursor.move(following[fraction_bits:])
+
+    if pace.looks_ahead:
+        circuit.remark("The first tick only finds the end of the first beat.")
+        emits &= circuit.register("started", Const(1), enable=emits, clear=circuit.flushing)
+    window = cursor.outputs("output", emits)
+    outputs = window.line
+    used = _unsigned(circuit.register("used_position", phase), outputs, outputs.origin)
+    if pace.looks_ahead:
+        step = _last_step(sizes, fifo, cursor, outputs)
+        positions = _tuned_positions(used, -Sum.of(step), lanes + 1)[:0:-1]
+    else:
+        offsets = (lane * timing.step for lane in range(1 - lanes, 0))
+        positions = [_plus(used, increment.offset(each, outputs, used.time)) for each in offsets]
+        positions.append(used)
+
+    # The subfilters have no use for more clocks than products, and the outputs would have to wait.
+    slots = max(sizes.clocks, 1 if sizes.multiplierless else sizes.kernel[0].size)
+    x, controls = fifo.taken(cursor.inputs, None, slots)
+    input_register.controls = controls
+    taken = (
+        replace(group, lanes=in_lanes(wires, len(group.lanes[0])))
+        for group, wires in zip(groups, in_lanes(x, len(x) // len(groups)))
+    )
+    phases, periods = _split(sizes, positions)
+    has_lanes = pace.inputs * lanes > 1
+    return Sides(list(taken), controls, phases, periods, outputs, window if has_lanes else None)
+
+
+def _stride(lanes: int, controls: Mapping[str, Wire]) -> dict[str, Wire]:
+    """A tuned step times the lanes, but for their factors of two, which need no adder."""
+    odd = lanes >> _twos(lanes)
+    if odd == 1 or "step" not in controls:
+        return {}
+    return {"stride": shift_add(controls["step"], odd).total(name="stride")}
+
+
+def _twos(number: int) -> int:
+    return (number & -number).bit_length() - 1
+
+
+def _last_step(sizes: FarrowSizes, fifo: Waiting, cursor: Cursor, outputs: Timeline) -> Wire:
+    """The step that has brought the accumulator to where it is."""
+    circuit, port = outputs.circuit, sizes.timing.port
+    assert port
+    step = circuit.register("beat_step", fifo.controls["step"], enable=cursor.emits & cursor.needs)
+    return Wire(circuit.register("used_step", step), outputs, outputs.origin, port.lo, port.hi)
+
+
+def _decimating(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
+    """An input is the last of its output if the step after it carries the position past 1."""
+    circuit, timing, lanes = input_register.circuit, sizes.timing, sizes.pace.inputs
+    groups = input_register.groups(sizes.clocks)
+    line, controls = groups[0].line.frames, input_register.controls
+    fraction_bits = timing.step_fraction_bits or sizes.phase_bits
+    if timing.is_tuned:
+        stride = shift_add(controls["step"], lanes).total(name="stride")
+        time, first, step = stride.time, (1 << fraction_bits) - 1, stride.value
+    else:
+        time, start = line.origin, 1 - timing.start
+        advance = line.strobe(time)
+        increment = ExactIncrement(circuit, lanes * timing.step, fraction_bits, start, advance)
+        first, step = math.floor(start * 2**fraction_bits), increment.value
+    phase = circuit.signal("position", fraction_bits, init=first)
+    fewest, most = math.floor(lanes * timing.steps[0]), sizes.pace.outputs
+    completed = circuit.signal("completed", shape_of(0, most))
+    following = circuit.net("next_phase", phase + step, fraction_bits + len(completed))
+    circuit.drive(phase, following, line.strobe(time), circuit.flushing)
+    circuit.drive(completed, following[fraction_bits:])
+    circuit.charge(circuit.prices.adder(len(following)), circuit.prices.gates(1))
+
+    position = _unsigned(phase, line, time)
+    if timing.is_tuned:
+        positions = _tuned_positions(position, Sum.of(controls["step"]), lanes)
+    else:
+        offsets = (lane * timing.step for lane in range(lanes))
+        positions = [_plus(position, increment.offset(each, line, time + 1)) for each in offsets]
+    phases, periods = _split(sizes, positions)
+    count = Wire(completed, line, time + 1, fewest, most)
+    if fewest == most:
+        count = Wire.constant(line, most)
+    outputs = line
+    if not fewest:
+        due = line.strobe(time + 1) & completed.any()
+        outputs = line.some("output", due, time + 2, sizes.pace.between)
+    return Sides(groups, controls, phases, [*periods, count], outputs)
 
 
 def _unsigned(value: Value, line: Timeline, time: int) -> Wire:
     return Wire(value, line, time, 0, (1 << len(value)) - 1)
 
 
-def sides_of(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
-    timing, bits = sizes.timing, sizes.phase_bits
-    equation = (
-        f"mu, where the fast side's sample lies between two of the slow side's. It gains "
-        f"{timing.step} at each, or what a control port says."
-    )
-    with box("phase", equation, input_register.circuit, f"{bits} bits") as results:
-        sides = (_decimating if timing.decimates else _interpolating)(sizes, input_register)
-        phase = sides.phase.on(interleaved(sides.phase.line, input_register.channels))
-        return replace(sides, phase=results.gives("mu", phase))
+def _plus(position: Wire, offset: Wire) -> Wire:
+    return (Sum.of(position) + offset).total(name="lane_position")
 
 
-def _interpolating(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
-    """Each tick takes an input if the phase has passed one, and starts an output unless it has
-    passed two. Inputs wait in a short FIFO, as they seldom arrive just when one is due."""
-    circuit, timing, bits = input_register.circuit, sizes.timing, sizes.phase_bits
-    if timing.step == 1 and not timing.is_tuned:
-        x, controls = input_register.samples(sizes.clocks)
-        line = x[0].line.frames
-        fraction = controls.get("delay") or Wire.constant(line, 1 << DELAY_BITS - 1)
-        return Sides(x, controls, fraction.rescaled(DELAY_BITS - bits), line)
-    fifo = input_register.queued()
-    clocks = sizes.clocks * input_register.channels
-    fraction_bits = timing.step_fraction_bits or bits
-    phase = circuit.signal(
-        "position", fraction_bits, init=math.floor(timing.start * 2**fraction_bits)
-    )
-    passed = circuit.signal("passed", 1 + (timing.steps[1] > 1), init=1)
-    needs, skips = passed.any(), passed[1:].any()
-    tick = fifo.ticks(input_register.has_space, needs, clocks)
-    takes, emits = tick & needs, tick & ~skips
-    inputs = Timeline.after(circuit, "used", takes, fifo.time + 1, clocks * timing.fewest_between)
-    outputs = Timeline.after(circuit, "output", emits, fifo.time + 1, clocks)
-    outputs.source = inputs
+def _tuned_positions(first: Wire, step: Sum, count: int) -> list[Wire]:
+    """first + n·step, from one adder for each n."""
 
-    if timing.is_tuned:
-        next_step = fifo.controls["step"]
-        # Both sums are formed, so that the choice between them comes after the carry chain.
-        ahead = Mux(
-            needs, phase + next_step, phase + circuit.register("last_step", next_step, enable=takes)
-        )
-    else:
-        ahead = phase + exact_increment(circuit, timing.step, bits, timing.start, emits)
-    following = circuit.net("next_phase", ahead, fraction_bits + len(passed))
-    circuit.drive(phase, following, emits, circuit.flushing)
-    circuit.drive(passed, Mux(skips, 1, following[fraction_bits:]), tick, circuit.flushing)
-    prices = circuit.prices
-    circuit.charge(prices.adder(fraction_bits), prices.gates(10))
-    if timing.is_tuned:
-        circuit.charge(prices.adder(fraction_bits), prices.multiplexer(fraction_bits))
-    used = _unsigned(circuit.register("used_position", phase), outputs, outputs.origin)
-    # The subfilters have no use for more clocks than products, and the outputs would have to wait.
-    stride = max(sizes.clocks, 1 if sizes.multiplierless else sizes.kernel[0].size)
-    x, input_register.controls = fifo.taken(inputs, None, stride)
-    return Sides(x, input_register.controls, used.rescaled(fraction_bits - bits), outputs)
+    @cache
+    def position(n: int) -> Wire:
+        if not n:
+            return first
+        doublings = n.bit_length() - 1
+        return ((step << doublings) + position(n - (1 << doublings))).total(name="lane_position")
+
+    return list(map(position, range(count)))
 
 
-def _decimating(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
-    """An input is the last of its output if the step after it carries the phase past 1."""
-    (x, controls), timing, bits = (
-        input_register.samples(sizes.clocks),
-        sizes.timing,
-        sizes.phase_bits,
-    )
-    line = x[0].line.frames
-    circuit = input_register.circuit
-    fraction_bits = timing.step_fraction_bits or bits
-    if timing.is_tuned:
-        time = controls["step"].time
-        first = (1 << fraction_bits) - 1
-        step = controls["step"].value
-    else:
-        time = line.origin
-        first = math.floor((1 - timing.start) * 2**fraction_bits)
-        step = exact_increment(circuit, timing.step, bits, 1 - timing.start, line.strobe(time))
-    phase = circuit.signal("position", fraction_bits, init=first)
-    last = circuit.signal("last", 1)
-    following = circuit.net("next_phase", phase + step, fraction_bits + 1)
-    circuit.drive(phase, following, line.strobe(time), circuit.flushing)
-    circuit.drive(last, following[fraction_bits])
-    prices = circuit.prices
-    circuit.charge(prices.adder(fraction_bits + 1), prices.gates(1))
-    due = line.strobe(time + 1) & last
-    outputs = Timeline.after(circuit, "output", due, time + 2, line.spacing * timing.fewest_between)
-    return Sides(x, controls, _unsigned(phase, line, time).rescaled(fraction_bits - bits), outputs)
+def _split(sizes: FarrowSizes, positions: Sequence[Wire]) -> tuple[list[Wire], list[Wire]]:
+    """The phases, and the whole periods."""
+    bits = sizes.timing.step_fraction_bits or sizes.phase_bits
+    phases = [each.low(bits).rescaled(bits - sizes.phase_bits) for each in positions]
+    return phases, [each >> bits for each in positions]

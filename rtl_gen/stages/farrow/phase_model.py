@@ -1,5 +1,6 @@
 """The golden model of a resampler's phase."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -11,8 +12,11 @@ from .timing import DELAY_BITS, Timing
 class PhaseModel:
     """Time is an integer number of `unit`s to the slow period, so it is exact for ever."""
 
-    def __init__(self, timing: Timing, bits: int) -> None:
-        self._timing, self._bits = timing, bits
+    def __init__(self, timing: Timing, bits: int, lanes: int = 1) -> None:
+        """An interpolator keeps its step for a whole beat of so many outputs."""
+        self._timing, self._bits, self._lanes = timing, bits, lanes
+        #: The step of the beat that has begun, and how many of its outputs are still to come.
+        self._step, self._left = 1, 0
         self._unit = (
             1 << timing.step_fraction_bits if timing.is_tuned else 2 * timing.step.denominator
         )
@@ -41,11 +45,21 @@ class PhaseModel:
             runs = [(count, 2 * self._timing.step.numerator)]
         pieces = []
         for end, step in runs:
-            due = max(0, -((self._time - end * self._unit) // step))
-            pieces.append(ramp(self._time, step, due))
-            self._time += due * step
+            if self._left:
+                pieces.append(self._times_before(end, self._left))
+            if not self._left:
+                self._step = step
+                pieces.append(self._times_before(end))
         self._time -= count * self._unit
         return self._split(np.concatenate(pieces))
+
+    def _times_before(self, end: int, most: float = math.inf) -> np.ndarray:
+        """Of the outputs that are due before this input."""
+        due = int(min(max(0, -((self._time - end * self._unit) // self._step)), most))
+        times = ramp(self._time, self._step, due)
+        self._time += due * self._step
+        self._left = (self._left - due) % self._lanes
+        return times
 
     def inputs(
         self, count: int, controls: Mapping[str, np.ndarray]

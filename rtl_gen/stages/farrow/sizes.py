@@ -15,6 +15,7 @@ from ...spec import ResamplerSpec
 from ..report import Coefficients, SelfSized
 from .banks import check_applies
 from .modulator_sizes import ModulatorSizes
+from .pace import Pace
 from .response import Target
 from .spurs import spurs
 from .subfilters import Subfilters, subfilters, target_of
@@ -35,6 +36,7 @@ class FarrowSizes(SelfSized):
     """
 
     timing: Timing
+    pace: Pace
     #: By set, bank, degree and segment.
     kernel: np.ndarray
     modulator: ModulatorSizes | None
@@ -59,14 +61,14 @@ def sources(spec: ResamplerSpec) -> int:
 
 def farrow(spec: ResamplerSpec, structure: str, budget: ErrorBudget) -> FarrowSizes:
     """Designs the kernel and sizes its words. `with_error` then works out the error from those."""
-    timing = Timing.of(spec)
+    timing, pace = Timing.of(spec), Pace.of(spec)
     target = target_of(spec, timing)
     check_applies(structure, target.centers, named=spec.structure == structure)
     scale = _kernel_scale(spec, timing)
-    found = subfilters(spec, structure, _degree_cost(spec, timing), scale)
+    found = subfilters(spec, structure, _degree_cost(pace), scale)
     share = _error_share(spec, target, found.levels, budget)
     bits = word_lengths(spec, found, target.centers, scale, share, budget)
-    multiplierless = _is_multiplierless(found.kernel, _slow_clocks(spec, timing))
+    multiplierless = _is_multiplierless(found.kernel, pace.slow_clocks)
     _, banks, degrees, segments = found.kernel.shape
     products = spec.source.parts * banks * (degrees - 1 + bool(bits.modulator))
     return FarrowSizes(
@@ -74,7 +76,7 @@ def farrow(spec: ResamplerSpec, structure: str, budget: ErrorBudget) -> FarrowSi
         shift=bits.shift,
         delay=timing.delay(segments),
         error=0,
-        load=products / spec.clocks_per_sample,
+        load=products * spec.groups * max(pace.inputs, pace.outputs) / pace.clocks,
         word_lengths=_named_word_lengths(found.kernel, bits),
         coefficients=_exported(found, scale),
         levels=found.levels,
@@ -82,6 +84,7 @@ def farrow(spec: ResamplerSpec, structure: str, budget: ErrorBudget) -> FarrowSi
         warnings=found.warnings,
         controls=_controls(spec, timing),
         timing=timing,
+        pace=pace,
         kernel=_in_powers_of_z(found.kernel, timing),
         modulator=bits.modulator,
         phase_bits=max(bits.z_bits, bits.modulator.phase_bits if bits.modulator else 0),
@@ -93,11 +96,6 @@ def farrow(spec: ResamplerSpec, structure: str, budget: ErrorBudget) -> FarrowSi
         horner=bits.horner,
         ideal=found.ideal,
     )
-
-
-def _slow_clocks(spec: ResamplerSpec, timing: Timing) -> int:
-    """The fewest clocks from one sample of the slow side to the next."""
-    return spec.clocks_per_sample * timing.fewest_between
 
 
 def _kernel_scale(spec: ResamplerSpec, timing: Timing) -> float:
@@ -113,10 +111,10 @@ def _kernel_scale(spec: ResamplerSpec, timing: Timing) -> float:
     return spec.scale * float(timing.step)
 
 
-def _degree_cost(spec: ResamplerSpec, timing: Timing) -> float:
+def _degree_cost(pace: Pace) -> float:
     """How many coefficients of the subfilters take the area of one more step of Horner's rule."""
-    coefficient_area = min(3.5 * _ADDER, _MULTIPLIER / _slow_clocks(spec, timing) + 1)
-    return (_MULTIPLIER / spec.clocks_per_sample + 4 * _ADDER) / coefficient_area
+    coefficient_area = min(3.5 * _ADDER, _MULTIPLIER / pace.slow_clocks + 1)
+    return (_MULTIPLIER / pace.clocks + 4 * _ADDER) / coefficient_area
 
 
 def _error_share(spec: ResamplerSpec, target: Target, levels: Levels, budget: ErrorBudget) -> float:

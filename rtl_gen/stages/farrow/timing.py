@@ -75,9 +75,9 @@ class Timing:
         return self.step, self.step
 
     @property
-    def fewest_between(self) -> int:
-        """Fast samples from one slow sample to the next, at least."""
-        return max(1, math.floor(1 / self.steps[1]))
+    def stands_still(self) -> bool:
+        """Whether each input has one output, at the same phase as the last."""
+        return self.step == 1 and not self.is_tuned
 
     @property
     def sense(self) -> int:
