@@ -100,3 +100,17 @@ def test_more_than_one_transform_a_clock_is_refused_with_the_clock_that_would_do
     with pytest.raises(rtl_gen.InputError, match="one transform a clock.* 2.4 kHz or more"):
         bank(4, range(2), 4, 8).plan()
     assert bank(4, range(2), 4, 8, speed=2).plan().structure == "channelizer"
+
+
+@pytest.mark.slow
+def test_in_a_chain_with_a_control_that_passes_it():
+    keys = {"center": {"first": 0, "spacing": 150, "count": 16}, "simultaneous": True}
+    stages = [
+        {"kind": "filter", "decimation": 2, "response": {"taps": [0.25, 0.5, 0.25]}},
+        {"kind": "downconverter", "decimation": 30, "structure": "channelizer", **keys},
+        {"kind": "downconverter", "center": 20, "tunable": True, "decimation": 2},
+    ]
+    stages[1]["response"] = {"taps": signal.firwin(64, 1 / 32)}
+    stages[2]["response"] = {"taps": [0.5, 0.5]}
+    ports = {"input": {"bits": 8, "lanes": 8}, "output": {"bits": 8}}
+    simulate(rtl_gen.Chain(sample_rate=RATE, stage=stages, **ports).plan())

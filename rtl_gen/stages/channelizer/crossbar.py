@@ -11,6 +11,7 @@ from ...pipeline.lanes import Lanes, flat, line_of
 from ...pipeline.memory import lookup
 from ...pipeline.timeline import Timeline
 from ...pipeline.wire import Wire, joined, latest, select
+from .layout import bits_for
 
 #: In a schedule, where the value is of no account.
 ANY = -1
@@ -71,7 +72,7 @@ def scheduled(
     Most of their bits are one another's or those of the beat's number, or their inverses. One ROM
     has the rest.
     """
-    number_bits = (line.channels - 1).bit_length()
+    number_bits = bits_for(line.channels)
     columns = [np.arange(line.channels) >> bit & 1 for bit in range(number_bits)]
     found = [
         [_column(columns, schedule, bit) for bit in range(int(schedule.max()).bit_length())]

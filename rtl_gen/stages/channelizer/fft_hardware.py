@@ -28,6 +28,7 @@ from ...pipeline.rounding import round_off, rounded_total
 from ...pipeline.storage import ram
 from ...pipeline.wire import Wire, aligned, fitted, latest, select, shape_of, stage
 from .fft import Fft, twiddled_blocks
+from .layout import bits_for
 from .tables import SideBySide
 
 # Butterflies keep their first inputs in a RAM if there are this many, and this many clocks for each
@@ -60,7 +61,9 @@ def _four_points(x: Lanes, block: int, most: int) -> Lanes:
         return _across_lanes(terms, quarter, 2 * most)
     # A quarter is whole beats, or else the upper half of the lanes in every other beat.
     beats, lanes_left = divmod(quarter, len(y))
-    beat = repeat_number(line, block // len(y), latest(flat(y)) - 1, "point") >> _bits(beats or 1)
+    beat = repeat_number(line, block // len(y), latest(flat(y)) - 1, "point") >> bits_for(
+        beats or 1
+    )
     luts = line.circuit.prices.gates(1)
     is_last = stage("last_quarter", lambda number: number.all(), beat, lo=0, hi=1, luts=luts)
     last_rotated = [
@@ -111,10 +114,6 @@ def _products(x: list[Wire], table: np.ndarray, index: Wire, read: Lookup) -> li
     return [multiply(part.total(name="turned"), cos) for part in turned]
 
 
-def _bits(points: int) -> int:
-    return points.bit_length() - 1
-
-
 def _butterflies(x: Lanes, span: int, most: int) -> Lanes:
     """Of each 2·span points: the sums of those that are `span` apart, and then the differences."""
     line_of(x).circuit.remark(f"Butterflies across {span} points.")
@@ -160,7 +159,7 @@ def _through_registers(x: list[Wire], span: int, most: int) -> list[Wire]:
 
 
 def _first_half(place: Wire, span: int) -> Wire:
-    half = place >> _bits(span)
+    half = place >> bits_for(span)
     return replace(half, value=~half.value)
 
 
@@ -177,7 +176,7 @@ def _through_ram(x: list[Wire], span: int, most: int) -> list[Wire]:
     kept = [
         _either(
             "kept",
-            place >> _bits(span),
+            place >> bits_for(span),
             new,
             most,
             operator.sub,
@@ -186,11 +185,11 @@ def _through_ram(x: list[Wire], span: int, most: int) -> list[Wire]:
         )
         for old, new in zip(recalled, x)
     ]
-    address, *kept = aligned([place.low(_bits(span)), *kept])
+    address, *kept = aligned([place.low(bits_for(span)), *kept])
     word = Cat(fitted(part.value, shape) for part in kept)
     leaving = repeat_number(later, 2 * span, time + wait - latency, "point")
     port = WritePort(address.value, word, line.strobe(address.time))
-    data, _ = ram(circuit, span, port, leaving.low(_bits(span)).value, "partner")
+    data, _ = ram(circuit, span, port, leaving.low(bits_for(span)).value, "partner")
     for part, value in zip(recalled, unpacked(data, recalled)):
         circuit.assign(part.value, value)
     is_sum = _first_half(leaving, span)

@@ -9,7 +9,7 @@ import numpy as np
 from ...base.errors import Inapplicable
 from ...spec import DownconverterSpec, limits
 from ...spec.units import hertz_at_least
-from .layout import input_beat, power_of_two, transform_clocks
+from .layout import bits_for, input_beat, transform_clocks
 
 # Half of a real input's grid mirrors the other half.
 _LARGEST = 2 * limits.CHANNELS
@@ -48,7 +48,7 @@ class Grid:
                 f"up to {_LARGEST}; these need M = {size}",
                 key="structure",
             )
-        size = max(size, power_of_two(input_beat(spec)[0]))
+        size = max(size, 1 << bits_for(input_beat(spec)[0]))
         offset = frequencies[0] % Fraction(1, size)
         return cls(
             size, offset, np.array([int((frequency - offset) * size) for frequency in frequencies])

@@ -36,7 +36,7 @@ class Layout:
         clocks = transform_clocks(spec)
         is_throttled = clocks > _clocks_between_inputs(spec)
         period = spec.period if is_throttled else lanes
-        branches = power_of_two(max(-(-size // clocks), lanes))
+        branches = 1 << bits_for(max(-(-size // clocks), lanes))
         out_lanes = _out_lanes(spec, clocks)
         may_pair = is_real and branches > 1
         if lanes == out_lanes == 1:
@@ -61,8 +61,9 @@ class Layout:
         return self.branches // self.interleave
 
 
-def power_of_two(least: int) -> int:
-    return 1 << (least - 1).bit_length()
+def bits_for(count: int) -> int:
+    """Of a number below the count."""
+    return (count - 1).bit_length()
 
 
 def input_beat(spec: DownconverterSpec) -> tuple[int, int]:

@@ -10,32 +10,30 @@ read at one address: their RAMs are one, and so are their ROMs.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import partial
-from itertools import groupby
+from itertools import chain, groupby
 
 import numpy as np
 from amaranth import Cat, Mux, Value
 
-from ...blocks.delay_line import history
 from ...pipeline.adders import Sum, accumulate, gathered
 from ...pipeline.burst import Burst, repeat_number, repeated
 from ...pipeline.cells import WritePort
 from ...pipeline.channels import channel_number, interleaved, unpacked
-from ...pipeline.counters import counter, exact_phase
 from ...pipeline.counting import decimated
 from ...pipeline.delays import FLUSH_MARGIN
 from ...pipeline.groups import Group
-from ...pipeline.lanes import Lanes, flat, in_lanes, line_of
+from ...pipeline.lanes import Lanes, in_lanes
 from ...pipeline.memory import lookup
 from ...pipeline.multiplier import scale
 from ...pipeline.rounding import round_off
 from ...pipeline.storage import address_bits, ram
 from ...pipeline.timeline import Timeline
-from ...pipeline.wire import Wire, aligned, joined, latest, select
+from ...pipeline.wire import Wire, aligned, select
+from .layout import bits_for
 from .sizes import ChannelizerSizes
 from .tables import SideBySide
+from .writes import Write, address_of, as_it_was, multiples, write_for
 
 # Clocks from a sample's writing until the first read, and from a read until it has been handed on;
 # at most.
@@ -44,58 +42,14 @@ _LEAD = 16
 _WRITING, _READING = 2, 2
 
 
-@dataclass(frozen=True)
-class _Write:
-    """Samples on their way into a RAM. The wires are all at one time."""
-
-    samples: list[Wire]
-    address: Wire
-    enable: Value
-
-
-def _bits(count: int) -> int:
-    return (count - 1).bit_length()
-
-
-def _address(fields: Sequence[tuple[Wire, int]]) -> Wire:
-    """From the highest field, each with its bits."""
-    (address, bits), *rest = fields
-    address = address.low(bits) if bits else Wire.constant(address.line, 0)
-    for field, bits in rest:
-        address = joined(address, field.low(bits), bits) if bits else address
-    return address
-
-
-def _is(x: Wire, number: int) -> Wire:
-    return replace(x, value=x.value == number, lo=0, hi=1)
-
-
-def _multiples(line: Timeline, step: int, bits: int, time: int) -> Wire:
-    """The frame's number times `step`, modulo 2^bits."""
-    zeros = _bits(math.gcd(step, 1 << bits))
-    if zeros == bits or step == 1 << zeros:
-        return counter(line, 1 << bits - zeros, time) << zeros
-    return exact_phase(line, Fraction(step, 1 << bits), bits - zeros, 0, time) << zeros
-
-
-def _earlier(x: Lanes, lags: range) -> list[Lanes]:
-    """The input as it was so many samples before, for each lag."""
-    places = [[divmod(lane - lag, len(x)) for lane in range(len(x))] for lag in lags]
-    pasts = []
-    for lane, parts in enumerate(x):
-        own = [-beat for row in places for beat, source in row if source == lane]
-        pasts.append([history(part, own) for part in aligned(parts)])
-    return [[[past[-beat] for past in pasts[lane]] for beat, lane in row] for row in places]
-
-
 class Weights:
     def __init__(self, sizes: ChannelizerSizes, groups: Sequence[Group]) -> None:
         self._sizes, self._groups, layout = sizes, groups, sizes.layout
         rows, self._size = sizes.weights.shape
         self._lanes = len(groups[0].lanes)
         channels = sum(len(group.channels) for group in groups)
-        self._point_bits = _bits(self._size // layout.branches)
-        self._channel_bits = _bits(channels)
+        self._point_bits = bits_for(self._size // layout.branches)
+        self._channel_bits = bits_for(channels)
         # A branch meets only the taps that differ from its own number by a multiple of this.
         self._step = math.gcd(layout.branches, sizes.decimation)
         inputs = groups[0].line.frames
@@ -106,11 +60,12 @@ class Weights:
         self._slots = -(-rows // self._units)
         self._row_bits = address_bits(self._slots + self._rows_arriving(inputs, spacing))
         # A unit hands its oldest row on to the next, if every sample gets there, and in time.
-        hands_on = sizes.decimation <= self._size and spacing > self._slots + _READING + _WRITING
+        handing = self._slots + (_LEAD if groups[1:] else _READING + _WRITING)
+        hands_on = sizes.decimation <= self._size and spacing > handing
         self._writes = self._inputs(1 if hands_on else self._units)
         time = self._last_written(spacing // channels)
         frames = repeated(self.kept, layout.batch, time - 2, "frame")
-        newest = _multiples(frames, sizes.decimation, self._number_bits, time)
+        newest = multiples(frames, sizes.decimation, self._number_bits, time)
         transforms = repeated(frames, channels, newest.time, "transform")
         self._points = interleaved(transforms, 1 << self._point_bits, time=newest.time)
         self._newest = newest.on(transforms).on(self._points)
@@ -120,7 +75,7 @@ class Weights:
 
     @property
     def _number_bits(self) -> int:
-        return _bits(self._size) + self._row_bits
+        return bits_for(self._size) + self._row_bits
 
     def _batches(self, inputs: Timeline, least: int) -> Timeline:
         """The beats that bring the last input of each batch."""
@@ -133,8 +88,8 @@ class Weights:
         waited = (self._sizes.layout.batch - 1) * max(
             self._sizes.decimation, -(-spacing * self._lanes // inputs.spacing)
         )
-        slots = inputs.spacing if self._groups[1:] else 0
-        beats = (spacing + slots + 2 * _LEAD) // inputs.spacing + 1
+        for_last_slot = inputs.spacing if self._groups[1:] else 0
+        beats = (spacing + for_last_slot + 2 * _LEAD) // inputs.spacing + 1
         return -(-(waited + (beats + 1) * self._lanes - 1) // self._size)
 
     def _last_written(self, transform_clocks: int) -> int:
@@ -147,6 +102,7 @@ class Weights:
         )
 
     def _bundles(self) -> list[tuple[int, ...]]:
+        """Lanes that are no power of two bring other branches together in each beat."""
         together = self._lanes if self._lanes.bit_count() == 1 else 1
         runs = groupby(
             range(self._sizes.layout.branches),
@@ -154,70 +110,49 @@ class Weights:
         )
         return [tuple(run) for _, run in runs]
 
-    def _inputs(self, units: int) -> dict[tuple[int, ...], list[list[_Write]]]:
+    def _inputs(self, units: int) -> dict[tuple[int, ...], list[list[Write]]]:
         """By bundle, by unit for those that are not handed their samples, and by group."""
+        write = partial(
+            write_for, branches=self._sizes.layout.branches, number_bits=self._number_bits
+        )
         reach = self._slots * self._size
         feeds = [
-            _earlier(group.lanes, range(0, units * reach, reach)) if units > 1 else [group.lanes]
+            as_it_was(group.lanes, range(0, units * reach, reach)) if units > 1 else [group.lanes]
             for group in self._groups
         ]
         return {
-            bundle: [[self._write(x, bundle) for x in unit] for unit in zip(*feeds)]
+            bundle: [[write(bundle, x=x) for x in unit] for unit in zip(*feeds)]
             for bundle in self._bundles()
         }
 
-    def _write(self, x: Lanes, bundle: tuple[int, ...]) -> _Write:
-        """The bundle's samples, in the beats that have any."""
-        line, branches = line_of(x), self._sizes.layout.branches
-        time = max(latest(flat(x)), line.origin + 1)
-        number = line.circuit.once(
-            (self, "number", time),
-            lambda: _multiples(line.frames, len(x), self._number_bits, time),
-        ).on(line)
-        first_branch = number.low(_bits(branches)) if branches > len(x) else None
-        if branches % len(x) == 0:
-            samples = flat([x[branch % len(x)] for branch in bundle])
-            is_due = first_branch and _is(first_branch >> _bits(len(x)), bundle[0] // len(x))
-        else:
-            assert first_branch
-            line.circuit.remark(f"The lane, if any, whose sample is for branch {bundle[0]}.")
-            lanes = (bundle[0] - np.arange(branches)) % branches
-            lane = lookup(lanes.clip(max=len(x) - 1), first_branch, name="lane")
-            samples = [select(lane, parts) for parts in zip(*x)]
-            is_due = lookup((lanes < len(x)).astype(int), first_branch, name="is_due")
-            number = (Sum.of(number) + (branches - 1 - bundle[0])).total(name="number")
-        address = _address(
-            [
-                (number >> _bits(branches), self._row_bits + self._point_bits),
-                (channel_number(line, number.time), _bits(line.channels)),
-            ]
-        )
-        address, *samples = aligned([address, *samples])
-        enable = line.strobe(address.time)
-        return _Write(
-            samples, address, enable & is_due.at(address.time).value if is_due else enable
-        )
-
     def sums(self) -> Lanes:
         """I and Q of each branch."""
-        return [sums for bundle in self._writes for sums in self._bundle_sums(bundle)]
+        self._points.circuit.remark("The newest sample of each sum: its row, and its tap.")
+        point = channel_number(self._points, self._newest.time)
+        backs = aligned([self._back_by(point, bundle[0]) for bundle in self._writes])
+        by_bundle = (
+            self._bundle_sums(each, point, back) for each, back in zip(self._writes, backs)
+        )
+        return list(chain(*by_bundle))
 
-    def _bundle_sums(self, bundle: tuple[int, ...]) -> Lanes:
+    @property
+    def _tap_bits(self) -> int:
+        return bits_for(self._size // self._step)
+
+    def _back_by(self, point: Wire, branch: int) -> Wire:
+        """n − r, without the lowest bits, which are constant in each branch."""
+        first = Sum.of(point) << bits_for(self._sizes.layout.branches // self._step)
+        back = Sum.of(self._newest >> bits_for(self._step)) - first + -branch // self._step
+        return back.total(name="newest").low(self._tap_bits + self._row_bits)
+
+    def _bundle_sums(self, bundle: tuple[int, ...], point: Wire, back_by: Wire) -> Lanes:
         burst, line = self._burst, self._points
-        line.circuit.remark("The newest sample of each sum: its row, and its tap.")
-        point = channel_number(line, self._newest.time)
-        # These leave out the lowest bits, which are constant in each branch.
-        step_bits = _bits(self._step)
-        tap_bits = _bits(self._size) - step_bits
-        first = Sum.of(point) << _bits(self._sizes.layout.branches) - step_bits
-        back = Sum.of(self._newest >> step_bits) - first + -bundle[0] // self._step
-        back_by = back.total(name="newest").low(tap_bits + self._row_bits)
-        row = back_by >> tap_bits
+        row, tap = back_by >> self._tap_bits, burst.spread(back_by.low(self._tap_bits))
         earlier = (Sum.of(burst.spread(row)) - burst.slot).total(name="row")
-        index = _address([(burst.slot, _bits(self._slots)), (burst.spread(back_by), tap_bits)])
-        place = _address([(point, self._point_bits), (self._channel, self._channel_bits)])
+        index = address_of([(burst.slot, bits_for(self._slots)), (tap, self._tap_bits)])
+        place = address_of([(point, self._point_bits), (self._channel, self._channel_bits)])
         read = self._read_address(earlier, place, self._place_bits)
-        onward = _address(
+        onward = address_of(
             [((Sum.of(row) + 1).total(name="row"), self._row_bits), (place, self._place_bits)]
         )
         products = []
@@ -242,10 +177,10 @@ class Weights:
 
     def _read_address(self, row: Wire, place: Wire, place_bits: int) -> Wire:
         """Where adders take no clock, it could be ready before its sample is in the RAM."""
-        read = _address([(row, self._row_bits), (self._burst.spread(place), place_bits)])
+        read = address_of([(row, self._row_bits), (self._burst.spread(place), place_bits)])
         return read.at(max(read.time, self._soonest_read))
 
-    def _of_own_group(self, writes: list[_Write], row: Wire, point: Wire) -> list[Wire]:
+    def _of_own_group(self, writes: list[Write], row: Wire, point: Wire) -> list[Wire]:
         """Each group of the input's channels has its own RAM."""
         owners = sorted(
             (channel, number, slot)
@@ -255,8 +190,8 @@ class Weights:
         _, numbers, slots = np.array(owners).T
         slot, offered = lookup(slots, self._channel, name="channel_slot"), []
         for write in writes:
-            slot_bits = _bits(write.address.line.channels)
-            place = _address([(point, self._point_bits), (slot, slot_bits)])
+            slot_bits = bits_for(write.address.line.channels)
+            place = address_of([(point, self._point_bits), (slot, slot_bits)])
             read = self._read_address(row, place, self._point_bits + slot_bits)
             offered.append(self._ram(write, read))
         own = self._burst.spread(lookup(numbers, self._channel, name="group"))
@@ -268,10 +203,9 @@ class Weights:
         address, *oldest = aligned(
             [onward.low(bits), *(self._burst.pick(p, self._slots - 1) for p in samples)]
         )
-        assert address.time + _WRITING <= read.time + self.kept.spacing // self._sizes.layout.batch
-        return self._ram(_Write(oldest, address, self._points.strobe(address.time)), read)
+        return self._ram(Write(oldest, address, self._points.strobe(address.time)), read)
 
-    def _ram(self, write: _Write, read: Wire) -> list[Wire]:
+    def _ram(self, write: Write, read: Wire) -> list[Wire]:
         """While the core is being flushed, zeros are written to every address."""
         circuit, flushing = read.circuit, read.circuit.flushing
         x, bits = write.samples, len(write.address.value)
