@@ -126,7 +126,7 @@ class Host:
     def _requests(
         self, playback: Playback, chunks: Iterable[np.ndarray], settings: Mapping[str, int]
     ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """Inputs, and the model's outputs. All but the last end with a period."""
+        """Inputs, and the outputs that they bring. All but the last end with a period."""
         usual, beat = self._usual_frames, self._design.spec.source.frames_per_beat
         inputs, outputs, frames = [], [], 0
         for chunk in chunks:

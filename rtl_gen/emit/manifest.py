@@ -68,8 +68,7 @@ def manifest(design: Design, core: Core, target: str) -> dict[str, object]:
             "input": spec.input.lanes,
             "output": spec.out_lanes,
             "period": spec.period,
-            **({"keeps_back": True} if datapath.keeps_back else {}),
-        }
+        } | ({"keeps_back": True} if datapath.keeps_back else {})
     if spec.sink.channels > 1:
         found["channels"] = {"input": spec.channels, "output": spec.sink.channels}
     if isinstance(spec, MixingSpec):

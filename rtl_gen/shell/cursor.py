@@ -1,9 +1,10 @@
 """Reads a FIFO of beats at a pace that is no whole number of them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cache
 
 from amaranth import Const, Mux, Value
 
@@ -33,7 +34,7 @@ class Cursor:
         self._circuit = circuit = queue.circuit
         self._lanes, self._clocks, self._origin = lanes, clocks, queue.time + 1
         bits = (lanes - 1).bit_length()
-        end, most = 1 << bits, -(-longest_move // 1)
+        end, most = 1 << bits, math.ceil(longest_move)
         self._passed = circuit.signal("passed", (end - 1 + most).bit_length(), init=end + first)
         #: Whether this tick is to take a beat.
         self.needs = self._passed[bits:].any()
@@ -73,10 +74,7 @@ class Window:
         """The sample at the cursor is so many before the newest that has been taken."""
         self._age = age
         self.line = age.line
-
-    @cached_property
-    def latency(self) -> int:
-        return (self._age.hi.bit_length() + 1) // 2
+        self._shifter_latency = (age.hi.bit_length() + 1) // 2
 
     def behind(self, x: Sequence[Wire], backs: range, needed: int = 0) -> list[Wire]:
         """The samples that are so many before the cursor's, from the lanes of one part."""
@@ -84,7 +82,7 @@ class Window:
         @cache
         def past(wire: Wire, beats: int) -> Wire:
             if not beats or wire.is_constant:
-                return wire.standing(self.line, needed - self.latency)
+                return wire.standing(self.line, needed - self._shifter_latency)
             newer = past(wire, beats - 1)
             takes = wire.line.strobe(newer.time - 1)
             older = wire.circuit.register(f"{wire.stem}_before", newer.value, enable=takes)

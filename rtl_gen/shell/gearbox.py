@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -12,12 +12,12 @@ from amaranth import Cat, Value
 from ..pipeline.burst import repeated
 from ..pipeline.channels import unpacked
 from ..pipeline.counting import decimated
-from ..pipeline.diagram import box
+from ..pipeline.diagram import Results, box
 from ..pipeline.groups import Group, gathered_group, side_by_side, wires_of
 from ..pipeline.lanes import Lanes, flat, in_lanes, line_of, narrowed, transposed, widened
 from ..pipeline.packing import Packing
 from ..pipeline.timeline import Timeline
-from ..pipeline.wire import Wire, aligned, latest
+from ..pipeline.wire import Wire, aligned
 from ..spec import Spec
 from .cursor import Cursor
 from .fifo import fifo, head_stream
@@ -37,40 +37,50 @@ def in_port_lanes(groups: Sequence[Group], spec: Spec, input_register: InputRegi
     count = sum(len(group.channels) for group in groups)
     if spec.has_lanes and count == spec.sink.channels:
         _keep_apart(frames, input_register.out_spacing)
-    beats, left_over = divmod(count, lanes)
-    if len(groups[0].lanes) == 1 and not left_over and 1 < beats <= frames.spacing:
+    if _may_interleave(groups, lanes):
         input_register.throttle(frames)
         return _interleaved_lanes(groups, lanes)
-    channels = side_by_side(groups)
-    by_frame = zip(*(channel.lanes for channel in channels))
-    return _regeared([sample for frame in by_frame for sample in frame], spec, input_register)
+    return _regeared(_whole_frames(groups), spec, input_register)
 
 
 def in_port_lanes_as_they_come(
-    groups: Sequence[Group], controls: Sequence[Wire], spec: Spec, input_register: InputRegister
+    groups: Sequence[Group], spec: Spec, input_register: InputRegister, controls: Sequence[Wire]
 ) -> tuple[Lanes, list[Wire]]:
     """The port's beats, where no period says when the outputs come. If there are `controls`, one
-    for each of the groups' lanes, each beat also has its first sample's."""
-    frames, lanes = groups[0].line.frames, spec.out_lanes
-    beats, left_over = divmod(spec.channels, lanes)
-    if len(groups[0].lanes) == 1 and not left_over and 1 < beats <= frames.spacing:
-        y = _interleaved_lanes(groups, lanes)
-        with box("later_controls", "", frames.circuit) if controls else nullcontext():
-            return y, [control.standing(line_of(y), latest(flat(y))) for control in controls]
-    by_frame = zip(*(channel.lanes for channel in side_by_side(groups)))
-    y = [sample for frame in by_frame for sample in frame]
+    for each of the groups' lanes, the first of each beat's samples keeps its own."""
+    lanes = spec.out_lanes
+    if _may_interleave(groups, lanes):
+        return _interleaved_lanes(groups, lanes), list(controls)
+    y = _whole_frames(groups)
     # Lanes that always stay together are moved as one, with one control.
     together, parts = math.gcd(len(y), lanes), len(y[0])
     units = in_lanes(flat(y), together * parts)
-    for number, unit in enumerate(units if controls else []):
-        unit.append(controls[number * together // spec.channels])
+    if controls:
+        units = [[*unit, controls[n * together // spec.channels]] for n, unit in enumerate(units)]
     if len(y) != lanes:
-        equation = f"The same samples, in {lanes} lanes."
-        with box("gearbox", equation, flat(y), f"{len(y)} lanes to {lanes}") as results:
+        with _gearbox(y, lanes) as results:
             regear = _packed if len(y) < lanes else partial(_unpacked, input_register)
             units = results.gives_lanes("beat", regear(units, lanes // together))
     samples = [wire for unit in units for wire in unit[: together * parts]]
     return in_lanes(samples, parts), units[0][together * parts :]
+
+
+def _may_interleave(groups: Sequence[Group], lanes: int) -> bool:
+    """Whether a frame is several beats, and has the time for them."""
+    beats, left_over = divmod(sum(len(group.channels) for group in groups), lanes)
+    has_time = 1 < beats <= groups[0].line.frames.spacing
+    return len(groups[0].lanes) == 1 and not left_over and has_time
+
+
+def _whole_frames(groups: Sequence[Group]) -> Lanes:
+    """Every channel of each of the groups' lanes, side by side."""
+    by_frame = zip(*(channel.lanes for channel in side_by_side(groups)))
+    return [sample for frame in by_frame for sample in frame]
+
+
+def _gearbox(y: Lanes, lanes: int) -> AbstractContextManager[Results]:
+    equation = f"The same samples, in {lanes} lanes."
+    return box("gearbox", equation, flat(y), f"{len(y)} lanes to {lanes}")
 
 
 def _packed(x: Lanes, lanes: int) -> Lanes:
@@ -125,8 +135,7 @@ def _regeared(y: Lanes, spec: Spec, input_register: InputRegister) -> Lanes:
         if period % size == 0 and not input_register.is_throttled
     )
     size = next((n for n in sizes if line.span(n // len(y)) >= n // lanes), period)
-    equation = f"The same samples, in {lanes} lanes."
-    with box("gearbox", equation, flat(y), f"{len(y)} lanes to {lanes}") as results:
+    with _gearbox(y, lanes) as results:
         if (words := size // step) > _LONGEST_GATHERED:
             gathered = widened(y, step // len(y))
             runs = decimated(line_of(gathered), words, "run", size // lanes, first=words - 1)

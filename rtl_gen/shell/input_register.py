@@ -86,9 +86,8 @@ class InputRegister:
         spec = self._spec
         with box("input_register", _EQUATION, self.circuit):
             has_space = self.circuit.signal("input_has_space", 1)
-            groups = self.groups(
-                1, has_space, max(Fraction(spec.inner_beat[1], clocks), Fraction(1))
-            )
+            faster = Fraction(spec.inner_beat[1], clocks) if spec.has_lanes else Fraction(1)
+            groups = self.groups(1, has_space, max(faster, Fraction(1)))
             x = [flat(group.lanes) for group in groups]
             controls = {**self.controls, **derived(self.controls)}
             return groups, Waiting(x, controls, has_space, 0 if spec.has_lanes else None)

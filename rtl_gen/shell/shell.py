@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import accumulate, pairwise
 
 from amaranth import Cat, Const, Shape, Value, signed
@@ -155,7 +156,8 @@ def _through_fifo(flow: Flow, spec: Spec, carried: Mapping[str, str], burst: int
     """`carried` maps the core's name of each control that goes on to its name in this run. A
     `burst` of so many words may wait without holding the input up."""
     input_register, circuit = flow.input_register, flow.input_register.circuit
-    lanes, beside = _at_the_port(flow, spec, list(carried.values()))
+    at_the_port = _in_periods if spec.is_periodic or not spec.has_lanes else _as_they_come
+    lanes, beside = at_the_port(flow, spec, list(carried.values()))
     y, line = flat(lanes), line_of(lanes)
     time = max(latest(y), line.origin)
     with box("fifo", _FIFO, circuit):
@@ -164,25 +166,17 @@ def _through_fifo(flow: Flow, spec: Spec, carried: Mapping[str, str], burst: int
         head, fifo_latency = _output_fifo(
             input_register, list(zip([*y, *beside], shapes)), time, burst, spec.interpolates
         )
-    widths = [spec.sink.bits] * len(y) + [
-        len(input_register.controls[key].value) for key in carried.values()
-    ]
+    widths = [spec.sink.bits] * len(y)
+    widths += [len(input_register.controls[key].value) for key in carried.values()]
     fields = _fields(head.payload, widths)
     samples = [each.as_signed() for each in fields[: len(y)]]
     controls = dict(zip(carried, fields[len(y) :]))
     return _Link(head, samples, controls, time + line.lag(0) + fifo_latency)
 
 
-def _at_the_port(flow: Flow, spec: Spec, keys: Sequence[str]) -> tuple[Lanes, list[Wire]]:
+def _in_periods(flow: Flow, spec: Spec, keys: Sequence[str]) -> tuple[Lanes, list[Wire]]:
     """The output's beats; and beside them, in one word, any controls that go on with them."""
     input_register = flow.input_register
-    if spec.has_lanes and not spec.is_periodic:
-        words = []
-        if keys:
-            with box("later_controls", _LATER_CONTROLS, input_register.circuit):
-                words = [_one_word(own) for own in zip(*map(flow.controls, keys))]
-                words = [word.standing(flow.frames, latest(flow.wires)) for word in words]
-        return in_port_lanes_as_they_come(flow.groups, words, spec, input_register)
     lanes = in_port_lanes(flow.groups, spec, input_register)
     if not keys:
         return lanes, []
@@ -195,6 +189,19 @@ def _at_the_port(flow: Flow, spec: Spec, keys: Sequence[str]) -> tuple[Lanes, li
         time = max(latest(flat(lanes)), line.origin)
         repeats = flow.interpolation.control_repeats if flow.interpolation else 1
         return lanes, [beside_outputs(_one_word(sources), line, time, spec, repeats)]
+
+
+def _as_they_come(flow: Flow, spec: Spec, keys: Sequence[str]) -> tuple[Lanes, list[Wire]]:
+    """The same, where lanes follow no period. The controls go through the gearbox too."""
+    regeared = partial(in_port_lanes_as_they_come, flow.groups, spec, flow.input_register)
+    if not keys:
+        return regeared([])
+    with box("later_controls", _LATER_CONTROLS, flow.input_register.circuit):
+        by_lane = map(_one_word, zip(*map(flow.controls, keys)))
+        lanes, words = regeared(
+            [word.standing(flow.frames, latest(flow.wires)) for word in by_lane]
+        )
+        return lanes, [word.standing(line_of(lanes), latest(flat(lanes))) for word in words]
 
 
 def _output_fifo(

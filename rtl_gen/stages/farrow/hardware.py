@@ -89,11 +89,11 @@ def _fast_lanes(sizes: FarrowSizes, sides: Sides, phases: list[Wire]) -> list[_F
 def _beside_outputs(sizes: FarrowSizes, sides: Sides, name: str) -> list[Wire]:
     """For each lane, the control that came with its newest input."""
     control, pace = sides.controls[name], sizes.pace
-    if pace.inputs * pace.outputs == 1:
-        return [control]
-    if not sizes.timing.decimates:
+    if sizes.timing.decimates:
+        return _packing(sizes, sides)([control.on(sides.outputs)] * pace.outputs)
+    if sides.window:
         return sides.own([control] * pace.inputs, sides.outputs, 1)
-    return _packing(sizes, sides)([control.on(sides.outputs)] * pace.outputs)
+    return [control] * pace.outputs
 
 
 def _z(sizes: FarrowSizes, phase: Wire, bits: int) -> Wire:

@@ -77,20 +77,16 @@ def _interpolating(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
     phase = circuit.signal("position", fraction_bits, math.floor(start % 1 * 2**fraction_bits))
     longest = lanes * timing.steps[1]
     cursor = Cursor(fifo, input_register.has_space, pace.inputs, longest, int(start), clocks)
-    position, emits, prices = Cat(phase, cursor.lane), cursor.emits, circuit.prices
+    position, emits = Cat(phase, cursor.lane), cursor.emits
 
     if timing.is_tuned:
-        stride = fifo.controls.get("stride", fifo.controls["step"]).shift_left(_twos(lanes))
-        last_stride = circuit.register("last_step", stride, enable=cursor.takes)
-        # Both sums are formed, so that the choice between them comes after the carry chain.
-        ahead = Mux(cursor.needs, position + stride, position + last_stride)
-        circuit.charge(prices.adder(len(position)), prices.multiplexer(len(position)))
+        ahead = _tuned_ahead(position, fifo, cursor, lanes)
     else:
         increment = ExactIncrement(circuit, lanes * timing.step, fraction_bits, start, emits)
         ahead = position + increment.value
     following = circuit.net("next_phase", ahead, fraction_bits + cursor.bits)
     circuit.drive(phase, following, emits, circuit.flushing)
-    circuit.charge(prices.adder(len(position)))
+    circuit.charge(circuit.prices.adder(len(position)))
     cursor.move(following[fraction_bits:])
 
     if pace.looks_ahead:
@@ -101,23 +97,27 @@ def _interpolating(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
     used = _unsigned(circuit.register("used_position", phase), outputs, outputs.origin)
     if pace.looks_ahead:
         step = _last_step(sizes, fifo, cursor, outputs)
-        positions = _tuned_positions(used, -Sum.of(step), lanes + 1)[:0:-1]
+        _, *backwards = _tuned_positions(used, -Sum.of(step), lanes + 1)
     else:
-        offsets = (lane * timing.step for lane in range(1 - lanes, 0))
-        positions = [_plus(used, increment.offset(each, outputs, used.time)) for each in offsets]
-        positions.append(used)
+        offsets = (-back * timing.step for back in range(1, lanes))
+        exact = (increment.offset(offset, outputs, used.time) for offset in offsets)
+        backwards = [used, *(_plus(used, offset) for offset in exact)]
+    phases, periods = _split(sizes, backwards[::-1])
+    groups, input_register.controls = _taken(sizes, groups, fifo, cursor.inputs)
+    lanes_window = window if pace.inputs * lanes > 1 else None
+    return Sides(groups, input_register.controls, phases, periods, outputs, lanes_window)
 
+
+def _taken(
+    sizes: FarrowSizes, groups: Sequence[Group], fifo: Waiting, inputs: Timeline
+) -> tuple[list[Group], dict[str, Wire]]:
+    """The groups and the controls, as they leave the FIFO."""
     # The subfilters have no use for more clocks than products, and the outputs would have to wait.
     slots = max(sizes.clocks, 1 if sizes.multiplierless else sizes.kernel[0].size)
-    x, controls = fifo.taken(cursor.inputs, None, slots)
-    input_register.controls = controls
-    taken = (
-        replace(group, lanes=in_lanes(wires, len(group.lanes[0])))
-        for group, wires in zip(groups, in_lanes(x, len(x) // len(groups)))
-    )
-    phases, periods = _split(sizes, positions)
-    has_lanes = pace.inputs * lanes > 1
-    return Sides(list(taken), controls, phases, periods, outputs, window if has_lanes else None)
+    x, controls = fifo.taken(inputs, None, slots)
+    by_group, parts = in_lanes(x, len(x) // len(groups)), len(groups[0].lanes[0])
+    taken = [replace(group, lanes=in_lanes(own, parts)) for group, own in zip(groups, by_group)]
+    return taken, controls
 
 
 def _stride(lanes: int, controls: Mapping[str, Wire]) -> dict[str, Wire]:
@@ -126,6 +126,16 @@ def _stride(lanes: int, controls: Mapping[str, Wire]) -> dict[str, Wire]:
     if odd == 1 or "step" not in controls:
         return {}
     return {"stride": shift_add(controls["step"], odd).total(name="stride")}
+
+
+def _tuned_ahead(position: Value, fifo: Waiting, cursor: Cursor, lanes: int) -> Value:
+    """A beat further on, by the step of the input that the position lies in."""
+    circuit = fifo.circuit
+    stride = fifo.controls.get("stride", fifo.controls["step"]).shift_left(_twos(lanes))
+    last_stride = circuit.register("last_step", stride, enable=cursor.takes)
+    circuit.charge(circuit.prices.adder(len(position)), circuit.prices.multiplexer(len(position)))
+    # Both sums are formed, so that the choice between them comes after the carry chain.
+    return Mux(cursor.needs, position + stride, position + last_stride)
 
 
 def _twos(number: int) -> int:

@@ -78,6 +78,11 @@ def test_the_hardware_follows_a_port_that_changes_with_every_beat(ratio, lanes, 
     assert np.array_equal(y.ravel(), plan.compute(x, **{port.name: values}))
 
 
+def test_with_one_lane_all_channels_share_one_set_of_hardware():
+    one, many = (job("7.37", 1, 1, channels=n).plan().create().cost for n in (1, 5))
+    assert many.multipliers == one.multipliers and many.luts < 2 * one.luts
+
+
 def test_a_step_that_is_held_gives_the_phases_of_one_lane():
     spec = job("2.7", 2, 6, tunable=True)
     plan, alone = spec.plan(), job("2.7", 1, 1, tunable=True).plan()
@@ -121,12 +126,20 @@ def test_a_filter_beside_the_kernel(structure, ratio, lanes, out_lanes, tunable)
 
 
 @pytest.mark.parametrize(
-    "ratio, keys", [("0.640001", {}), pytest.param("1.3", {"tunable": True}, marks=slow)]
+    "ratio, clock, out_lanes, keys",
+    [
+        ("0.640001", 400, None, {}),
+        ("0.3", 2000, 3, {}),
+        pytest.param("1.3", 400, None, {"tunable": True}, marks=slow),
+    ],
 )
-def test_in_a_chain_it_carries_the_later_controls_and_gives_every_output(ratio, keys):
+def test_in_a_chain_it_carries_the_later_controls_and_gives_every_output(
+    ratio, clock, out_lanes, keys
+):
+    first = {"kind": "filter", "response": TAPS}
+    second = {"kind": "resampler", "output": {"lanes": out_lanes}} | stage(ratio, **keys)
     last = {"kind": "downconverter", "center": [50, 170], "decimation": 2, "response": TAPS}
-    stages = [{"kind": "filter", "response": TAPS}, {"kind": "resampler"} | stage(ratio, **keys)]
-    spec = rtl_gen.Chain(**ports(4, 3), clock=400, stage=[*stages, last])
+    spec = rtl_gen.Chain(**ports(4, 3), clock=clock, stage=[first, second, last])
     plan, x = spec.plan(), noise(spec, 203)
     channel = np.random.default_rng(0).integers(0, 2, len(x))
     y = simulate(plan, [Segment(x, Mode.STALLED, {"channel": channel})])
