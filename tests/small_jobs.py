@@ -158,7 +158,8 @@ def grids_in_lanes(draw):
     factor = draw(one_of([size, size // 2, 3 * size // 4, size - 3, size + 5]))
     first = draw(one_of([0, 0, -size // 2, 3, Fraction(1, 2), Fraction(3, 11)]))
     bins = draw(one_of([range(size // 2), range(size)]) | st.permutations(range(size // 2)))
-    keys = draw(common())
+    # With hundreds of products made of logic, one would take minutes to simulate.
+    keys = draw(common().filter(lambda keys: not keys.keys() & {"budget", "minimize"}))
     keys["input"]["lanes"] = lanes
     return rtl_gen.Downconverter, keys | {
         "clock": Fraction(RATE, lanes) * draw(one_of([1, 1, Fraction(3, 2)])),

@@ -50,8 +50,9 @@ def _transformed(sizes: ChannelizerSizes, sums: Lanes) -> Lanes:
     with box("fft", equation, flat(sums), detail) as results:
         if layout.is_paired:
             sums = in_lanes([re for re, _ in sums], 2)
-            equation = "Each input has one real sum as its I, and the next as its Q."
-            sums[0][0].circuit.remark(equation)
+            sums[0][0].circuit.remark(
+                "Each input has one real sum as its I, and the next as its Q."
+            )
         each = [
             results.gives_lanes("bin", fft(sums[first :: layout.ffts], sizes.fft))
             for first in range(layout.ffts)
@@ -92,8 +93,8 @@ def _apart(bins: list[Wire], mirrors: list[Wire]) -> list[Wire]:
     bins[0].circuit.remark("Bins k and -k of one FFT give bin k of its I and of its Q.")
     parts = []
     for (re, im), (mirror_re, mirror_im) in zip(in_lanes(bins, 2), in_lanes(mirrors, 2)):
-        parts += [(Sum.of(re) + mirror_re), (Sum.of(im) - mirror_im)]
-        parts += [(Sum.of(im) + mirror_im), (Sum.of(mirror_re) - re)]
+        parts += [Sum.of(re) + mirror_re, Sum.of(im) - mirror_im]
+        parts += [Sum.of(im) + mirror_im, Sum.of(mirror_re) - re]
     return [part.total(name="apart") for part in parts]
 
 
