@@ -38,7 +38,9 @@ class Cursor:
         self._passed = circuit.signal("passed", (end - 1 + most).bit_length(), init=end + first)
         #: Whether this tick is to take a beat.
         self.needs = self._passed[bits:].any()
-        self._skips = self._passed >= end + lanes if most > lanes else Const(0)
+        self._skips: Value = Const(0)
+        if most > lanes:
+            self._skips = circuit.net("skips", self._passed >= end + lanes)
         self._tick = queue.ticks(has_space, self.needs, clocks)
         self.takes, self.emits = self._tick & self.needs, self._tick & ~self._skips
         #: Its lane, once any beat has been taken. It has no bits where there is one lane.
@@ -54,8 +56,9 @@ class Cursor:
 
     def move(self, to: Value) -> None:
         """From `lane`, at each output."""
-        following = Mux(self._skips, self._passed - self._lanes, to)
-        self._circuit.drive(self._passed, following, self._tick, self._circuit.flushing)
+        if not isinstance(self._skips, Const):
+            to = Mux(self._skips, self._passed - self._lanes, to)
+        self._circuit.drive(self._passed, to, self._tick, self._circuit.flushing)
 
     def outputs(self, name: str, event: Value) -> "Window":
         """For an `event` that is `emits`, or some of those."""

@@ -6,7 +6,6 @@ from itertools import chain, islice
 from amaranth import Cat, Const, Signal, Value
 
 from ..pipeline.channels import in_order, interleaved, unpacked
-from ..pipeline.diagram import part_names
 from ..pipeline.storage import address_bits
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, latest
@@ -44,7 +43,7 @@ class Waiting:
         self._names = list(controls)
         alone = [x for x in groups if x[0].line is frames]
         self._through_fifo = [*controls.values(), *chain(*alone)]
-        self._names += [name for x in alone for name in part_names("x", len(x))]
+        self._names += [wire.stem for wire in chain(*alone)]
         time = max([time, *(wire.time for wire in controls.values())])
         words = [wire.at(time).value for wire in self._through_fifo if not wire.is_constant]
         word = Cat(words) if words else Const(0, 1)

@@ -42,6 +42,8 @@ def build(sizes: FarrowSizes, flow: Flow) -> Flow:
     )
     with box("phase", equation, flow.input_register.circuit, f"{sizes.phase_bits} bits") as results:
         sides = sides_of(sizes, flow.input_register)
+        if len(sides.phases) > 1:
+            sides = replace(sides, periods=_given(results, "period", sides.periods))
         phases = {
             count: _given(results, "mu", _for_channels(sides.phases, count))
             for count in sorted({len(group.channels) for group in sides.groups})
