@@ -56,8 +56,8 @@ class SelfTestVectors:
         assert isinstance(sets, int)
         wanted = 4 * span + math.ceil(max(_OUTPUTS // spec.sink.channels, 16 * sets) / spec.ratio)
         clocks = spec.clocks_per_sample * spec.channels * spec.outputs_per_input
-        periods = math.ceil(max(min(wanted, _MOST_CLOCKS // clocks), span + 1) / spec.period)
-        return periods * spec.period * spec.channels // spec.input.lanes
+        periods = math.ceil(max(min(wanted, _MOST_CLOCKS // clocks), span + 1) / spec.short_period)
+        return periods * spec.short_period * spec.channels // spec.input.lanes
 
     @property
     def inputs(self) -> int:

@@ -62,7 +62,7 @@ class Timing:
     @classmethod
     def of(cls, design: Design, core: Core) -> "Timing":
         spec = design.spec
-        samples = max(spec.inputs_per_output, spec.period)
+        samples = max(spec.inputs_per_output, spec.short_period)
         if design.datapath.keeps_back:
             samples *= spec.sink.frames_per_beat
         between = spec.clocks_per_sample * spec.channels * samples
@@ -101,7 +101,7 @@ def vectors(design: Design, model: GoldenModel, segments: Iterable[Segment]) -> 
             y = playback.process(source.shaped(segment.samples), **segment.controls)
         yield played(segment, y)
     # Where a port has moved the ends of a chain's periods, the next is sought a beat at a time.
-    counts = chain([-inputs.total % design.spec.period or frames], repeat(frames))
+    counts = chain([-inputs.total % design.spec.short_period or frames], repeat(frames))
     while not playback.is_drained:
         zeros, y, padding = playback.fill(next(counts), **held)
         yield replace(played(Segment(zeros, controls=held), y), padding=padding * sink.channels)

@@ -1,7 +1,7 @@
 """The chain's spec: stages that take their rate, width and clock from what comes before."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import compress, pairwise
@@ -126,12 +126,21 @@ class ChainSpec(Spec):
     @property
     def period(self) -> int:
         """Where no control port changes a rate, and as far as any resampler with lanes."""
-        periods = []
-        for stage in (each for each in self.stages if each.has_lanes):
-            periods.append((stage.period * self.sample_rate / stage.sample_rate).numerator)
-            if not stage.is_periodic:
+        return self._period_up_to(lambda stage: stage.has_lanes and not stage.is_periodic)
+
+    @property
+    def short_period(self) -> int:
+        return self._period_up_to(lambda stage: not stage.is_periodic)
+
+    def _period_up_to(self, is_last: Callable[[Spec], bool]) -> int:
+        period = 1
+        for stage in self.stages:
+            if stage.has_lanes:
+                inputs = stage.period * self.sample_rate / stage.sample_rate
+                period = math.lcm(period, inputs.numerator)
+            if is_last(stage):
                 break
-        return math.lcm(*periods)
+        return period
 
     @property
     def clock_ratio(self) -> Fraction:

@@ -208,6 +208,12 @@ class Spec(Table):
         return math.lcm(self.source.frames_per_beat, inputs_per_beat.numerator)
 
     @property
+    def short_period(self) -> int:
+        """The same without what follows a resampler, whose ratio can make a period millions of
+        inputs long. A test ends at the first beat that leaves no output behind."""
+        return self.period
+
+    @property
     def inner_beat(self) -> tuple[int, int]:
         """The fewest lanes that can carry one channel of the input, and the whole clocks for each
         beat of them."""

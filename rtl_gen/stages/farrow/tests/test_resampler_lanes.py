@@ -129,6 +129,7 @@ def test_a_filter_beside_the_kernel(structure, ratio, lanes, out_lanes, tunable)
     "ratio, clock, out_lanes, keys",
     [
         ("0.640001", 400, None, {}),
+        ("0.640001", None, None, {}),
         ("0.3", 2000, 3, {}),
         pytest.param("1.3", 400, None, {"tunable": True}, marks=slow),
     ],
