@@ -74,6 +74,15 @@ class Flow:
         """One for each lane, one for all, or none if the spec has no such port."""
         return self.controls(self.ports[port]) if port in self.ports else []
 
+    def with_control(self, port: str, wires: list[Wire]) -> "Flow":
+        """For one that a stage has worked out, and that goes on beside the samples as a port's."""
+        key = f"derived {port}"
+        return replace(
+            self,
+            ports={**self.ports, port: key},
+            controls=lambda name: wires if name == key else self.controls(name),
+        )
+
     def with_groups(self, groups: Iterable[Group]) -> "Flow":
         return replace(self, groups=list(groups))
 

@@ -97,7 +97,7 @@ def test_oscillator_spurs_stay_below_the_attenuation_however_much_error_is_allow
         offsets = (0, 1 << dropped - 1, 1 << dropped - 8, 1 << dropped)
         for word in (base + offset for base in WORST_WORDS for offset in offsets):
             x = [np.full(4096, 32767), np.zeros(4096, int)]
-            i, q = NcoModel(mixer.nco).rotated(x, np.full(4096, word), 2)
+            i, q = NcoModel(mixer.nco).rotated(x, {"frequency": np.full(4096, word)}, 2)
             mixed = round_off(i, mixer.shift) + 1j * round_off(q, mixer.shift)
             relative = mixed * np.exp(2j * np.pi * word / 2**32 * np.arange(4096))
             window = signal.get_window("flattop", 4096)

@@ -14,9 +14,12 @@ from ..report import Report
 from ..stage import Sized, Stage
 from ..stream import Stream
 from . import hardware
+from .accumulator import Accumulator
 from .cordic import Angles, sized_cordic
 from .model import MixerModel
 from .nco import MixerSizes, Nco, sized_nco
+
+__all__ = ["Accumulator", "Mixer"]
 
 # Where all of an NCO's error gathers in one line, as it can for some tuning words, that line is
 # up to so many times the rms error of each part; and the rms error itself so many times the usual.

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
+from ...blocks.quadrants import QUADRANTS, swapped_and_negated
 from ...pipeline.adders import add_or_subtract
 from ...pipeline.wire import Wire, aligned
 from .cordic import Cordic
-from .rotation_hardware import QUADRANTS, finely_rotated, inverted, swapped_and_negated
+from .rotation_hardware import finely_rotated, inverted, is_among
 
 # For each octant, the quadrant boundary that lies nearest.
 _NEAREST = [QUADRANTS[(octant + 1) // 2 % 4] for octant in range(8)]
@@ -27,10 +29,12 @@ def turned(x: Sequence[Wire], phase: Wire, sizes: Cordic, parts: int) -> list[Wi
     if skips_first:
         circuit.remark("The nearest of eight directions, each atan(1/2) from an axis.")
         real = aligned(x, octant.time + 1)[0]
-        i, q = swapped_and_negated([real << 1, real], octant, _OCTANTS)
+        i, q = swapped_and_negated([real << 1, real], partial(is_among, octant), _OCTANTS)
     else:
         circuit.remark("Whole quadrants, which leaves up to 45 degrees either way.")
-        i, q = swapped_and_negated([*x, Wire.constant(phase.line, 0)][:2], octant, _NEAREST)
+        i, q = swapped_and_negated(
+            [*x, Wire.constant(phase.line, 0)][:2], partial(is_among, octant), _NEAREST
+        )
     for number, angle in enumerate(sizes.angles.steps, 1):
         backwards = (left >> left.width - 1).low(1)
         if number > 1 or not skips_first:

@@ -1,6 +1,7 @@
 """The golden model of a mixer."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ..chunk import Chunk
 from .cordic import Cordic
 from .fine import FineRotation
 from .nco import MixerSizes, Nco, TableNco
+from .phase_model import TunedPhase
 from .quarter_wave import QuarterWaveNco
 
 
@@ -20,8 +22,7 @@ class MixerModel:
         self._sizes, self._nco = sizes, NcoModel(sizes.nco)
 
     def process(self, x: Chunk) -> Chunk:
-        tuning = x.controls.get("frequency", x.controls.get("channel"))
-        mixed = self._nco.rotated(x.parts, tuning, self._sizes.parts)
+        mixed = self._nco.rotated(x.parts, x.controls, self._sizes.parts)
         return x.with_parts(mixed).rounded(self._sizes.shift)
 
 
@@ -29,20 +30,22 @@ class NcoModel:
     """Every tone runs from step 0, whether it is selected or not."""
 
     def __init__(self, sizes: Nco) -> None:
-        self._sizes, self._done, self._tuned_phase = sizes, 0, 0
+        self._sizes, self._done = sizes, 0
+        self._tuned = TunedPhase(1 if isinstance(sizes, TableNco) else sizes.sense)
 
-    def rotated(self, x: Parts, control: np.ndarray | None, parts: int) -> list[np.ndarray]:
-        """The next samples times the NCO. `control` is each one's channel, or frequency."""
+    def rotated(self, x: Parts, controls: Mapping[str, np.ndarray], parts: int) -> list[np.ndarray]:
+        """The next samples times the NCO. An `angle` among the controls is an accumulator's."""
         sizes, first, count = self._sizes, self._done, len(x[0])
         self._done += count
+        channel = controls.get("channel")
         if isinstance(sizes, TableNco):
-            index = cycle_index([tone.period for tone in sizes.tones], first, count, control)
+            index = cycle_index([tone.period for tone in sizes.tones], first, count, channel)
             return rotate(x, sizes.cos[index], sizes.sin[index], parts)
         if sizes.tones:
-            phase = _exact_phase(sizes, first, count, control)
+            phase = _exact_phase(sizes, first, count, channel)
         else:
-            assert control is not None
-            phase = rescale(self._tuned(control, sizes.sense), FREQUENCY_BITS - sizes.phase_bits)
+            angle = controls["angle"] if "angle" in controls else self._tuned(controls["frequency"])
+            phase = rescale(angle, FREQUENCY_BITS - sizes.phase_bits)
         if isinstance(sizes, Cordic):
             return _turned(x, phase, sizes, parts)
         if isinstance(sizes, QuarterWaveNco):
@@ -50,18 +53,6 @@ class NcoModel:
             return rotate(x, cos, sin, parts)
         lagging = phase - (1 << sizes.phase_bits - 2)
         return rotate(x, cosine(sizes.cosine, phase), cosine(sizes.cosine, lagging), parts)
-
-    def _tuned(self, frequency: np.ndarray, sense: int) -> np.ndarray:
-        """The phase at each step."""
-        start, count = self._tuned_phase, len(frequency)
-        if count and frequency.strides == (0,):  # One value, held throughout.
-            step = sense * int(frequency[0]) or 1 << FREQUENCY_BITS
-            phases = np.arange(start, start + step * (count + 1), step)
-        else:
-            phases = np.cumsum(np.r_[start, sense * frequency])
-        self._tuned_phase = int(phases[-1]) % (1 << FREQUENCY_BITS)
-        phases &= (1 << FREQUENCY_BITS) - 1
-        return phases[:-1]
 
 
 def _narrowest(bound: int) -> type:

@@ -1,17 +1,17 @@
-"""Rotations with no multiplier: by whole quadrants, and by a small angle."""
+"""Rotations with no multiplier, by a small angle."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from amaranth import Cat, Mux, Value
 
-from ...pipeline.adders import add_or_subtract, negate_if
+from ...pipeline.adders import add_or_subtract
 from ...pipeline.multiplier import shift_add
-from ...pipeline.wire import Wire, select, stage
+from ...pipeline.wire import Wire, stage
 from .fine import FineRotation
 
 
-def is_among(name: str, index: Wire, numbers: Iterable[int]) -> Wire:
+def is_among(index: Wire, name: str, numbers: Sequence[int]) -> Wire:
     """For an index of up to four bits."""
 
     def logic(index: Value) -> Value:
@@ -26,23 +26,6 @@ def inverted(flag: Wire) -> Wire:
     if flag.is_constant:
         return Wire.constant(flag.line, 1 - flag.lo)
     return replace(flag, value=~flag.value)
-
-
-def swapped_and_negated(x: Sequence[Wire], index: Wire, cases: Sequence[str]) -> list[Wire]:
-    """For each value of `index`, a case such as "-q +i" says what I and Q become."""
-
-    def flag(name: str, place: int, letter: str) -> Wire:
-        return is_among(name, index, [n for n, case in enumerate(cases) if case[place] == letter])
-
-    swap = flag("swap", 1, "q")
-    return [
-        negate_if(flag("negate_i", 0, "-"), select(swap, x)),
-        negate_if(flag("negate_q", 3, "-"), select(swap, x[::-1])),
-    ]
-
-
-#: The products with 1, j, −1 and −j.
-QUADRANTS = ("+i +q", "-q +i", "-i -q", "+q -i")
 
 
 @dataclass(frozen=True)
@@ -78,8 +61,8 @@ def _digits(angle: Wire, sizes: FineRotation) -> list[_Digit]:
         window = (angle >> sizes.shifts[-1] - shift).low(bits)
         sizes_by_window = [min(n + 1, (1 << bits) - n) // 2 for n in range(1 << bits)]
         zero, double = ([n for n, s in enumerate(sizes_by_window) if s == size] for size in (0, 2))
-        is_zero = is_among(f"digit{number}_is_zero", window, zero)
-        is_double = is_among(f"digit{number}_is_double", window, double)
+        is_zero = is_among(window, f"digit{number}_is_zero", zero)
+        is_double = is_among(window, f"digit{number}_is_double", double)
         digits.append(_Digit(shift, is_zero, is_double, (window >> bits - 1).at(is_zero.time)))
     return digits
 

@@ -12,7 +12,7 @@ COUNT = 1 << 16
 
 def rotated(nco, x, word):
     """With the exponential that it stands for."""
-    i, q = NcoModel(nco).rotated(x, np.full(COUNT, word), 2)
+    i, q = NcoModel(nco).rotated(x, {"frequency": np.full(COUNT, word)}, 2)
     return i + 1j * q, np.exp(2j * np.pi * (np.arange(COUNT) * word % 2**32) / 2**32)
 
 
