@@ -12,7 +12,7 @@ from ..pipeline.decimation import Decimation
 from ..pipeline.lanes import Lanes, flat, in_lanes
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire
-from .forms import Finish, Form, forms, smallest
+from .forms import Finish, Form, forms, smallest, with_rounded_products
 
 
 def decimator(
@@ -25,11 +25,13 @@ def decimator(
     finish: Finish = lambda total: total,
     may_be_adders: bool = False,
     time_slice: int = 0,
+    dropped: int = 0,
 ) -> Lanes:
     """finish(y[o]), where y[o][m] = Σ kernel[set, o, part, k] · x[part][mD − k].
 
     The sets go round in these `periods`. Where there are several of those, `selection` picks one
     for each of the output's lanes. `time_slice` is what it may take of a shared multiplier.
+    With bits `dropped`, the sums are those of `rounded_products`.
     """
     outputs = decimation.outputs
     ages = decimation.ages
@@ -57,7 +59,8 @@ def decimator(
             beats=decimation.beats * is_regular,
         )
         chosen_set = cycle_index(outputs, periods_in_beats, own)
-        form = _smallest(list(candidates), wires, outputs, chosen_set, finish)
+        choices = [with_rounded_products(rows, dropped)] if dropped else list(candidates)
+        form = _smallest(choices, wires, outputs, chosen_set, finish)
         y += form.build(wires, outputs, chosen_set, finish)
     return in_lanes(y, kernel.shape[1])
 

@@ -16,6 +16,7 @@ from ..pipeline.timeline import Timeline
 from ..pipeline.trial import trial_area
 from ..pipeline.wire import Wire
 from .filter_bank import bounds_of, filter_bank
+from .rounded_products import rounded_products
 from .serial_filter import may_serialise, multiplexings, serial_filter
 from .systolic import systolic
 from .transposed import transposed
@@ -121,6 +122,15 @@ def _transposed(kernel: np.ndarray, beats: int, multiplierless: bool) -> Form:
         return list(map(finish, transposed(kernel, x, outputs, chosen_set, beats, multiplierless)))
 
     return Form(build, is_multiplierless=multiplierless)
+
+
+def with_rounded_products(kernel: np.ndarray, dropped: int) -> Form:
+    """Its samples are not those of the other forms, so it takes no part in the choice."""
+
+    def build(x: Sequence[Wire], outputs: Timeline, _: Wire | None, finish: Finish) -> list[Wire]:
+        return list(map(finish, rounded_products(kernel, x, outputs, dropped)))
+
+    return Form(build, is_multiplierless=True)
 
 
 def _in_slices(

@@ -19,7 +19,7 @@ from ..pipeline.channels import held, interleaved
 from ..pipeline.multiplier import shift_add
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, joined, latest, select
-from .forms import Form, forms, smallest
+from .forms import Form, forms, smallest, with_rounded_products
 from .schedule import products
 
 _MOST_AT_ONCE = 32
@@ -67,6 +67,7 @@ def interpolator(
     lane_sets: np.ndarray | None = None,
     time_slice: int = 0,
     has_free_multiplier: bool = False,
+    dropped: int = 0,
 ) -> list[Wire]:
     """finish(y[o]), where y[o][mL + p] = Σ kernel[set, o, part, p + kL] · x[part][m − k].
 
@@ -77,6 +78,7 @@ def interpolator(
     lane then takes the set lane_sets[chosen_set, lane].
 
     Within its `time_slice`, an output may use a multiplier and block RAMs that other stages share.
+    With bits `dropped`, the sums are those of `rounded_products`.
     """
     rows = branches(kernel, factors)
     line = x[0].line.frames
@@ -88,6 +90,9 @@ def interpolator(
     width, clocks = fewest_lanes(lanes * min(factors), line.spacing // x[0].line.channels)
     chosen_set = chosen_set if chosen_set and len(rows) > 1 else Wire.constant(line, 0)
     job = _Job(rows, max(factors), width, x, chosen_set, outputs_from, finish)
+    if dropped:
+        form = with_rounded_products(rows.reshape(1, -1, *rows.shape[3:]), dropped)
+        return _at_once(form, [], job)
     fewest = lanes * min(factors) // width
 
     def trial(arrangement: _Arrangement, wires: list[Wire]) -> None:

@@ -35,6 +35,10 @@ class Filter:
     #: Above 0, the quantised taps become the h of the equation, so they add no error; and their
     #: gain may be moved by a few times this much, to find integers that meet the mask.
     leeway: float = 0
+    #: Its part of the equation's h, where it works on samples that have been moved in frequency.
+    stated: np.ndarray | None = None
+    #: By lag, where at its higher rate Q is 0, or is not wanted, for some of them.
+    has_q: np.ndarray | None = None
     #: The bands that a user's own taps show.
     given: GivenMask | None = None
     #: In samples, where it is not the centre of the taps' energy.

@@ -225,8 +225,10 @@ def _with_either_constant(a: Value, b: Const, carry: Const, minus: Value) -> Val
 def _in_plain_logic(a: Value, b: Value, carry: Value, minus: Value) -> Value:
     """The carry enters as a lowest bit. To invert both it and b is to negate their sum."""
     addend = Cat(carry, b).as_signed() if b.shape().signed else Cat(carry, b)
-    if not isinstance(minus, Const) or minus.value:
+    if not isinstance(minus, Const):
         addend ^= Mux(minus, -1, 0)
+    elif minus.value:
+        return (a.shift_left(1) - addend).shift_right(1)
     return ((a.shift_left(1) | 1) + addend).shift_right(1)
 
 

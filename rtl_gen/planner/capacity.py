@@ -82,4 +82,9 @@ def pipelined_for_clock(design: Design) -> Design:
     if not (chip := design.spec.chip):
         return design
     levels = math.floor(chip.easy_mhz * 1e6 / design.spec.clock_rate)
-    return design.styled(replace(design.style, levels=min(max(levels, 1), _MOST_LEVELS)))
+    style = replace(
+        design.style,
+        levels=min(max(levels, 1), _MOST_LEVELS),
+        short_adder_bits=chip.short_adder_bits if levels else 0,
+    )
+    return design.styled(style)

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from ..numeric.error_budget import ROUNDING, ErrorBudget, noise_bits, spur_bits
+from ..numeric.error_budget import ROUNDING, WORST_LINE, ErrorBudget, noise_bits, spur_bits
+from ..numeric.integers import signed_digits
+from ..numeric.rounded_digits import noise_and_bias
 from ..spec import Spec
 from .response import WIRE, Response, at_each_setting
 from .stream import Stream
@@ -119,3 +121,17 @@ class Place:
         if kept < exact.fraction_bits:
             self.add_noise(ROUNDING * 2.0**-kept)
         return exact.rounded(kept)
+
+    def rounded_products(self, exact: Stream, taps: Sequence[int]) -> Stream:
+        """The same for a sum of products with these, each of whose signed digits is rounded on its
+        own. All of the power of their errors may gather in one line."""
+        for kept in range(exact.fraction_bits + 2 - exact.bits, exact.fraction_bits):
+            noise, bias = np.multiply(noise_and_bias(taps, exact.fraction_bits - kept), 2.0**-kept)
+            error = np.hypot(noise * self.noise_gains, bias * self.peak_gains)
+            line = max(math.sqrt(2) * math.hypot(noise, bias), WORST_LINE * 2.0**-kept)
+            if np.all(error <= self.limits.share) and line <= self.spur:
+                self.errors.append(error)
+                slack, sums = sum(len(signed_digits(tap)) for tap in taps), exact.rounded(kept)
+                bound, magnitude = sums.bound + slack, sums.magnitude + slack
+                return replace(sums, bound=bound, magnitude=magnitude, envelope=None)
+        return exact

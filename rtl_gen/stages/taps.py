@@ -182,6 +182,8 @@ def _taps(
     ideal: Filter, real: np.ndarray, imag: np.ndarray, bits: int, parts: tuple[int, int]
 ) -> Taps:
     values = _matrix(real, imag, parts)
+    if ideal.has_q is not None:
+        values[:, 1] *= ideal.has_q
     return Taps(Shape.of(values, ideal.factors if ideal.interpolates else (1,)), values, bits)
 
 

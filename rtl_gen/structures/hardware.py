@@ -2,7 +2,6 @@
 """One circuit for a datapath, with the sections of a chain side by side in it."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from fractions import Fraction
 
 from ..pipeline.cells import Cells, Style
@@ -41,8 +40,7 @@ def _leaves(path: Datapath, headings: tuple[Heading, ...], style: Style) -> Iter
         detail = f"{section.structure}, to {hertz_text(section.spec.out_rate)}"
         heading = Heading(f"stage{number}", section.spec.equation, detail)
         # Each has its own style, unless the chain as a whole has had to trade resources.
-        is_usual = style == Style(levels=style.levels)
-        own = replace(section.style, levels=style.levels) if is_usual else style
+        own = section.style.pipelined_as(style) if style == Style().pipelined_as(style) else style
         for leaf, inner, leaf_style, names in _leaves(section.datapath, (*headings, heading), own):
             yield leaf, inner, leaf_style, {name: ports[port] for name, port in names.items()}
 

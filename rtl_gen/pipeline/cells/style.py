@@ -1,6 +1,6 @@
 """Ways to build one datapath that give the same samples, but spend different resources."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 # An operand of up to this many bits is cheaper as rows of adders than on a DSP block.
 _THIN = 3
@@ -10,6 +10,8 @@ _THIN = 3
 class Style:
     #: How many adders or multiplexers may follow one another within a clock.
     levels: int = 1
+    #: In a tree of rounded products, an adder of up to so many bits leaves time for one more.
+    short_adder_bits: int = 0
     #: Products beyond this many DSP blocks are made of logic.
     most_multipliers: int | None = None
     #: So is any product whose two widths multiply to no more than this,
@@ -29,6 +31,9 @@ class Style:
     #: and scales on what a DSP block and a register count for in the choice among its forms.
     multiplier_worth: float = 1
     register_worth: float = 1
+
+    def pipelined_as(self, other: "Style") -> "Style":
+        return replace(self, levels=other.levels, short_adder_bits=other.short_adder_bits)
 
     def is_small(self, wider_bits: int, bits: int, is_alone: bool) -> bool:
         """Whether a product is better made of logic. It `is_alone` if it can share no block."""

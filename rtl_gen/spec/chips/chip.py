@@ -18,6 +18,8 @@ class Chip:
     #: What a fully pipelined core reaches with room to spare.
     easy_mhz: float
     multiplier_bits: int = 18
+    #: At that clock, an adder of up to so many bits has been found to leave time for one more.
+    short_adder_bits: int = 0
     #: Among the families that share its target.
     family: str = ""
     #: The program that places and routes it, where nextpnr does not.

@@ -11,7 +11,7 @@ def _ecp5(size: int, grade: str, *resources: int) -> Chip:
     speeds = silicon.ecp5(grade)
     multipliers, block_rams, logic = resources
     easy = 0.9 * speeds.limits["multipliers"].mhz
-    return Chip(name, "ecp5", multipliers, block_rams, logic, speeds, easy)
+    return Chip(name, "ecp5", multipliers, block_rams, logic, speeds, easy, short_adder_bits=9)
 
 
 _ECP5_SIZES = {

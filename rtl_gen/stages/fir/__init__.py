@@ -33,6 +33,9 @@ class Fir(Stage[FirSizes]):
     centers: int = 1
     #: Whether its sums go on with every bit.
     keeps_every_bit: bool = False
+    #: Whether it may be all shifts and adds that keep no more bits than its error's share needs.
+    #: It is, if it has one set of symmetric integers, and a sample in every clock or more.
+    may_round_products: bool = False
 
     @property
     def name(self) -> str:
@@ -88,7 +91,11 @@ class Fir(Stage[FirSizes]):
         sums = filtered(stream, found.taps, ideal.factors if ideal.interpolates else None)
         sums = sums.resampled(ideal.factors, ideal.interpolates)
         sums = replace(sums, channels=stream.channels * self.centers)
-        output = sums if self.keeps_every_bit else place.rounded(sums)
+        if rounds_products := self._rounds_products(stream, found.taps):
+            row = found.taps.values[0, 0, 0]
+            output = place.rounded_products(sums, row[: (len(row) + 1) // 2].tolist())
+        else:
+            output = sums if self.keeps_every_bit else place.rounded(sums)
         # An interpolator's branches differ with its factor, even where its taps do not.
         has_branches_by_rate = ideal.interpolates and len(ideal.factors) > 1
         by_rate = self.carriers is None and (len(found.taps.values) > 1 or has_branches_by_rate)
@@ -99,13 +106,22 @@ class Fir(Stage[FirSizes]):
             periods=(1,) * len(place.gain) if by_rate else self.periods,
             selector="rate" if by_rate else "channel",
             centers=self.centers,
+            rounds_products=rounds_products,
             shift=sums.fraction_bits - output.fraction_bits,
             bound=output.bound,
             name=self.name,
             number=place.number,
             is_last=place.is_last,
         )
-        return Sized(self, sizes, output, self._report(found, place, stream, sums, output))
+        report = self._report(found, place, stream, sums, output)
+        return Sized(self, sizes, output, replace(report, load=0) if rounds_products else report)
+
+    def _rounds_products(self, stream: Stream, taps: Taps) -> bool:
+        ideal = self.ideal
+        clocks = stream.clocks / ideal.interpolation(0)
+        is_fixed = self._is_exact and len(ideal.factors) == 1 and not self.is_complex
+        is_even = np.array_equal(taps.values, taps.values[..., ::-1])
+        return self.may_round_products and self.rounds and is_fixed and is_even and clocks <= 1
 
     def _report(
         self, found: Quantised, place: Place, stream: Stream, sums: Stream, output: Stream
@@ -127,13 +143,18 @@ class Fir(Stage[FirSizes]):
             word_lengths=words,
             details={} if place.number else self._details(found),
             summary=f"{name} of {shape.length} taps {way} by {factors}",
-            stated_taps=tuple(each[0] for each in found.effective) if ideal.leeway else (),
+            stated_taps=self._stated_taps(found, len(place.gain)),
             delay=ideal.delay,
             coefficients=_exported(found.taps, place),
             levels=found.levels,
             passband_gain=ideal.passband_gain,
             notes=ideal.notes,
         )
+
+    def _stated_taps(self, found: Quantised, settings: int) -> tuple[np.ndarray, ...]:
+        if self.ideal.stated is not None:
+            return (self.ideal.stated,) * settings
+        return tuple(each[0] for each in found.effective) if self.ideal.leeway else ()
 
     def _details(self, found: Quantised) -> dict[str, object]:
         taps = self.ideal.taps[0]

@@ -48,6 +48,7 @@ def _decimating(sizes: FirSizes, flow: Flow) -> Flow:
                 # A core's only filter keeps its DSP blocks, unless it has lanes to feed.
                 may_be_adders=sizes.number > 0 or len(x) > 1 or len(flow.groups) > 1,
                 time_slice=time_slice if flow.input_register.sink.channels == 1 else 0,
+                dropped=sizes.product_shift,
             )
 
         def at_centers(group: Group, centers: range) -> Group:
@@ -114,6 +115,7 @@ def _interpolating(sizes: FirSizes, flow: Flow) -> Flow:
                 sets_by_lane,
                 time_slice,
                 is_free,
+                sizes.product_shift,
             )
             return in_lanes(y, kernel.shape[1])
 
@@ -130,7 +132,7 @@ def _interpolator_slice(sizes: FirSizes, flow: Flow) -> tuple[int, bool]:
 
 
 def _finish(sizes: FirSizes) -> Callable[[Wire], Wire]:
-    return lambda total: round_off(total, sizes.shift).within(-sizes.bound, sizes.bound)
+    return lambda total: round_off(total, sizes.sum_shift).within(-sizes.bound, sizes.bound)
 
 
 def _result(sizes: FirSizes) -> str:
@@ -147,7 +149,8 @@ def _box(sizes: FirSizes, flow: Flow, sum_text: str) -> AbstractContextManager[R
     if sets > 1:
         equation += f", and c changes with {'the rate' if sizes.selector == 'rate' else 'm'}"
         detail = f"{sets} sets of {detail}"
-    equation += f". The sum is divided by 2^{sizes.shift} and rounded." if sizes.shift else "."
+    rounded = "Each term" if sizes.rounds_products else "The sum"
+    equation += f". {rounded} is divided by 2^{sizes.shift} and rounded." if sizes.shift else "."
     if sizes.factors != (1,):
         detail += f", {'up' if sizes.interpolates else 'down'} by {factors}"
     name = f"{sizes.name.replace('-', '_')}{sizes.number}" if sizes.number else "filter"

@@ -10,6 +10,8 @@ from ...numeric.convolution import (
     causes_of,
     cycle_index,
 )
+from ...numeric.integers import round_off
+from ...numeric.rounded_digits import rounded_digits
 from ..chunk import Chunk
 from .sizes import FirSizes
 
@@ -28,11 +30,35 @@ class _Sets:
         return cycle_index(periods, first, count, selected)
 
 
+class _Products:
+    """Where products are rounded, the `kernel` gives each part's sums of mirrored samples."""
+
+    def __init__(self, sizes: FirSizes) -> None:
+        self._dropped, self.kernel = sizes.product_shift, sizes.taps.values
+        if self._dropped:
+            _, self._parts, _, length = self.kernel.shape
+            places = np.argwhere(self.kernel[0, :, :, : (length + 1) // 2])
+            self._taps = [(place[0], int(self.kernel[0, *place])) for place in places]
+            self.kernel = np.zeros((1, len(places), *self.kernel.shape[2:]), int)
+            for row, (_, part, lag) in zip(self.kernel[0], places):
+                row[part, [lag, -1 - lag]] = 1
+
+    def summed(self, rows: list[np.ndarray]) -> list[np.ndarray]:
+        if not self._dropped:
+            return rows
+        y = [0 * rows[0]] * self._parts
+        for pair, (output, tap) in zip(rows, self._taps):
+            for digit in rounded_digits(tap, self._dropped):
+                y[output] = y[output] + digit.sign * round_off(pair, digit.shift, digit.rounding)
+        return y
+
+
 class DecimatorModel:
     def __init__(self, sizes: FirSizes) -> None:
         self._sizes = sizes
         self._sets = _Sets(sizes)
-        self._bank = FilterBank(sizes.taps.values)
+        self._products = _Products(sizes)
+        self._bank = FilterBank(self._products.kernel)
         self._fixed = Decimator(sizes.factors[0])
         self._switched = SwitchedDecimator(sizes.factors)
 
@@ -44,14 +70,16 @@ class DecimatorModel:
             kept = self._fixed.kept(len(x))
         controls = x.controls_at(kept)
         y = self._bank.process(x.parts, self._sets(len(x.parts[0][kept]), controls), kept)
-        return Chunk(y, controls).rounded(self._sizes.shift)
+        return Chunk(self._products.summed(y), controls).rounded(self._sizes.sum_shift)
 
 
 class InterpolatorModel:
     def __init__(self, sizes: FirSizes) -> None:
         self._sizes, self._sets = sizes, _Sets(sizes)
-        self._interpolator = Interpolator(sizes.taps.values, sizes.factors)
+        self._products = _Products(sizes)
+        self._interpolator = Interpolator(self._products.kernel, sizes.factors)
 
     def process(self, x: Chunk) -> Chunk:
         y = self._interpolator.process(x.parts, self._sets(len(x), dict(x.controls)))
-        return Chunk(y, x.controls_repeated(self._sizes.factors)).rounded(self._sizes.shift)
+        controls = x.controls_repeated(self._sizes.factors)
+        return Chunk(self._products.summed(y), controls).rounded(self._sizes.sum_shift)

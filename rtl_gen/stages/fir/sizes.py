@@ -26,11 +26,21 @@ class FirSizes:
     #: Bits that are rounded off the sums, and the most that is left.
     shift: int
     bound: int
+    #: Whether they are rounded off each signed digit's product with a pair of samples instead.
+    rounds_products: bool
     #: What kind of filter it is, and its number among the core's; 0 if it is the only one.
     name: str
     number: int
     #: Whether only the output's rounding follows.
     is_last: bool
+
+    @property
+    def product_shift(self) -> int:
+        return self.shift if self.rounds_products else 0
+
+    @property
+    def sum_shift(self) -> int:
+        return self.shift - self.product_shift
 
 
 def filtered(stream: Stream, taps: Taps, interpolations: tuple[int, ...] | None) -> Stream:
