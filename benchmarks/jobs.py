@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from rtl_gen import Downconverter, Filter, Resampler, load
+from rtl_gen.api import Downconverter, Resampler, load
+from rtl_gen.design.filter import Filter
 
 RATE = 100_000_000
 

@@ -1,11 +1,12 @@
 """The sustained rate and the cost of one receiver, against its lanes."""
 
-from rtl_gen import Downconverter, InputError
+from rtl_gen import InputError
+from rtl_gen.api import Downconverter
 
 from .report import figure, table
 from .routing import Subject, measured
 
-LANES = (1, 2, 4, 8, 16)
+LANES = (1, 2, 4, 8, 16, 32)
 CLOCK = 150_000_000
 
 

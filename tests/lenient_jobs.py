@@ -73,6 +73,8 @@ def filters(draw, structure, way):
     """Or converters, where the structure mixes."""
     is_cascade = structure in ("cic", "multistage")
     factor = draw(one_of([12, 4, 6, 16, 64, 90] if is_cascade else [4, 2, 3, 8, 13]))
+    if structure == "band-splitter":
+        factor = draw(one_of([16, 8, 24, 64]))
     slow, keys = Fraction(RATE, factor), draw(_ports())
     keys |= {"sample_rate": slow, "interpolation": factor} if way == "up" else {}
     keys |= {"sample_rate": RATE, "decimation": factor} if way == "down" else {}
@@ -81,7 +83,11 @@ def filters(draw, structure, way):
     keys["response"] = draw(_lowpass(*edges))
     if is_sampled and draw(st.booleans()):
         return rtl_gen.Filter, keys
-    if not is_sampled and factor % 4 == 0 and draw(one_of([False, False, True])):
+    if (
+        not is_sampled
+        and factor % 4 == 0
+        and draw(one_of([structure == "band-splitter", False, True]))
+    ):
         keys["clock"], keys["input" if way == "down" else "output"]["lanes"] = RATE // 4, 4
     if structure == "fir" or is_cascade and draw(one_of([False, False, True])):
         return rtl_gen.Filter, keys

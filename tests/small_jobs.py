@@ -107,6 +107,16 @@ def cascade_jobs(draw, structure):
 
 
 @st.composite
+def splitter_jobs(draw, structure):
+    kind, keys = draw(cascade_jobs("cic").filter(lambda job: job[0] is rtl_gen.Downconverter))
+    factors = draw(one_of([8, 12, 16, 40, 64, [8, 16, 32], [24, 12, 20]]))
+    stretch = Fraction(int(np.ravel(keys["decimation"])[0]), int(np.ravel(factors)[0]))
+    for edge in ("passband", "stopband"):
+        keys["response"][edge] *= stretch
+    return kind, keys | {"decimation": factors}
+
+
+@st.composite
 def matched_jobs(draw, structure):
     """Taps or a shape with a tolerance."""
     kind, keys = draw(cascade_jobs(structure))

@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 from itertools import count, islice
 
 from ..base.errors import Inapplicable, Unsuitable
-from ..design.cascade import Split, designed_cascade
+from ..design.cascade import Cascade, Split, designed_cascade
 from ..design.compensation import compensation_length
 from ..design.goal import goals_of
 from ..numeric.mask import estimated_length
@@ -59,6 +59,16 @@ def other_splits(spec: MultirateSpec, structure: str, weights: Weights) -> Itera
         if each.area <= worth and each.split not in known and not _is_slow(spec, each.split):
             with suppress(Unsuitable):
                 yield from list(cascade_designs(spec, structure, each.split))
+
+
+def best_cascades(spec: MultirateSpec) -> Iterator[Cascade]:
+    """For another structure to build on: the best with a CIC, and the best without."""
+    search = Search(spec, goals_of(spec), Weights())
+    for ranked in search.with_cic, search.without_cic:
+        for each in ranked[:_MOST_TRIED]:
+            with suppress(Unsuitable):
+                yield designed_cascade(spec, each.split)
+                break
 
 
 def _least_area(spec: MultirateSpec, structure: str, search: Search) -> float:

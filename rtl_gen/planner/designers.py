@@ -19,6 +19,7 @@ from ..stages.channelizer.grid import Grid
 from ..structures.design import Design
 from . import recipes
 from .aim import Weights
+from .band_splitter import band_splitters
 from .candidates import Candidate, candidates_of
 from .capacity import Capacity
 from .cascades import cascades, other_splits, whole_length
@@ -28,6 +29,7 @@ from .resampling import as_filter
 
 _CASCADES = ("multistage", "cic")
 _SINGLE, _CHANNELIZER = ("fir", "translating", "derotating", "mixer"), "channelizer"
+_SPLITTER = "band-splitter"
 _SAMPLING = {form: partial(recipes.frequency_sampling, form) for form in resonators.FORMS}
 _FILTERS: dict[str, Callable[[Any], Recipes]] = {"fir": recipes.conventional, **_SAMPLING}
 _CONVERTERS: dict[str, Callable[[Any], Recipes]] = {
@@ -59,6 +61,7 @@ def designers_for(spec: Spec) -> Designers:
     if isinstance(spec, MixingSpec):
         designers |= {form: partial(_quietly, spec, designers[form]) for form in resonators.FORMS}
         designers["mixer"] = partial(_table_first, spec, designers["mixer"])
+        designers[_SPLITTER] = partial(designs, spec, _SPLITTER, partial(band_splitters, spec))
     if isinstance(spec, DownconverterSpec):
         designers[_CHANNELIZER] = partial(
             designs, spec, _CHANNELIZER, partial(recipes.channelizer, spec)

@@ -57,7 +57,7 @@ _ANTI_ALIAS_DEVIATION = 1 / 12
 def designs(spec: Spec, structure: str, recipes: Callable[[], Recipes]) -> Iterator[Design]:
     style = (
         _WITH_NCO
-        if structure in ("mixer", "cic", "multistage") or len(spec.ratios) > 1
+        if structure in ("mixer", "cic", "multistage", "band-splitter") or len(spec.ratios) > 1
         else Style()
     )
     return (assembled(spec, structure, stages, style) for stages in recipes())
@@ -76,7 +76,7 @@ def conventional(spec: MultirateSpec) -> Recipes:
     """
     if isinstance(spec, DownconverterSpec) and len(spec.factors) == 1:
         _check_no_blend(spec)
-    lowpass = _only_filter(spec)
+    lowpass = only_filter(spec)
     for each in _mixers(spec):
         yield in_signal_order(spec, [*each, lowpass])
 
@@ -186,7 +186,7 @@ def resampler(form: str, spec: ResamplerSpec) -> Recipes:
     yield [farrow.Farrow(form, spec)]
 
 
-def _only_filter(spec: MultirateSpec) -> Fir:
+def only_filter(spec: MultirateSpec) -> Fir:
     if spec.clock_ratio < 1 and len(spec.factors) > 1:
         raise Unsuitable(
             "a list of rates with lanes needs a cascade, so edges or a response.tolerance, "
@@ -203,9 +203,20 @@ def _mixers(spec: MultirateSpec) -> Iterator[Stages]:
         return
     frequencies = () if spec.tunable else spec.frequencies
     tones = tuple(Tone(Fraction(0), spec.sense * frequency % 1) for frequency in frequencies)
-    yield [Mixer(tones, spec.sense, centers=spec.fanout)]
-    if not _is_signs_and_swaps(spec):
-        yield [Mixer(tones, spec.sense, is_cordic=True, centers=spec.fanout)]
+    yield from ([mixer] for mixer in kinds_of_mixer(spec, tones))
+
+
+def kinds_of_mixer(spec: MixingSpec, tones: tuple[Tone, ...], position: str = "") -> list[Mixer]:
+    table = Mixer(tones, spec.sense, centers=spec.fanout, position=position)
+    return [table] if _is_signs_and_swaps(spec) else [table, replace(table, is_cordic=True)]
+
+
+def tones_beside(spec: MixingSpec, middle: Fraction, factor: int) -> tuple[Tone, ...]:
+    """For a mixer at the lower rate of a bandpass filter, whose taps turn about this lag."""
+    return tuple(
+        Tone(frequency * middle % 1, spec.sense * frequency * factor % 1)
+        for frequency in spec.frequencies
+    )
 
 
 def _is_signs_and_swaps(spec: MixingSpec) -> bool:
@@ -227,10 +238,7 @@ def _bandpass_and_mixer(spec: MixingSpec, lowpass: Filter, position: str = "") -
     carriers = np.array(
         [phasors(-frequency * middle, frequency, len(taps)) for frequency in spec.frequencies]
     )
-    tones = tuple(
-        Tone(frequency * middle % 1, spec.sense * frequency * factor % 1)
-        for frequency in spec.frequencies
-    )
+    tones = tones_beside(spec, middle, factor)
     return [
         Fir(lowpass, carriers, (1,) * len(tones), spec.fanout),
         Mixer(tones, spec.sense, centers=spec.fanout, position=position),

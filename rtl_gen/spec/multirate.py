@@ -55,7 +55,7 @@ Factors = Annotated[
 
 _Sampling = Literal["fsf-direct", "fsf-coupled", "fsf-rotating"]
 _MixingStructure = Literal[
-    "auto", "translating", "derotating", "mixer", "multistage", "cic", _Sampling
+    "auto", "translating", "derotating", "mixer", "multistage", "cic", "band-splitter", _Sampling
 ]
 
 

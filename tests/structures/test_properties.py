@@ -32,6 +32,7 @@ from small_jobs import (
     multiplied,
     one_of,
     sampling_jobs,
+    splitter_jobs,
 )
 from spurs import worst_spur
 from tones import assert_meets_response
@@ -49,6 +50,7 @@ FAMILIES = {"fsf": sampling_jobs, "farrow": farrow_jobs}
 DRAWS = [
     *((FAMILIES.get(name.split("-")[0], fir_jobs), name) for name in SINGLE_STAGE),
     *((cascade_jobs, name) for name in ("cic", "multistage", "fir", "mixer")),
+    (splitter_jobs, "band-splitter"),
 ]
 WAYS = [(*each, "down") for each in DRAWS]
 WAYS += [(*each, "up") for each in DRAWS if each[0] is not farrow_jobs]
@@ -111,7 +113,10 @@ def assert_within_the_spec(spec, plan, stimulus):
         assert np.array_equal(x, y)
         return
     assert plan._design.datapath.error <= plan._design.allowed_error
-    one, own_x, own_y = alone(spec, plan, x, y, stimulus % spec.sink.channels)
+    channel = stimulus % spec.sink.channels
+    if plan.structure == "band-splitter":  # Its taps are stated for the first centre.
+        channel -= channel % spec.fanout
+    one, own_x, own_y = alone(spec, plan, x, y, channel)
     assert rms_error(one, own_y, ideal(one, plan, own_x)) <= plan._design.allowed_error
     assert_meets_the_mask(spec, plan)
 
