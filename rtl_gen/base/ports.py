@@ -151,6 +151,15 @@ class Control:
     wraps: bool = False
     #: Whether a change restarts the core's count, so that it has to be held for outputs to come.
     is_held: bool = False
+    #: A value between two of lo, lo + step and so on acts as the lower.
+    step: int = 1
+
+    def in_force(self, values: np.ndarray) -> np.ndarray:
+        """What these values act as."""
+        if (self.lo, self.hi, self.step) == (0, (1 << self.bits) - 1, 1):
+            return values
+        limited = values.clip(self.lo, self.hi)
+        return limited - (limited - self.lo) % self.step if self.step > 1 else limited
 
     @classmethod
     def raw(cls, bits: int) -> "Control":
@@ -162,6 +171,12 @@ class Control:
         meaning = f"index into the {key}s {', '.join(map(str, factors))}"
         last = len(factors) - 1
         return cls("rate", last.bit_length(), 0, 0, last, meaning, is_held=True)
+
+    @classmethod
+    def factor(cls, key: str, factors: range) -> "Control":
+        least, most, step = factors[0], factors[-1], factors.step
+        meaning = f"the {key}" + (f", in steps of {step}" if step > 1 else "")
+        return cls("factor", most.bit_length(), most, least, most, meaning, is_held=True, step=step)
 
     @classmethod
     def channel(cls, count: int) -> "Control":

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from amaranth import Cat, Mux, Signal, Value
+from amaranth import Cat, Signal, Value
 from amaranth.lib import stream
 
 from ..base.ports import Control
@@ -14,8 +14,9 @@ from ..pipeline.diagram import box, lane_names, part_names
 from ..pipeline.groups import Group, given, regrouped
 from ..pipeline.lanes import Narrowing, flat, in_lanes
 from ..pipeline.timeline import Timeline
-from ..pipeline.wire import Wire, shape_of, stage
+from ..pipeline.wire import Wire
 from ..spec import Spec
+from .control_values import in_force
 from .slots import slots
 from .throttle import throttle
 from .waiting import Waiting
@@ -118,7 +119,7 @@ class InputRegister:
         if beat.beats_per_frame > 1:
             return self._in_frames(x, taken, ready, block_clocks)
         controls = {c: _kept(c.name, p, line, loads, spacing) for c, p in self._controls.items()}
-        return list(map(_amplitude, x)), {c.name: _limited(w, c) for c, w in controls.items()}
+        return list(map(_amplitude, x)), {c.name: in_force(w, c) for c, w in controls.items()}
 
     def _in_frames(
         self, x: list[Wire], taken: Value, ready: Value, clocks: int
@@ -131,7 +132,7 @@ class InputRegister:
         slot = slots(circuit, "input_channel", taken, count)
         frames = Timeline.after(circuit, "frame", taken & slot.is_last, 1, clocks)
         controls = {
-            control.name: _limited(
+            control.name: in_force(
                 _kept(control.name, port, frames, ready & slot.is_first, 1).captured(1), control
             )
             for control, port in self._controls.items()
@@ -184,19 +185,3 @@ def _amplitude(x: Wire) -> Wire:
     if x.lo < 0:
         return x
     return replace(x, value=Cat(1, ~x.value).as_signed(), lo=-1, hi=1)
-
-
-def _limited(wire: Wire, control: Control) -> Wire:
-    lo, hi = control.lo, control.hi
-    if (wire.lo, wire.hi) == (lo, hi):
-        return wire
-    prices, bits = wire.circuit.prices, shape_of(lo, hi).width
-    luts = prices.comparator(bits)
-    over = stage("over", lambda v: v > hi, wire, lo=0, hi=int(wire.hi > hi), luts=luts)
-    under = stage("under", lambda v: v < lo, wire, lo=0, hi=int(wire.lo < lo), luts=luts)
-
-    def held(value: Value, over: Value, under: Value) -> Value:
-        return Mux(over, hi, Mux(under, lo, value))
-
-    luts = prices.gates(bits)
-    return stage(f"limited_{control.name}", held, wire, over, under, lo=lo, hi=hi, luts=luts)

@@ -92,12 +92,16 @@ class ChainSpec(Spec):
         return tuple(math.prod(map(pick, each), start=Fraction(1)) for pick in (min, max))
 
     def _held(self, controls: Mapping[str, int]) -> Iterator[tuple[Spec, dict[str, int]]]:
-        """Each stage, with the value of its `rate` port."""
-        name = "rate"
+        """Each stage, with the value of its `rate` or `factor` port."""
+        taken = set()
         for number, stage in enumerate(self.stages, 1):
-            yield stage, {"rate": controls.get(name, 0)}
+            if not (port := stage.rate_control):
+                yield stage, {}
+                continue
             # Once a stage has taken the name, each later one adds its number.
-            name = f"rate_{number + 1}" if name != "rate" or stage.ratios[1:] else name
+            name = f"{port.name}_{number}" if port.name in taken else port.name
+            taken.add(port.name)
+            yield stage, {port.name: controls.get(name, port.default)}
 
     def ratio_at(self, controls: Mapping[str, int]) -> Fraction:
         each = (stage.ratio_at(held) for stage, held in self._held(controls))

@@ -14,7 +14,7 @@ from pydantic import (
 )
 
 from ..base.errors import InputError
-from ..base.ports import Beat, fewest_lanes, lanes_suit
+from ..base.ports import Beat, Control, fewest_lanes, lanes_suit
 from . import clocks, limits, names
 from .chips import FASTEST, Chip, alternatives, chip_named
 from .tables import Budget, Input, Output, Table, Tolerances
@@ -97,9 +97,14 @@ class Spec(Table):
         """For each setting of the `rate` port, or the only one."""
         return (self.ratio,)
 
+    @property
+    def rate_control(self) -> Control | None:
+        """The port that selects from a list or a range of factors."""
+        return None
+
     def ratio_at(self, controls: Mapping[str, int]) -> Fraction:
-        """With the `rate` port held, if there is one."""
-        return self.ratios[min(max(controls.get("rate", 0), 0), len(self.ratios) - 1)]
+        """With that port held, if there is one."""
+        return self.ratio
 
     def sample_rate_at(self, controls: Mapping[str, int]) -> Fraction:
         """Of a list of interpolations, it is the output that keeps its rate."""

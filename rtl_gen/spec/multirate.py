@@ -7,50 +7,21 @@ from fractions import Fraction
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, PlainValidator, TypeAdapter, ValidationError, model_validator
+from pydantic import model_validator
 
 from ..base.errors import InputError
-from ..base.ports import fewest_lanes
+from ..base.ports import Control, fewest_lanes
 from . import limits
 from .bands import Bands, bands_of, check_aliasing
+from .factors import FactorRange, Factors
 from .folding import Folding
 from .kinds import Choice, Spec, check_centers
 from .sampling import FrequencySampling
 from .tables import Response
-from .units import Centers, Integer, hertz_at_most, hertz_text
+from .units import Centers, hertz_at_most, hertz_text
 
-_Factor = Annotated[Integer, Field(ge=1, le=limits.FACTOR)]
 # Edges in round figures often let an alias touch this much of the passband, and do no harm.
 _SLIVER = Fraction(1, 100)
-
-
-def _factor(value: Any) -> int:
-    try:
-        return TypeAdapter(_Factor).validate_python(value)
-    except ValidationError:
-        is_fraction = isinstance(value, float) and value % 1 > 0
-        if not (is_fraction or isinstance(value, str | Mapping)):
-            raise
-    remedy = "give a whole number, or a list of them in square brackets, such as [8, 4]"
-    if is_fraction:
-        remedy += "; for a fraction, use a resampler"
-    raise ValueError(f"{value!r:.60} is not valid; {remedy}")
-
-
-def _factors(value: Any) -> int | tuple[int, ...]:
-    if not isinstance(value, list | tuple | np.ndarray):
-        return _factor(value)
-    listed = tuple(map(_factor, value))
-    if not 0 < len(listed) <= limits.RATES:
-        raise ValueError(f"{len(listed)} are listed; list from 1 to {limits.RATES}")
-    if len(set(listed)) < len(listed):
-        raise ValueError("an entry is listed twice; remove one")
-    return listed
-
-
-Factors = Annotated[
-    int | tuple[int, ...], PlainValidator(_factors, json_schema_input_type=_Factor | list[_Factor])
-]
 
 
 _Sampling = Literal["fsf-direct", "fsf-coupled", "fsf-rotating"]
@@ -74,9 +45,33 @@ class MultirateSpec(Spec):
 
     @property
     def factors(self) -> tuple[int, ...]:
-        """D or L, for each setting of the `rate` port or the only one."""
+        """D or L, for each setting of the `rate` port or the only one. Of a range, only a sample:
+        `max` comes first, and `min` last."""
         given = getattr(self, self.factor_key)
+        if isinstance(given, FactorRange):
+            return given.sample
         return given if isinstance(given, tuple) else (given,)
+
+    @property
+    def factor_range(self) -> range | None:
+        """All that the `factor` port selects, if there is one."""
+        given = getattr(self, self.factor_key)
+        return given.members if isinstance(given, FactorRange) else None
+
+    @property
+    def rate_control(self) -> Control | None:
+        if self.factor_range:
+            return Control.factor(self.factor_key, self.factor_range)
+        return Control.rate(self.factor_key, self.factors) if self.factors[1:] else None
+
+    def ratio_at(self, controls: Mapping[str, int]) -> Fraction:
+        if not (port := self.rate_control):
+            return self.ratio
+        value = int(port.in_force(np.array(controls.get(port.name, port.default))))
+        return self._ratio_of(value) if self.factor_range else self.ratios[value]
+
+    def _ratio_of(self, factor: int) -> Fraction:
+        return Fraction(factor) if self.interpolates else Fraction(1, factor)
 
     @property
     def factor(self) -> int:
@@ -107,9 +102,7 @@ class MultirateSpec(Spec):
 
     @property
     def ratios(self) -> tuple[Fraction, ...]:
-        return tuple(
-            Fraction(factor) ** (1 if self.interpolates else -1) for factor in self.factors
-        )
+        return tuple(map(self._ratio_of, self.factors))
 
     @property
     def ratio(self) -> Fraction:
@@ -239,7 +232,7 @@ class MultirateSpec(Spec):
                 where = f"at the {self.factor_key} of {setting.factor}, " if number else ""
                 raise InputError(where + error.problem, key=error.key) from None
         self._check_list_fills_beats()
-        if self.name == "rate" and len(self.factors) > 1:
+        if self.rate_control and self.name == self.rate_control.name:
             raise InputError("is that of one of the core's ports; use another", key="name")
         return self
 
@@ -276,7 +269,8 @@ class MixingSpec(MultirateSpec):
         keys |= {"kind": "filter", "output": output, "clock": self.clock_rate}
         keys["channels"] = self.channels * self.fanout
         # As a list, even a factor of 1 leaves an up-converter's filter an interpolator.
-        keys[self.factor_key] = self.factors
+        if not self.factor_range:
+            keys[self.factor_key] = self.factors
         return FilterSpec.model_construct(self.model_fields_set, **keys)
 
     def _kept(self, total: str) -> str:

@@ -42,13 +42,14 @@ class Stream:
     @classmethod
     def into(cls, spec: Spec) -> Self:
         """The input of a core."""
-        source, settings = spec.source, range(len(spec.ratios))
+        source = spec.source
+        rates = (spec.out_rate / r if spec.interpolates else spec.sample_rate for r in spec.ratios)
         return cls(
             fraction_bits=0,
             parts=source.parts,
             bound=source.full_scale,
             magnitude=source.full_scale * math.sqrt(source.parts),
-            rates=tuple(spec.sample_rate_at({"rate": setting}) for setting in settings),
+            rates=tuple(rates),
             channels=spec.channels,
             clocks=spec.clock_ratio * max(min(spec.ratios), Fraction(1)),
         )

@@ -10,7 +10,7 @@ from ..spec import MixingSpec, MultirateSpec, Spec
 def controls_of(spec: Spec) -> tuple[Control, ...]:
     if not isinstance(spec, MultirateSpec):
         return ()
-    rate = [Control.rate(spec.factor_key, spec.factors)] if len(spec.factors) > 1 else []
+    rate = [spec.rate_control] if spec.rate_control else []
     return *_tuning_controls(spec), *rate
 
 

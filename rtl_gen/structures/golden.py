@@ -73,7 +73,7 @@ class GoldenModel:
         done = 0
         for start in range(0, len(samples), chunk):
             rows = slice(start, start + chunk)
-            held = {port.name: _held(port, settings[port.name][rows]) for port in ports}
+            held = {port.name: port.in_force(settings[port.name][rows]) for port in ports}
             parts = list(np.ascontiguousarray(np.moveaxis(samples[rows], -1, 0)))
             outputs = self._outputs(Chunk(parts, held)).parts
             if (end := done + outputs[0].size) > len(y):  # A control port has raised the ratio.
@@ -115,11 +115,6 @@ class GoldenModel:
 
 def _fanouts_before(path: Datapath) -> Iterator[int]:
     return accumulate((each.spec.fanout for each in path.sections), operator.mul, initial=1)
-
-
-def _held(port: Control, values: np.ndarray) -> np.ndarray:
-    takes_any = (port.lo, port.hi) == (0, (1 << port.bits) - 1)
-    return values if takes_any else values.clip(port.lo, port.hi)
 
 
 def _whole(values: np.ndarray, lo: int, hi: int, key: str) -> np.ndarray:
