@@ -139,7 +139,10 @@ def designed_tree(bands: Bands, depth: int, ceiling: Ceiling) -> Tree:
     gains, peaks, leaks = zip(*(mask.reached_by(each.taps) for mask, each in zip(masks, levels)))
     peak = math.prod(peaks)
     lowest, highest = (math.prod(map(end, gains)) for end in (np.min, np.max))
-    return Tree(levels, lowest, highest, peak, max(leaks) * peak / min(peaks))
+    leak = max(leaks) * peak / min(peaks)
+    if leak > tolerances(bands)[1]:
+        raise _not_found()
+    return Tree(levels, lowest, highest, peak, leak)
 
 
 def _edge(distance: Fraction | None, level: int) -> float:
@@ -209,12 +212,18 @@ def _half_band(mask: _Mask) -> AntiAlias:
     estimate = math.ceil(equiripple_length(stopped, stopped, gap))
     found = shortest(trial, range(3, 4 * estimate + 40, 4), estimate, gap)
     if found is None:
-        raise Unsuitable("no half-band filter was found for one of its levels", key="structure")
+        raise _not_found()
     # One more pair of taps leaves room to move, towards the best that has it or the other way.
     limits = mask.limits(4 * len(found) + 3)
     padded = np.r_[0, found]
     starts = padded + np.outer(np.linspace(-3, 1, _STARTS), limits.best() - padded)
+    if limits.excesses(starts).min() >= 1:
+        raise _not_found()
     return _whole(*with_few_digits(starts, limits))
+
+
+def _not_found() -> Unsuitable:
+    return Unsuitable("no half-band filter was found for one of its levels", key="structure")
 
 
 def _whole(side: np.ndarray, bits: int) -> AntiAlias:

@@ -267,7 +267,10 @@ def _check_no_blend(spec: MixingSpec) -> None:
 
 def _fixed_centers(spec: MixingSpec) -> tuple[Fraction, ...]:
     if spec.tunable:
-        problem = 'only structure = "mixer", a cascade or an fsf form can be tuned while running'
+        problem = (
+            'only structure = "mixer", a cascade, the band splitter or an fsf form can be tuned '
+            "while running"
+        )
         raise Unsuitable(problem, key="tunable")
     return spec.frequencies
 
