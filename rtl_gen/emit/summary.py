@@ -138,7 +138,7 @@ def fit(design: Design, core: Core, target: str) -> dict[str, object]:
         found["share"] = _share(Capacity.on(chip), core)
     elif chips:
         shares = _shares(Capacity.on(chips[-1]), core)
-        if Capacity.on(chips[-1]).share(core.cost) <= 1:
+        if Capacity.on(chips[-1]).holds(core.cost):
             shares += ", which leaves too little margin for an estimate"
         advice = "give `device` to have the plan fit it"
         found["DOES NOT FIT"] = f"{chips[-1].name}: {shares}; {advice}"
@@ -148,10 +148,9 @@ def fit(design: Design, core: Core, target: str) -> dict[str, object]:
 
 
 def _share(device: Capacity, core: Core) -> str:
-    fractions, copies = device.fractions(core.cost), device.copies(core.cost)
-    scarcest = max(fractions, key=fractions.__getitem__)
+    copies, scarcest = device.copies(core.cost), device.scarcest(core.cost)
     fit = f"{copies} copies fit" if copies > 1 else "1 copy fits"
-    return f"{share_text(fractions[scarcest])}, set by its {RESOURCES[scarcest]}; {fit}"
+    return f"{share_text(device.share(core.cost))}, set by its {RESOURCES[scarcest]}; {fit}"
 
 
 def _shares(capacity: Capacity, core: Core) -> str:

@@ -27,6 +27,11 @@ def signed_digits(number: int) -> list[tuple[int, int]]:
     return digits
 
 
+def trailing_zeros(number: int) -> int:
+    """Of a number other than 0."""
+    return (number & -number).bit_length() - 1
+
+
 def width(values: np.ndarray) -> int:
     return signed_bits(int(values.min()), int(values.max()))
 

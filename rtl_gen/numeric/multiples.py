@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from itertools import product
 
-from .integers import signed_digits
+from .integers import signed_digits, trailing_zeros
 
 #: For each odd multiple, the two numbers that are added to make it. Each of those is ± a power of
 #: two times 1, or times another multiple.
@@ -14,7 +14,7 @@ Multiples = Mapping[int, tuple[int, int]]
 
 def odd_part(number: int) -> tuple[int, int, int]:
     """The sign, the odd number and the shift that make it."""
-    shift = (number & -number).bit_length() - 1
+    shift = trailing_zeros(number)
     return 1 if number > 0 else -1, abs(number) >> shift, shift
 
 

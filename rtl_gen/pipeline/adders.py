@@ -8,6 +8,7 @@ from itertools import count
 
 from amaranth import Cat, Const, Mux, Value, unsigned
 
+from ..numeric.integers import trailing_zeros
 from .circuit import Circuit
 from .columns import SUM_LIMIT, Cascade, Product, cascades
 from .delays import own_channel
@@ -141,7 +142,7 @@ def _add(a: Term, b: Term, bound: int | None, name: str) -> Term:
         lo = max(lo, -(bound >> shift))
         hi = min(hi, bound >> shift)
     if y.is_constant and not x_up:  # A constant's low zeros need no adding either.
-        y_up = ((y.lo << y_up) & -(y.lo << y_up)).bit_length() - 1
+        y_up = trailing_zeros(y.lo << y_up)
         y = Wire.constant(y.line, (y.lo << b.shift - shift) >> y_up)
     # Bits of x that lie below y pass by the carry chain.
     below = min(y_up, len(x.value) - 1)

@@ -8,7 +8,7 @@ from amaranth import Mux, Value, signed
 
 from ..numeric.common_terms import Digit, adders_for
 from ..numeric.horner import Horner
-from ..numeric.integers import signed_digits
+from ..numeric.integers import signed_digits, trailing_zeros
 from .adders import Sum, Term, gathered, negate_if
 from .cells import CASCADE_SHIFT
 from .columns import Product
@@ -61,7 +61,7 @@ def multiply(a: Wire | Pair, b: Wire | Pair | int) -> Sum:
         if number.is_constant:
             if x.is_constant or len(signed_digits(number.lo)) <= 2:
                 return shift_add(x, number.lo)
-            if zeros := (number.lo & -number.lo).bit_length() - 1:
+            if zeros := trailing_zeros(number.lo):
                 return multiply(x, number.lo >> zeros) << zeros
     if a.width < b.width:
         a, b = b, a

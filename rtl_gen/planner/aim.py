@@ -68,8 +68,7 @@ class Aim:
             return max(excesses, key=excesses.__getitem__)
         if self.name == "share":
             assert self.device
-            fractions = self.device.fractions(cost)
-            return max(fractions, key=fractions.__getitem__)
+            return self.device.scarcest(cost)
         return None if self.name == "area" else self.name
 
     def weights(self, scarce: str) -> Weights:

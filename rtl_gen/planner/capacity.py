@@ -72,6 +72,11 @@ class Capacity:
     def share(self, cost: Cost) -> float:
         return max(self.fractions(cost).values())
 
+    def scarcest(self, cost: Cost) -> str:
+        """The resource that sets the share."""
+        fractions = self.fractions(cost)
+        return max(fractions, key=fractions.__getitem__)
+
     def copies(self, cost: Cost) -> int:
         """How many such cores there is room for, by the estimate."""
         return min(self.most[name] // used for name, used in usage(cost).items() if used)

@@ -7,14 +7,12 @@ from typing import TYPE_CHECKING
 
 from amaranth import Cat, Const, Value, signed
 
-from ..box import WritePort
 from .generic import CLOCK, Cells, Storage, instantiate
 
 if TYPE_CHECKING:
     from ..circuit import Circuit
 
 _ADDRESS_PINS = 14
-_NEVER = WritePort(Const(0), Const(0), Const(0))
 
 # Half of a CCU2C passes the carry on where its LUT gives 1, here for A ^ B ^ C with D tied high.
 # Otherwise it puts out what the LUT has for C = D = 0, here A.
@@ -114,7 +112,7 @@ def _block_ram(circuit: "Circuit", storage: Storage, address: Value, bits: slice
     half, and the byte enables alone say when to write.
     """
     width = bits.stop - bits.start
-    write = storage.write or _NEVER
+    write = storage.write_port
     # The address sits at the top of its pins. The lowest enable the bytes, where there are several.
     unused = _ADDRESS_PINS - (Cells.block_shapes[width] - 1).bit_length()
     data = circuit.signal("read_data", 36)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
-from amaranth import Cat, Mux, Value
+from amaranth import Cat, Const, Mux, Value
 
 from ..box import Primitive, Words, WritePort
 from .prices import Prices
@@ -25,6 +25,11 @@ class Storage:
     width: int
     contents: tuple[int, ...] = ()
     write: WritePort | None = None
+
+    @property
+    def write_port(self) -> WritePort:
+        """For a primitive that always has one. A ROM's is never enabled."""
+        return self.write or WritePort(Const(0), Const(0), Const(0))
 
     @cached_property
     def columns(self) -> frozenset[tuple[int, ...]]:

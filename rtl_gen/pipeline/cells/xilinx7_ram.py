@@ -4,14 +4,12 @@ from typing import TYPE_CHECKING
 
 from amaranth import Cat, Const, Value
 
-from ..box import WritePort
 from .generic import CLOCK, Storage, instantiate
 
 if TYPE_CHECKING:
     from ..circuit import Circuit
 
 ADDRESS_PINS = 14
-_NEVER = WritePort(Const(0), Const(0), Const(0))
 # Each INIT or INITP parameter has so many bits.
 _ROW = 256
 
@@ -32,7 +30,7 @@ def block_ram(circuit: "Circuit", storage: Storage, address: Value, bits: slice)
     width = bits.stop - bits.start
     parity_bits = width // 9
     data_bits, is_wide = width - parity_bits, width == 36
-    write = storage.write or _NEVER
+    write = storage.write_port
     word = circuit.net("written", write.data[bits].as_unsigned(), width) if storage.write else None
     written = Const(0, width) if word is None else word
     data_in, parity_in = _padded(written[:data_bits], 32), _padded(written[data_bits:], 4)

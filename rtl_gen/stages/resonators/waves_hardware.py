@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...blocks.cosine import cosine
+from ...numeric.integers import trailing_zeros
 from ...pipeline.adders import Sum, accumulate, negate_if
 from ...pipeline.burst import SpacedBurst
 from ...pipeline.cells import Storage
@@ -123,4 +124,4 @@ def _folded(place: Wire, ends: int) -> tuple[Wire, Wire]:
 
 def _bits_compared(limit: int, width: int) -> int:
     """To tell whether a number exceeds the limit. Bits beside its lowest ones do not matter."""
-    return width - ((limit + 1) & -(limit + 1)).bit_length() + 1
+    return width - trailing_zeros(limit + 1)
