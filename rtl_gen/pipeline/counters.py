@@ -44,7 +44,7 @@ def cycle_index(
 
 
 def _rate_box(circuit: Circuit) -> AbstractContextManager[Results]:
-    equation = "Follows the `rate` port: marks its changes, and any samples that it has kept."
+    equation = "Follows the rate that is set: marks its changes, and any samples that it keeps."
     return box("rate_control", equation, circuit)
 
 
@@ -91,8 +91,14 @@ def first_after(marked: Timeline, kept: Timeline) -> Wire:
     return circuit.once((marked, kept, "first"), build)
 
 
-def switched(rate: Wire, factors: Sequence[int]) -> tuple[Timeline, Timeline]:
+def others_factor(factor: Wire, own_factors: Sequence[int]) -> int:
+    """The `factor` port has the whole core's. This is the part of it that other stages take."""
+    return factor.hi // max(own_factors)
+
+
+def switched(rate: Wire, factors: Sequence[int], is_range: bool) -> tuple[Timeline, Timeline]:
     """Sample 0, and then one in every factors[rate]; and the samples at which `rate` changes.
+    For a range, `rate` is the `factor` port, and `factors` need only hold the least and the most.
 
     The count starts afresh at a change, so the next sample kept is a whole factor after it.
     """
@@ -104,11 +110,15 @@ def switched(rate: Wire, factors: Sequence[int]) -> tuple[Timeline, Timeline]:
             "Counts down to the next sample that is kept: the sign means that it is due."
         )
         time = rate.time + 1
-        start = lookup(np.array(factors) - 2, rate, time, "count_from")
+        step = others_factor(rate, factors) if is_range else 1
+        if is_range:
+            start = (Sum.of(rate) - 2 * step).total(name="count_from")
+        else:
+            start = lookup(np.array(factors) - 2, rate, time, "count_from")
         time = max(time, start.time)
-        left = circuit.signal("left", shape_of(-1, max(factors)), init=-1)
+        left = circuit.signal("left", shape_of(-step, step * max(factors)), init=-1)
         changed, strobe = changes.strobe(time), line.strobe(time)
-        following = Mux(left[-1] | changed, start.at(time).value, left - 1)
+        following = Mux(left[-1] | changed, start.at(time).value, left - step)
         circuit.drive(left, following, strobe, circuit.flushing)
         prices = circuit.prices
         circuit.charge(prices.counter(len(left)), prices.multiplexer(len(left)), prices.gates(5))

@@ -40,9 +40,9 @@ class Decimation:
         return cls(lanes, outputs, ages, factor // common)
 
     @classmethod
-    def by_rate(cls, rate: Wire, factors: Sequence[int]) -> "Decimation":
-        """Of one lane."""
-        outputs, changes = switched(rate, factors)
+    def by_rate(cls, rate: Wire, factors: Sequence[int], is_range: bool) -> "Decimation":
+        """Of one lane. `rate` is an index into the factors or, for a range, the `factor` port."""
+        outputs, changes = switched(rate, factors, is_range)
         return cls(1, outputs, (0,), 0, changes)
 
     def beside(self, control: Sequence[Wire]) -> list[Wire]:

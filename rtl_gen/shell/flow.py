@@ -112,9 +112,11 @@ class Flow:
         return self.with_groups(new for old in self.groups for new in fanned_out(old, centers))
 
     def decimation(self, factors: tuple[int, ...], name: str) -> Decimation:
-        """By one factor, or by one for each setting of `rate`."""
+        """By one factor, by one for each setting of `rate`, or by `factor` if there is that."""
         if len(factors) > 1:
-            return Decimation.by_rate(self.controls(self.ports["rate"])[0], factors)
+            is_range = "factor" in self.ports
+            (setting, *_) = self.lane_controls("factor" if is_range else "rate")
+            return Decimation.by_rate(setting, factors, is_range)
         least = self.input_register.out_spacing if factors[0] == self.decimation_left else 0
         return Decimation.fixed(self.frames, len(self.groups[0].lanes), factors[0], name, least)
 

@@ -14,6 +14,7 @@ from amaranth import Const, Mux, Value
 from ..base.ports import fewest_lanes
 from ..pipeline.burst import repeated
 from ..pipeline.cells import pick
+from ..pipeline.counters import others_factor
 from ..pipeline.diagram import box
 from ..pipeline.groups import Group, given, regrouped, wires_of
 from ..pipeline.lanes import flat, in_lanes
@@ -34,7 +35,8 @@ class Interpolation:
     def __init__(
         self, input_register: InputRegister, factors: Sequence[tuple[int, ...]], clocks: int
     ) -> None:
-        """For each stage, its factor. One of them may have a factor for each setting of `rate`."""
+        """For each stage, its factor. One of them may have several: one for each setting of
+        `rate`, or some of the range that `factor` has, with its least and its most."""
         self._input_register = input_register
         self._left = list(factors)
         self._has_space = input_register.circuit.signal("input_has_space", 1)
@@ -83,10 +85,16 @@ class Interpolation:
         if not is_buffered:
             return groups, _free_running(groups[0], factors[0], name)
         Pool.of(self._input_register.circuit).after_fifo()
-        equation = _EQUATION.format(factors=" or ".join(map(str, factors)))
+        count = " or ".join(map(str, factors))
+        if self._is_range(factors):
+            count = f"{min(factors)} to {max(factors)}"
+        equation = _EQUATION.format(factors=count)
         with box("elastic_buffer", equation, wires_of(groups), "a FIFO between rates") as results:
             groups, outputs = self._buffered(groups, factors, name)
             return given(groups, results, "buffered"), lambda _: outputs
+
+    def _is_range(self, factors: tuple[int, ...]) -> bool:
+        return len(factors) > 1 and "factor" in self._input_register.controls
 
     def _buffered(
         self, groups: Sequence[Group], factors: tuple[int, ...], name: str
@@ -113,15 +121,21 @@ class Interpolation:
         """High for each output, and for each that takes a new sample."""
         input_register, circuit = self._input_register, self._input_register.circuit
         circuit.remark("Counts the ticks that are left of a sample: the sign means none.")
-        left = circuit.signal("left", shape_of(-1, max(factors)), init=-1)
+        is_range = self._is_range(factors)
+        step = others_factor(input_register.controls["factor"], factors) if is_range else 1
+        left = circuit.signal("left", shape_of(-step, step * max(factors)), init=-1)
+        prices, bits = circuit.prices, len(left)
         needs = left[-1]
         tick = queue.ticks(input_register.has_space, needs, clocks)
-        starts = [Const(factor - 2, left.shape()) for factor in factors]
-        start = pick(queue.controls["rate"], starts) if starts[1:] else starts[0]
-        circuit.drive(left, Mux(needs, start, left - 1), tick, circuit.flushing)
-        prices, bits = circuit.prices, len(left)
+        if is_range:
+            start = queue.controls["factor"] - 2 * step
+            circuit.charge(prices.counter(bits))
+        else:
+            starts = [Const(factor - 2, left.shape()) for factor in factors]
+            start = pick(queue.controls["rate"], starts) if starts[1:] else starts[0]
+            circuit.charge(prices.gates(bits) * (len(factors) // 8))  # A long table of starts.
+        circuit.drive(left, Mux(needs, start, left - step), tick, circuit.flushing)
         circuit.charge(prices.counter(bits), prices.multiplexer(bits), prices.gates(5))
-        circuit.charge(prices.gates(bits) * (len(factors) // 8))  # A long table of starts.
         return tick, circuit.net("takes", tick & needs)
 
 
