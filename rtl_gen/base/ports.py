@@ -153,6 +153,14 @@ class Control:
     is_held: bool = False
     #: A value between two of lo, lo + step and so on acts as the lower.
     step: int = 1
+    #: Not 0 for a port that gives pulses. Those travel through the core as a count of so many bits,
+    #: whose changes mark them however often a sample is repeated, and whichever samples are kept.
+    count_bits: int = 0
+
+    @property
+    def dtype(self) -> type:
+        """That its values have in NumPy."""
+        return np.int64 if self.bits < 64 else np.uint64
 
     def in_force(self, values: np.ndarray) -> np.ndarray:
         """What these values act as."""

@@ -70,7 +70,8 @@ class SelfTestVectors:
 
     @property
     def held_for(self) -> int:
-        """A port that has to be held follows the count of inputs left, from this bit up."""
+        """A port that has to be held follows the count of inputs left, from this bit up. One that
+        gives pulses has one wherever those bits change."""
         return max(self._fewest_inputs.bit_length() - 2, 0)
 
     @cached_property
@@ -91,11 +92,13 @@ class SelfTestVectors:
         source, ports = self.design.spec.source, self.design.datapath.controls
         values = self._drawn(beats)
         half = (1 << self.fields[0] - 1) * (self.fields[0] > 1)
-        x = (np.stack(values[: self.noise_fields], axis=1) ^ half) - half
+        x = (np.stack(values[: self.noise_fields], axis=1).astype(np.int64) ^ half) - half
         left = np.arange(beats)[::-1] >> self.held_for
         controls = {}
         for port, drawn in zip(ports, values[self.noise_fields :]):
-            each_beat = left % (1 << port.bits) if port.is_held else drawn
+            each_beat = left % (1 << port.bits) if port.is_held else drawn.astype(port.dtype)
+            if port.count_bits:
+                each_beat = np.diff(left, prepend=left[0]) != 0
             sampled = each_beat[:: source.beats_per_frame]
             controls[port.name] = sampled.repeat(source.frames_per_beat)
         return source.shaped(x), controls
@@ -121,10 +124,7 @@ class SelfTestVectors:
             state = state >> width | ((state ^ state >> k) & mask) << n - width
         twice = np.array(words, object) * (1 + (1 << width))
         starts = accumulate(self.fields, initial=0)
-        return [
-            ((twice >> start % width) % (1 << bits)).astype(np.int64)
-            for start, bits in zip(starts, self.fields)
-        ]
+        return [(twice >> start % width) % (1 << bits) for start, bits in zip(starts, self.fields)]
 
 
 class SelfTest(wiring.Component):
@@ -170,10 +170,14 @@ class SelfTest(wiring.Component):
         for part in range(test.noise_fields):
             noise = drawn.word_select(part, bits).as_signed()
             m.d.comb += self.inputs.payload.word_select(part, source.padded).eq(noise)
+        pulse = Signal()
+        with m.If(self.inputs.valid & self.inputs.ready):
+            m.d.sync += pulse.eq(left[: test.held_for] == 0)
         values, rest = [], drawn[test.noise_fields * bits :]
         for control in test.design.datapath.controls:
             steady = Cat(left[test.held_for : -1], Const(0, control.bits))
-            values.append((steady if control.is_held else rest)[: control.bits])
+            value = steady if control.is_held else rest
+            values.append(pulse if control.count_bits else value[: control.bits])
             rest = rest[control.bits :]
         m.d.comb += [
             self.inputs.valid.eq(~left[-1]),

@@ -37,7 +37,7 @@ def ideal(design: Design, x: np.ndarray, channel: int = 0) -> np.ndarray:
     if isinstance(spec, ResamplerSpec) and isinstance(path.stages[0].sizes, FarrowSizes):
         return resampled(spec, path.stages[0].sizes, x, channel)
     frequency = spec.frequencies[channel] if isinstance(spec, MixingSpec) else Fraction(0)
-    for port in (port for port in path.controls if port.wraps):
+    for port in (port for port in path.controls if port.name.startswith("frequency")):
         frequency = Fraction(port.default, 1 << port.bits)
     assert design.taps is not None
     up, down = spec.ratio.as_integer_ratio()

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import signal
 
 from ..numeric.mask import Levels, decibels
-from ..numeric.phase import FREQUENCY_BITS, tuning_word
+from ..numeric.phase import tuning_word
 from ..spec import DownconverterSpec, MixingSpec, MultirateSpec, ResamplerSpec, Spec
 from ..structures.design import Design
 from .probe import Probe, amplitudes, stages_of
@@ -111,7 +111,8 @@ def _band(design: Design, span: tuple[float, float]) -> tuple[float, float]:
 def _carrier(spec: MixingSpec) -> Fraction:
     """A tuning word misses the centre by a little, and that drift would pass for a spur."""
     center, rate = spec.center[0], spec.fast_rate
-    return rate * tuning_word(center / rate) / 2**FREQUENCY_BITS if spec.tunable else center
+    bits = spec.controls.frequency_bits
+    return rate * tuning_word(center / rate, bits) / 2**bits if spec.tunable else center
 
 
 def _shift(spec: Spec, middle: float) -> float:

@@ -43,6 +43,12 @@ def example(spec: Spec, port: Control) -> tuple[str, int]:
     if port.name == "rate":
         assert isinstance(spec, MultirateSpec)
         return f"for the {spec.factor_key} of {spec.factors[-1]}", port.hi
+    if port.name.startswith("phase"):
+        return f"for half a turn, 2^{port.bits} / 2", whole // 2
+    if port.name == "sync":
+        return "with the first input of a pulse, and 0 after it", 1
+    if port.name == "gain":
+        return f"for a gain of 1, 2^{port.bits} / {spec.controls.max_gain}", port.default
     if port.name == "delay":
         return f"for a quarter of a sample, 2^{port.bits} / 4", whole // 4
     if isinstance(spec, ResamplerSpec):

@@ -9,6 +9,7 @@ from itertools import chain, repeat
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..base.ports import Control
 from ..numeric.holding import Regrouper
 from ..numeric.phase import phasors
 from ..shell.core import Core
@@ -18,6 +19,8 @@ from ..structures.golden import GoldenModel, control_values
 from ..structures.playback import Playback
 
 _AFFORDABLE_CLOCKS = 20_000
+# Of each control port, in a stretch of noise.
+_MOVES = 6
 
 
 class Mode(IntEnum):
@@ -118,6 +121,15 @@ def _strongest_branch(design: Design) -> np.ndarray:
     return rows[:, np.abs(rows).sum(axis=0).argmax()]
 
 
+def _moving(port: Control, count: int, per_beat: int, random: np.random.RandomState) -> np.ndarray:
+    """A few values, each for a while; or a few pulses, each for a beat."""
+    if port.count_bits:
+        beats = np.arange(count) // per_beat
+        return np.isin(beats, random.randint(0, beats[-1] + 1, _MOVES)).astype(int)
+    values = random.randint(port.lo, port.hi + 1, _MOVES, port.dtype)
+    return values[np.arange(count) * _MOVES // count]
+
+
 def self_test(design: Design, seed: int = 1) -> list[Segment]:
     """Junk and a reset; then the worst case and noise at full rate; then both again with stalls."""
     # The legacy generator's stream is frozen, so a bundle does not change with NumPy's version.
@@ -135,10 +147,7 @@ def self_test(design: Design, seed: int = 1) -> list[Segment]:
 
     def noise(mode: Mode, count: int, levels: tuple[int, int]) -> Segment:
         controls = {
-            port.name: random.randint(port.lo, port.hi + 1, 6, np.int64)[
-                np.arange(count) * 6 // count
-            ]
-            for port in design.datapath.controls
+            port.name: _moving(port, count, per_beat, random) for port in design.datapath.controls
         }
         return Segment(random.randint(*levels, (count, *frame), np.int64), mode, controls)
 

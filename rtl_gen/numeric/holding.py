@@ -24,6 +24,20 @@ class Regrouper:
         return [each[:whole] for each in signals]
 
 
+class PulseCount:
+    """A port that gives pulses, and is sampled once a period."""
+
+    def __init__(self, period: int, bits: int) -> None:
+        self._period, self._bits, self._done, self._count = period, bits, 0, 0
+
+    def __call__(self, port: np.ndarray) -> np.ndarray:
+        """For each of the next inputs, how many pulses there have been, its own included."""
+        is_sampled = (self._done + np.arange(len(port))) % self._period == 0
+        counts = self._count + np.cumsum(port * is_sampled) & (1 << self._bits) - 1
+        self._done, self._count = self._done + len(port), int(counts[-1])
+        return counts
+
+
 class Hold:
     """Control ports that are sampled once a period."""
 

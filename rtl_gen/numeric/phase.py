@@ -8,13 +8,10 @@ import numpy as np
 
 from .integers import holding, ramp
 
-#: The width of the `frequency` port, which counts in 2^-32 of the higher rate.
-FREQUENCY_BITS = 32
 
-
-def tuning_word(frequency: Fraction) -> int:
+def tuning_word(frequency: Fraction, bits: int) -> int:
     """The nearest to so many cycles a sample, with its sign."""
-    return round(frequency * 2**FREQUENCY_BITS)
+    return round(frequency * 2**bits)
 
 
 def phasors(start: Fraction, step: Fraction, length: int) -> np.ndarray:
@@ -36,6 +33,9 @@ class Tone:
     def period(self) -> int:
         return self.step.denominator
 
+    def first_phase(self, bits: int) -> int:
+        return round(self.start * 2**bits) % 2**bits
+
 
 class Phase:
     """A remainder counter keeps each tone's exact. With no tones, it gains `sense` times the
@@ -47,6 +47,3 @@ class Phase:
     @property
     def phase_bits(self) -> int:
         raise NotImplementedError
-
-    def first_phase(self, tone: Tone) -> int:
-        return round(tone.start * 2**self.phase_bits) % 2**self.phase_bits

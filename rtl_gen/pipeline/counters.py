@@ -1,7 +1,7 @@
 """Counters that advance once a sample, and the timelines that they give rise to."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from fractions import Fraction
 from itertools import accumulate
@@ -31,7 +31,11 @@ def counter(line: Timeline, period: int, time: int = 0) -> Wire:
 
 
 def cycle_index(
-    line: Timeline, periods: Sequence[int], channel: Wire | None, time: int = 0
+    line: Timeline,
+    periods: Sequence[int],
+    channel: Wire | None,
+    time: int = 0,
+    counter: Callable[[Timeline, int, int], Wire] = counter,
 ) -> Wire:
     """The sample's place in tables of these periods, laid end to end; `channel` picks the table."""
     if channel is None:
@@ -136,8 +140,16 @@ class ExactIncrement:
     """
 
     def __init__(
-        self, circuit: Circuit, step: Fraction, bits: int, start: Fraction, advance: Value
+        self,
+        circuit: Circuit,
+        step: Fraction,
+        bits: int,
+        start: Fraction,
+        advance: Value,
+        clear: Value | None = None,
     ) -> None:
+        """It starts again at a reset, or at a `clear` that includes resets."""
+        clear = circuit.flushing if clear is None else clear
         integer, rest = divmod(step * (1 << bits), 1)
         gain, full = rest.numerator, rest.denominator
         held, residue = divmod(start * (1 << bits) % 1 * full, 1)
@@ -147,7 +159,7 @@ class ExactIncrement:
             return
         # Kept so that its sign says whether the next step carries: there is no comparator.
         slack = circuit.signal("remainder", shape_of(gain - full, gain), init=held + gain - full)
-        circuit.drive(slack, slack + Mux(slack[-1], gain, gain - full), advance, circuit.flushing)
+        circuit.drive(slack, slack + Mux(slack[-1], gain, gain - full), advance, clear)
         prices = circuit.prices
         circuit.charge(prices.adder(len(slack)), prices.gates(2))
         self._slack = slack
@@ -170,15 +182,22 @@ class ExactIncrement:
 
 
 def exact_phase(
-    line: Timeline, step: Fraction, bits: int, first: int, time: int = 0, start: Fraction = _ZERO
+    line: Timeline,
+    step: Fraction,
+    bits: int,
+    first: int,
+    time: int = 0,
+    start: Fraction = _ZERO,
+    clear: Value | None = None,
 ) -> Wire:
-    """(first + ⌊(start + n·step)·2^bits⌋) modulo 2^bits, for frame n."""
+    """(first + ⌊(start + n·step)·2^bits⌋) modulo 2^bits, for frame n since a reset or a `clear`."""
     if line.channels > 1:
-        return exact_phase(line.frames, step, bits, first, time - 1, start).on(line)
+        return exact_phase(line.frames, step, bits, first, time - 1, start, clear).on(line)
     circuit, time = line.circuit, max(time, line.origin + 1)
     phase = circuit.signal("phase", bits, init=(first + math.floor(start * 2**bits)) % 2**bits)
-    increment = ExactIncrement(circuit, step, bits, start, line.strobe(time)).value
-    circuit.drive(phase, phase + increment, line.strobe(time), circuit.flushing)
+    clear = circuit.flushing if clear is None else clear
+    increment = ExactIncrement(circuit, step, bits, start, line.strobe(time), clear).value
+    circuit.drive(phase, phase + increment, line.strobe(time), clear)
     circuit.charge(circuit.prices.adder(bits))
     return Wire(phase, line, time, 0, (1 << bits) - 1)
 

@@ -19,13 +19,12 @@ from ..design.band_splitter import (
     most_levels,
 )
 from ..numeric.mask import tolerances
-from ..numeric.phase import FREQUENCY_BITS, tuning_word
+from ..numeric.phase import tuning_word
 from ..spec import MixingSpec
 from ..spec.bands import Bands
 from ..spec.messages import one
 from ..spec.units import hertz_at_most
 from ..stages.fir import Fir
-from ..stages.mixer import Accumulator
 from ..stages.stage import Stage, Stages
 from ..stages.steering import Steering
 from . import recipes
@@ -58,7 +57,8 @@ def _recipes(spec: MixingSpec, tree: Tree, filters: Stages) -> Recipes:
     """
     center, fixed = spec.frequencies[0], () if spec.tunable else spec.frequencies
     if spec.tunable:
-        center = Fraction(tuning_word(center), 2**FREQUENCY_BITS)
+        bits = spec.controls.frequency_bits
+        center = Fraction(tuning_word(center, bits), 2**bits)
     is_real = (spec.sink if spec.interpolates else spec.source).parts == 1
     levels: list[Stage[Any]] = []
     for level, half_band in enumerate(tree.filters(spec.interpolates, center, is_real)):
@@ -69,8 +69,7 @@ def _recipes(spec: MixingSpec, tree: Tree, filters: Stages) -> Recipes:
     assert isinstance(main, Fir)
     others = [replace(s, may_round_products=True) if isinstance(s, Fir) else s for s in others]
     filters = [*others, replace(main, ideal=tree.included_in(main.ideal))]
-    phase = [Accumulator(spec.sense, tree.factor, tree.delay)] if spec.tunable else []
-    tones = () if spec.tunable else recipes.tones_beside(spec, Fraction(tree.delay), tree.factor)
+    phase, tones = recipes.phase_beside(spec, Fraction(tree.delay), tree.factor)
     for mixer in recipes.kinds_of_mixer(spec, tones, ", at the tree's lower rate"):
         if spec.interpolates:
             yield [*filters[::-1], *phase, mixer, *levels[::-1]]

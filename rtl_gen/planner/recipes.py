@@ -35,7 +35,7 @@ from ..stages.channelizer import Channelizer, Grid
 from ..stages.cic import Cic
 from ..stages.fir import Fir
 from ..stages.gain import Gain
-from ..stages.mixer import Mixer
+from ..stages.mixer import Accumulator, Mixer, PortBits
 from ..stages.requantise import Round
 from ..stages.stage import Stages
 from ..structures.assembly import assembled
@@ -87,6 +87,9 @@ def translating(spec: MixingSpec) -> Recipes:
     Up: y[mL + p] = Σ (h[p + kL]·exp(jω(mL + p)))·x[m − k], with a set for each value of ωmL.
     """
     frequencies = _fixed_centers(spec)
+    if spec.controls.moves_phase:
+        problem = "has the carrier in its coefficients, so no `phase` or `sync` can move it"
+        raise Unsuitable(problem, key="controls")
     ideal = single_filter(spec)
     length = len(ideal.taps[0])
     periods = tuple((frequency * spec.factor).denominator for frequency in frequencies)
@@ -173,6 +176,8 @@ def frequency_sampling(form: str, spec: MultirateSpec) -> Recipes:
 def channelizer(spec: DownconverterSpec) -> Recipes:
     """[mixer, for the grid's offset] → weights, summed modulo M → FFT"""
     grid = Grid.of(spec)
+    if spec.controls.moves_phase:
+        raise Unsuitable("has no NCO for `phase` or `sync` to move", key="controls")
     offset = spec.changed(center=(grid.offset * spec.sample_rate,), simultaneous=False)
     bank = Channelizer(spec, grid, filter_of(spec, [channel_prototype(spec, grid.size)]))
     for each in _mixers(offset) if grid.offset else [()]:
@@ -207,20 +212,33 @@ def _mixers(spec: MultirateSpec) -> Iterator[Stages]:
 
 
 def kinds_of_mixer(spec: MixingSpec, tones: tuple[Tone, ...], position: str = "") -> list[Mixer]:
-    table = Mixer(tones, spec.sense, centers=spec.fanout, position=position)
+    ports = PortBits(spec.controls.frequency_bits, spec.controls.phase_bits or 0)
+    table = Mixer(tones, spec.sense, ports=ports, centers=spec.fanout, position=position)
     return [table] if _is_signs_and_swaps(spec) else [table, replace(table, is_cordic=True)]
 
 
-def tones_beside(spec: MixingSpec, middle: Fraction, factor: int) -> tuple[Tone, ...]:
-    """For a mixer at the lower rate of a bandpass filter, whose taps turn about this lag."""
-    return tuple(
-        Tone(frequency * middle % 1, spec.sense * frequency * factor % 1)
-        for frequency in spec.frequencies
-    )
+def phase_beside(
+    spec: MixingSpec, middle: Fraction, factor: int
+) -> tuple[Stages, tuple[Tone, ...]]:
+    """For a mixer at the lower rate of a bandpass filter, whose taps turn about this lag: its own
+    tones; or an accumulator, where the inputs that it never sees can move its phase."""
+
+    def tones(stride: int) -> tuple[Tone, ...]:
+        return tuple(
+            Tone(frequency * middle % 1, spec.sense * frequency * stride % 1)
+            for frequency in spec.frequencies
+        )
+
+    if spec.tunable:
+        return [Accumulator(spec.sense, factor, int(middle))], ()
+    if spec.controls.sync and not spec.interpolates:
+        return [Accumulator(spec.sense, factor, int(middle), tones(1))], ()
+    return [], tones(factor)
 
 
 def _is_signs_and_swaps(spec: MixingSpec) -> bool:
-    return not spec.tunable and all(
+    has_any_phase = spec.tunable or spec.controls.phase_bits
+    return not has_any_phase and all(
         4 % frequency.denominator == 0 for frequency in spec.frequencies
     )
 
@@ -238,11 +256,9 @@ def _bandpass_and_mixer(spec: MixingSpec, lowpass: Filter, position: str = "") -
     carriers = np.array(
         [phasors(-frequency * middle, frequency, len(taps)) for frequency in spec.frequencies]
     )
-    tones = tones_beside(spec, middle, factor)
-    return [
-        Fir(lowpass, carriers, (1,) * len(tones), spec.fanout),
-        Mixer(tones, spec.sense, centers=spec.fanout, position=position),
-    ]
+    bandpass = Fir(lowpass, carriers, (1,) * len(carriers), spec.fanout)
+    phase, tones = phase_beside(spec, middle, factor)
+    return [*phase, bandpass, kinds_of_mixer(spec, tones, position)[0]]
 
 
 def _close_to(ideal: Filter, most: float) -> Filter:

@@ -30,6 +30,7 @@ from ..spec.units import hertz_at_least
 from ..stages.farrow.timing import Timing
 from ..structures.assembly import assembled
 from ..structures.chain import joined, summary_of
+from ..structures.controls import asked_for
 from ..structures.datapath import Datapath
 from ..structures.design import Design
 from .capacity import pipelined_for_clock
@@ -38,7 +39,16 @@ from .recipes import cic_stages
 
 _WITH_CIC = "cic-farrow"
 STAGED = ("fir-farrow", "farrow-fir", _WITH_CIC)
-_SAME_KEYS = ("name", "sample_rate", "clock", "channels", "input", "output", *FITTING_KEYS)
+_SAME_KEYS = (
+    "name",
+    "sample_rate",
+    "clock",
+    "channels",
+    "input",
+    "output",
+    "controls",
+    *FITTING_KEYS,
+)
 # One kernel with fewer segments than this is not worth a second stage.
 _FEWEST_SEGMENTS = 14
 # The filter's and the kernel's parts of the ripple.
@@ -273,16 +283,17 @@ def _joined(
     the second's rounding.
     """
     output = spec.output
-    finer = math.ceil(math.log2(abs(output.gain) * gain / (_STEP * output.max_error)))
+    onward = abs(output.gain) * gain * spec.controls.most_gain
+    finer = math.ceil(math.log2(onward / (_STEP * output.max_error)))
     strongest = strongest_spur(spec, 10 ** (-spec.response.attenuation / 20))
-    finer = max(finer, spur_bits(abs(output.gain) * gain, strongest))
+    finer = max(finer, spur_bits(onward, strongest))
     if (bits := int(max(min(output.bits + finer, exact_bits), 4))) > 32:
         raise Unsuitable("would need more than 32 bits between its stages")
     between = Output(bits=bits, gain=1 / gain, max_error=0.6)
     last = output.changed(gain=output.gain * gain, max_error=output.max_error * _SECOND_ERROR)
     first = first.changed(input=spec.input, output=between)
     taken = spec.input.changed(bits=bits, lanes=first.out_lanes)
-    return first, second.changed(input=taken, output=last)
+    return first, second.changed(input=taken, output=last, controls=spec.controls)
 
 
 def _check_same_port(spec: ResamplerSpec, kernel: ResamplerSpec) -> None:
@@ -305,7 +316,7 @@ def _in_series(spec: ResamplerSpec, sections: Sequence[Design]) -> Datapath:
         details={"stages": [summary for each in sections for summary in _summaries(each)]},
         levels=Levels(first.lowest + second.lowest, first.highest + second.highest, attenuation),
         coefficients=kernel.datapath.coefficients,
-        controls=(port,) if port else (),
+        controls=(*([port] if port else []), *asked_for(spec)),
         warnings=(),
     )
 

@@ -32,7 +32,7 @@ class Core(wiring.Component):
         With lanes, each payload is an array of those.
     o_channel, o_last : where the output has several channels, the number of the one in the lowest
         lane, and whether the beat ends with the last
-    channel, frequency, step, delay : those that the spec asks for, sampled with each input
+    the control ports that the spec asks for, such as `frequency`, sampled with each input
     """
 
     def __init__(self, spec: Spec, controls: Sequence[Control]) -> None:

@@ -83,6 +83,11 @@ class Flow:
             controls=lambda name: wires if name == key else self.controls(name),
         )
 
+    def without_control(self, port: str) -> "Flow":
+        """For one that has done its work, so that no FIFO further on has to carry it."""
+        del self.input_register.controls[self.ports[port]]
+        return replace(self, ports={name: key for name, key in self.ports.items() if name != port})
+
     def with_groups(self, groups: Iterable[Group]) -> "Flow":
         return replace(self, groups=list(groups))
 

@@ -118,8 +118,13 @@ class InputRegister:
         x = [_kept(name, port, line, loads, spacing) for name, port in zip(names, self._parts)]
         if beat.beats_per_frame > 1:
             return self._in_frames(x, taken, ready, block_clocks)
-        controls = {c: _kept(c.name, p, line, loads, spacing) for c, p in self._controls.items()}
-        return list(map(_amplitude, x)), {c.name: in_force(w, c) for c, w in controls.items()}
+        controls = {
+            control.name: _counted(control, port, line, taken, spacing)
+            if control.count_bits
+            else in_force(_kept(control.name, port, line, loads, spacing), control)
+            for control, port in self._controls.items()
+        }
+        return list(map(_amplitude, x)), controls
 
     def _in_frames(
         self, x: list[Wire], taken: Value, ready: Value, clocks: int
@@ -131,12 +136,14 @@ class InputRegister:
         )
         slot = slots(circuit, "input_channel", taken, count)
         frames = Timeline.after(circuit, "frame", taken & slot.is_last, 1, clocks)
-        controls = {
-            control.name: in_force(
-                _kept(control.name, port, frames, ready & slot.is_first, 1).captured(1), control
-            )
-            for control, port in self._controls.items()
-        }
+
+        def sampled(control: Control, port: Value) -> Wire:
+            if control.count_bits:
+                return _counted(control, port, frames, taken & slot.is_first, 1).captured(1)
+            kept = _kept(control.name, port, frames, ready & slot.is_first, 1)
+            return in_force(kept.captured(1), control)
+
+        controls = {each.name: sampled(each, port) for each, port in self._controls.items()}
         # Where only its last beat waits, most of a frame can come before the one ahead has left.
         words = (2 * count if clocks % count else count) + 2
         return list(map(_amplitude, in_order(x, interleaved(frames, count), words))), controls
@@ -178,6 +185,15 @@ def _kept(name: str, port: Value, line: Timeline, loads: Value | None, hold: int
     value = line.circuit.register(f"taken_{name}", port, enable=loads)
     top = 1 << len(port) - port.shape().signed
     return Wire(value, line, 1, -top * port.shape().signed, top - 1, hold)
+
+
+def _counted(control: Control, port: Value, line: Timeline, takes: Value, hold: int) -> Wire:
+    """How many pulses the port has given, with this sample's."""
+    circuit, bits = line.circuit, control.count_bits
+    count = circuit.signal(f"{control.name}_count", bits)
+    circuit.drive(count, count + port, takes, circuit.flushing)
+    circuit.charge(circuit.prices.counter(bits))
+    return Wire(count, line, 1, 0, (1 << bits) - 1, hold)
 
 
 def _amplitude(x: Wire) -> Wire:

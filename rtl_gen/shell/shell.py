@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import accumulate, pairwise
 
@@ -63,6 +63,8 @@ class _Link:
     controls: Mapping[str, Value]
     #: Clocks since the core's input.
     latency: int = 0
+    #: Those that give pulses, which the first input register turns into counts.
+    pulses: Mapping[str, Control] = field(default_factory=dict)
 
 
 class Shell(Core):
@@ -76,7 +78,9 @@ class Shell(Core):
         circuit = Circuit(cells)
         lanes = list(self.i.payload) if spec.input.lanes > 1 else [self.i.payload]
         parts = [part for x in lanes for part in ([x.i, x.q] if spec.source.complex else [x])]
-        link = _Link(self.i, parts, {port.name: getattr(self, port.name) for port in controls})
+        pins = {port.name: getattr(self, port.name) for port in controls}
+        pulses = {port.name: port for port in controls if port.count_bits}
+        link = _Link(self.i, parts, pins, pulses=pulses)
         starts = [number for number, section in enumerate(sections) if section.taken]
         for start, stop in pairwise([*starts, len(sections)]):
             link = _run(circuit, link, sections[start:stop], is_last=stop == len(sections))
@@ -127,8 +131,9 @@ def _run(circuit: Circuit, link: _Link, sections: Sequence[Section], is_last: bo
     # At the input register, only the first section's controls keep their own names.
     keys = {name: f"later_{name}" for name in link.controls}
     keys |= {name: control.name for name, control in first.controls.items()}
+    known = {name: each for name, each in in_use.items() if not each.count_bits} | {**link.pulses}
     ports = {
-        replace(in_use.get(name) or Control.raw(len(value)), name=keys[name]): value
+        replace(known.get(name) or Control.raw(len(value)), name=keys[name]): value
         for name, value in link.controls.items()
     }
     Pool.of(circuit).restart([count for each in sections for count in each.serial_products])

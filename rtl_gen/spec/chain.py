@@ -13,7 +13,7 @@ from ..base.errors import InputError
 from . import limits
 from .kinds import FITTING_KEYS, Choice, Spec
 from .messages import explain, kind_of
-from .multirate import DownconverterSpec, FilterSpec, UpconverterSpec
+from .multirate import DownconverterSpec, FilterSpec, MixingSpec, UpconverterSpec
 from .resampler import ResamplerSpec
 from .units import hertz_at_least, hertz_text
 
@@ -155,6 +155,26 @@ class ChainSpec(Spec):
     def _check_beats(self) -> None:
         """The stages do."""
 
+    def _check_nco_controls(self) -> None:
+        converters = sum(isinstance(stage, MixingSpec) for stage in self.stages)
+        for key in self.controls.of_nco if converters != 1 else ():
+            problem = "no stage is a downconverter or an upconverter; remove it"
+            if converters:
+                problem = f"{converters} stages could take it; give it in a stage's own controls"
+            raise InputError(problem, key=f"controls.{key}")
+
+    def _controls_of(self, own: Any, kind: type[Spec], is_last: bool) -> Any:
+        """Of the chain's own, its converter takes those for an NCO, and its last stage the gain."""
+        shared = self.controls.of_nco if issubclass(kind, MixingSpec) else {}
+        shared |= self.controls.of_gain if is_last else {}
+        if not isinstance(own, dict):
+            return own
+        for key in sorted(own.keys() & shared.keys()):
+            raise InputError(
+                "is in the chain's own [controls] too; remove one", key=f"controls.{key}"
+            )
+        return shared | own
+
     @property
     def gain(self) -> float:
         return math.prod(stage.gain for stage in self.stages)
@@ -220,8 +240,9 @@ class ChainSpec(Spec):
             output = (shared if is_last else between) | output
             output |= {} if carried["clock"] else {"lanes": None}
         model = STAGE_KINDS[kind_of(keys, STAGE_KINDS)]
+        controls = self._controls_of(keys.get("controls", {}), model, is_last)
         try:
-            return model(**keys | carried | {"output": output})
+            return model(**keys | carried | {"output": output, "controls": controls})
         except ValidationError as error:
             raise explain(error, model, STAGE_KINDS.values()) from None
 

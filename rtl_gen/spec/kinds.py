@@ -17,6 +17,7 @@ from ..base.errors import InputError
 from ..base.ports import Beat, Control, fewest_lanes, lanes_suit
 from . import clocks, limits, names
 from .chips import FASTEST, Chip, alternatives, chip_named
+from .controls import Controls
 from .tables import Budget, Input, Output, Table, Tolerances
 from .units import Integer, Rate, choice, frequency, hertz_text, input_rate
 
@@ -38,6 +39,7 @@ class Spec(Table):
     channels: Annotated[Integer, Field(ge=1, le=limits.CHANNELS)] = 1
     input: Input = Input()
     output: Output = Output()
+    controls: Controls = Controls()
     device: Annotated[str, AfterValidator(lambda name: chip_named(name).name)] | None = None
     budget: Budget = Budget()
     minimize: Annotated[Literal["share", "logic", "multipliers", "block_rams"], Choice] | None = (
@@ -298,6 +300,26 @@ class Spec(Table):
                 key="output.complex",
             )
         return self
+
+    @model_validator(mode="after")
+    def _has_such_controls(self) -> Self:
+        self._check_nco_controls()
+        table = self.controls
+        if self.name in [*self.phase_ports, table.sync and "sync", table.gain_bits and "gain"]:
+            raise InputError("is that of one of the core's ports; use another", key="name")
+        return self
+
+    @property
+    def phase_ports(self) -> list[str]:
+        return ["phase"] if self.controls.phase_bits else []
+
+    def _check_nco_controls(self) -> None:
+        for key in self.controls.of_nco:
+            raise InputError(
+                f"does not apply to a {self.kind}, only to a downconverter or an upconverter; "
+                "remove it",
+                key=f"controls.{key}",
+            )
 
     def _check_beats(self) -> None:
         out_channels = self.channels * self.fanout

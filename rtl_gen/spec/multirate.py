@@ -273,6 +273,19 @@ class MixingSpec(MultirateSpec):
             keys[self.factor_key] = self.factors
         return FilterSpec.model_construct(self.model_fields_set, **keys)
 
+    @property
+    def phase_ports(self) -> list[str]:
+        if self.is_simultaneous and self.controls.phase_bits:
+            return [f"phase{number}" for number in range(self.fanout)]
+        return super().phase_ports
+
+    def _check_nco_controls(self) -> None:
+        if self.controls.given("frequency_bits") and not self.tunable:
+            raise InputError(
+                "is the width of the `frequency` port; add tunable = true, or remove it",
+                key="controls.frequency_bits",
+            )
+
     def _kept(self, total: str) -> str:
         return total if self.out_complex else f"Re({total})"
 

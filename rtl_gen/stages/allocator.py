@@ -13,9 +13,9 @@ import numpy as np
 
 from ..numeric.error_budget import ErrorBudget, allowed_error, strongest_spur
 from ..spec import Spec
-from .gain import Gain
+from .gain import Gain, GainPort
 from .place import Limits, Place
-from .requantise import Output
+from .requantise import Output, Round
 from .response import WIRE, at_each_setting
 from .stage import Sized, Stages
 from .stream import Stream
@@ -34,9 +34,9 @@ class Allocation:
 
 
 def allocate(spec: Spec, recipe: Stages) -> Allocation:
-    stages = _settled(spec, [*recipe, Output()])
+    stages = _settled(spec, _ended(spec, recipe))
     if not _is_power_of_two(_gains(spec, stages)[-1]):
-        stages = _settled(spec, [*recipe, Gain(), Output()])
+        stages = _settled(spec, _ended(spec, [*recipe, Gain()]))
     places = _places(spec, stages, _gains(spec, stages))
     stream = Stream.into(spec)
     sized = []
@@ -48,9 +48,21 @@ def allocate(spec: Spec, recipe: Stages) -> Allocation:
     return Allocation(tuple(sized), allowed.tolist(), np.sqrt(powers).tolist())
 
 
+def _ended(spec: Spec, stages: Stages) -> Stages:
+    """With the output's rounding, and any `gain` port at the lower rate. But the error that a noise
+    figure allows falls with the gain, so there no error may be made after it."""
+    if not spec.controls.gain_bits:
+        return [*stages, Output()]
+    port = GainPort(spec.controls.gain_bits, spec.controls.max_gain)
+    if spec.interpolates and spec.output.noise_figure is None and not stages[0].is_first:
+        return [port, *stages, Output()]
+    shortening = [] if stages[-1].rounds else [Round()]
+    return [*stages, *shortening, port, Output()]
+
+
 def _settled(spec: Spec, stages: Stages) -> Stages:
     gains = np.ones((len(stages), len(spec.ratios)))
-    gains[-1] = spec.scale
+    gains[-1] = spec.scale * spec.controls.most_gain
     return [stage.settled(place) for stage, place in zip(stages, _places(spec, stages, gains))]
 
 
@@ -58,7 +70,7 @@ def _gains(spec: Spec, stages: Stages) -> np.ndarray:
     """By stage and setting. One stage makes their product the spec's: the output, if no other."""
     gains = np.array([np.resize(stage.gains, len(spec.ratios)) for stage in stages], float)
     taker = next((n for n, stage in enumerate(stages) if stage.takes_up_gain), -1)
-    gains[taker] *= spec.scale / gains.prod(axis=0)
+    gains[taker] *= spec.scale * spec.controls.most_gain / gains.prod(axis=0)
     return gains
 
 

@@ -37,6 +37,8 @@ class Stage(ABC, Generic[S]):
 
     #: Whether it gives a column for each simultaneous centre, rather than the one selected.
     gives_every_center: ClassVar[bool] = False
+    #: Whether it has to be the first of its list.
+    is_first: ClassVar[bool] = False
 
     @property
     def name(self) -> str:

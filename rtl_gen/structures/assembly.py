@@ -13,7 +13,7 @@ from ..stages.allocator import allocate
 from ..stages.report import Report
 from ..stages.response import WIRE
 from ..stages.stage import Sized, Stages
-from .controls import controls_of
+from .controls import asked_for, controls_of
 from .datapath import Datapath, Setting, StatedStage
 from .design import Design
 from .noise import Noise
@@ -38,7 +38,11 @@ def assembled(spec: Spec, structure: str, recipe: Stages, style: Style) -> Desig
         passband_gain=main.passband_gain,
         poles=main.poles,
         details={name: fact for each in reports for name, fact in each.details.items()},
-        controls=(*controls_of(spec), *(port for each in reports for port in each.controls)),
+        controls=(
+            *controls_of(spec),
+            *(port for each in reports for port in each.controls),
+            *asked_for(spec),
+        ),
         notes=tuple(note for each in reports for note in each.notes),
         warnings=tuple(warning for each in reports for warning in each.warnings),
     )

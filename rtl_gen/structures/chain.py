@@ -1,5 +1,6 @@
 """Several designs as one: the sections of a user's chain, or of a resampler in stages."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
@@ -7,6 +8,7 @@ from functools import reduce
 from ..base.ports import Control
 from ..spec import Spec
 from ..spec.units import hertz_text
+from .controls import asked_for
 from .datapath import Datapath
 from .design import Design
 from .noise import Noise
@@ -14,15 +16,18 @@ from .noise import Noise
 
 def joined(spec: Spec, sections: Sequence[Design]) -> Datapath:
     controls: dict[str, Control] = {}
+    last: set[str] = set()
     ports, notes, warnings = [], [], []
     for number, section in enumerate(sections, 1):
         names = {
             control.name: f"{control.name}_{number}" if control.name in controls else control.name
             for control in section.datapath.controls
         }
-        controls |= {
-            names[c.name]: replace(c, name=names[c.name]) for c in section.datapath.controls
-        }
+        for control in section.datapath.controls:
+            name = names[control.name]
+            count_bits = control.count_bits and _most_between(sections[: number - 1]).bit_length()
+            controls[name] = replace(control, name=name, count_bits=count_bits)
+        last |= {names[control.name] for control in asked_for(section.spec)}
         ports.append(names)
         notes += [f"Stage {number}: {note}" for note in section.datapath.notes]
         own = section.datapath.warnings + section.noise_warnings
@@ -41,11 +46,19 @@ def joined(spec: Spec, sections: Sequence[Design]) -> Datapath:
             f"stage {n}": section.spec.output.bits for n, section in enumerate(sections, 1)
         },
         details={"stages": list(map(summary_of, sections))},
-        controls=tuple(controls.values()),
+        controls=tuple(sorted(controls.values(), key=lambda control: control.name in last)),
         notes=tuple(notes),
         warnings=tuple(warnings),
         sections=tuple(sections),
         ports=tuple(ports),
+    )
+
+
+def _most_between(sections: Sequence[Design]) -> int:
+    """Inputs of the first, from one output of the last to the next with controls of its own."""
+    each = (section.spec for section in sections)
+    return math.prod(
+        spec.period * (spec.inputs_per_output + (not spec.is_periodic)) for spec in each
     )
 
 

@@ -8,6 +8,9 @@ import numpy as np
 from ..stages.chunk import Chunk, Model
 from ..stages.stage import Sized
 
+#: The ports that each simultaneous centre has one of, with its number.
+_OWN = ("frequency", "phase")
+
 
 class InSeries:
     """The models of a list of stages, for one signal."""
@@ -55,20 +58,21 @@ class EachChannel(_Copies):
 
 
 class EachCenter(_Copies):
-    """Each copy stays on one centre of the list, or on that one's `frequency` port."""
+    """Each copy stays on one centre of the list, or on that one's own ports."""
 
     def __init__(self, model: Callable[[], Model], count: int) -> None:
         self._copies = [model() for _ in range(count)]
 
     def process(self, x: Chunk) -> Chunk:
-        others = {
-            name: values for name, values in x.controls.items() if not name.startswith("frequency")
-        }
+        shared = {name: each for name, each in x.controls.items() if not name.startswith(_OWN)}
 
         def tuned(number: int) -> Chunk:
-            if (port := f"frequency{number}") in x.controls:
-                return Chunk(x.parts, {**others, "frequency": x.controls[port]})
-            return Chunk(x.parts, {**others, "channel": np.broadcast_to(number, len(x))})
+            own = {
+                name: x.controls[port] for name in _OWN if (port := f"{name}{number}") in x.controls
+            }
+            if "frequency" not in own:
+                own["channel"] = np.broadcast_to(number, len(x))
+            return Chunk(x.parts, shared | own)
 
         return self._side_by_side(map(tuned, range(len(self._copies))))
 

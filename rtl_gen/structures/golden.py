@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..base.errors import InputError
 from ..base.ports import Beat, Control
-from ..numeric.holding import Hold, Regrouper
+from ..numeric.holding import Hold, PulseCount, Regrouper
 from ..spec import MixingSpec, Spec
 from ..stages.chunk import Chunk, Model
 from .copies import EachCenter, EachChannel, InSeries
@@ -30,6 +30,11 @@ class GoldenModel:
         """If it `keeps_back`, a resampler's outputs wait for whole beats, as the core's do."""
         self._spec, self._path = spec, path
         self._beats = Hold(spec.source.frames_per_beat)
+        self._pulses = {
+            port.name: PulseCount(spec.source.frames_per_beat, port.count_bits)
+            for port in path.controls
+            if port.count_bits
+        }
         self._periods = Hold(spec.period if path.spec.is_periodic and not path.sections else 1)
         self._regroupers: list[Regrouper] = []
         if keeps_back and path.keeps_back and not path.sections:
@@ -74,6 +79,7 @@ class GoldenModel:
         for start in range(0, len(samples), chunk):
             rows = slice(start, start + chunk)
             held = {port.name: port.in_force(settings[port.name][rows]) for port in ports}
+            held |= {name: counted(held[name]) for name, counted in self._pulses.items()}
             parts = list(np.ascontiguousarray(np.moveaxis(samples[rows], -1, 0)))
             outputs = self._outputs(Chunk(parts, held)).parts
             if (end := done + outputs[0].size) > len(y):  # A control port has raised the ratio.
@@ -118,14 +124,27 @@ def _fanouts_before(path: Datapath) -> Iterator[int]:
 
 
 def _whole(values: np.ndarray, lo: int, hi: int, key: str) -> np.ndarray:
-    if values.dtype.kind not in "iuf" or values.dtype.kind == "f" and np.any(values % 1 != 0):
+    kind = values.dtype.kind
+    is_long = kind == "O" and all(isinstance(each, int) for each in values.flat)
+    if not (is_long or kind in "iu" or kind == "f" and np.all(values % 1 == 0)):
         raise InputError(f"must be whole numbers from {lo} to {hi}; scale and round them", key=key)
     if values.size and not lo <= values.min() <= values.max() <= hi:
         raise InputError(
             f"values run from {values.min()} to {values.max()}; the port takes {lo} to {hi}",
             key=key,
         )
+    if kind in "Of" and hi >> 63:
+        return np.asarray(np.frompyfunc(int, 1, 1)(values) & hi, np.uint64)
     return values.astype(np.int64, copy=False)
+
+
+def _exactly(given: ArrayLike) -> np.ndarray:
+    """NumPy would make floats of a list of integers that lie on both sides of 2^63."""
+    values = np.asarray(given)
+    if values.dtype.kind == "f" and isinstance(given, list | tuple):
+        whole = np.array(given, object)
+        return whole if all(isinstance(each, int) for each in whole.flat) else values
+    return values.astype(int) if values.dtype.kind == "b" else values
 
 
 def _amplitudes(x: ArrayLike, beat: Beat) -> np.ndarray:
@@ -155,8 +174,9 @@ def control_values(
     for port in ports:
         # A negative number stands for its two's complement where the port counts round a circle.
         lowest = -(1 << port.bits - 1) if port.wraps else 0
-        value = np.asarray(given.get(port.name, port.default))
-        value = _whole(value, lowest, (1 << port.bits) - 1, port.name) % (1 << port.bits)
+        highest = (1 << port.bits) - 1
+        value = _whole(_exactly(given.get(port.name, port.default)), lowest, highest, port.name)
+        value = value.astype(port.dtype) & highest
         if value.shape not in ((), (count,)):
             raise InputError(
                 f"give one value, or one for each of the {count} inputs", key=port.name

@@ -39,6 +39,7 @@ class Farrow(Stage[FarrowSizes]):
     form: str
     spec: ResamplerSpec
 
+    is_first = True
     rounds = False
     takes_up_gain = True
 
@@ -53,7 +54,10 @@ class Farrow(Stage[FarrowSizes]):
     def sized(self, stream: Stream, place: Place) -> Sized[FarrowSizes]:
         spec = self.spec
         budget = place.budget(stream, self.sources)
-        most = math.sqrt(place.limits.allowed[0] ** 2 - ErrorBudget.of(spec).output ** 2)
+        others = math.hypot(
+            ErrorBudget.of(spec).output, 0 if place.is_last else place.limits.share[0]
+        )
+        most = math.sqrt(place.limits.allowed[0] ** 2 - others**2) / place.noise_gains[0]
 
         def attempt(extra_bits: int) -> FarrowSizes | None:
             """The word lengths allow for noise. Offsets that add up may call for longer ones."""

@@ -16,7 +16,10 @@ from ..stage import Sized, Stage
 from ..stream import Stream
 from . import hardware
 from .model import GainModel
+from .port import GainPort
 from .sizes import GainSizes
+
+__all__ = ["Gain", "GainPort"]
 
 _MOST_GAIN_ERROR = 0.005
 

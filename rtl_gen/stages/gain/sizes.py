@@ -10,3 +10,10 @@ class GainSizes:
     #: Bits that are rounded off the product, and the most that is left.
     shift: int
     bound: int
+
+
+@dataclass(frozen=True)
+class GainPortSizes:
+    #: Bits that are rounded off the product, and the most that is left.
+    shift: int
+    bound: int

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from ...numeric.error_budget import ROUNDING, WORST_LINE
@@ -18,8 +18,9 @@ from .accumulator import Accumulator
 from .cordic import Angles, sized_cordic
 from .model import MixerModel
 from .nco import MixerSizes, Nco, sized_nco
+from .phase_sizes import PortBits
 
-__all__ = ["Accumulator", "Mixer"]
+__all__ = ["Accumulator", "Mixer", "PortBits"]
 
 # Where all of an NCO's error gathers in one line, as it can for some tuning words, that line is
 # up to so many times the rms error of each part; and the rms error itself so many times the usual.
@@ -36,9 +37,10 @@ _SLOW = 4
 class Mixer(Stage[MixerSizes]):
     #: One for each centre, or none where the `frequency` port tunes it.
     tones: tuple[Tone, ...]
-    #: The sign that the `frequency` port counts with.
+    #: The sign that the `frequency` and `phase` ports count with.
     sense: int
     is_cordic: bool = False
+    ports: PortBits = field(default_factory=PortBits)
     #: Where they are simultaneous.
     centers: int = 1
     #: For the plan, where a filter has been put before it.
@@ -76,6 +78,7 @@ class Mixer(Stage[MixerSizes]):
         output = place.rounded(exact, least, _CORDIC_MARGIN if self.is_cordic else 1)
         sizes = MixerSizes(
             nco=nco,
+            ports=self.ports,
             parts=output.parts,
             shift=exact.fraction_bits - output.fraction_bits,
             centers=self.centers,
@@ -92,10 +95,11 @@ class Mixer(Stage[MixerSizes]):
 
     def _table(self, stream: Stream, place: Place) -> tuple[Nco, int]:
         """With the bound on its products."""
-        spread = 1 if self.tones else _WORST_TUNING
+        has_phase_port = bool(self.ports.phase)
+        spread = 1 if self.tones and not has_phase_port else _WORST_TUNING
         most = min(place.noise / _level(place, spread), place.limits.stopband / _TABLE_LINE)
         is_slow = stream.clocks >= _SLOW * place.spec.channels * self.centers
-        nco = sized_nco(self.tones, self.sense, most, is_slow)
+        nco = sized_nco(self.tones, self.sense, most, is_slow, has_phase_port)
         place.add_noise(spread * nco.error * place.input_levels() * _spread_of_parts(place))
         return nco, math.ceil(stream.magnitude * 2**nco.fraction_bits * (1 + 8 * nco.error)) + 1
 

@@ -9,23 +9,22 @@ import numpy as np
 from ...blocks.cosine import cosine
 from ...blocks.quadrants import swapped_and_negated
 from ...numeric.integers import by_lane
-from ...numeric.phase import FREQUENCY_BITS, Phase, Tone
 from ...pipeline.adders import Sum
-from ...pipeline.counters import cycle_index, exact_phase
+from ...pipeline.counters import cycle_index
 from ...pipeline.diagram import Results, box, lane_names
 from ...pipeline.groups import Group
 from ...pipeline.lanes import flat, in_lanes
 from ...pipeline.memory import lookup
 from ...pipeline.multiplier import is_trivial, scale
 from ...pipeline.rounding import round_off, rounded_total
-from ...pipeline.timeline import Timeline
 from ...pipeline.wire import Wire, aligned, latest
 from ...shell.flow import Flow
 from ...shell.tuning import Tuning, copied_for
 from .cordic import Cordic
 from .cordic_hardware import turned
 from .nco import MixerSizes, PolynomialNco, TableNco, WaveNco, only
-from .phase_hardware import tuned_phase
+from .phase_hardware import counters_of, phase_of
+from .phase_sizes import PortBits
 from .products_hardware import Wave, products
 from .quarter_wave import QuarterWaveNco
 from .rotation_hardware import finely_rotated, is_among
@@ -67,7 +66,7 @@ def _by_products(sizes: MixerSizes, x: Sequence[Wire], tuning: Tuning, name: str
     assert not isinstance(nco, Cordic)
     equation = f"The cosine and sine of the carrier's phase, with 1.0 as 2^{nco.fraction_bits}."
     with box("nco", equation, x[0].circuit, _NCO_DETAILS[type(nco)]) as results:
-        waves = _waves(x, nco, tuning, 2 if needs_sine else 1, results)
+        waves = _waves(x, nco, sizes.ports, tuning, 2 if needs_sine else 1, results)
     product = "(cosine + j*sine)" if needs_sine else "cosine"
     if sizes.shift:
         product += f" / 2^{sizes.shift}"
@@ -82,7 +81,8 @@ def _by_cordic(sizes: MixerSizes, x: Sequence[Wire], tuning: Tuning, name: str) 
     assert isinstance(cordic, Cordic)
     equation = f"The carrier's phase, with a whole turn as 2^{cordic.phase_bits}."
     with box("nco", equation, x[0].circuit, "the phase") as results:
-        phase = results.gives("angle", _phase(x[0].line, cordic, tuning, latest(x) - 2))
+        phase = phase_of(x[0].line, cordic, sizes.ports, tuning, latest(x) - 2)
+        phase = results.gives("angle", phase)
     lift = cordic.fraction_bits - sizes.shift
     equation = f"mixed = its input * exp(j*angle) * {cordic.angles.gain:.6f} * 2^{lift}."
     detail = f"CORDIC, {cordic.angles.iterations} iterations and a fine rotation"
@@ -94,13 +94,13 @@ def _by_cordic(sizes: MixerSizes, x: Sequence[Wire], tuning: Tuning, name: str) 
 
 
 def _waves(
-    x: Sequence[Wire], sizes: WaveNco, tuning: Tuning, count: int, results: Results
+    x: Sequence[Wire], sizes: WaveNco, ports: PortBits, tuning: Tuning, count: int, results: Results
 ) -> list[Wave]:
     """The cosine, and the sine if two are wanted."""
     line, names = x[0].line, ("cosine", "sine")[:count]
     if isinstance(sizes, TableNco):
         return _stored_waves(x, sizes, tuning, names, results)
-    phase = _phase(line, sizes, tuning, latest(x) - _COSINE_LEAD)
+    phase = phase_of(line, sizes, ports, tuning, latest(x) - _COSINE_LEAD)
     if isinstance(sizes, QuarterWaveNco):
         waves = _corrected_waves(phase, sizes, count)
     else:
@@ -128,7 +128,8 @@ def _stored_waves(
     line = x[0].line
     places, periods = by_lane([tone.period for tone in sizes.tones], tuning.lanes)
     time, own = latest(x) - 4, places[:, tuning.lane]
-    index = cycle_index(line, periods, tuning.index(line, time - 2), time)
+    counter = counters_of(tuning, line).place
+    index = cycle_index(line, periods, tuning.index(line, time - 2), time, counter)
 
     def wave(name: str, table: np.ndarray) -> Wave:
         if is_trivial(table) or index.is_constant:
@@ -136,22 +137,3 @@ def _stored_waves(
         return results.gives(name, lookup(table, index, latest(x), f"stored_{name}"))
 
     return list(map(wave, names, (sizes.cos[own], sizes.sin[own])))
-
-
-def _phase(line: Timeline, sizes: Phase, tuning: Tuning, time: int) -> Wire:
-    """At `time`, or as soon after as may be."""
-
-    def exact(tone: Tone) -> Wire:
-        step = tone.step * tuning.lanes % 1
-        start = tone.step * tuning.lane
-        return exact_phase(line, step, sizes.phase_bits, sizes.first_phase(tone), time, start)
-
-    def tuned(frequency: Wire) -> Wire:
-        return tuned_phase(line.frames, frequency, sizes.sense, time, tuning.lane, tuning.lanes)
-
-    phases = list(map(exact, sizes.tones))
-    if not phases:
-        angles = tuning.ports("angle") or map(tuned, tuning.ports("frequency"))
-        phases = [each.rescaled(FREQUENCY_BITS - sizes.phase_bits) for each in angles]
-        phases = [each.at(max(each.time, time)).on(line) for each in phases]
-    return tuning.chosen(phases, time)

@@ -5,21 +5,23 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...numeric.convolution import cycle_index
 from ...numeric.cosine_model import cosine
-from ...numeric.integers import Parts, holding, peak, ramp, rescale, rotate
-from ...numeric.phase import FREQUENCY_BITS, Phase
+from ...numeric.integers import Parts, peak, rescale, rotate
+from ...numeric.phase import Phase
 from ..chunk import Chunk
 from .cordic import Cordic
 from .fine import FineRotation
 from .nco import MixerSizes, Nco, TableNco
-from .phase_model import TunedPhase
+from .phase_model import PhaseCounter, Steps, for_each_tone, resized
+from .phase_sizes import ANGLE_BITS, PortBits
 from .quarter_wave import QuarterWaveNco
+
+_USUAL_PORTS = PortBits()
 
 
 class MixerModel:
     def __init__(self, sizes: MixerSizes) -> None:
-        self._sizes, self._nco = sizes, NcoModel(sizes.nco)
+        self._sizes, self._nco = sizes, NcoModel(sizes.nco, sizes.ports)
 
     def process(self, x: Chunk) -> Chunk:
         mixed = self._nco.rotated(x.parts, x.controls, self._sizes.parts)
@@ -27,25 +29,19 @@ class MixerModel:
 
 
 class NcoModel:
-    """Every tone runs from step 0, whether it is selected or not."""
-
-    def __init__(self, sizes: Nco) -> None:
-        self._sizes, self._done = sizes, 0
-        self._tuned = TunedPhase(1 if isinstance(sizes, TableNco) else sizes.sense)
+    def __init__(self, sizes: Nco, ports: PortBits = _USUAL_PORTS) -> None:
+        self._sizes, self._ports, self._steps = sizes, ports, Steps()
+        if not isinstance(sizes, TableNco):
+            self._bits = ports.of_sum(sizes.phase_bits)
+            self._counter = PhaseCounter(sizes.tones, sizes.sense, ports.frequency, self._bits)
 
     def rotated(self, x: Parts, controls: Mapping[str, np.ndarray], parts: int) -> list[np.ndarray]:
-        """The next samples times the NCO. An `angle` among the controls is an accumulator's."""
-        sizes, first, count = self._sizes, self._done, len(x[0])
-        self._done += count
-        channel = controls.get("channel")
+        """The next samples times the NCO."""
+        sizes = self._sizes
         if isinstance(sizes, TableNco):
-            index = cycle_index([tone.period for tone in sizes.tones], first, count, channel)
+            index = self._index(sizes, controls, len(x[0]))
             return rotate(x, sizes.cos[index], sizes.sin[index], parts)
-        if sizes.tones:
-            phase = _exact_phase(sizes, first, count, channel)
-        else:
-            angle = controls["angle"] if "angle" in controls else self._tuned(controls["frequency"])
-            phase = rescale(angle, FREQUENCY_BITS - sizes.phase_bits)
+        phase = self._phase(sizes, controls, len(x[0]))
         if isinstance(sizes, Cordic):
             return _turned(x, phase, sizes, parts)
         if isinstance(sizes, QuarterWaveNco):
@@ -53,6 +49,25 @@ class NcoModel:
             return rotate(x, cos, sin, parts)
         lagging = phase - (1 << sizes.phase_bits - 2)
         return rotate(x, cosine(sizes.cosine, phase), cosine(sizes.cosine, lagging), parts)
+
+    def _index(self, sizes: TableNco, controls: Mapping[str, np.ndarray], count: int) -> np.ndarray:
+        self._steps.advance(controls, count)
+        index = np.zeros(count, int)
+        for number, chosen in for_each_tone(controls.get("channel")):
+            start = sum(tone.period for tone in sizes.tones[:number])
+            index[chosen] = start + self._steps.ramp(1, sizes.tones[number].period)[chosen]
+        return index
+
+    def _phase(self, sizes: Phase, controls: Mapping[str, np.ndarray], count: int) -> np.ndarray:
+        """An `angle` among the controls is an accumulator's."""
+        if "angle" in controls:
+            phase = resized(controls["angle"], ANGLE_BITS, self._bits)
+        else:
+            phase = self._counter(controls, count)
+        if not self._ports.phase:
+            return phase
+        phase += sizes.sense * resized(controls["phase"], self._ports.phase, self._bits)
+        return resized(phase, self._bits, sizes.phase_bits)
 
 
 def _narrowest(bound: int) -> type:
@@ -126,15 +141,3 @@ def _by_quadrants(x: Parts, quadrant: np.ndarray) -> np.ndarray:
     return np.stack(
         [x[0] * cos - x[1] * sin, x[0] * sin + x[1] * cos] if x[1:] else [x[0] * cos, x[0] * sin]
     )
-
-
-def _exact_phase(sizes: Phase, first: int, count: int, channel: np.ndarray | None) -> np.ndarray:
-    phase = np.zeros(count, np.int64)
-    is_held = channel is None or count and channel.strides == (0,)
-    for number in [0] if channel is None else np.unique(channel[:1] if is_held else channel):
-        tone = sizes.tones[number]
-        chosen = np.s_[:] if is_held else channel == number
-        step, period = tone.step.numerator, tone.period
-        turn = holding(ramp(first * step % period, step, count)[chosen], period << sizes.phase_bits)
-        phase[chosen] = (turn % period << sizes.phase_bits) // period + sizes.first_phase(tone)
-    return phase

@@ -15,6 +15,7 @@ from ...numeric.integers import quantise
 from ...numeric.phase import Phase, Tone, phasors
 from ...numeric.widths import fewest_bits
 from .cordic import Cordic
+from .phase_sizes import PortBits
 from .quarter_wave import QuarterWaveNco, sized_quarter_wave
 
 _LONGEST_TABLE = 1024
@@ -68,13 +69,15 @@ def only(sizes: Nco, tones: Sequence[int]) -> Nco:
     return replace(part, cos=part.cos[kept], sin=part.sin[kept])
 
 
-def sized_nco(tones: Sequence[Tone], sense: int, allowed: float, is_slow: bool) -> WaveNco:
+def sized_nco(
+    tones: Sequence[Tone], sense: int, allowed: float, is_slow: bool, has_any_phase: bool = False
+) -> WaveNco:
     """The narrowest NCO whose rms error is within `allowed`. No tones means tunable.
 
     Where samples are slow, the polynomials' products find spare clocks on the mixer's multiplier.
     """
     allowed = min(max(allowed, 2.0**-46), 2.0**-6)
-    if not tones or sum(tone.period for tone in tones) > _LONGEST_TABLE:
+    if has_any_phase or not tones or sum(tone.period for tone in tones) > _LONGEST_TABLE:
         corrected = None if is_slow else sized_quarter_wave(tuple(tones), sense, allowed)
         return corrected or PolynomialNco(tuple(tones), sized_cosine(allowed), sense)
     ideal = np.concatenate([phasors(tone.start, tone.step, tone.period) for tone in tones])
@@ -93,6 +96,7 @@ def sized_nco(tones: Sequence[Tone], sense: int, allowed: float, is_slow: bool) 
 @dataclass(frozen=True, eq=False)
 class MixerSizes:
     nco: Nco
+    ports: PortBits
     #: Of the product that are kept: the real one, or both.
     parts: int
     #: Bits that are rounded off them.

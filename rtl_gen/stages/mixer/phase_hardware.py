@@ -1,67 +1,111 @@
-"""The hardware of a tunable NCO's phase accumulator."""
+"""The hardware of an NCO's phase: at its mixer, or in an accumulator that stands apart."""
 
 import math
+from collections.abc import Callable, Iterator
+from functools import partial
 
-from ...numeric.phase import FREQUENCY_BITS
+from ...numeric.phase import Phase, Tone
 from ...pipeline.adders import Sum, Term
-from ...pipeline.diagram import Results, box, lane_names
-from ...pipeline.multiplier import shift_add
+from ...pipeline.diagram import box, lane_names
 from ...pipeline.timeline import Timeline
-from ...pipeline.wire import Wire, latest
+from ...pipeline.wire import Wire, latest, select
 from ...shell.flow import Flow
-from .phase_sizes import AccumulatorSizes
+from ...shell.tuning import Tuning
+from .counter_hardware import Counters
+from .phase_sizes import ANGLE_BITS, AccumulatorSizes, PortBits
 
 # About the clocks from a tuning word to a mixer's cosine.
 _LEAD = 14
 
+#: The angle for the lane that these counters are of.
+_Angle = Callable[[Counters], Wire]
 
-def tuned_phase(
-    frames: Timeline, frequency: Wire, multiple: int, time: int, lane: int, lanes: int
-) -> Wire:
-    """It gains so many times the tuning word at each sample. All lanes share one counter, and each
-    adds its own multiple of the word."""
-    circuit = frames.circuit
 
-    def counted() -> tuple[Wire, Wire]:
-        own = frequency.standing(frames, time)
-        step = shift_add(own, abs(multiple) * lanes).total(name="beat_step").low(FREQUENCY_BITS)
-        register = circuit.signal("phase", FREQUENCY_BITS)
-        following = register + step.value if multiple > 0 else register - step.value
-        circuit.drive(register, following, frames.strobe(step.time), circuit.flushing)
-        circuit.charge(circuit.prices.adder(FREQUENCY_BITS))
-        return own, Wire(register, frames, step.time, 0, (1 << FREQUENCY_BITS) - 1)
+def counters_of(tuning: Tuning, line: Timeline) -> Counters:
+    return Counters(line.frames, tuning.flow.control("sync"), tuning.lane, tuning.lanes)
 
-    own, first = circuit.once((frames, frequency, "phase"), counted)
-    return (shift_add(own, multiple * lane) + first).total(name="lane_phase").low(FREQUENCY_BITS)
+
+def phase_of(line: Timeline, nco: Phase, ports: PortBits, tuning: Tuning, time: int) -> Wire:
+    """At `time`, or as soon after as may be."""
+    if not ports.phase:
+        return _counted(line, nco, nco.phase_bits, tuning, time)
+    bits = ports.of_sum(nco.phase_bits)
+    counted = _counted(line, nco, bits, tuning, time - 1)
+    line.circuit.remark("The phase port moves the angle.")
+    kept = min(bits, ports.phase)
+    offsets = [
+        _on((port >> ports.phase - kept).standing(line.frames, counted.time), line, counted.time)
+        for port in tuning.ports("phase")
+    ]
+    offset = tuning.chosen(offsets, counted.time) if len(offsets) > 1 else offsets[0]
+    moved = Sum(line, [Term(counted), Term(offset, nco.sense, bits - kept)])
+    return moved.total(name="moved_phase").low(bits) >> bits - nco.phase_bits
+
+
+def _counted(line: Timeline, nco: Phase, bits: int, tuning: Tuning, time: int) -> Wire:
+    counters = counters_of(tuning, line)
+    if nco.tones and line.channels > 1:
+        phases = [counters.exact(tone, bits, time - 1).on(line) for tone in nco.tones]
+    elif nco.tones:
+        phases = [counters.exact(tone, bits, time) for tone in nco.tones]
+    elif angles := tuning.ports("angle"):
+        phases = [_on(angle.rescaled(ANGLE_BITS - bits), line, time) for angle in angles]
+    else:
+        words = tuning.ports("frequency")
+        phases = [_on(counters.tuned(word, nco.sense, bits, time), line, time) for word in words]
+    return tuning.chosen(phases, time)
+
+
+def _on(wire: Wire, line: Timeline, time: int) -> Wire:
+    return wire.at(max(wire.time, time)).on(line)
 
 
 def with_angles(sizes: AccumulatorSizes, flow: Flow) -> Flow:
-    """With an `angle` beside the samples for each `frequency` port, and as wide."""
+    """With an `angle` beside the samples, or one for each simultaneous centre."""
     when = f"{abs(sizes.lead)} samples {'later' if sizes.lead > 0 else 'earlier'}"
     equation = (
-        f"The carrier's phase, {when} for the delay of the half-band filters, "
+        f"The carrier's phase, {when} for the delay of the filters between it and the mixer, "
         f"with a whole turn as 2^{sizes.bits}."
     )
-    with box("accumulator", equation, flow.frames.circuit, "the NCO's phase") as results:
-        for port in [port for port in flow.ports if port.startswith("frequency")]:
-            name = port.replace("frequency", "angle")
-            flow = flow.with_control(name, _angles(sizes, flow, port, results, name))
+    frames, lanes = flow.frames, len(flow.groups[0].lanes)
+    # A lane whose samples never reach the mixer repeats the lane before's angle.
+    repeats = math.gcd(lanes, sizes.kept)
+    each_lane = [Counters(frames, flow.control("sync"), n, lanes) for n in range(0, lanes, repeats)]
+    angles = _exact_angles if sizes.tones else _tuned_angles
+    with box("accumulator", equation, frames.circuit, "the NCO's phase") as results:
+        for name, angle in angles(sizes, flow, latest(flow.wires) - _LEAD):
+            given = map(results.gives, lane_names(name, len(each_lane)), map(angle, each_lane))
+            wires = [wire << ANGLE_BITS - sizes.bits for wire in given]
+            flow = flow.with_control(name, [wire for wire in wires for _ in range(repeats)])
     return flow
 
 
-def _angles(
-    sizes: AccumulatorSizes, flow: Flow, port: str, results: Results, name: str
-) -> list[Wire]:
-    """For each lane. One whose samples never reach the mixer repeats the lane before's."""
-    (frequency,) = flow.lane_controls(port)
-    frames, lanes = flow.frames, len(flow.groups[0].lanes)
-    time, dropped = latest(flow.wires) - _LEAD, FREQUENCY_BITS - sizes.bits
-    own = frequency.standing(frames, time)
-    terms = (Term(own.rescaled(shift).low(sizes.bits), sign) for sign, shift in sizes.lead_terms)
-    lead = Sum(frames, terms).term(name="lead")
-    repeats, angles = math.gcd(lanes, sizes.kept), []
-    for number, lane_name in enumerate(lane_names(name, lanes // repeats)):
-        phase = tuned_phase(frames, own, sizes.sense * sizes.stride, time, number * repeats, lanes)
-        angle = Sum(frames, [Term(phase >> dropped), lead]).total(name="angle").low(sizes.bits)
-        angles += [results.gives(lane_name, angle) << dropped] * repeats
-    return angles
+def _exact_angles(sizes: AccumulatorSizes, flow: Flow, time: int) -> Iterator[tuple[str, _Angle]]:
+    def of_tone(tone: Tone, counters: Counters) -> Wire:
+        return counters.exact(tone, sizes.bits, time)
+
+    def of_channel(counters: Counters) -> Wire:
+        (channel,) = flow.lane_controls("channel")
+        return select(channel, [of_tone(tone, counters) for tone in sizes.tones])
+
+    if "channel" in flow.ports:
+        yield "angle", of_channel
+    else:
+        yield from ((f"angle{n}", partial(of_tone, tone)) for n, tone in enumerate(sizes.tones))
+
+
+def _tuned_angles(sizes: AccumulatorSizes, flow: Flow, time: int) -> Iterator[tuple[str, _Angle]]:
+    frames, dropped = flow.frames, sizes.frequency_bits - sizes.bits
+
+    def of_word(word: Wire, lead: Term, counters: Counters) -> Wire:
+        phase = counters.tuned(word, sizes.sense * sizes.stride, sizes.bits, time)
+        return Sum(frames, [Term(phase), lead]).total(name="angle").low(sizes.bits)
+
+    for port in [port for port in flow.ports if port.startswith("frequency")]:
+        (frequency,) = flow.lane_controls(port)
+        word = frequency.standing(frames, time)
+        terms = (
+            Term(word.rescaled(dropped - up).low(sizes.bits), sign) for sign, up in sizes.lead_terms
+        )
+        lead = Sum(frames, terms).term(name="lead")
+        yield port.replace("frequency", "angle"), partial(of_word, word, lead)

@@ -44,6 +44,7 @@ class Steering(Stage[SteeringSizes]):
         sizes = SteeringSizes(
             quadrants=self.quadrants,
             skipped_bits=self.skipped_bits,
+            frequency_bits=place.spec.controls.frequency_bits,
             columns=tuple(
                 int(each * (columns << self.skipped_bits) % columns) for each in self.frequencies
             ),

@@ -19,7 +19,7 @@ class SteeringModel:
         if sizes.columns:
             column = np.array(sizes.columns)[x.controls.get("channel", 0)]
         else:
-            column = x.controls["frequency"] >> sizes.lowest_bit & columns - 1
+            column = (x.controls["frequency"] >> sizes.lowest_bit & columns - 1).astype(int)
         quadrants = sizes.quadrants[(self._done + np.arange(len(x))) % rows, column]
         self._done += len(x)
         return x.with_parts(rotate(x.parts, _COSINES[quadrants], _SINES[quadrants], sizes.parts))

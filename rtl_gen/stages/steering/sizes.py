@@ -4,8 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...numeric.phase import FREQUENCY_BITS
-
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SteeringSizes:
@@ -14,6 +12,7 @@ class SteeringSizes:
     #: For each centre; or none, where the `frequency` port's bits say, after so many from the top.
     columns: tuple[int, ...]
     skipped_bits: int
+    frequency_bits: int
     #: Of the product that are kept: the real one, or both.
     parts: int
     #: How many centres it serves at once, and whether it has yet to copy each channel for them.
@@ -29,4 +28,4 @@ class SteeringSizes:
     @property
     def lowest_bit(self) -> int:
         """Of the tuning word's that make the column."""
-        return FREQUENCY_BITS - self.skipped_bits - self.column_bits
+        return self.frequency_bits - self.skipped_bits - self.column_bits
