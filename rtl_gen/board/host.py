@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import groupby
 from typing import Protocol
 
 import numpy as np
@@ -16,6 +17,9 @@ from .protocol import Command, Sizes, Status
 from .self_test import SelfTestVectors
 
 _CHECK_THE_LINE = "check the cable and --baud, and try again"
+
+#: Samples, with the values that the control ports have for them.
+_Piece = tuple[np.ndarray, Mapping[str, int]]
 
 
 class Port(Protocol):
@@ -93,64 +97,67 @@ class Host:
             )
 
     def exchange(
-        self, model: GoldenModel, chunks: Iterable[np.ndarray], settings: Mapping[str, int]
+        self, model: GoldenModel, pieces: Iterable[_Piece]
     ) -> Iterator[tuple[int, np.ndarray]]:
         """Sends the samples, and yields how many have gone and the outputs that they brought."""
-        controls = self._control_bytes(settings)
         playback = Playback(self._design, model)
-        for x, y in self._requests(playback, chunks, settings):
+        settings: Mapping[str, int] = {}
+        for inputs, y in self._requests(playback, pieces):
+            settings = inputs[-1][1]
+            count = sum(len(x) for x, _ in inputs)
             if playback.is_between_periods:
-                self._play(controls, x, y)
-                yield len(x), y
+                self._play(inputs, y)
+                yield count, y
             else:
-                yield len(x), self._drain(playback, x, y, settings)
+                yield count, self._drain(playback, inputs, y, settings)
         if not playback.is_drained:
-            source, sink = self._design.spec.beats
-            nothing = np.zeros(source.shape(0), int), np.zeros(sink.shape(0), int)
-            yield 0, self._drain(playback, *nothing, settings)
+            nothing = np.zeros(self._design.spec.sink.shape(0), int)
+            yield 0, self._drain(playback, [], nothing, settings)
         self._finish()
 
     def _drain(
-        self, playback: Playback, x: np.ndarray, y: np.ndarray, settings: Mapping[str, int]
+        self, playback: Playback, inputs: list[_Piece], y: np.ndarray, settings: Mapping[str, int]
     ) -> np.ndarray:
         """Plays the last inputs, with zeros to fill the last beats. Returns their outputs."""
-        inputs, outputs, count = [x], [y], len(y) + playback.owed
+        outputs, count = [y], len(y) + playback.owed
         while not playback.is_drained:
             zero, y, _ = playback.fill(1, **settings)
-            inputs.append(zero)
+            inputs = [*inputs, (zero, settings)]
             outputs.append(y)
         y = np.concatenate(outputs)
-        self._play(self._control_bytes(settings), np.concatenate(inputs), y)
+        self._play(inputs, y)
         return y[:count]
 
     def _requests(
-        self, playback: Playback, chunks: Iterable[np.ndarray], settings: Mapping[str, int]
-    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        self, playback: Playback, pieces: Iterable[_Piece]
+    ) -> Iterator[tuple[list[_Piece], np.ndarray]]:
         """Inputs, and the outputs that they bring. All but the last end with a period."""
-        usual, beat = self._usual_frames, self._design.spec.source.frames_per_beat
-        inputs, outputs, frames = [], [], 0
-        for chunk in chunks:
-            while len(chunk):
-                wanted = usual - frames if frames < usual else beat - frames % beat
-                x, chunk = np.split(chunk, [wanted])
-                inputs.append(x)
+        beat = self._design.spec.source.frames_per_beat
+        inputs: list[_Piece] = []
+        outputs, frames = [], 0
+        for piece, settings in pieces:
+            while len(piece):
+                wanted = 0 if frames else self._whole_periods(len(piece))
+                x, piece = np.split(piece, [wanted or beat - frames % beat])
+                inputs.append((x, settings))
                 outputs.append(playback.process(x, **settings))
                 frames += len(x)
                 if playback.is_between_periods:
-                    yield np.concatenate(inputs), np.concatenate(outputs)
+                    yield inputs, np.concatenate(outputs)
                     inputs, outputs, frames = [], [], 0
         if frames:
-            yield np.concatenate(inputs), np.concatenate(outputs)
+            yield inputs, np.concatenate(outputs)
 
-    @property
-    def _usual_frames(self) -> int:
-        """Of one request, before any more that it takes to end a period."""
+    def _whole_periods(self, most: int) -> int:
+        """The frames of one request, before any more that it takes to end a period. It should end
+        within so many, as new settings need a new request."""
         spec, beat = self._design.spec, self._design.spec.source.frames_per_beat
         frames = self._sizes.most_inputs * spec.input.lanes // spec.channels
         frames = min(frames, math.ceil(1024 / (spec.ratio * spec.sink.channels)))
+        step = spec.period
         if self._design.datapath.sections and spec.has_lanes:  # Its periods may end anywhere.
-            return max(1, frames // 2 // beat) * beat
-        return max(1, frames // spec.period) * spec.period
+            frames, most, step = frames // 2, most // 2, beat
+        return min(max(1, frames // step), most // step) * step
 
     def _control_bytes(self, settings: Mapping[str, int]) -> bytes:
         ports = self._design.datapath.controls
@@ -159,14 +166,21 @@ class Host:
             word = word << port.bits | int(values[port.name][0])
         return word.to_bytes(self._sizes.controls, "little")
 
-    def _play(self, controls: bytes, x: np.ndarray, y: np.ndarray) -> None:
-        """What is too long for one request brings its outputs with the last."""
+    def _play(self, inputs: list[_Piece], y: np.ndarray) -> None:
+        """What is too long for one request, or changes its settings, brings its outputs with the
+        last. A beat has the settings of its first sample."""
         (source, sink), most = self._design.spec.beats, self._sizes.most_inputs
-        beats, expected = source.pack(x), sink.pack(y)
-        *early, last = np.split(beats, range(most, len(beats), most))
-        for piece in early:
-            self._send(controls, piece, expected[:0])
-        self._send(controls, last, expected)
+        beats, expected = source.pack(np.concatenate([x for x, _ in inputs])), sink.pack(y)
+        requests, frames, sent = [], 0, 0
+        for settings, alike in groupby(inputs, key=lambda piece: piece[1]):
+            frames += sum(len(x) for x, _ in alike)
+            end = -(-frames // source.frames_per_beat) * source.beats_per_frame
+            controls = self._control_bytes(settings)
+            requests += [(controls, beats[n : min(n + most, end)]) for n in range(sent, end, most)]
+            sent = end
+        for request in requests[:-1]:
+            self._send(*request, expected[:0])
+        self._send(*requests[-1], expected)
 
     def _send(self, controls: bytes, beats: np.ndarray, expected: np.ndarray) -> None:
         payload = controls + protocol.as_bytes(beats, self._sizes.input)

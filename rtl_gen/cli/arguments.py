@@ -39,8 +39,8 @@ def parser() -> ArgumentParser:
             "--set",
             action="append",
             default=[],
-            metavar="PORT=VALUE",
-            help="hold a control port at a whole number",
+            metavar="PORT=VALUE[@N]",
+            help="hold a control port at a whole number, or from input N on; may be repeated",
         )
 
     def routing(sub: ArgumentParser) -> None:

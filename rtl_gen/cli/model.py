@@ -6,16 +6,17 @@ from ..api import load
 from ..spec.units import hertz_text
 from .console import activity
 from .planning import planned
-from .recordings import chunks, open_input, open_output, output_rate, report_clipping, settings
+from .recordings import open_input, open_output, output_rate, pieces, report_clipping
 
 
 def run(args: Namespace) -> None:
     spec = load(args.spec)
     recording = open_input(args, spec)
-    controls = settings(args)
-    model, outputs = planned(spec, args.spec).model(), 0
+    design = planned(spec, args.spec)
+    inputs = pieces(args, recording, design)
+    model, outputs = design.model(), 0
     with open_output(args, spec, recording.count) as write, activity(recording.count) as progress:
-        for chunk in chunks(recording, spec):
+        for chunk, controls in inputs:
             y = model.process(chunk, **controls)
             write(y)
             outputs += len(y)

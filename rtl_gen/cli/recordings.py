@@ -17,7 +17,9 @@ from ..files.writers import Stream, Write, create_recording
 from ..numeric.holding import Regrouper
 from ..spec import Spec
 from ..spec.units import hertz_text
+from ..structures.design import Design
 from .console import warn
+from .schedule import Schedule
 
 
 def _format(args: Namespace, path: Path) -> str | None:
@@ -54,7 +56,7 @@ def open_input(args: Namespace, spec: Spec) -> Recording:
             f"samples, or set input.complex = {str(not spec.input.complex).lower()}",
             file=path,
         )
-    rate = spec.sample_rate_at(settings(args))
+    rate = spec.sample_rate_at(Schedule(args.set).at(0))
     if recording.rate and not math.isclose(recording.rate, rate, abs_tol=0.5):
         warn(
             f"{path} was sampled at {hertz_text(recording.rate)}, but the spec's sample_rate is "
@@ -63,7 +65,18 @@ def open_input(args: Namespace, spec: Spec) -> Recording:
     return recording
 
 
-def chunks(recording: Recording, spec: Spec) -> Iterator[np.ndarray]:
+def pieces(
+    args: Namespace, recording: Recording, design: Design
+) -> Iterator[tuple[np.ndarray, dict[str, int]]]:
+    """The recording's samples, each piece with the values of the ports that --set names."""
+    schedule = Schedule(args.set)
+    schedule.check(design.datapath.controls)
+    for warning in schedule.warnings(recording.count, design.spec.source.frames_per_beat):
+        warn(warning)
+    return schedule.pieces(_chunks(recording, design.spec))
+
+
+def _chunks(recording: Recording, spec: Spec) -> Iterator[np.ndarray]:
     """Port values in the shape that the model takes, few enough to bound the output's size."""
     most = max(1, int((1 << 19) / spec.most_ratio / spec.sink.channels))
     for chunk in recording.chunks(spec.source):
@@ -72,7 +85,9 @@ def chunks(recording: Recording, spec: Spec) -> Iterator[np.ndarray]:
 
 
 def output_rate(args: Namespace, spec: Spec) -> Fraction:
-    return spec.sample_rate_at(settings(args)) * spec.ratio_at(settings(args))
+    """At the first input's settings."""
+    first = Schedule(args.set).at(0)
+    return spec.sample_rate_at(first) * spec.ratio_at(first)
 
 
 @contextmanager
@@ -87,20 +102,6 @@ def open_output(args: Namespace, spec: Spec, inputs: int) -> Iterator[Write]:
     whole_frames = Regrouper(size)
     with create_recording(args.output, stream, _format(args, args.output)) as write:
         yield lambda beats: write(whole_frames(beats.ravel())[0].reshape(-1, size))
-
-
-def settings(args: Namespace) -> dict[str, int]:
-    found = {}
-    for setting in args.set:
-        port, _, value = setting.partition("=")
-        try:
-            found[port.strip()] = int(value, 0)
-        except ValueError:
-            raise InputError(
-                f"{setting!r} is not valid; give a port and a whole number, as in channel=1",
-                key="--set",
-            ) from None
-    return found
 
 
 def report_clipping(recording: Recording, outputs: int) -> None:

@@ -16,7 +16,8 @@ from ..simulate.compare import ENGINES, checked, default_engine, has_verilog_eng
 from ..simulate.engine import Subject
 from .console import activity
 from .planning import planned
-from .recordings import chunks, open_input, open_output, report_clipping, settings
+from .recordings import open_input, open_output, pieces, report_clipping
+from .schedule import Schedule
 
 
 @contextmanager
@@ -33,9 +34,9 @@ def _waveforms(path: Path) -> Iterator[Path]:
 
 
 def run(args: Namespace) -> None:
-    spec, controls = load(args.spec), settings(args)
+    spec, first_settings = load(args.spec), Schedule(args.set).at(0)
     recording = args.input and open_input(args, spec)
-    if controls and not recording:
+    if args.set and not recording:
         raise InputError("needs -i: the built-in stimulus moves the ports itself", key="--set")
     for flag in ("column", "format"):
         if getattr(args, flag) and not (recording or flag == "format" and args.output):
@@ -57,7 +58,7 @@ def run(args: Namespace) -> None:
     core, model = design.core(target), design.model()
     segments: Iterable[Segment]
     if recording:
-        segments = (Segment(chunk, controls=controls) for chunk in chunks(recording, spec))
+        segments = (Segment(x, controls=own) for x, own in pieces(args, recording, design))
         inputs = recording.count
     else:
         segments = self_test(design)
@@ -79,7 +80,7 @@ def run(args: Namespace) -> None:
             write(y)
             outputs += len(y)
             progress.bound(
-                min(float(outputs / spec.sink.channels / spec.ratio_at(controls)), inputs)
+                min(float(outputs / spec.sink.channels / spec.ratio_at(first_settings)), inputs)
             )
     if recording:
         report_clipping(recording, model.clipped)

@@ -14,7 +14,7 @@ from ..board.top import FEWEST_CLOCKS_A_BIT, BoardTop
 from ..structures.design import Design
 from .console import Activity, activity
 from .planning import planned
-from .recordings import chunks, open_input, open_output, report_clipping, settings
+from .recordings import open_input, open_output, pieces, report_clipping
 
 _READ_SECONDS = 0.1
 
@@ -36,9 +36,10 @@ def _opened(args: Namespace, design: Design, progress: Activity) -> serial.Seria
 
 
 def run(args: Namespace) -> None:
-    spec, controls = load(args.spec), settings(args)
+    spec = load(args.spec)
     recording = open_input(args, spec)
     design = planned(spec, args.spec)
+    inputs = pieces(args, recording, design)
     model, outputs = design.model(), 0
     with (
         open_output(args, spec, recording.count) as write,
@@ -48,7 +49,7 @@ def run(args: Namespace) -> None:
         host = Host(design, port, max(1, round(args.timeout / _READ_SECONDS)))
         host.greet()
         progress.status("Streaming")
-        for sent, y in host.exchange(model, chunks(recording, spec), controls):
+        for sent, y in host.exchange(model, inputs):
             write(y)
             outputs += len(y)
             progress.advance(sent)
