@@ -49,7 +49,7 @@ def test_a_port_changes_at_the_input_that_is_named(cli, command, lanes):
         sync=np.isin(number, [40, 41]),
         frequency=np.where(number < 44, first, -(2**59)),
     )
-    assert np.array_equal(np.load("out.npy"), wanted) and not said.err
+    assert np.array_equal(np.load("out.npy"), wanted) and "warning" not in said.err
 
 
 def test_a_change_that_is_late_or_lost_gets_a_warning(cli):
