@@ -107,6 +107,16 @@ def cascade_jobs(draw, structure):
 
 
 @st.composite
+def bare_cic_jobs(draw, structure):
+    kind, keys = draw(cascade_jobs(structure))
+    ranges = [(1, 9, 1), (4, 70, 1), (3, 33, 5), (8, 64, 8), (12, 60, 12)]
+    factors = [1, 2, 7, 12, 40, [5, 1, 16], [24, 12, 36], [8, 16]]
+    factors += [dict(zip(("min", "max", "step"), each)) for each in ranges]
+    response = {"shape": "cic", "order": draw(st.integers(1, 8))}
+    return kind, keys | {"decimation": draw(one_of(factors)), "response": response}
+
+
+@st.composite
 def splitter_jobs(draw, structure):
     kind, keys = draw(cascade_jobs("cic").filter(lambda job: job[0] is rtl_gen.Downconverter))
     factors = draw(one_of([8, 12, 16, 40, 64, [8, 16, 32], [24, 12, 20]]))
@@ -259,11 +269,18 @@ def large_ratio_jobs(draw, structure):
     return kind, keys | {"output_rate": RATE * ratio}
 
 
+def listed(factors):
+    """A number or a list as a list; or a range's ends. The rates belong to the first."""
+    if isinstance(factors, dict):
+        return [factors["max"], factors["min"]]
+    return np.ravel(factors).tolist()
+
+
 def transposed(kind, keys):
     """The interpolator with the same filter, and the same rate on its fast side."""
     keys = dict(keys)
     factors = keys.pop("decimation")
-    first = int(np.ravel(factors)[0])
+    first = listed(factors)[0]
     if "center" in keys:  # "fs" is the input's rate.
         keys["center"] = list(rtl_gen.Downconverter(**keys, decimation=factors).center)
     keys |= {"interpolation": factors, "sample_rate": Fraction(RATE, first)}
@@ -277,12 +294,12 @@ def with_lanes(draw, kind, keys, way):
     lanes = draw(one_of([n for n in (2, 3, 4, 4, 5, 6, 8, 10) if lanes_suit(n, channels)]))
     keys["clock"] = Fraction(RATE * channels, lanes) * draw(one_of([1, 1, 1, Fraction(3, 2), 2, 9]))
     if way == "up":
-        slowest = Fraction(RATE * channels, int(np.min(keys["interpolation"])))
+        slowest = Fraction(RATE * channels, min(listed(keys["interpolation"])))
         keys["input"]["lanes"] = enough_lanes(slowest / keys["clock"], channels)
     else:
         keys["input"]["lanes"] = lanes
     if "simultaneous" in keys:
-        fastest = Fraction(RATE * out_channels, int(np.min(keys["decimation"])))
+        fastest = Fraction(RATE * out_channels, min(listed(keys["decimation"])))
         lanes = min(math.ceil(fastest / keys["clock"]), 8)
         keys["clock"] = max(keys["clock"], fastest / lanes)
     if draw(one_of([False, False, True])):
@@ -324,6 +341,6 @@ def multiplied(draw, jobs, way):
         return with_lanes(draw, kind, keys, way)
     keys["clock"] *= keys["channels"]
     if "simultaneous" in keys:
-        slowest = Fraction(RATE * len(keys["center"]), int(np.min(keys["decimation"])))
+        slowest = Fraction(RATE * len(keys["center"]), min(listed(keys["decimation"])))
         keys["clock"] = max(keys["clock"], slowest * keys["channels"])
     return kind, keys

@@ -94,7 +94,7 @@ class SwitchedDecimator:
     """A decimator with a factor for each setting. The input that brings a new setting belongs to no
     run, and the next one kept is a whole factor after it."""
 
-    def __init__(self, factors: tuple[int, ...]) -> None:
+    def __init__(self, factors: Sequence[int]) -> None:
         self._factors, self._setting = factors, -1
 
     def runs(self, count: int, rate: np.ndarray | None) -> Iterator[Run]:

@@ -51,6 +51,8 @@ def designers_for(spec: Spec) -> Designers:
     if isinstance(spec, ResamplerSpec):
         return {form: partial(_farrows, form, spec) for form in farrow.FORMS} | _as_filters(spec)
     assert isinstance(spec, MultirateSpec)
+    if spec.cic_order:
+        return {"cic": partial(designs, spec, "cic", partial(recipes.bare_cic, spec))}
     plain = "mixer" if isinstance(spec, MixingSpec) else "fir"
     designers: Designers = {
         name: partial(designs, spec, name, partial(recipe, spec))
@@ -79,6 +81,8 @@ def other_splits_for(spec: Spec, weights: Weights) -> Designers:
         assert isinstance(own, MultirateSpec)
         return (replace(design, spec=spec) for design in other_splits(own, name, weights))
 
+    if isinstance(spec, MultirateSpec) and spec.cic_order:
+        return {}
     return {name: partial(designer, name) for name in _CASCADES}
 
 
@@ -175,7 +179,7 @@ def _outdone(spec: Spec, rivals: Sequence[Candidate]) -> Unsuitable | None:
     ]
     if loads and isinstance(spec, ResamplerSpec):
         spec = as_filter(spec)
-    if not (loads and isinstance(spec, MultirateSpec)):
+    if not (loads and isinstance(spec, MultirateSpec)) or spec.cic_order:
         return None
     length = whole_length(spec, max(spec.factors))
     load = length * spec.sink.parts / 2 / min(spec.factors) / spec.clock_ratio * spec.groups

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..design.given import prototype_of
 from ..design.samples import frequency_samples
+from ..numeric.boxcars import unit_taps
 from ..numeric.error_budget import allowed_error, input_noise
 from ..numeric.mask import deviation
 from ..spec import MultirateSpec, ResamplerSpec, Spec
@@ -36,6 +37,8 @@ def _noise_gain(spec: Spec) -> float:
 def _given_taps(spec: MultirateSpec) -> np.ndarray:
     if table := spec.frequency_sampling:
         return frequency_samples(spec).taps * table.damping ** np.arange(table.length)
+    if spec.cic_order:
+        return unit_taps(spec.cic_order, spec.factor) * spec.up_factor
     return prototype_of(spec).taps
 
 

@@ -50,6 +50,8 @@ _WITH_NCO = Style(small_product=130)
 _WORTH_COSTING = 1 << 16
 # Of the factors that even out a CIC's gains. The main filter takes up what they leave.
 _TRIM_BITS = 7
+# A bare CIC's non-recursive part has no longer boxcar.
+_LONGEST_BOXCAR = 32
 # Of the stopband: how far rounding may move the response of a filter that is not the main one.
 _ANTI_ALIAS_DEVIATION = 1 / 12
 
@@ -136,6 +138,36 @@ def cascade(spec: MultirateSpec, filters: Cascade) -> Recipes:
         first = boxcars(filters.order, math.prod(primes), False) if primes else firs.pop(0).ideal
         first = _close_to(first, _ANTI_ALIAS_DEVIATION * (filters.filters[-1].stopband or 1))
         yield [*_bandpass_and_mixer(spec, first, ", after the first filter"), *cic, *firs]
+
+
+def bare_cic(spec: MultirateSpec) -> Recipes:
+    """[mixer] → CIC"""
+    assert spec.response and spec.cic_order
+    order, spurs = spec.cic_order, 10 ** (-spec.response.attenuation / 20)
+    _check_bare_cic(spec)
+    nonrecursive, recursive = cic_stages(spec, order, spec.factors)
+    filters: Stages
+    if recursive:
+        factors = tuple(response.factor for response in recursive[0].responses)
+        filters = [*nonrecursive, Cic(order, factors, spec.interpolates, bare_spurs=spurs)]
+    else:
+        first, *others = nonrecursive or [Fir(boxcars(order, 1, spec.interpolates))]
+        filters = [replace(first, ideal=replace(first.ideal, stopband=spurs)), *others]
+    for each in _mixers(spec):
+        yield in_signal_order(spec, [*each, *filters])
+
+
+def _check_bare_cic(spec: MultirateSpec) -> None:
+    if spec.fanout > limits.CENTERS:
+        problem = f"over {limits.CENTERS} take a channelizer, which has no CIC; give edges or taps"
+        raise Unsuitable(problem, key="center")
+    primes = nonrecursive_factors(spec.factors, spec.clock_ratio)
+    if primes is None or max(primes, default=1) > _LONGEST_BOXCAR:
+        raise Unsuitable(
+            "a CIC in lanes first takes a small factor that leaves one lane; use multiples of "
+            f"{spec.clock_ratio.denominator}, or raise the clock",
+            key=spec.factor_key,
+        )
 
 
 def cic_stages(

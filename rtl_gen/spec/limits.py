@@ -6,6 +6,7 @@ CASCADE_TAPS = 1 << 26
 #: A decimation or an interpolation.
 FACTOR = 65_536
 RATES = 64
+CIC_ORDER = 8
 LANES = 32
 CENTERS = 256
 #: At the output, so times the centres where those are simultaneous.

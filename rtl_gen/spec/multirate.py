@@ -132,6 +132,11 @@ class MultirateSpec(Spec):
         return bool(self.response and self.response.is_complex)
 
     @property
+    def cic_order(self) -> int | None:
+        """Where the response is that of a bare CIC."""
+        return self.response.order if self.response and self.response.is_cic else None
+
+    @property
     def _factor_text(self) -> str:
         """For the equation."""
         return "DL"[self.interpolates] if self.factors[1:] else str(self.factor) * (self.factor > 1)
@@ -143,7 +148,7 @@ class MultirateSpec(Spec):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        if not (self.factors[1:] and self.response and self.response.shape):
+        if not (self.factors[1:] and self.response and self.response.symbol_rate):
             return super().warnings
         return (*super().warnings, "symbol_rate stays the same at every entry of the list of rates")
 
@@ -176,10 +181,12 @@ class MultirateSpec(Spec):
     def _check_response(self, response: Response) -> None:
         if response.one_sided and self.kind != "filter":
             raise InputError("applies only to a filter; remove it", key="response.one_sided")
-        if self.bands:
+        if self.bands or response.is_cic:
             self._check_attenuation(response)
-            if not response.is_given:
-                self._check_scaled_edges(response)
+        if not response.is_given:
+            self._check_scaled_edges(response)
+        if response.is_cic and self.structure not in ("auto", "cic"):
+            raise InputError('cannot go with shape = "cic"; remove it', key="structure")
         if not response.symbol_rate:
             return
         if response.symbol_rate > self.fast_rate:

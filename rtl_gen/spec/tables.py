@@ -27,7 +27,8 @@ Bits = Annotated[Integer, Field(ge=2, le=32)]
 
 
 Lanes = Annotated[Integer, Field(ge=1, le=limits.LANES)]
-_SHAPE_KEYS = ("symbol_rate", "rolloff", "symbols")
+_SHAPE_KEYS = {"root_raised_cosine": ("symbol_rate", "rolloff", "symbols"), "cic": ("order",)}
+_NOT_FOR_A_CIC = ("passband", "stopband", "ripple", "tolerance")
 FILE_KEYS = ("taps_name", "taps_radix", "taps_bits")
 _WrittenTap = float | tuple[float, float]
 
@@ -129,10 +130,11 @@ class Response(Tolerances):
     taps_bits: Annotated[Integer, Field(ge=2, le=64)] | None = None
     taps: tuple[Tap, ...] | None = None
     taps_scale: Number | None = None
-    shape: Annotated[Literal["root_raised_cosine"], BeforeValidator(choice)] | None = None
+    shape: Annotated[Literal["root_raised_cosine", "cic"], BeforeValidator(choice)] | None = None
     symbol_rate: Rate | None = None
     rolloff: Annotated[Number, Field(ge=0, le=1)] | None = None
     symbols: Annotated[Number, Field(gt=0, le=limits.TAPS)] | None = None
+    order: Annotated[Integer, Field(ge=1, le=limits.CIC_ORDER)] | None = None
     one_sided: bool = False
     tolerance: Annotated[Decibels, Field(ge=3, le=limits.ATTENUATION)] | None = None
 
@@ -175,18 +177,29 @@ class Response(Tolerances):
         """Whether the taps are fixed by the spec, rather than designed."""
         return bool(self.taps or self.shape)
 
+    @property
+    def is_cic(self) -> bool:
+        return self.shape == "cic"
+
     def shape_length(self, rate: Fraction) -> int:
-        """Of a shape's taps at this sample rate."""
+        """Of a pulse's taps at this sample rate."""
         assert self.symbols and self.symbol_rate
         return 2 * math.floor(Fraction(str(self.symbols)) * rate / self.symbol_rate / 2) + 1
 
     @model_validator(mode="after")
     def _whole_shape(self) -> Self:
-        for key in _SHAPE_KEYS:
-            if self.shape and getattr(self, key) is None:
-                raise InputError(f"is missing; a shape needs {', '.join(_SHAPE_KEYS)}", key=key)
-            if not self.shape and getattr(self, key) is not None:
-                raise InputError('applies only with shape = "root_raised_cosine"', key=key)
+        for shape, keys in _SHAPE_KEYS.items():
+            for key in keys:
+                if shape == self.shape and getattr(self, key) is None:
+                    raise InputError(f"is missing; this shape needs {', '.join(keys)}", key=key)
+                if shape != self.shape and getattr(self, key) is not None:
+                    raise InputError(f'applies only with shape = "{shape}"', key=key)
+        for key in self.given(*_NOT_FOR_A_CIC) if self.is_cic else ():
+            raise InputError(
+                "cannot go with a CIC, whose order sets its response; remove it, or give only "
+                "edges to have a filter designed",
+                key=key,
+            )
         for key in ("taps", "length") * bool(self.shape):
             if getattr(self, key) is not None:
                 raise InputError("cannot go with shape; remove one", key=key)
@@ -202,7 +215,8 @@ class Response(Tolerances):
                 "applies only with taps or a shape; with edges, give ripple and attenuation",
                 key="tolerance",
             )
-        has_edges = self.given("passband", "stopband", "ripple", "attenuation")
+        edges = self.given("passband", "stopband", "ripple", "attenuation")
+        has_edges = edges and not self.is_cic  # Its attenuation is that of its spurs.
         remedy = "give passband and stopband, or taps"
         if self.is_given:
             remedy = "give both edges to have the taps checked, or only the taps"

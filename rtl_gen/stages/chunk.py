@@ -40,7 +40,10 @@ class Chunk:
 
     def controls_repeated(self, factors: tuple[int, ...]) -> dict[str, np.ndarray]:
         """For an interpolator's outputs. It has one factor, or one for each setting of `rate`."""
-        counts = np.array(factors)[self.controls["rate"] if factors[1:] else 0]
+        return self.controls_each(np.array(factors)[self.controls["rate"] if factors[1:] else 0])
+
+    def controls_each(self, counts: np.ndarray) -> dict[str, np.ndarray]:
+        """Each so many times over. There is one count, or one for each sample."""
         total = int(np.broadcast_to(counts, len(self)).sum())
         return {
             name: np.broadcast_to(values[0], total) if _is_held(values) else values.repeat(counts)

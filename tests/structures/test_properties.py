@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from boxcars import assert_states_a_cic
 from helpers import (
     assert_each_rate_meets_the_spec,
     mix_then_filter,
@@ -21,6 +22,7 @@ from real_jobs import audio_resamplers, chains, channelizers, radios
 from small_jobs import (
     SINGLE_STAGE,
     bandpass_jobs,
+    bare_cic_jobs,
     cascade_jobs,
     farrow_jobs,
     fir_jobs,
@@ -51,6 +53,7 @@ DRAWS = [
     *((FAMILIES.get(name.split("-")[0], fir_jobs), name) for name in SINGLE_STAGE),
     *((cascade_jobs, name) for name in ("cic", "multistage", "fir", "mixer")),
     (splitter_jobs, "band-splitter"),
+    (bare_cic_jobs, "cic"),
 ]
 WAYS = [(*each, "down") for each in DRAWS]
 WAYS += [(*each, "up") for each in DRAWS if each[0] is not farrow_jobs]
@@ -98,6 +101,8 @@ def assert_meets_the_mask(spec, plan):
         if is_plain and floor > response.attenuation + 10:
             assert_meets_response(spec, plan, allowance=0.5)
         assert plan._design.datapath.levels.attenuation >= response.attenuation - 0.02
+    elif spec.cic_order:
+        assert_states_a_cic(spec, plan)
     elif response and (response.tolerance or not response.is_given):
         assert_each_rate_meets_the_spec(spec, plan, with_error=spec.sink.channels == 1)
 

@@ -1,16 +1,20 @@
-"""A CIC filter, down or up, by a factor that may change while it runs. It has no multiplier."""
+"""A CIC filter, down or up, by a factor that may change while it runs.
+
+It has no multiplier, unless it is bare: with no other filter, it has to set the core's gain itself.
+"""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from ...numeric.boxcars import unit_taps
 from ...numeric.error_budget import TRUNCATION, noise_bits, spur_bits
-from ...numeric.integers import signed_bits
+from ...numeric.integers import signed_bits, width
 from ...shell.flow import Flow
+from ...spec import MultirateSpec, Spec
 from ..chunk import Model
 from ..place import Place
 from ..report import Report
@@ -18,7 +22,9 @@ from ..response import Response
 from ..stage import Sized, Stage
 from ..stream import Stream
 from . import hardware
+from .gain_hardware import trimmed, with_scaling
 from .model import DecimatorModel, InterpolatorModel
+from .ranges import Ranged
 from .sizes import (
     FEWEST_IN_TURN,
     CicDecimator,
@@ -26,16 +32,22 @@ from .sizes import (
     CicSizes,
     Onward,
     clocks_in_turn,
+    factors_text,
     pruned,
 )
+from .trim import Trim
 
 
 @dataclass(frozen=True, eq=False)
 class Cic(Stage[CicSizes]):
     order: int
-    #: One, or one for each setting of the `rate` port.
+    #: One, one for each setting of the `rate` port, or a sample of a range.
     factors: tuple[int, ...]
     interpolates: bool
+
+    #: Where no other filter is there to set the core's gain, and to limit its spurs: the
+    #: strongest of those, as a fraction of a tone.
+    bare_spurs: float | None = None
 
     name = "cic"
 
@@ -49,9 +61,17 @@ class Cic(Stage[CicSizes]):
         ]
 
     @property
+    def stopband(self) -> float | None:
+        return self.bare_spurs
+
+    @property
+    def takes_up_gain(self) -> bool:
+        return self.bare_spurs is not None
+
+    @property
     def sources(self) -> int:
-        """A decimator is pruned, and an interpolator's output is truncated."""
-        return 1
+        """A decimator is pruned, and an interpolator's output is truncated. A trim is one more."""
+        return 1 + self.takes_up_gain
 
     @property
     def rounds(self) -> bool:
@@ -60,36 +80,72 @@ class Cic(Stage[CicSizes]):
     @property
     def gains(self) -> Sequence[float]:
         """From a half to one, as the rest of R^K is a shift."""
-        unsized = self._unpruned(1)
-        return [unsized.gain(setting) for setting in range(len(self.factors))]
+        return list(map(self._unpruned(1).gain, self.factors))
 
-    def _unpruned(self, bound: int) -> CicDecimator | CicInterpolator:
+    def _unpruned(self, bound: int, ranged: Ranged | None = None) -> CicDecimator | CicInterpolator:
         if self.interpolates:
-            return CicInterpolator(self.order, self.factors, bound)
-        return CicDecimator.unpruned(self.order, self.factors, bound)
+            return CicInterpolator(self.order, self.factors, bound, ranged)
+        return CicDecimator(self.order, self.factors, bound, (0,) * 2 * self.order, ranged)
 
     def sized(self, stream: Stream, place: Place) -> Sized[CicSizes]:
-        cic = self._unpruned(stream.bound)
+        if self.takes_up_gain:
+            return self._sized_bare(stream, place)
+        return self._sized(self._unpruned(stream.bound), stream, place)
+
+    def _sized(
+        self, cic: CicDecimator | CicInterpolator, stream: Stream, place: Place
+    ) -> Sized[CicSizes]:
         stream = stream.resampled(self.factors, self.interpolates)
         if isinstance(cic, CicInterpolator):
             sizes, output, words = _sized_interpolator(cic, stream, place)
         else:
             sizes, output, words = _sized_decimator(cic, stream, place)
         way = "up" if self.interpolates else "down"
-        factors = "/".join(map(str, self.factors))
-        summary = f"cic of order {self.order} {way} by {factors}"
+        summary = f"cic of order {self.order} {way} by {factors_text(cic, '/')}"
         return Sized(self, sizes, output, Report(word_lengths=words, summary=summary))
+
+    def _sized_bare(self, stream: Stream, place: Place) -> Sized[CicSizes]:
+        """With a trim at its lower rate. What that leaves of the gain is a part of the taps."""
+        cic = self._unpruned(stream.bound, self._ranged(place.spec))
+        trim = Trim.of(cic, float(place.gain[0]))
+        if self.interpolates:
+            before = replace(place, after=[self.responses, *place.after], is_last=False)
+            product, stream = trim.sized(stream, before)
+            sized = self._sized(replace(cic, bound=stream.bound), stream, place)
+            output = sized.output
+        else:
+            sized = self._sized(cic, stream, trim.before(place))
+            product, output = trim.sized(sized.output, place)
+        gains = trim.gains(cic) / place.gain
+        report = replace(
+            sized.report,
+            word_lengths={**sized.report.word_lengths, "trim": width(trim.table)},
+            details={"order": self.order},
+            stated_taps=tuple(each.taps * gain for each, gain in zip(self.responses, gains)),
+        )
+        return Sized(self, replace(sized.sizes, trim=product), output, report)
+
+    def _ranged(self, spec: Spec) -> Ranged | None:
+        if not (isinstance(spec, MultirateSpec) and spec.factor_range):
+            return None
+        least, most = spec.factor_range[0], spec.factor_range[-1]
+        power = self.order - 1 if self.interpolates else self.order
+        return Ranged(power, least, most, others=most // max(self.factors))
 
     def model(self, sizes: CicSizes) -> Model:
         if isinstance(sizes.cic, CicInterpolator):
-            return InterpolatorModel(sizes.cic, sizes.shifts)
-        return DecimatorModel(sizes.cic, sizes.shifts[0])
+            return InterpolatorModel(sizes.cic, sizes)
+        return DecimatorModel(sizes.cic, sizes)
 
     def build(self, sizes: CicSizes, flow: Flow) -> Flow:
-        result = f"stage{sizes.number}" if sizes.number else "filtered"
-        if isinstance(sizes.cic, CicInterpolator):
-            return hardware.interpolator(sizes.cic, sizes.shifts, result, flow)
-        return hardware.decimator(sizes.cic, sizes.shifts[0], result, flow)
+        cic, result = sizes.cic, f"stage{sizes.number}" if sizes.number else "filtered"
+        trim = partial(trimmed, sizes.trim, cic.ranged is not None)
+        if isinstance(cic, CicDecimator):
+            flow = with_scaling(cic.ranged, flow)
+            return trim(hardware.decimator(cic, sizes.shift, result, flow))
+        flow, outputs_from = flow.interpolated(result)
+        flow = trim(with_scaling(cic.ranged, flow))
+        return hardware.interpolator(cic, sizes.shift, result, flow, outputs_from)
 
     def interpolations(self, sizes: CicSizes) -> list[tuple[int, ...]]:
         return [self.factors] if self.interpolates else []
@@ -114,7 +170,7 @@ def _sized_decimator(cic: CicDecimator, stream: Stream, place: Place) -> _Sizing
         envelope=None,
     )
     output = place.rounded(exact)
-    sizes = CicSizes(cic, (exact.fraction_bits - output.fraction_bits,), place.number)
+    sizes = CicSizes(cic, exact.fraction_bits - output.fraction_bits, place.number)
     return sizes, output, {"integrator": cic.top}
 
 
@@ -126,15 +182,15 @@ def _sized_interpolator(cic: CicInterpolator, stream: Stream, place: Place) -> _
         spur_bits(2, place.spur),
         stream.fraction_bits + 2 - stream.bits,
     )
-    kept = min(kept, stream.fraction_bits + max(cic.growth_bits))
-    shifts = tuple(stream.fraction_bits + growth - kept for growth in cic.growth_bits)
-    place.add_noise(np.where(np.array(shifts) > 0, TRUNCATION * 2.0**-kept, 0))
+    growth = np.array(list(map(cic.growth_bits, cic.factors)))
+    kept = min(kept, stream.fraction_bits + int(growth.max()))
     finer = kept - stream.fraction_bits
+    place.add_noise(np.where(growth > finer, TRUNCATION * 2.0**-kept, 0))
     output = stream.amplified(2.0**finer, finer)
     widest = cic.bound_after(cic.order - 1)
     words = {"integrator": signed_bits(-widest, widest)} if cic.order > 1 else {}
     return (
-        CicSizes(cic, shifts, place.number),
+        CicSizes(cic, -finer, place.number),
         replace(output, magnitude=output.magnitude + 2),
         words,
     )

@@ -1,8 +1,9 @@
 """The hardware of CIC filters."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
@@ -16,11 +17,12 @@ from ...pipeline.diagram import box
 from ...pipeline.lanes import Lanes, line_of
 from ...pipeline.multiplier import scale
 from ...pipeline.rounding import round_off
+from ...pipeline.shifts import shifted_up, shifted_window
 from ...pipeline.timeline import Timeline
 from ...pipeline.wire import Wire, joined, latest, select
 from ...shell.flow import Flow
 from .combs import InTurn, comb, emptied, ready, smallest
-from .sizes import CicDecimator, CicInterpolator
+from .sizes import CicDecimator, CicInterpolator, factors_text
 
 _EMPTIED = " A change of rate empties it."
 
@@ -30,21 +32,20 @@ _Limbs = dict[int, Wire]
 
 
 def decimator(sizes: CicDecimator, shift: int, result: str, flow: Flow) -> Flow:
-    factors = " or ".join(map(str, sizes.factors))
+    factors = factors_text(sizes, " or ")
     equation = (
         f"{result} is its input, summed over the last R samples {sizes.order} times over, and "
         f"kept once in R = {factors}. The sum is divided by 2^{sizes.lows[-1] + shift}."
     )
     detail = f"order {sizes.order}, down by {factors}"
-    is_switched = len(sizes.factors) > 1
-    rate = flow.control("rate") if is_switched else None
+    setting = flow.control("lift" if sizes.ranged else "rate") if sizes.factors[1:] else None
     kept = flow.decimation(sizes.factors, "kept")
-    if is_switched:
+    if kept.changes:
         equation += _EMPTIED
     with box("cic", equation, flow.wires, detail, down=sizes.factors[0]) as results:
-        integrated = partial(
-            sums, sizes=sizes, outputs=kept.outputs, rate=rate, changes=kept.changes
-        )
+
+        def integrated(part: Wire) -> Wire:
+            return sums(_lifted(part, sizes, setting), sizes, kept.outputs, kept.changes)
 
         def side_by_side(x: Sequence[Wire], changes: Timeline | None) -> list[Wire]:
             return results.each_part(lambda y: round_off(differences(y, sizes, changes), shift), x)
@@ -62,14 +63,20 @@ def decimator(sizes: CicDecimator, shift: int, result: str, flow: Flow) -> Flow:
         return flow.each_group(combed).given(results, result)
 
 
-def interpolator(sizes: CicInterpolator, shifts: tuple[int, ...], result: str, flow: Flow) -> Flow:
-    flow, outputs_from = flow.interpolated(result)
-    factors = " or ".join(map(str, sizes.factors))
-    rate = flow.control("rate") if len(sizes.factors) > 1 else None
+def interpolator(
+    sizes: CicInterpolator,
+    shift: int,
+    result: str,
+    flow: Flow,
+    outputs_from: Callable[[int], Timeline],
+) -> Flow:
+    factors = factors_text(sizes, " or ")
+    rate = flow.control("factor" if sizes.ranged else "rate") if sizes.factors[1:] else None
+    shifts = [shift + sizes.growth_bits(factor) for factor in sizes.factors]
+    powers = f"({max(shifts)} - lift)" if sizes.ranged else " or 2^".join(map(str, shifts))
     equation = (
         f"{result} is its input, held for R = {factors} outputs, and then summed over the last R "
-        f"of those {sizes.order - 1} times over. The sum is divided by "
-        f"2^{' or 2^'.join(map(str, shifts))}."
+        f"of those {sizes.order - 1} times over. The sum is divided by 2^{powers}."
     )
     changes = rate_changes(rate) if rate and sizes.order > 1 else None
     if changes:
@@ -91,13 +98,9 @@ def interpolator(sizes: CicInterpolator, shifts: tuple[int, ...], result: str, f
         def integrated(part: Wire) -> Wire:
             fast, dropped = part.line, max(min(shifts), 0)
             y = integrators(part, sizes, repeats_of(changes, frames, fast), dropped)
-            setting = rate.standing(fast, y.time) if rate else Wire.constant(fast, 0)
-            bounds = [sizes.bound * factor ** (sizes.order - 1) for factor in sizes.factors]
-            each = [
-                y.within(-most >> dropped, most >> dropped).rescaled(shift - dropped)
-                for most, shift in zip(bounds, shifts)
-            ]
-            return select(setting, each)
+            control = flow.control("lift") if sizes.ranged else rate
+            setting = control.standing(fast, y.time) if control else Wire.constant(fast, 0)
+            return _divided(y, sizes, shift - dropped, dropped, setting)
 
         flow = flow.each_group(combed)
         outputs = outputs_from(latest(flow.wires))
@@ -105,20 +108,44 @@ def interpolator(sizes: CicInterpolator, shifts: tuple[int, ...], result: str, f
         return flow.each_part(results, integrated).given(results, result)
 
 
-def sums(
-    x: Wire, sizes: CicDecimator, outputs: Timeline, rate: Wire | None, changes: Timeline | None
-) -> Wire:
+def _lifted(x: Wire, sizes: CicDecimator, setting: Wire | None) -> Wire:
+    """`setting` is `rate`; or for a range, the shift itself."""
+    lifts = list(map(sizes.lift, sizes.factors))
+    if x.is_constant or setting is None or not any(lifts):
+        return x
+    x.circuit.remark("Each rate's shift makes up for its lower gain.")
+    if sizes.ranged:
+        return shifted_up(x, setting.standing(x.line, x.time))
+    powers = np.array([1 << lift for lift in lifts], object)
+    return scale(x, powers, setting.standing(x.line), "lift").total()
+
+
+def _divided(y: Wire, sizes: CicInterpolator, shift: int, dropped: int, setting: Wire) -> Wire:
+    """Of the integrators' result, which lacks the `dropped` bits. It loses so many more as its
+    factor has made it grow, and `shift`. `setting` is as for `_lifted`."""
+    if y.is_constant:
+        return y
+    if sizes.ranged:
+        low = shift + sizes.growth_bits(max(sizes.factors))
+        bound = math.ceil(sizes.bound / Fraction(2) ** (shift + dropped))
+        return shifted_window(y, setting, low, signed_bits(-bound, bound)).within(-bound, bound)
+
+    def at(factor: int) -> Wire:
+        most = sizes.bound * factor ** (sizes.order - 1)
+        own = y.within(-most >> dropped, most >> dropped)
+        return own.rescaled(shift + sizes.growth_bits(factor))
+
+    return select(setting, list(map(at, sizes.factors)))
+
+
+def sums(x: Wire, sizes: CicDecimator, outputs: Timeline, changes: Timeline | None) -> Wire:
     """The fast half of a decimating CIC, at the frames of `outputs`.
 
-    `changes` has the frames at which `rate` has changed, which empty the filter.
+    `changes` has the frames at which the rate has changed, which empty the filter.
     """
     line, circuit = x.line, x.circuit
     if x.is_constant:  # Only ever 0, as Q is where the centre is 0 Hz.
         return Wire.constant(in_step(line, outputs), 0)
-    if rate is not None and any(sizes.lifts):
-        circuit.remark("Each rate's shift makes up for its lower gain.")
-        lifts = np.array([1 << lift for lift in sizes.lifts], object)
-        x = scale(x, lifts, rate.standing(line), "lift").total()
     changes = repeats_of(changes, line.frames, line)
     limbs = _split(ready(x, changes), sizes.top)
     for number, low in enumerate(sizes.lows[: sizes.order], 1):

@@ -1,14 +1,15 @@
 """The golden models of CIC filters."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from ...numeric.convolution import Run, SwitchedDecimator, causes_of
-from ...numeric.integers import holding, rescale
+from ...numeric.integers import holding, rescale, round_off, times
 from ..chunk import Chunk
-from .sizes import CicDecimator, CicInterpolator
+from .sizes import CicDecimator, CicInterpolator, CicSizes
 
 # The top 64 bits of a register wrap by themselves. Below them, limbs of this many bits leave room
 # for the carries of a whole chunk.
@@ -52,7 +53,7 @@ class _Decimator:
         if not len(x := x[run.inputs]):
             return x
         sizes = self._sizes
-        limbs = self._split(_in_rows(x), sizes.lifts[run.setting])
+        limbs = self._split(_in_rows(x), sizes.lift(_factors(sizes)[run.setting]))
         last = _place(len(x) - 1)
         for number, low in enumerate(sizes.lows[: sizes.order]):
             limbs = self._integrated(limbs, low, self._sums[number], last)
@@ -109,63 +110,82 @@ class _Decimator:
 
 
 class _Interpolator:
-    def __init__(self, sizes: CicInterpolator) -> None:
-        self._sizes = sizes
-        self._bound = sizes.bound_after(sizes.order - 1)
+    def __init__(self, cic: CicInterpolator, sizes: CicSizes) -> None:
+        self._cic, self._sizes = cic, sizes
+        self._bound = cic.bound_after(cic.order - 1)
         self._clear()
 
     def _clear(self) -> None:
-        self._previous, self._sums = ([0] * (self._sizes.order - 1) for _ in range(2))
+        self._previous, self._sums = ([0] * (self._cic.order - 1) for _ in range(2))
 
     def process(self, x: np.ndarray, run: Run) -> np.ndarray:
         """The outputs of one run. The input that brought its setting, if any, gives only zeros."""
-        factor = self._sizes.factors[run.setting]
-        x = holding(x, self._bound)
-        if run.restarts:
+        factor = _factors(self._cic)[run.setting]
+        x = x[run.inputs.start - run.restarts : run.inputs.stop]
+        x = holding(_trimmed(x, self._sizes, run.setting), self._bound)
+        if run.restarts and self._cic.order > 1:  # At the first order there is nothing to empty.
             self._clear()
-        if self._sizes.order == 1:  # There is nothing to empty.
-            return x[run.inputs.start - run.restarts : run.inputs.stop].repeat(factor)
-        silence = np.zeros(factor * run.restarts, x.dtype)
-        if not len(x := x[run.inputs]):
-            return silence
+            x = np.concatenate([0 * x[:1], x[1:]])
         for number, previous in enumerate(self._previous):
             x, self._previous[number] = np.diff(x, prepend=previous), x[-1]
         y = x.repeat(factor)
         for number, total in enumerate(self._sums):
             y[0] += total
             self._sums[number] = np.cumsum(y, out=y)[-1]
-        return np.concatenate([silence, y]) if run.restarts else y
+        return rescale(y, self._sizes.shift + self._cic.growth_bits(factor))
+
+
+def _factors(cic: CicDecimator | CicInterpolator) -> Sequence[int]:
+    """By setting. In a range, a setting is the factor itself."""
+    return range(max(cic.factors) + 1) if cic.ranged else cic.factors
+
+
+def _settings(cic: CicDecimator | CicInterpolator, x: Chunk) -> np.ndarray | None:
+    """Beside each sample, if there are several."""
+    if cic.ranged:
+        return x.controls["factor"] // cic.ranged.others
+    return x.controls["rate"] if len(cic.factors) > 1 else None
+
+
+def _trimmed(x: np.ndarray, sizes: CicSizes, setting: int) -> np.ndarray:
+    if not (trim := sizes.trim):
+        return x
+    entry = sizes.cic.ranged.mantissa(setting) if sizes.cic.ranged else setting
+    return round_off(times(x, np.array(trim.table[entry])), trim.shift)
 
 
 class DecimatorModel:
-    def __init__(self, sizes: CicDecimator, shift: int) -> None:
-        self._shift = shift
-        self._kept = SwitchedDecimator(sizes.factors)
-        self._is_switched = len(sizes.factors) > 1
-        self._parts = [_Decimator(sizes), _Decimator(sizes)]
+    def __init__(self, cic: CicDecimator, sizes: CicSizes) -> None:
+        self._sizes = sizes
+        self._kept = SwitchedDecimator(_factors(cic))
+        self._parts = [_Decimator(cic), _Decimator(cic)]
 
     def process(self, x: Chunk) -> Chunk:
-        runs = list(self._kept.runs(len(x), x.controls["rate"] if self._is_switched else None))
+        sizes = self._sizes
+        runs = list(self._kept.runs(len(x), _settings(sizes.cic, x)))
+
+        def outputs(cic: _Decimator, part: np.ndarray, run: Run) -> np.ndarray:
+            return _trimmed(round_off(cic.process(part, run), sizes.shift), sizes, run.setting)
+
+        y = [
+            np.concatenate([outputs(cic, part, run) for run in runs])
+            for cic, part in zip(self._parts, x.parts)
+        ]
+        return Chunk(y, x.controls_at(causes_of(runs)))
+
+
+class InterpolatorModel:
+    def __init__(self, cic: CicInterpolator, sizes: CicSizes) -> None:
+        self._sizes = sizes
+        self._factors = np.array(_factors(cic))
+        self._every_sample = SwitchedDecimator((1,) * len(self._factors))
+        self._parts = [_Interpolator(cic, sizes), _Interpolator(cic, sizes)]
+
+    def process(self, x: Chunk) -> Chunk:
+        settings = _settings(self._sizes.cic, x)
+        runs = list(self._every_sample.runs(len(x), settings))
         y = [
             np.concatenate([cic.process(part, run) for run in runs])
             for cic, part in zip(self._parts, x.parts)
         ]
-        return Chunk(y, x.controls_at(causes_of(runs))).rounded(self._shift)
-
-
-class InterpolatorModel:
-    def __init__(self, sizes: CicInterpolator, shifts: tuple[int, ...]) -> None:
-        self._factors, self._shifts = sizes.factors, shifts
-        self._settings = SwitchedDecimator((1,) * len(sizes.factors))
-        self._parts = [_Interpolator(sizes), _Interpolator(sizes)]
-
-    def process(self, x: Chunk) -> Chunk:
-        rate = x.controls["rate"] if len(self._factors) > 1 else None
-        runs = list(self._settings.runs(len(x), rate))
-        y = [
-            np.concatenate(
-                [rescale(cic.process(part, run), self._shifts[run.setting]) for run in runs]
-            )
-            for cic, part in zip(self._parts, x.parts)
-        ]
-        return Chunk(y, x.controls_repeated(self._factors))
+        return Chunk(y, x.controls_each(self._factors[0 if settings is None else settings]))

@@ -7,13 +7,13 @@ true output fits. Low bits are dropped wherever the noise of doing so is small a
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from ...base.effort import spend
 from ...numeric.error_budget import WORST_LINE
 from ...numeric.integers import signed_bits
+from .ranges import Ranged
 
 # An offset that sets in at a reset is counted as if it were noise in so many outputs.
 _OUTPUTS = 100
@@ -29,31 +29,33 @@ def clocks_in_turn(combs: int) -> int:
 @dataclass(frozen=True, eq=False)
 class CicDecimator:
     order: int
-    #: R, for each setting of the `rate` port.
+    #: R, for each setting of the `rate` port; or a sample of a range, with both of its ends.
     factors: tuple[int, ...]
     #: The input's magnitude, at most.
     bound: int
     #: For each integrator and then each comb, the place of its lowest bit. The rest are truncated.
     lows: tuple[int, ...]
+    ranged: Ranged | None = None
 
-    @classmethod
-    def unpruned(cls, order: int, factors: tuple[int, ...], bound: int) -> "CicDecimator":
-        return cls(order, factors, bound, (0,) * 2 * order)
+    @property
+    def _most_gain(self) -> int:
+        most = max(self.factors)
+        return 1 << self.ranged.growth_bits(most) if self.ranged else most**self.order
 
-    @cached_property
-    def lifts(self) -> tuple[int, ...]:
-        """For each setting, the input is shifted up so far that the gain is nearly the greatest."""
-        most = max(self.factors) ** self.order
-        return tuple((most // factor**self.order).bit_length() - 1 for factor in self.factors)
+    def lift(self, factor: int) -> int:
+        """The input is shifted up so far that the gain is nearly the greatest."""
+        if self.ranged:
+            return self.ranged.lift(factor)
+        return (self._most_gain // factor**self.order).bit_length() - 1
 
     @property
     def fraction_bits(self) -> int:
         """The greatest gain is 2^point, or down to half of that."""
-        return (max(self.factors) ** self.order - 1).bit_length()
+        return (self._most_gain - 1).bit_length()
 
-    def gain(self, setting: int) -> float:
+    def gain(self, factor: int) -> float:
         """At 0 Hz, over 2^point."""
-        return (self.factors[setting] ** self.order << self.lifts[setting]) / 2**self.fraction_bits
+        return (factor**self.order << self.lift(factor)) / 2**self.fraction_bits
 
     @property
     def output_bound(self) -> int:
@@ -66,7 +68,7 @@ class CicDecimator:
         ]
         steps = [1 << low if low > before else 0 for before, low in zip((0, *self.lows), self.lows)]
         slack = sum(step * gain for step, gain in zip(steps, gains))
-        return (self.bound * most**order + slack >> self.lows[-1]) + 1
+        return (self.bound * self._most_gain + slack >> self.lows[-1]) + 1
 
     @property
     def top(self) -> int:
@@ -84,18 +86,26 @@ class CicInterpolator:
     factors: tuple[int, ...]
     #: The input's magnitude, at most.
     bound: int
+    ranged: Ranged | None = None
 
-    @property
-    def growth_bits(self) -> tuple[int, ...]:
-        """For each setting: its gain is 2^point, or down to half of that."""
-        return tuple((factor ** (self.order - 1) - 1).bit_length() for factor in self.factors)
+    def growth_bits(self, factor: int) -> int:
+        """Its gain is 2^point, or down to about half of that."""
+        if self.ranged:
+            return self.ranged.growth_bits(factor)
+        return (factor ** (self.order - 1) - 1).bit_length()
 
-    def gain(self, setting: int) -> float:
+    def gain(self, factor: int) -> float:
         """For a tone near 0 Hz, over 2^point."""
-        return self.factors[setting] ** (self.order - 1) / 2 ** self.growth_bits[setting]
+        return factor ** (self.order - 1) / 2 ** self.growth_bits(factor)
 
     def bound_after(self, integrators: int) -> int:
         return self.bound * max(2, *self.factors) ** integrators << self.order - 1 - integrators
+
+
+def factors_text(cic: CicDecimator | CicInterpolator, between: str) -> str:
+    if cic.ranged:
+        return f"{min(cic.factors)} to {max(cic.factors)}"
+    return between.join(map(str, cic.factors))
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,11 +199,23 @@ def _sensitivities(cic: CicDecimator, factor: int, after: Onward) -> tuple[np.nd
     return np.sqrt(noise[1:-1] / 12 + pulse / 4 / _OUTPUTS), peak[1:-1] * WORST_LINE
 
 
+@dataclass(frozen=True)
+class TrimSizes:
+    """A product at the CIC's lower rate."""
+
+    #: One, one for each setting of `rate`, or one for each mantissa of `factor`.
+    table: tuple[int, ...]
+    #: Bits that are rounded off the product, and the most that is left.
+    shift: int
+    bound: int
+
+
 @dataclass(frozen=True, eq=False)
 class CicSizes:
     cic: CicDecimator | CicInterpolator
     #: Bits that are taken off its output. A decimator rounds them off; an interpolator truncates,
-    #: by a number for each setting.
-    shifts: tuple[int, ...]
+    #: and takes off its growth as well.
+    shift: int
     #: Among the core's filters.
     number: int
+    trim: TrimSizes | None = None
