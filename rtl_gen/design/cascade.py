@@ -25,6 +25,8 @@ _LEEWAY = 1 / 40
 # Coefficients are to fit a multiplier: an ECP5's, unless the spec names a device. Of a DSP48E1's
 # two ports they get the narrower, as the samples need the other for its pre-adder.
 _MULTIPLIER_BITS = 18
+# Passbands are compared at so many.
+_POINTS = 50
 
 
 @dataclass(frozen=True)
@@ -36,16 +38,32 @@ class Split:
     #: The index of the FIR filter that also takes the rest of the factor at each setting of `rate`.
     #: Without one, the CIC takes it.
     switched: int | None = None
+    #: Whether the rest is a power of two, and that filter is so many half-bands instead.
+    is_halved: bool = False
 
     def rests(self, whole: Sequence[int]) -> tuple[int, ...]:
         return tuple(factor // math.prod(self.factors) for factor in whole)
 
     def fir_factors(self, whole: Sequence[int]) -> list[tuple[int, ...]]:
         """For each FIR filter: its one factor, or one for each setting."""
-        return [
-            tuple(factor * rest for rest in self.rests(whole)) if n == self.switched else (factor,)
-            for n, factor in enumerate(self.factors)
-        ]
+        found: list[tuple[int, ...]] = []
+        rests = self.rests(whole)
+        for n, factor in enumerate(self.factors):
+            if n != self.switched:
+                found.append((factor,))
+            elif self.is_halved:
+                found += halvings(rests)
+            else:
+                found.append(tuple(factor * rest for rest in rests))
+        return found
+
+
+def halvings(rests: Sequence[int]) -> list[tuple[int, ...]]:
+    """For each half-band, its factor at each setting: 1 where it is out. They are switched in from
+    the last to the first, so each keeps its distance from the lower rate, and the first is the
+    shortest."""
+    levels = reversed(range(max(rests).bit_length() - 1))
+    return [tuple(2 if rest > 2**level else 1 for rest in rests) for level in levels]
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +75,8 @@ class Cascade:
     cic_factors: tuple[int, ...]
     #: The last is the compensation filter.
     filters: tuple[Filter, ...]
+    #: For each of them, whether it is in at each setting.
+    is_in: tuple[tuple[bool, ...], ...]
 
 
 def designed_cascade(spec: MultirateSpec, split: Split) -> Cascade:
@@ -68,16 +88,22 @@ def designed_cascade(spec: MultirateSpec, split: Split) -> Cascade:
 
     # The response of the stages so far, at each setting.
     so_far = [Aliasing.of_cic(goal, split.order, r) for goal, r in zip(goals, cic_factors)]
-    filters = []
+    always = (True,) * len(goals)
+    filters, is_in = [], []
     for factors in anti_alias_factors:
-        stages = _anti_alias_stages(so_far, factors, finest)
-        so_far = [each.then(stage.taps, stage.factor) for each, stage in zip(so_far, stages)]
+        is_in.append(always)
+        if split.is_halved and len(factors) > 1:
+            is_in[-1], factors = tuple(factor > 1 for factor in factors), (2,)
+        settings = np.flatnonzero(is_in[-1])
+        stages = _anti_alias_stages([so_far[n] for n in settings], factors, finest)
+        for n, stage in zip(settings, stages):
+            so_far[n] = so_far[n].then(stage.taps, stage.factor)
         filters.append(_anti_alias_filter(stages[: len(factors)], spec.interpolates))
-    compensations = _compensations(spec, so_far, bits)
+    compensations = _compensations(spec, so_far, bits, split.is_halved)
     for each in compensations:  # Quantisation would search in vain for what the design has missed.
         _found(each.judge(each.taps))
     filters.append(_compensation_filter(spec, last_factors, compensations))
-    return Cascade(split.order, cic_factors, tuple(filters))
+    return Cascade(split.order, cic_factors, tuple(filters), (*is_in, always))
 
 
 def _found(design: T | None) -> T:
@@ -141,7 +167,7 @@ def _anti_alias_filter(stages: Sequence[AntiAlias], interpolates: bool) -> Filte
 
 
 def _compensations(
-    spec: MultirateSpec, before: Sequence[Aliasing], bits: int
+    spec: MultirateSpec, before: Sequence[Aliasing], bits: int, are_flat: bool
 ) -> list[Compensation]:
     """For each setting. They share their taps where their droops are nearly the same."""
     goal = before[0].goal
@@ -150,12 +176,24 @@ def _compensations(
     if goal.is_one_sided:
         return [_found(one_sided(each)) for each in before]
     hardest = _hardest(before)
+    if are_flat and (common := _for_all(before, bits)):
+        return common
     droops = [each.direct(np.array(goal.passband[1])) for each in hardest]
     spread = float(max(droops) / min(droops) - 1)
     if _differ_only_in_the_cic(before) and spread < goal.passed / 2:
         shared = _found(equiripple_taps(hardest, bits, spread / 2))
         return [judged_by_edges(each, shared) for each in before]
     return [judged_by_edges(each, _found(equiripple_taps([each], bits, 0))) for each in before]
+
+
+def _for_all(before: Sequence[Aliasing], bits: int) -> list[Compensation] | None:
+    """One set of taps, if the passbands before it are near enough to one another."""
+    goal = before[0].goal
+    gains = np.array([each.direct(np.linspace(*goal.passband, _POINTS)) for each in before])
+    mismatch = np.abs(gains / gains[[0, -1]].mean(axis=0) - 1).max()
+    taps = equiripple_taps(before, bits, mismatch) if mismatch < goal.passed / 2 else None
+    found = [] if taps is None else [judged_by_edges(each, taps) for each in before]
+    return found if found and all(each.judge(each.taps) for each in found) else None
 
 
 def _compensation_filter(

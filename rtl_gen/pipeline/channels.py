@@ -13,16 +13,19 @@ from amaranth import Cat, Value
 
 from .adders import Sum
 from .burst import repeat_number, repeated
-from .cells import WritePort
+from .cells import Storage, WritePort
 from .delays import write_address
 from .memory import lookup
+from .ram_delay import is_smaller_in_ram
 from .storage import address_bits, ram
 from .timeline import Timeline
-from .wire import Wire, aligned, fitted
+from .wire import Wire, aligned, fitted, latest
 
 # Clocks from a write address until the read address that follows from it; and how many more an
 # index may take that is in a block RAM.
 _ADDRESSING, _SHARED_ROM = 4, 3
+# More samples than this wait in a RAM, whatever the style.
+_MOST_IN_REGISTERS = 32
 
 
 def interleaved(frames: Timeline, channels: int, stride: int = 0, time: int = 0) -> Timeline:
@@ -146,6 +149,20 @@ def in_order(x: Sequence[Wire], line: Timeline, words: int) -> list[Wire]:
     bits, source = address_bits(words), x[0].line
     written = _count(source, bits, aligned(varying, source.origin)[0].time, "write_place")
     return stored(x, written, _count(line, bits, line.origin, "read_place"), "waiting")
+
+
+def kept_until(x: Sequence[Wire], time: int) -> list[Wire]:
+    """At that time. Where many samples are on their way at once, they all wait in one RAM."""
+    line, circuit = x[0].line, x[0].circuit
+    start = max(latest(x), line.origin)
+    words = (time - start) // line.spacing
+    width = sum(len(wire.value) for wire in x if not wire.is_constant)
+    if not (width and (words > _MOST_IN_REGISTERS or is_smaller_in_ram(circuit, width, words))):
+        return [wire.at(time) for wire in x]
+    bits = address_bits(words + 2)
+    read = time - circuit.cells.read_latency(Storage(1 << bits, width))
+    written = _count(line, bits, start, "write_place")
+    return stored(x, written, _count(line, bits, read, "read_place"), "waiting")
 
 
 def _count(line: Timeline, bits: int, time: int, name: str) -> Wire:

@@ -104,9 +104,25 @@ def on_frames(group: Group, frames: Timeline) -> Group:
     return replace(group, lanes=each_wire(moved, group.lanes))
 
 
-def gathered_group(groups: Sequence[Group], channels: Sequence[int]) -> Group:
+def grouped_like(groups: Sequence[Group], others: Sequence[Group]) -> list[Group]:
+    """With the channels of the others, and their strides."""
+    if all(len(other.channels) == 1 for other in others):
+        apart = {group.channels: group for group in side_by_side(groups)}
+        return [apart[other.channels] for other in others]
+
+    def like(other: Group) -> Group:
+        for group in groups:
+            is_in_step = len(group.channels) == 1 or group.line.spacing == other.line.spacing
+            if group.channels == other.channels and is_in_step:
+                return group
+        return gathered_group(groups, other.channels, other.line.spacing)
+
+    return list(map(like, others))
+
+
+def gathered_group(groups: Sequence[Group], channels: Sequence[int], stride: int = 0) -> Group:
     """These channels, from whichever groups have them."""
-    line = interleaved(groups[0].line.frames, len(channels))
+    line = interleaved(groups[0].line.frames, len(channels), stride)
     sources = [each for each in groups if set(each.channels) & set(channels)]
     time = max(latest(each.parts) for each in sources) + 1
     source_numbers, offered = np.zeros(len(channels), int), []

@@ -74,7 +74,11 @@ def _hopeless(spec: Spec) -> str:
 
 def _economies(spec: Spec) -> Iterator[str]:
     """What lessens a job of this kind, and is open to this one. None of it has been planned."""
-    if isinstance(spec, MultirateSpec) and spec.factors[1:] and math.gcd(*spec.factors) < 4:
+    if (
+        isinstance(spec, MultirateSpec)
+        and spec.factors[1:]
+        and math.gcd(*spec.filtered.factors) < 4
+    ):
         yield "list rates with a larger common factor"
     if spec.sink.channels > 1:
         yield "put fewer signals in one core"

@@ -143,6 +143,6 @@ def _filters_after(rest: MixingSpec) -> Iterator[Stages]:
     cascades = list(best_cascades(rest))
     for each in cascades:
         nonrecursive, cic = recipes.cic_stages(rest, each.order, each.cic_factors)
-        yield [*nonrecursive, *cic, *map(Fir, each.filters)]
+        yield [*nonrecursive, *cic, *recipes.fir_stages(rest, each)]
     if not cascades or max(rest.factors) <= _ONE_FILTER_MAY_WIN:
         yield [recipes.only_filter(rest)]

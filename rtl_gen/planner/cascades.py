@@ -39,11 +39,11 @@ def cascades(spec: MultirateSpec, structure: str) -> Iterator[Design]:
     if ranked := search.ranked(structure):
         worth = _WORTH_BUILDING * _least_area(spec, structure, search)
         yield from _best_designs(spec, structure, ranked, worth)
-    elif structure == spec.structure == "multistage" and _has_factors(math.gcd(*spec.factors)):
+    elif structure == spec.structure == "multistage" and _has_factors(_common_factor(spec)):
         # With so wide a band, one stage is the best split.
         yield from recipes.designs(spec, structure, partial(recipes.conventional, spec))
     else:
-        raise _unsplit(spec, structure, search)
+        raise _unsplit(spec.filtered, structure, search)
 
 
 def other_splits(spec: MultirateSpec, structure: str, weights: Weights) -> Iterator[Design]:
@@ -78,13 +78,13 @@ def _least_area(spec: MultirateSpec, structure: str, search: Search) -> float:
 
 
 def cascade_designs(spec: MultirateSpec, structure: str, split: Split) -> Iterator[Design]:
-    filters = designed_cascade(spec, split)
+    filters = designed_cascade(spec.filtered, split)
     return recipes.designs(spec, structure, partial(recipes.cascade, spec, filters))
 
 
 def whole_length(spec: MultirateSpec, factor: int) -> int:
     """Of the one filter that would do the job at this one of the spec's factors, roughly."""
-    response = spec.response
+    spec, response = spec.filtered, spec.response
     if response and response.is_given:
         return len(response.taps) if response.taps else response.shape_length(spec.fast_rate)
     assert spec.bands
@@ -94,7 +94,7 @@ def whole_length(spec: MultirateSpec, factor: int) -> int:
 @lru_cache(maxsize=2)
 def _search(spec: MultirateSpec, weights: Weights) -> Search:
     """One serves both structures."""
-    return Search(spec, goals_of(spec), weights)
+    return Search(spec.filtered, goals_of(spec.filtered), weights)
 
 
 def _best_designs(
@@ -117,8 +117,13 @@ def _best_designs(
 
 
 def _is_slow(spec: MultirateSpec, split: Split) -> bool:
+    spec = spec.filtered
     rate = max(split.fir_factors(spec.factors)[-1])
     return max(compensation_length(goal, rate) for goal in goals_of(spec)) > _SLOW_TO_DESIGN
+
+
+def _common_factor(spec: MultirateSpec) -> int:
+    return math.gcd(*spec.filtered.factors)
 
 
 def _has_factors(number: int) -> bool:
@@ -159,7 +164,7 @@ def _unsplit(spec: MultirateSpec, structure: str, search: Search) -> Unsuitable:
     if search.with_cic or search.without_cic:
         other = "multistage" if structure == "cic" else "cic"
         return Inapplicable(f'has no split for this response; use "{other}"', key="structure")
-    if spec.response.is_given and _has_factors(math.gcd(*spec.factors)):
+    if spec.response.is_given and _has_factors(_common_factor(spec)):
         return Unsuitable(
             f"the given response is not {spec.response.tolerance:g} dB down over enough of the "
             "spectrum for any stage to change the rate; lower response.tolerance, or give a longer "

@@ -181,6 +181,7 @@ def _outdone(spec: Spec, rivals: Sequence[Candidate]) -> Unsuitable | None:
         spec = as_filter(spec)
     if not (loads and isinstance(spec, MultirateSpec)) or spec.cic_order:
         return None
+    spec = spec.filtered
     length = whole_length(spec, max(spec.factors))
     load = length * spec.sink.parts / 2 / min(spec.factors) / spec.clock_ratio * spec.groups
     if length > 2 * _SLOW_TO_DESIGN or length > _SLOW_TO_DESIGN and load > 2 * min(loads) + 2:

@@ -25,6 +25,7 @@ def _noise_gain(spec: Spec) -> float:
         ripple = spec.response.ripple
     else:
         assert isinstance(spec, MultirateSpec)
+        spec = spec.filtered
         if spec.response is None or spec.response.is_given:
             return float(np.sum(np.abs(_given_taps(spec)) ** 2)) / spec.up_factor
         assert spec.bands

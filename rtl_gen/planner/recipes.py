@@ -8,6 +8,9 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from itertools import groupby
+from operator import itemgetter
+from typing import Any
 
 import numpy as np
 
@@ -37,7 +40,8 @@ from ..stages.fir import Fir
 from ..stages.gain import Gain
 from ..stages.mixer import Accumulator, Mixer, PortBits
 from ..stages.requantise import Round
-from ..stages.stage import Stages
+from ..stages.stage import Stage, Stages
+from ..stages.switch import Switch
 from ..structures.assembly import assembled
 from ..structures.design import Design
 
@@ -78,9 +82,9 @@ def conventional(spec: MultirateSpec) -> Recipes:
     """
     if isinstance(spec, DownconverterSpec) and len(spec.factors) == 1:
         _check_no_blend(spec)
-    lowpass = only_filter(spec)
+    lowpass = _bypassable(spec, [only_filter(spec.filtered)])
     for each in _mixers(spec):
-        yield in_signal_order(spec, [*each, lowpass])
+        yield in_signal_order(spec, [*each, *lowpass])
 
 
 def translating(spec: MixingSpec) -> Recipes:
@@ -126,18 +130,35 @@ def cascade(spec: MultirateSpec, filters: Cascade) -> Recipes:
     With lanes, the first primes of the CIC's factor are a non-recursive CIC; and a fixed mixer may
     follow the first filter, so that one serves where each lane would need its own.
     """
-    nonrecursive, cic = cic_stages(spec, filters.order, filters.cic_factors)
+    nonrecursive, cic = cic_stages(spec.filtered, filters.order, filters.cic_factors)
     primes = [fir.ideal.factors[0] for fir in nonrecursive]
-    firs = list(map(Fir, filters.filters))
+    firs = fir_stages(spec, filters)
     for each in _mixers(spec):
-        yield in_signal_order(spec, [*each, *nonrecursive, *cic, *firs])
+        yield in_signal_order(spec, [*each, *_bypassable(spec, [*nonrecursive, *cic, *firs])])
     # Rounding the first filter again, with a carrier, could use up more than a tolerance has left.
     is_from_edges = spec.response is not None and not spec.response.is_given
     if _may_mix_late(spec) and is_from_edges and (primes or len(firs) > 1):
         assert isinstance(spec, MixingSpec)
-        first = boxcars(filters.order, math.prod(primes), False) if primes else firs.pop(0).ideal
+        if primes:
+            first = boxcars(filters.order, math.prod(primes), False)
+        else:
+            first, firs = filters.filters[0], firs[1:]
         first = _close_to(first, _ANTI_ALIAS_DEVIATION * (filters.filters[-1].stopband or 1))
         yield [*_bandpass_and_mixer(spec, first, ", after the first filter"), *cic, *firs]
+
+
+def fir_stages(spec: MultirateSpec, filters: Cascade) -> Stages:
+    """Half-bands that come in at the same settings have one switch between them."""
+    stages: list[Stage[Any]] = []
+    for is_in, run in groupby(zip(filters.filters, filters.is_in), key=itemgetter(1)):
+        firs = [Fir(ideal) for ideal, _ in run]
+        stages += firs if all(is_in) else [Switch(in_signal_order(spec, firs), is_in)]
+    switches = [n for n, stage in enumerate(stages) if isinstance(stage, Switch)]
+    if spec.interpolates and len(switches) > 1 and spec.filtered is spec:
+        # An interpolator has one stage whose factor changes, so they stand within one more.
+        span = slice(switches[0], switches[-1] + 1)
+        stages[span] = [Switch(stages[span][::-1], filters.is_in[-1])]
+    return stages
 
 
 def bare_cic(spec: MultirateSpec) -> Recipes:
@@ -231,6 +252,12 @@ def only_filter(spec: MultirateSpec) -> Fir:
             key=spec.factor_key,
         )
     return Fir(single_filter(spec))
+
+
+def _bypassable(spec: MultirateSpec, filters: Stages) -> Stages:
+    """The filters of `spec.filtered`, behind a switch if samples pass by them at a factor of 1."""
+    is_in = tuple(not spec.is_bypassed(factor) for factor in spec.factors)
+    return filters if all(is_in) else [Switch(in_signal_order(spec, filters), is_in)]
 
 
 def _mixers(spec: MultirateSpec) -> Iterator[Stages]:

@@ -73,7 +73,7 @@ class RoughArea:
         adders = sum(order * (prime - 2) for prime in primes) * _ADDERS_A_BOXCAR_TAP
         return self._parts * adders * _ADDER * (self._input_bits + _BOXCAR_BITS)
 
-    def fir(self, length: int, products: float, rate: int, sets: int = 1) -> float:
+    def fir(self, length: int, products: float, rate: float, sets: int = 1) -> float:
         """`rate` is its lower one. With several sets of taps it cannot be made of adders."""
         if length > limits.TAPS:
             return math.inf
@@ -82,12 +82,12 @@ class RoughArea:
             return with_multipliers
         return min(with_multipliers, self._fir_of_adders(length, products, rate))
 
-    def _fir_of_adders(self, length: int, products: float, rate: int) -> float:
+    def _fir_of_adders(self, length: int, products: float, rate: float) -> float:
         adders = products * _ADDERS_A_PRODUCT * self._copies(rate)
         logic = adders * _ADDER * (self._bits + _SUM_BITS)
         return self._parts * (logic + self._state(length * self._bits))
 
-    def _fir_with_multipliers(self, length: int, products: float, rate: int, sets: int) -> float:
+    def _fir_with_multipliers(self, length: int, products: float, rate: float, sets: int) -> float:
         load = products * self._parts * rate / self._clocks
         may_share = load <= _MOST_SHARED_LOAD and not self._interpolates and self._channels == 1
         macs = _SHARED_MAC + load if may_share else math.ceil(load)
@@ -100,7 +100,7 @@ class RoughArea:
         )
         return logic + memory
 
-    def _copies(self, rate: int) -> int:
+    def _copies(self, rate: float) -> int:
         """Of a stage at this rate, where its channels cannot all be time-multiplexed."""
         return math.ceil(rate / self._clocks)
 

@@ -36,8 +36,9 @@ def divisors(number: int) -> list[int]:
 
 class Search:
     """A list of factors has a common part, which fixed stages take. One stage takes the rest: the
-    CIC, or else a FIR filter with a set of taps for each setting, which is called switched. A rate
-    before that one is `scaled`: at each setting it is greater by that setting's rest."""
+    CIC, or else a FIR filter with a set of taps for each setting, which is called switched; or
+    half-bands, some of which are out. A rate before that one is `scaled`: at each setting it is
+    greater by that setting's rest."""
 
     def __init__(self, spec: MultirateSpec, goals: Sequence[Goal], weights: Weights) -> None:
         self._goals = goals
@@ -82,8 +83,8 @@ class Search:
         for end in divisors(self._common):
             ways = self._switched_ways(end) if len(self._factors) > 1 else self._fixed_ways(end)
             best = min(ways, key=lambda each: each.area, default=None)
-            if best and best.area < math.inf:
-                yield best
+            halved = min(self._halved_ways(end), key=lambda each: each.area, default=None)
+            yield from (each for each in (best, halved) if each and each.area < math.inf)
 
     def _fixed_ways(self, end: int) -> Iterator[Ranked]:
         if end < self._common and (last := self._compensation_area(end)) < math.inf:
@@ -106,6 +107,22 @@ class Search:
                 area = before + self._switched_area(high, low) + after + last
                 factors = (*leading, high // low, *trailing, end)
                 yield Ranked(area, Split(0, factors, switched=len(leading)))
+
+    def _halved_ways(self, end: int) -> Iterator[Ranked]:
+        """Where the rests are powers of two: half-bands that are switched in, at any place. Each
+        is the first of them at some setting, so all have to keep up with the same rate."""
+        if len(self._rests) == 1 or any(rest.bit_count() > 1 for rest in self._rests):
+            return
+        last, goal = self._compensation_area(end), self._goals[0]
+        for rate in filter(self._is_one_lane, (end * n for n in divisors(self._common // end))):
+            before, leading = self._anti_alias_stages(self._common, rate, True)
+            after, trailing = self._anti_alias_stages(rate, end, False)
+            area = before + after + last
+            for level in range(1, max(self._rests).bit_length()):
+                length = _anti_alias_length([(goal, rate << level)], 2)
+                area += self._area.fir(length, length / 4 + 1, rate / 2) if length else math.inf
+            factors = (*leading, 1, *trailing, end)
+            yield Ranked(area, Split(0, factors, switched=len(leading), is_halved=True))
 
     def _is_one_lane(self, rate: int) -> bool:
         """A switched filter counts its inputs one by one, so a beat may bring it only one."""

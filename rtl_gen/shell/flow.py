@@ -12,6 +12,7 @@ from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire
 from .input_register import InputRegister
 from .interpolation import Interpolation
+from .subdivision import Subdivision
 
 #: By its name at the input register, a control's wire for each lane, or one for all lanes. Each
 #: is built only if a stage asks for it.
@@ -33,6 +34,8 @@ class Flow:
     #: The part of that spec's first decimation that is still to come.
     decimation_left: int = 1
     interpolation: Interpolation | None = None
+    #: Within one of its stages, for the interpolators that make that up.
+    subdivision: Subdivision | None = None
 
     @classmethod
     def waiting(cls, input_register: InputRegister) -> "Flow":
@@ -138,7 +141,7 @@ class Flow:
     def interpolated(self, name: str) -> tuple["Flow", Callable[[int], Timeline]]:
         """The input of the next interpolator; and its outputs' frames, from when it wants them."""
         assert self.interpolation
-        groups, outputs_from = self.interpolation.stage(self.groups, name)
+        groups, outputs_from = (self.subdivision or self.interpolation).stage(self.groups, name)
         return self.with_groups(groups), outputs_from
 
     def narrowed(self, name: str) -> "Flow":

@@ -92,13 +92,32 @@ class MultirateSpec(Spec):
         keys: dict[str, object] = {self.factor_key: factor}
         if self.interpolates:
             keys["sample_rate"] = self.out_rate / factor
-        if (response := self.response) and not response.is_given:
+        if (response := self.response) and self.is_bypassed(factor):
+            keys["response"] = response.changed(passband=None, stopband=None, taps=(1.0,))
+        elif response and not response.is_given:
             edges = {
                 key: tuple(edge * self.factor / factor for edge in getattr(response, key))
                 for key in ("passband", "stopband")
             }
             keys["response"] = response.changed(**edges)
         return self.changed(**keys)
+
+    def is_bypassed(self, factor: int) -> bool:
+        """Whether samples pass unfiltered at this one of its factors."""
+        response = self.response
+        if factor > 1 or len(self.factors) == 1 or not response or response.is_given:
+            return False
+        return 2 * max(response.stopband or [0]) * self.factor >= self.fast_rate
+
+    @property
+    def filtered(self) -> Self:
+        """The job of its filters: without any entry of its list at which samples pass by them."""
+        factors = tuple(factor for factor in self.factors if not self.is_bypassed(factor))
+        if factors == self.factors or self.factor_range:
+            return self
+        output = self.output.changed(gain=1.0, lanes=self.out_lanes)
+        keys = {self.factor_key: factors, "clock": self.clock_rate, "output": output}
+        return self._at(factors[0]).changed(**keys)
 
     @property
     def ratios(self) -> tuple[Fraction, ...]:
@@ -144,7 +163,9 @@ class MultirateSpec(Spec):
     @property
     def bands(self) -> Bands | None:
         """The edges in cycles a sample at the higher rate, where the response has them."""
-        return bands_of(self.response, self.fast_rate) if self.response else None
+        if not self.response or self.is_bypassed(self.factor):
+            return None
+        return bands_of(self.response, self.fast_rate)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -155,6 +176,8 @@ class MultirateSpec(Spec):
     @property
     def folding(self) -> tuple[str, ...]:
         """The edges keep in proportion to the lower rate, so one warning serves a list of rates."""
+        if self.is_bypassed(self.factor):
+            return self.filtered.folding
         if not (self.bands and self.response and max(self.factors) > 1):
             return ()
         lower = self.fast_rate / self.factor
@@ -166,7 +189,7 @@ class MultirateSpec(Spec):
 
     def _check_scaled_edges(self, response: Response) -> None:
         """They are furthest out at the least factor of a list."""
-        least = min(self.factors)
+        least = min(self.filtered.factors)
         most = self.fast_rate / 2 * least / self.factor
         for key in ("passband", "stopband"):
             if (edge := max(getattr(response, key))) > most:
@@ -181,7 +204,7 @@ class MultirateSpec(Spec):
     def _check_response(self, response: Response) -> None:
         if response.one_sided and self.kind != "filter":
             raise InputError("applies only to a filter; remove it", key="response.one_sided")
-        if self.bands or response.is_cic:
+        if self.filtered.bands or response.is_cic:
             self._check_attenuation(response)
         if not response.is_given:
             self._check_scaled_edges(response)

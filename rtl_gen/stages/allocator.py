@@ -16,7 +16,7 @@ from ..spec import Spec
 from .gain import Gain, GainPort
 from .place import Limits, Place
 from .requantise import Output, Round
-from .response import WIRE, at_each_setting
+from .response import at_each_setting
 from .stage import Sized, Stages
 from .stream import Stream
 
@@ -92,7 +92,7 @@ def _limits(spec: Spec, stages: Stages) -> Limits:
 def _places(spec: Spec, stages: Stages, gains: np.ndarray) -> list[Place]:
     limits = _limits(spec, stages)
     responses = [stage.responses for stage in stages]
-    is_filter = [each[0] is not WIRE for each in responses]
+    filters = [stage.filters for stage in stages]
     return [
         Place(
             spec=spec,
@@ -102,7 +102,7 @@ def _places(spec: Spec, stages: Stages, gains: np.ndarray) -> list[Place]:
             gain_before=gains[:n].prod(axis=0),
             gain=gains[n],
             gain_after=gains[n + 1 :].prod(axis=0),
-            number=sum(is_filter[: n + 1]) if sum(is_filter) > 1 else 0,
+            number=sum(filters[: n + 1]) if sum(filters) > 1 else 0,
             is_last=n == len(stages) - 2,
             needs_q=spec.out_complex or any(later.is_complex for later in stages[n + 1 :]),
         )

@@ -1,6 +1,6 @@
 """What the golden models of two stages pass between them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -55,3 +55,10 @@ class Model(Protocol):
     """In integer NumPy, with its state. The sizes of the chunks have no effect on the result."""
 
     def process(self, x: Chunk) -> Chunk: ...
+
+
+def through(models: Sequence[Model], x: Chunk) -> Chunk:
+    """One after another, for as long as any samples are left."""
+    for model in models:
+        x = model.process(x) if len(x) else x
+    return x

@@ -56,6 +56,24 @@ class Place:
     #: What the stage has added so far, in output LSB rms.
     errors: list[np.ndarray] = field(default_factory=list)
 
+    def at_settings(self, settings: list[int]) -> "Place":
+        """For a stage that knows of these only. It has no errors yet."""
+
+        def own(stages: Sequence[Sequence[Response]]) -> list[list[Response]]:
+            return [[each[n % len(each)] for n in settings] for each in stages]
+
+        limits = self.limits
+        return replace(
+            self,
+            limits=replace(limits, allowed=limits.allowed[settings], share=limits.share[settings]),
+            before=own(self.before),
+            after=own(self.after),
+            gain_before=self.gain_before[settings],
+            gain=self.gain[settings],
+            gain_after=self.gain_after[settings],
+            errors=[],
+        )
+
     @cached_property
     def onward(self) -> list[Response]:
         """From the stage's output to the core's."""

@@ -1,7 +1,7 @@
 """What a stage is: first a step of a recipe, in floating point, and then its integers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
@@ -24,6 +24,9 @@ class Sized(Generic[S]):
     sizes: S
     output: Stream
     report: Report
+    #: Of a switch: its stages, and the settings of the core's rate at which they are in.
+    inner: Sequence["Sized[Any]"] = ()
+    inner_settings: Sequence[int] = ()
 
     def model(self) -> Model:
         return self.stage.model(self.sizes)
@@ -49,6 +52,11 @@ class Stage(ABC, Generic[S]):
     def responses(self) -> Sequence[Response]:
         """What it does ideally: one for all settings of the core's rate, or one for each."""
         return (WIRE,)
+
+    @property
+    def filters(self) -> int:
+        """How many of the core's it is."""
+        return int(self.responses[0] is not WIRE)
 
     @property
     def stopband(self) -> float | None:
@@ -115,3 +123,17 @@ class Stage(ABC, Generic[S]):
 
 
 Stages = Sequence[Stage[Any]]
+
+
+def unswitched(stages: Sequence[Sized[Any]]) -> list[Sized[Any]]:
+    """With the stages of each switch in its place."""
+    return [own for each in stages for own in (unswitched(each.inner) or [each])]
+
+
+def in_force(stages: Sequence[Sized[Any]], setting: int) -> Iterator[tuple[Sized[Any], int]]:
+    """Of those, the ones that are in at a setting, each with its own number for that."""
+    for each in stages:
+        if not each.inner:
+            yield each, setting
+        elif setting in each.inner_settings:
+            yield from in_force(each.inner, each.inner_settings.index(setting))

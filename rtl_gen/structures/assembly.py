@@ -11,8 +11,7 @@ from ..pipeline.cells import Style
 from ..spec import Spec
 from ..stages.allocator import allocate
 from ..stages.report import Report
-from ..stages.response import WIRE
-from ..stages.stage import Sized, Stages
+from ..stages.stage import Sized, Stages, in_force, unswitched
 from .controls import asked_for, controls_of
 from .datapath import Datapath, Setting, StatedStage
 from .design import Design
@@ -22,9 +21,8 @@ from .noise import Noise
 def assembled(spec: Spec, structure: str, recipe: Stages, style: Style) -> Design:
     allocation = allocate(spec, recipe)
     stages = allocation.stages
-    reports = [each.report for each in allocation.stages]
+    reports = [each.report for each in unswitched(stages)]
     check_load(spec, load := sum(report.load for report in reports))
-    filters = [each for each in stages if each.stage.responses[0] is not WIRE]
     main = next((report for report in reports if report.levels), Report())
     path = Datapath(
         spec=spec,
@@ -49,16 +47,15 @@ def assembled(spec: Spec, structure: str, recipe: Stages, style: Style) -> Desig
     if main.bandwidth is not None:
         path = replace(path, noises=(Noise.of_band(spec, path.error, main.bandwidth),))
     else:
-        path = _with_taps(path, structure, filters, allocation.errors)
+        path = _with_taps(path, structure, allocation.errors)
     return Design(spec, structure, path, allocation.allowed[0], style)
 
 
-def _with_taps(
-    path: Datapath, structure: str, filters: Sequence[Sized[Any]], errors: Sequence[float]
-) -> Datapath:
+def _with_taps(path: Datapath, structure: str, errors: Sequence[float]) -> Datapath:
+    filters = [each for each in unswitched(path.stages) if each.stage.filters]
     is_plain = len(filters) == len(errors) == 1
     settings = tuple(
-        _setting(path.spec, filters, number, error, structure if is_plain else "")
+        _setting(path.stages, number, error, structure if is_plain else "")
         for number, error in enumerate(errors)
     )
     first = settings[0]
@@ -75,14 +72,14 @@ def _with_taps(
     )
 
 
-def _setting(
-    spec: Spec, filters: Sequence[Sized[Any]], number: int, error: float, name: str
-) -> Setting:
+def _setting(stages: Sequence[Sized[Any]], setting: int, error: float, name: str) -> Setting:
     """A core's only filter has the `name` of its structure."""
     stated, delay = [], 0.0
     # Input samples for each sample at the higher rate of the filter at hand.
     period = Fraction(1)
-    for each in filters:
+    for each, number in in_force(stages, setting):
+        if not each.stage.filters:
+            continue
         responses, report = each.stage.responses, each.report
         response = responses[number % len(responses)]
         taps = report.stated_taps[number] if report.stated_taps else response.taps

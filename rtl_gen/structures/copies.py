@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..stages.chunk import Chunk, Model
+from ..stages.chunk import Chunk, Model, through
 from ..stages.stage import Sized
 
 #: The ports that each simultaneous centre has one of, with its number.
@@ -24,11 +24,8 @@ class InSeries:
         return _clipped(self._models)
 
     def process(self, x: Chunk) -> Chunk:
-        for model in self._models:
-            if not len(x):
-                return x.with_parts([x.parts[0].astype(np.int64)] * self._parts)
-            x = model.process(x)
-        return x
+        y = through(self._models, x)
+        return y if len(y) else y.with_parts([y.parts[0].astype(np.int64)] * self._parts)
 
 
 class _Copies:

@@ -11,6 +11,7 @@ from ..shell.input_register import InputRegister
 from ..shell.shell import Heading, Section, Shell
 from ..spec import Spec
 from ..spec.units import hertz_text
+from ..stages.stage import unswitched
 from .datapath import Datapath
 
 # A section goes on from the last without a FIFO, unless that would leave it fewer clocks for each
@@ -79,7 +80,7 @@ def _section(
         factors = [step for each in stages for step in each.stage.interpolations(each.sizes)]
         return Flow.interpolating(input_register, factors, spec.clocks_per_sample)
 
-    products = (each.stage.serial_products(each.sizes) for each in stages)
+    products = (each.stage.serial_products(each.sizes) for each in unswitched(stages))
     return Section(
         spec=spec,
         controls={ports[control.name]: control for control in path.controls},

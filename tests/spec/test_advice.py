@@ -142,15 +142,15 @@ def test_a_list_is_offered_where_one_will_do(cli, line, remedy):
     assert remedy in cli("plan", "a.toml", status=2).err
 
 
-@pytest.mark.parametrize("key, rate", [("decimation", "50 MHz"), ("interpolation", "12.5 MHz")])
+@pytest.mark.parametrize("key, rate", [("decimation", "100 MHz"), ("interpolation", "12.5 MHz")])
 def test_an_edge_is_quoted_as_it_was_typed(key, rate):
-    edges = {"passband": "4 MHz", "stopband": "6.5 MHz"}
-    keys = {"kind": "filter", "sample_rate": rate, key: [4, 2, 1], "response": edges}
+    edges = {"passband": "4 MHz", "stopband": "13 MHz"}
+    keys = {"kind": "filter", "sample_rate": rate, key: [8, 4, 2], "response": edges}
     message = refusal(keys)
-    assert "stopband: 6.5 MHz is for the" in message and "26 MHz" not in message
-    most = re.search("keep the edges to (.*) or less, or take 1 off the list", message)[1]
+    assert "stopband: 13 MHz is for the" in message and "52 MHz" not in message
+    most = re.search("keep the edges to (.*) or less, or take 2 off the list", message)[1]
     assert job(merged(keys, {"response": {"stopband": most}})).plan()
-    assert job(keys | {key: [4, 2]}).plan()
+    assert job(keys | {key: [8, 4]}).plan()
 
 
 @pytest.mark.parametrize("bits", [1, 16])

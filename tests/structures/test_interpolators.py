@@ -218,7 +218,10 @@ def test_in_a_chain_the_converter_keeps_its_rate_and_later_controls_travel():
         ({"decimation": 2}, "interpolation: cannot go with decimation"),
         ({"decimation": 2, "center": 0}, "decimation: does not apply to an upconverter"),
         ({"clock": 300, "output": {"lanes": 1}}, "use 400 Hz or more, or set output.lanes = 2"),
-        ({"interpolation": [4, 1]}, "70 Hz is for the interpolation of 4, .* take 1 off"),
+        (
+            {"interpolation": [8, 2], "response": {"passband": 30, "stopband": 110}},
+            "110 Hz is for the interpolation of 8, .* take 2 off",
+        ),
         ({"interpolation": [4001, 4000]}, "interpolation: .* a larger common factor"),
     ],
 )

@@ -126,8 +126,9 @@ def _interpolator_slice(sizes: FirSizes, flow: Flow) -> tuple[int, bool]:
     assert flow.interpolation
     # With channels there is no sharing, as if there were no clocks to spare.
     spacing = flow.frames.spacing // min(sizes.factors) * (flow.input_register.sink.channels == 1)
+    next_factor = 0 if flow.subdivision else flow.interpolation.next_factor
     return Pool.of(flow.frames.circuit).interpolator_slice(
-        latest(flow.wires), spacing, flow.interpolation.next_factor, len(flow.wires)
+        latest(flow.wires), spacing, next_factor, len(flow.wires)
     )
 
 

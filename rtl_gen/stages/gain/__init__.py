@@ -10,6 +10,7 @@ from ...numeric.integers import quantise, width
 from ...numeric.mask import deviation
 from ...numeric.widths import fewest_bits, top_bit
 from ...shell.flow import Flow
+from ...spec import MultirateSpec
 from ..place import Place
 from ..report import Report
 from ..stage import Sized, Stage
@@ -78,5 +79,5 @@ def _quantised_gain(place: Place, parts: int) -> tuple[np.ndarray, int]:
 
 def _gain_tolerance(place: Place) -> float:
     """How far the gain as a whole may be off, however much error is allowed."""
-    bands = getattr(place.spec, "bands", None)
+    bands = place.spec.filtered.bands if isinstance(place.spec, MultirateSpec) else None
     return min(deviation(bands.ripple) / 4, _MOST_GAIN_ERROR) if bands else _MOST_GAIN_ERROR
