@@ -38,7 +38,7 @@ from ..stages.channelizer import Channelizer, Grid
 from ..stages.cic import Cic
 from ..stages.fir import Fir
 from ..stages.gain import Gain
-from ..stages.mixer import Accumulator, Mixer, PortBits
+from ..stages.mixer import Accumulator, Bins, Mixer, PortBits, SyncTime
 from ..stages.requantise import Round
 from ..stages.stage import Stage, Stages
 from ..stages.switch import Switch
@@ -227,17 +227,30 @@ def frequency_sampling(form: str, spec: MultirateSpec) -> Recipes:
 
 
 def channelizer(spec: DownconverterSpec) -> Recipes:
-    """[mixer, for the grid's offset] → weights, summed modulo M → FFT"""
+    """[mixer, for the grid's offset] → weights, summed modulo M → FFT → [mixer, for the ports]"""
     grid = Grid.of(spec)
-    if spec.controls.moves_phase:
-        raise Unsuitable("has no NCO for `phase` or `sync` to move", key="controls")
-    offset = spec.changed(center=(grid.offset * spec.sample_rate,), simultaneous=False)
+    offset = spec.changed(
+        center=(grid.offset * spec.sample_rate,),
+        simultaneous=False,
+        controls=spec.controls.changed(phase_bits=None),
+    )
     bank = Channelizer(spec, grid, filter_of(spec, [channel_prototype(spec, grid.size)]))
     for each in _mixers(offset) if grid.offset else [()]:
-        yield [*each, bank]
+        yield from ([*each, *rest] for rest in _with_phase_ports(spec, bank))
     # A real input then stays real, which halves the weights.
     if not spec.source.complex and (finer := grid.without_offset()):
-        yield [replace(bank, grid=finer)]
+        yield from _with_phase_ports(spec, replace(bank, grid=finer))
+
+
+def _with_phase_ports(spec: DownconverterSpec, bank: Channelizer) -> Recipes:
+    """An FFT has no NCO for `phase` and `sync` to move, so a mixer turns each of its bins."""
+    if not spec.controls.moves_phase:
+        yield [bank]
+        return
+    bins = Bins(tuple(bank.grid.bins.tolist()), bank.grid.size.bit_length() - 1)
+    timer = [SyncTime(bins.bits)] if spec.controls.sync else []
+    for mixer in kinds_of_mixer(spec, (), ", after the FFT"):
+        yield [*timer, bank, Round(), replace(mixer, bins=bins)]
 
 
 def resampler(form: str, spec: ResamplerSpec) -> Recipes:

@@ -21,6 +21,8 @@ UP = NARROW | {"sample_rate": RATE // 8, "center": 123_457, "interpolation": 8, 
 IN_LANES = {"input": {"bits": 12, "lanes": 4}}
 OUT_LANES = {"output": {"bits": 12, "lanes": 4}}
 GRID = {"center": [k * RATE // 8 for k in (1, 5, 2)], "simultaneous": True}
+BANK = GRID | {"structure": "channelizer"}
+OFFSET = {"center": [1001 + k * RATE // 16 for k in range(7)]}
 SAMPLED = {"response": None, "frequency_sampling": {"length": 32, "gains": [1, 0.4]}}
 
 
@@ -44,6 +46,10 @@ SLOW = {
     "spare lanes": (Downconverter, DOWN | IN_LANES | {"clock": RATE, "structure": "mixer"}),
     "splitter": (Downconverter, DOWN | IN_LANES | tuned(64) | {"structure": "band-splitter"}),
     "fixed splitter": (Downconverter, DOWN | IN_LANES | {"structure": "band-splitter"}),
+    "channelizer": (Downconverter, DOWN | BANK),
+    "offset grid": (Downconverter, DOWN | BANK | OFFSET | {"channels": 2, "clock": 3 * RATE}),
+    "grid in lanes": (Downconverter, DOWN | BANK | IN_LANES | {"controls": {"sync": True}}),
+    "real grid": (Downconverter, DOWN | BANK | {"output": {"bits": 12, "complex": False}}),
     "resonators": (Downconverter, DOWN | SAMPLED | {"structure": "fsf-rotating"}),
     "up, derotating": (Upconverter, UP | {"structure": "derotating", "channels": 2}),
     "up, cic": (Upconverter, UP | {"interpolation": 48, "sample_rate": RATE // 8}),

@@ -109,7 +109,7 @@ def channelizer(
         twiddles=np.array(
             [twiddles(grid.size, grid.bins * branch, twiddle_bits) for branch in range(interleave)]
         ),
-        out_parts=spec.sink.parts,
+        out_parts=2 if place.needs_q else 1,
     )
 
 

@@ -18,9 +18,10 @@ from .accumulator import Accumulator
 from .cordic import Angles, sized_cordic
 from .model import MixerModel
 from .nco import MixerSizes, Nco, sized_nco
-from .phase_sizes import PortBits
+from .phase_sizes import Bins, PortBits
+from .sync_time import SyncTime
 
-__all__ = ["Accumulator", "Mixer", "PortBits"]
+__all__ = ["Accumulator", "Bins", "Mixer", "PortBits", "SyncTime"]
 
 # Where all of an NCO's error gathers in one line, as it can for some tuning words, that line is
 # up to so many times the rms error of each part; and the rms error itself so many times the usual.
@@ -41,6 +42,8 @@ class Mixer(Stage[MixerSizes]):
     sense: int
     is_cordic: bool = False
     ports: PortBits = field(default_factory=PortBits)
+    #: Where it follows a channelizer, and only `sync` and `phase` move its angles.
+    bins: Bins | None = None
     #: Where they are simultaneous.
     centers: int = 1
     #: For the plan, where a filter has been put before it.
@@ -79,6 +82,7 @@ class Mixer(Stage[MixerSizes]):
         sizes = MixerSizes(
             nco=nco,
             ports=self.ports,
+            bins=self.bins,
             parts=output.parts,
             shift=exact.fraction_bits - output.fraction_bits,
             centers=self.centers,

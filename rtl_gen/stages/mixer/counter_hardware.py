@@ -1,6 +1,7 @@
 """The registers that count an NCO's phase. A `sync` clears them, a clock ahead of its sample."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import reduce
 
 from amaranth import Const, Mux, Value
@@ -64,6 +65,14 @@ class Counters:
             return Wire(count, frames, time, 0, period - 1)
 
         return circuit.once((frames, self.syncs, "place", period, time), build).on(line)
+
+    def sync_time(self, bits: int) -> Wire:
+        """The number of the latest sample that had a `sync`, modulo 2^bits."""
+        frames, circuit, is_synced = self.frames, self.frames.circuit, self._is_synced(0)
+        number = exact_phase(frames, Fraction(self.lanes, 1 << bits) % 1, bits, 0, is_synced.time)
+        loads = frames.strobe(number.time) & is_synced.at(number.time).value
+        latest = circuit.register("latest", number.value, None, loads, circuit.flushing)
+        return replace(number, value=latest, time=number.time + 1, hold=frames.spacing)
 
     def _accumulated(self, step: Wire, subtracts: bool) -> list[Wire]:
         """The sum of the steps before this one, in limbs from the lowest. Each is a clock later

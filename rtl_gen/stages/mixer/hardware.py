@@ -22,9 +22,8 @@ from ...shell.flow import Flow
 from ...shell.tuning import Tuning, copied_for
 from .cordic import Cordic
 from .cordic_hardware import turned
-from .nco import MixerSizes, PolynomialNco, TableNco, WaveNco, only
+from .nco import MixerSizes, PolynomialNco, TableNco, only
 from .phase_hardware import counters_of, phase_of
-from .phase_sizes import PortBits
 from .products_hardware import Wave, products
 from .quarter_wave import QuarterWaveNco
 from .rotation_hardware import finely_rotated, is_among
@@ -66,7 +65,7 @@ def _by_products(sizes: MixerSizes, x: Sequence[Wire], tuning: Tuning, name: str
     assert not isinstance(nco, Cordic)
     equation = f"The cosine and sine of the carrier's phase, with 1.0 as 2^{nco.fraction_bits}."
     with box("nco", equation, x[0].circuit, _NCO_DETAILS[type(nco)]) as results:
-        waves = _waves(x, nco, sizes.ports, tuning, 2 if needs_sine else 1, results)
+        waves = _waves(x, sizes, tuning, 2 if needs_sine else 1, results)
     product = "(cosine + j*sine)" if needs_sine else "cosine"
     if sizes.shift:
         product += f" / 2^{sizes.shift}"
@@ -81,7 +80,7 @@ def _by_cordic(sizes: MixerSizes, x: Sequence[Wire], tuning: Tuning, name: str) 
     assert isinstance(cordic, Cordic)
     equation = f"The carrier's phase, with a whole turn as 2^{cordic.phase_bits}."
     with box("nco", equation, x[0].circuit, "the phase") as results:
-        phase = phase_of(x[0].line, cordic, sizes.ports, tuning, latest(x) - 2)
+        phase = phase_of(x[0].line, sizes, tuning, latest(x) - 2)
         phase = results.gives("angle", phase)
     lift = cordic.fraction_bits - sizes.shift
     equation = f"mixed = its input * exp(j*angle) * {cordic.angles.gain:.6f} * 2^{lift}."
@@ -94,13 +93,15 @@ def _by_cordic(sizes: MixerSizes, x: Sequence[Wire], tuning: Tuning, name: str) 
 
 
 def _waves(
-    x: Sequence[Wire], sizes: WaveNco, ports: PortBits, tuning: Tuning, count: int, results: Results
+    x: Sequence[Wire], mixer: MixerSizes, tuning: Tuning, count: int, results: Results
 ) -> list[Wave]:
     """The cosine, and the sine if two are wanted."""
     line, names = x[0].line, ("cosine", "sine")[:count]
+    sizes = mixer.nco
+    assert not isinstance(sizes, Cordic)
     if isinstance(sizes, TableNco):
         return _stored_waves(x, sizes, tuning, names, results)
-    phase = phase_of(line, sizes, ports, tuning, latest(x) - _COSINE_LEAD)
+    phase = phase_of(line, mixer, tuning, latest(x) - _COSINE_LEAD)
     if isinstance(sizes, QuarterWaveNco):
         waves = _corrected_waves(phase, sizes, count)
     else:

@@ -12,7 +12,7 @@ from ..chunk import Chunk
 from .cordic import Cordic
 from .fine import FineRotation
 from .nco import MixerSizes, Nco, TableNco
-from .phase_model import PhaseCounter, Steps, for_each_tone, resized
+from .phase_model import PhaseCounter, Steps, for_each_tone, of_each_bin, resized
 from .phase_sizes import ANGLE_BITS, PortBits
 from .quarter_wave import QuarterWaveNco
 
@@ -24,8 +24,10 @@ class MixerModel:
         self._sizes, self._nco = sizes, NcoModel(sizes.nco, sizes.ports)
 
     def process(self, x: Chunk) -> Chunk:
-        mixed = self._nco.rotated(x.parts, x.controls, self._sizes.parts)
-        return x.with_parts(mixed).rounded(self._sizes.shift)
+        sizes = self._sizes
+        controls = of_each_bin(sizes.bins, x) if sizes.bins else x.controls
+        mixed = self._nco.rotated([part.ravel() for part in x.parts], controls, sizes.parts)
+        return x.with_parts([part.reshape(x.parts[0].shape) for part in mixed]).rounded(sizes.shift)
 
 
 class NcoModel:

@@ -15,7 +15,7 @@ from ...numeric.integers import quantise
 from ...numeric.phase import Phase, Tone, phasors
 from ...numeric.widths import fewest_bits
 from .cordic import Cordic
-from .phase_sizes import PortBits
+from .phase_sizes import Bins, PortBits
 from .quarter_wave import QuarterWaveNco, sized_quarter_wave
 
 _LONGEST_TABLE = 1024
@@ -97,6 +97,8 @@ def sized_nco(
 class MixerSizes:
     nco: Nco
     ports: PortBits
+    #: Where it follows a channelizer.
+    bins: Bins | None
     #: Of the product that are kept: the real one, or both.
     parts: int
     #: Bits that are rounded off them.

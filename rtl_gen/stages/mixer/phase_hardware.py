@@ -4,15 +4,20 @@ import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
+import numpy as np
+
 from ...numeric.phase import Phase, Tone
 from ...pipeline.adders import Sum, Term
+from ...pipeline.channels import by_channel
 from ...pipeline.diagram import box, lane_names
+from ...pipeline.multiplier import multiply
 from ...pipeline.timeline import Timeline
 from ...pipeline.wire import Wire, latest, select
 from ...shell.flow import Flow
 from ...shell.tuning import Tuning
 from .counter_hardware import Counters
-from .phase_sizes import ANGLE_BITS, AccumulatorSizes, PortBits
+from .nco import MixerSizes
+from .phase_sizes import ANGLE_BITS, AccumulatorSizes, Bins
 
 # About the clocks from a tuning word to a mixer's cosine.
 _LEAD = 14
@@ -25,19 +30,23 @@ def counters_of(tuning: Tuning, line: Timeline) -> Counters:
     return Counters(line.frames, tuning.flow.control("sync"), tuning.lane, tuning.lanes)
 
 
-def phase_of(line: Timeline, nco: Phase, ports: PortBits, tuning: Tuning, time: int) -> Wire:
+def phase_of(line: Timeline, sizes: MixerSizes, tuning: Tuning, time: int) -> Wire:
     """At `time`, or as soon after as may be."""
+    nco, ports = sizes.nco, sizes.ports
+    assert isinstance(nco, Phase)
+    bits, time = ports.of_sum(nco.phase_bits), time - bool(ports.phase)
+    if sizes.bins:
+        counted = _of_bins(line, sizes.bins, bits, tuning, time)
+    else:
+        counted = _counted(line, nco, bits, tuning, time)
     if not ports.phase:
-        return _counted(line, nco, nco.phase_bits, tuning, time)
-    bits = ports.of_sum(nco.phase_bits)
-    counted = _counted(line, nco, bits, tuning, time - 1)
+        return counted
+    time = time if counted.is_constant else counted.time
     line.circuit.remark("The phase port moves the angle.")
     kept = min(bits, ports.phase)
-    offsets = [
-        _on((port >> ports.phase - kept).standing(line.frames, counted.time), line, counted.time)
-        for port in tuning.ports("phase")
-    ]
-    offset = tuning.chosen(offsets, counted.time) if len(offsets) > 1 else offsets[0]
+    words = (port >> ports.phase - kept for port in tuning.ports("phase"))
+    offsets = [_on(word.standing(line.frames, time), line, time) for word in words]
+    offset = tuning.chosen(offsets, time) if len(offsets) > 1 else offsets[0]
     moved = Sum(line, [Term(counted), Term(offset, nco.sense, bits - kept)])
     return moved.total(name="moved_phase").low(bits) >> bits - nco.phase_bits
 
@@ -56,8 +65,27 @@ def _counted(line: Timeline, nco: Phase, bits: int, tuning: Tuning, time: int) -
     return tuning.chosen(phases, time)
 
 
+def _of_bins(line: Timeline, bins: Bins, bits: int, tuning: Tuning, time: int) -> Wire:
+    if not (sync_time := tuning.flow.control("sync_time")):
+        return Wire.constant(line, 0)
+    time -= bins.bits.bit_length() + 2  # About what the product takes.
+    by_slot = np.array(bins.numbers)[tuning.centers][tuning.by_slot]
+    product = multiply(sync_time.standing(line, time), by_channel(by_slot, line, time, "bin"))
+    return product.total(name="angle").low(bins.bits).rescaled(bins.bits - bits)
+
+
 def _on(wire: Wire, line: Timeline, time: int) -> Wire:
     return wire.at(max(wire.time, time)).on(line)
+
+
+def with_sync_time(bits: int, flow: Flow) -> Flow:
+    frames, lanes = flow.frames, len(flow.groups[0].lanes)
+    equation = f"sync_time is the number of the last sample that had a sync, modulo 2^{bits}."
+    with box("sync_timer", equation, frames.circuit, "for the FFT's bins") as results:
+        counters = Counters(frames, flow.control("sync"), 0, lanes)
+        return flow.with_control(
+            "sync_time", [results.gives("sync_time", counters.sync_time(bits))]
+        )
 
 
 def with_angles(sizes: AccumulatorSizes, flow: Flow) -> Flow:

@@ -7,7 +7,7 @@ import numpy as np
 from ...numeric.integers import holding, ramp
 from ...numeric.phase import Tone
 from ..chunk import Chunk
-from .phase_sizes import ANGLE_BITS, AccumulatorSizes
+from .phase_sizes import ANGLE_BITS, AccumulatorSizes, Bins
 
 #: A word is moved to the top of an unsigned 64 bits, where it wraps by itself.
 _TURN_BITS = 64
@@ -95,6 +95,29 @@ class PhaseCounter:
         turns = self._steps.restarted(np.cumsum(np.r_[self._turns, gains[:-1]]))
         self._turns = turns[-1:] + gains[-1:]
         return _top(turns, self._bits)
+
+
+class SyncTimeModel:
+    def __init__(self, bits: int) -> None:
+        self._period, self._steps, self._done = 1 << bits, Steps(), 0
+
+    def process(self, x: Chunk) -> Chunk:
+        self._steps.advance(x.controls, len(x))
+        number = self._done + np.arange(len(x))
+        self._done += len(x)
+        time = (number - self._steps.ramp(1, self._period)) % self._period
+        return Chunk(x.parts, {**x.controls, "sync_time": time})
+
+
+def of_each_bin(bins: Bins, x: Chunk) -> dict[str, np.ndarray]:
+    """The `angle`, and any `phase`, for each centre of each sample in turn."""
+    time = x.controls.get("sync_time", np.zeros(len(x), int))
+    found = {"angle": resized(np.outer(time, bins.numbers), bins.bits, ANGLE_BITS)}
+    if "phase0" in x.controls:
+        found["phase"] = np.column_stack(
+            [x.controls[f"phase{n}"] for n in range(len(bins.numbers))]
+        )
+    return {name: values.ravel() for name, values in found.items()}
 
 
 class AccumulatorModel:

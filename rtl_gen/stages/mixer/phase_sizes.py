@@ -23,6 +23,15 @@ class PortBits:
         return max(bits, min(self.phase, bits + _GUARD_BITS))
 
 
+@dataclass(frozen=True)
+class Bins:
+    """Of a channelizer's centres, on its grid of 2^bits. Each one's angle is its number times the
+    `sync_time`, in turns / 2^bits."""
+
+    numbers: tuple[int, ...]
+    bits: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class AccumulatorSizes:
     """The angle is that of its tones. With none, it is sense·(φ + lead·frequency), where φ gains
