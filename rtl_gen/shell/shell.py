@@ -76,6 +76,8 @@ class Shell(Core):
     ) -> None:
         super().__init__(spec, controls)
         circuit = Circuit(cells)
+        for port in controls:  # In Verilog, no box may have a port's name.
+            circuit.root.unique(port.name)
         lanes = list(self.i.payload) if spec.input.lanes > 1 else [self.i.payload]
         parts = [part for x in lanes for part in ([x.i, x.q] if spec.source.complex else [x])]
         pins = {port.name: getattr(self, port.name) for port in controls}

@@ -64,6 +64,7 @@ MIXER = {"kind": "downconverter", "center": 10_007, "response": {"taps": [1]}}
 CHAIN = {"sample_rate": RATE, "input": NARROW["input"], "output": {"bits": 12}, "controls": ALL}
 OTHERS = {
     "filter": (Filter, GAIN | {"decimation": [8, 4]}),
+    "two gains": (Filter, GAIN | {"response": {"taps": [1, 2]}, "output": {"gain": 0.01}}),
     "resampler": (Resampler, GAIN | {"output_rate": 441_000, "structure": "farrow"}),
     "in stages": (Resampler, GAIN | {"output_rate": 200_001, "structure": "farrow-fir"}),
     "after a decimator": (Chain, CHAIN | {"stage": [DECIMATOR, MIXER]}),
