@@ -11,6 +11,7 @@ from cocotb.triggers import ClockCycles, with_timeout
 from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
 
 import rtl_gen
+from rtl_gen.structures.controls import asked_for
 
 SPEC = rtl_gen.load(os.environ["SPEC"])
 PLAN = SPEC.plan()
@@ -46,7 +47,17 @@ class Bench:
         return x
 
     async def check(self):
-        expected = self.spec.sink.pack(self.plan.compute(await self.send_noise()))
+        """A burst at the defaults; and with [controls], two more that each move all of those."""
+        model, ports = self.plan.model(), asked_for(self.spec)
+        await self.check_burst(model, {})
+        for sync in (1, 0) if ports else ():
+            settings = {p.name: sync if p.count_bits else random.getrandbits(p.bits) for p in ports}
+            await self.check_burst(model, settings)
+
+    async def check_burst(self, model, settings):
+        for port, value in settings.items():
+            getattr(self.dut, port).value = value
+        expected = self.spec.sink.pack(model.process(await self.send_noise(), **settings))
         channels = self.spec.sink.channels
         # The sink ends a frame at m_axis_tlast or, where there is none, with each beat.
         for number, words in enumerate(expected.reshape(-1, channels).tolist()):

@@ -19,11 +19,16 @@ from rtl_gen.cli import main
         pytest.param("tunable_receiver", "generic", "icarus", marks=needs_icarus),
         pytest.param("audio_bands", "generic", "icarus", marks=needs_icarus),
         pytest.param("four_lanes", "generic", "icarus", marks=needs_icarus),
+        pytest.param(
+            "pulse_transmitter", "generic", "icarus", marks=[needs_icarus, pytest.mark.slow]
+        ),
         ("channel_switch", "generic", "verilator"),
     ],
 )
 def test_design(design, target, simulator, tmp_path, monkeypatch):
-    spec = ROOT / "designs" / f"{design}.toml"
+    (spec,) = (
+        path for folder in ("designs", "sim") for path in ROOT.glob(f"{folder}/{design}.toml")
+    )
     assert main(["generate", str(spec), "-o", str(tmp_path), "--target", target]) == 0
     monkeypatch.syspath_prepend(Path(__file__).parent)
     flags = []

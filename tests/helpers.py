@@ -92,6 +92,14 @@ def mix_then_filter(spec, taps, x, center=None):
     return saturated(spec, spec.scale * y)
 
 
+def tuned_center(spec):
+    """The first, as near as a tuning word comes to it."""
+    center, whole = getattr(spec, "center", [0])[0], 2**spec.controls.frequency_bits
+    if getattr(spec, "tunable", False):
+        return round(center / spec.fast_rate * whole) * spec.fast_rate / whole
+    return center
+
+
 def saturated(spec, y):
     top = 2 ** (spec.output.bits - 1)
     return y.real.clip(-top, top - 1) + 1j * y.imag.clip(-top, top - 1) * spec.out_complex
@@ -138,9 +146,7 @@ def reached_tolerance(taps, given):
 
 def assert_each_rate_meets_the_spec(spec, plan, with_error=True):
     """The mask by SciPy, and the error by the defining equation."""
-    center = getattr(spec, "center", [0])[0]
-    if getattr(spec, "tunable", False):
-        center = round(center / spec.fast_rate * 2**32) * spec.fast_rate / 2**32
+    center = tuned_center(spec)
     for number, each in enumerate(spec.settings):
         taps, given = setting_taps(plan, number), spec.response.is_given and prototype_of(each)
         if given:
@@ -159,7 +165,9 @@ def assert_each_rate_meets_the_spec(spec, plan, with_error=True):
 
 
 def resampled(spec, plan, x, channel=0):
-    return saturated(spec, ideal(plan._design, as_complex(x), channel))
+    return saturated(
+        spec, ideal(plan._design, as_complex(x), channel) * spec.gain / plan._design.spec.gain
+    )
 
 
 def defined_taps(table):

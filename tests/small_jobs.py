@@ -327,6 +327,22 @@ def enough_lanes(least, channels):
 
 
 @st.composite
+def controlled(draw, jobs):
+    """Half of them with a [controls] table."""
+    kind, keys = draw(jobs)
+    if draw(st.booleans()):
+        return kind, keys
+    gains = [{}, {"gain_bits": 16}, {"gain_bits": 3, "max_gain": 8}, {"gain_bits": 25}]
+    controls = draw(one_of(gains))
+    if kind in (rtl_gen.Downconverter, rtl_gen.Upconverter):
+        controls = controls | {"sync": draw(st.booleans())}
+        controls["phase_bits"] = draw(one_of([None, None, 2, 16, 24, 64]))
+        if keys.get("tunable"):
+            controls["frequency_bits"] = draw(one_of([16, 32, 33, 48, 64]))
+    return kind, keys | {"controls": controls}
+
+
+@st.composite
 def multiplied(draw, jobs, way):
     """For one signal or for many: with the same clocks for each, or in lanes."""
     kind, keys = transposed(*draw(jobs)) if way == "up" else draw(jobs)

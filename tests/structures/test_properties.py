@@ -1,7 +1,6 @@
 """Whole specs, drawn at random. `make soak` draws many more, from a seed of its own."""
 
 import os
-from fractions import Fraction
 from itertools import product
 
 import numpy as np
@@ -14,6 +13,7 @@ from helpers import (
     resampled,
     rms_error,
     simulate,
+    tuned_center,
 )
 from hypothesis import HealthCheck, Phase, assume, given, seed, settings
 from hypothesis import strategies as st
@@ -24,6 +24,7 @@ from small_jobs import (
     bandpass_jobs,
     bare_cic_jobs,
     cascade_jobs,
+    controlled,
     farrow_jobs,
     fir_jobs,
     grid_jobs,
@@ -85,10 +86,7 @@ def alone(spec, plan, x, y, channel):
 def ideal(spec, plan, x):
     if spec.kind == "resampler":
         return resampled(spec, plan, x)
-    center = None
-    if getattr(spec, "tunable", False):
-        center = spec.fast_rate * Fraction(round(spec.frequencies[0] * 2**32), 2**32)
-    return mix_then_filter(spec, plan.taps, x, center)
+    return mix_then_filter(spec, plan.taps, x, tuned_center(spec))
 
 
 def assert_meets_the_mask(spec, plan):
@@ -123,6 +121,11 @@ def assert_within_the_spec(spec, plan, stimulus):
         channel -= channel % spec.fanout
     one, own_x, own_y = alone(spec, plan, x, y, channel)
     assert rms_error(one, own_y, ideal(one, plan, own_x)) <= plan._design.allowed_error
+    if bits := spec.controls.gain_bits:
+        loudest = spec.output.gain * spec.controls.max_gain * (1 - 2.0**-bits)
+        one = one.changed(output=one.output.changed(gain=loudest))
+        own_y = alone(spec, plan, x, plan.compute(x, gain=2**bits - 1), channel)[2]
+        assert rms_error(one, own_y, ideal(one, plan, own_x)) <= plan._design.allowed_error
     assert_meets_the_mask(spec, plan)
 
 
@@ -176,12 +179,14 @@ def check_draws(jobs, name, count, assertion=assert_right, **keys):
 @pytest.mark.parametrize("family, structure, way", WAYS)
 def test_small_jobs_of_each_structure(family, structure, way):
     name = f"{family.__name__} {structure} {way}"
-    check_draws(multiplied(family(structure), way), name, SPECS_EACH, structure=structure)
+    jobs = controlled(multiplied(family(structure), way))
+    check_draws(jobs, name, SPECS_EACH, structure=structure)
 
 
 @pytest.mark.slow
 def test_channelizers_in_lanes():
-    check_draws(grids_in_lanes(), "grids in lanes", SPECS_EACH, structure="channelizer")
+    jobs = controlled(grids_in_lanes())
+    check_draws(jobs, "grids in lanes", SPECS_EACH, structure="channelizer")
 
 
 @pytest.mark.slow
@@ -195,4 +200,4 @@ def test_jobs_that_allow_much_error(structure, way):
 @pytest.mark.parametrize("kind", REAL)
 @pytest.mark.slow
 def test_jobs_of_real_sizes(kind):
-    check_draws(REAL[kind], kind, max(SPECS_EACH // 2, 2))
+    check_draws(controlled(REAL[kind]), kind, max(SPECS_EACH // 2, 2))
