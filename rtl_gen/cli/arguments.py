@@ -26,6 +26,10 @@ def parser() -> ArgumentParser:
         meaning = "whose multipliers and RAM to use (default: the device's, or else generic)"
         sub.add_argument("--target", type=str.lower, choices=TARGETS, help=meaning)
 
+    def settings(sub: ArgumentParser, form: str, does: str) -> None:
+        meaning = f"{does}; may be repeated"
+        sub.add_argument("--set", action="append", default=[], metavar=form, help=meaning)
+
     def samples(sub: ArgumentParser, required: bool) -> None:
         for flags, name in ((("-i", "--input"), "IN"), (("-o", "--output"), "OUT")):
             sub.add_argument(*flags, type=Path, metavar=name, required=required, help="sample file")
@@ -35,13 +39,7 @@ def parser() -> ArgumentParser:
         sub.add_argument(
             "--column", metavar="NAME", help="of a table, by name or number; several as in 2,3"
         )
-        sub.add_argument(
-            "--set",
-            action="append",
-            default=[],
-            metavar="PORT=VALUE[@N]",
-            help="hold a control port at a whole number, or from input N on; may be repeated",
-        )
+        settings(sub, "PORT=VALUE[@N]", "set a control port to a whole number, from input N on")
 
     def routing(sub: ArgumentParser) -> None:
         sub.add_argument("--seed", type=int, default=1, help="the placer's seed (default: 1)")
@@ -59,6 +57,12 @@ def parser() -> ArgumentParser:
     target(generate)
 
     samples(command("model", "run samples through the golden model"), required=True)
+
+    taps = command("taps", "write the impulse response, at any settings of the control ports")
+    taps.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", required=True, help=".csv or .coe"
+    )
+    settings(taps, "PORT=VALUE", "hold a control port at a whole number")
 
     sim = command("sim", "run the hardware and compare every sample with the model")
     samples(sim, required=False)

@@ -79,9 +79,7 @@ class Tree:
         for level, each in enumerate(self.levels):
             unit, length = 2.0**-each.fraction_bits, len(each.taps)
             own = Filter.of_integers(each.structure, 2, each.integers, unit, interpolates)
-            scaled = center * 2**level
-            away = Fraction(_nearest_quarter(math.floor(8 * scaled)), 4) - scaled
-            stated = own.taps[0] * phasors(-away * (length // 2), away, length)
+            stated = steered_taps(own.taps[0], level, center)
             has_q = np.arange(length) % 2 == 1 if is_real and not level else None
             found.append(replace(own, stated=stated, has_q=has_q))
         return found
@@ -100,6 +98,13 @@ class Tree:
         lowest, highest, peak, leak = decibels(gains).tolist()
         attenuation = min(others.attenuation - peak, -leak)
         return Levels(others.lowest + lowest, others.highest + highest, attenuation)
+
+
+def steered_taps(taps: np.ndarray, level: int, center: Fraction) -> np.ndarray:
+    """A level's half-band as a band at this centre meets it: about the nearest quarter."""
+    scaled = center * 2**level
+    away = Fraction(_nearest_quarter(math.floor(8 * scaled)), 4) - scaled
+    return taps * phasors(-away * (len(taps) // 2), away, len(taps))
 
 
 def _nearest_quarter(eighths: T) -> T:
