@@ -1,10 +1,12 @@
 """Shifts by an amount that can change from sample to sample."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from amaranth import Mux, Value
 
-from .wire import Wire, joined, select, stage
+from .cells import pick
+from .wire import Wire, fitted, joined, shape_of, stage
 
 
 def _digits(amount: Wire) -> list[tuple[Wire, int]]:
@@ -13,12 +15,27 @@ def _digits(amount: Wire) -> list[tuple[Wire, int]]:
     return [((amount >> n).low(2).within(0, amount.hi >> n), 1 << n) for n in places]
 
 
+def _one_of(x: Wire, digit: Wire, shifts: Sequence[int], lo: int, hi: int) -> Wire:
+    """x·2^shifts[digit], cut to the width of this range. Towards the ends of the word, fewer of
+    x's bits can land in one place, so those cost less."""
+    shape, top = shape_of(lo, hi), len(x.value) - 1
+
+    def logic(index: Value, value: Value) -> Value:
+        return pick(index, [fitted(value.shift_left(shift), shape) for shift in shifts])
+
+    def sources(place: int) -> int:
+        return len({min(place - shift, top) for shift in shifts if shift <= place})
+
+    luts = sum(x.circuit.prices.multiplexer(1, sources(place)) for place in range(shape.width))
+    return stage("shifted", logic, digit, x, lo=lo, hi=hi, luts=luts)
+
+
 def shifted_up(x: Wire, amount: Wire) -> Wire:
-    """x·2^amount. The short shifts come first, while the word is narrow."""
-    lo, hi = min(x.lo, x.lo << amount.hi), max(x.hi, x.hi << amount.hi)
+    """x·2^amount, for a signed x. The short shifts come first, while the word is narrow."""
+    lo, hi = x.lo << amount.hi, x.hi << amount.hi
     for digit, worth in _digits(amount):
-        choices = [(x << n * worth).within(lo, hi) for n in range(digit.hi + 1)]
-        x = select(digit, choices)
+        shifts = range(0, digit.hi * worth + 1, worth)
+        x = _one_of(x, digit, shifts, max(x.lo << shifts[-1], lo), min(x.hi << shifts[-1], hi))
     return x
 
 
@@ -27,13 +44,10 @@ def shifted_window(x: Wire, amount: Wire, low: int, bits: int) -> Wire:
     first, and each keeps only the bits that can still reach the result."""
     for digit, worth in reversed(_digits(amount)):
         spare = worth - 1
-        choices = [x.rescaled(low - spare - n * worth) for n in range(digit.hi + 1)]
-        x, low = select(digit, [_cut_to(each, bits + spare) for each in choices]), spare
+        shifts = [n * worth + spare - low for n in range(digit.hi + 1)]
+        half = 1 << bits + spare - 1
+        x, low = _one_of(x, digit, shifts, -half, half - 1), spare
     return x.rescaled(low)
-
-
-def _cut_to(x: Wire, bits: int) -> Wire:
-    return x.wrapped(bits) if x.width > bits else x
 
 
 def normalised(x: Wire) -> tuple[Wire, Wire]:

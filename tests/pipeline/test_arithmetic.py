@@ -8,6 +8,8 @@ from rtl_gen.numeric.integers import signed_digits
 from rtl_gen.pipeline.adders import Sum, add_or_subtract, negate_if
 from rtl_gen.pipeline.memory import lookup
 from rtl_gen.pipeline.multiplier import multiply, scale
+from rtl_gen.pipeline.shifts import normalised, shifted_up, shifted_window
+from rtl_gen.pipeline.wire import joined
 
 
 def corners(width):
@@ -91,3 +93,32 @@ def test_a_wire_is_delayed_once_however_many_ask():
         return x
 
     assert drive(twice, [9], [[1]])[1].registers == 3 * 8
+
+
+@pytest.mark.parametrize("most", [1, 6, 21])
+def test_shifts_by_a_wire(most):
+    rows = list(product(corners(7), range(most + 1)))
+
+    def up(x, amount):
+        return shifted_up(x, amount.within(0, most))
+
+    assert drive(up, [7, 6], rows)[0] == [x << amount for x, amount in rows]
+    rows = [((x << most - amount) + (x < 0), amount) for x, amount in rows]
+
+    def window(x, amount):
+        return shifted_window(x, amount.within(0, most), most + 2, 5)
+
+    assert drive(window, [7 + most, 6], rows)[0] == [x << n >> most + 2 for x, n in rows]
+
+
+@pytest.mark.parametrize("least, most", [(1, 40), (5, 32), (17, 30)])
+def test_normalising(least, most):
+    numbers, bits = range(least, most + 1), most.bit_length()
+
+    def build(x):
+        normal, zeros = normalised(x.within(least, most))
+        return joined(zeros, normal, bits)
+
+    results, _ = drive(build, [8], [[x] for x in numbers])
+    zeros = [bits - x.bit_length() for x in numbers]
+    assert [divmod(y, 1 << bits) for y in results] == [(n, x << n) for x, n in zip(numbers, zeros)]

@@ -43,7 +43,7 @@ def _lift(ranged: Ranged, zeros: Wire, coarse: Wire) -> Wire:
     growth = ranged.power * ranged.top_exponent + np.array(ranged.mantissa_growth)
     octaves = lookup(ranged.power * np.arange(zeros.hi + 1), zeros, name="lift_by_octave")
     rest = lookup(at_the_most - growth, coarse, name="lift_by_mantissa")
-    lift = (Sum.of(octaves) + rest).total(name="lift")
+    lift = (Sum.of(octaves) + rest).total(name="lift_sum")
     return lift.within(0, ranged.lift(ranged.least // ranged.others))
 
 
