@@ -4,7 +4,7 @@ import math
 
 from amaranth import DomainRenamer, EnableInserter, Module, Signal
 
-from rtl_gen.api import Resampler
+from rtl_gen import Resampler
 from rtl_gen.emit.converted import to_verilog
 from rtl_gen.emit.ports import Port
 

@@ -1,6 +1,6 @@
 """Cores of one sample a clock, against their baselines and against the plan."""
 
-from rtl_gen.design.filter import Filter
+from rtl_gen import Filter
 
 from . import baselines
 from .jobs import COMPARED, OTHERS, RATE, SMALL

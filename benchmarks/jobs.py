@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from rtl_gen.api import Downconverter, Resampler, load
-from rtl_gen.design.filter import Filter
+from rtl_gen import Downconverter, Filter, Resampler, load
 
 RATE = 100_000_000
 

@@ -1,7 +1,6 @@
 """The sustained rate and the cost of one receiver, against its lanes."""
 
-from rtl_gen import InputError
-from rtl_gen.api import Downconverter
+from rtl_gen import Downconverter, InputError
 
 from .report import figure, table
 from .routing import Subject, measured

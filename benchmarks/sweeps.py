@@ -4,8 +4,7 @@ README's picture."""
 import re
 import tomllib
 
-from rtl_gen import InputError
-from rtl_gen.api import Downconverter
+from rtl_gen import Downconverter, InputError
 from rtl_gen.datasheet.computed import computed
 from rtl_gen.datasheet.figures import response
 from rtl_gen.datasheet.sweep import sweep
