@@ -1,5 +1,6 @@
 """A FIR filter, down or up. Its coefficient sets may have a mixer folded into them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,8 +9,9 @@ import numpy as np
 
 from ...design.filter import Filter
 from ...numeric.given_mask import quantisation_details
-from ...numeric.integers import signed_bits
+from ...numeric.integers import diagonal, signed_bits
 from ...numeric.mask import peak_gain
+from ...numeric.truncated_digits import TruncatedSum
 from ...shell.flow import Flow
 from ..chunk import Model
 from ..place import Place
@@ -19,8 +21,12 @@ from ..stage import Sized, Stage
 from ..stream import Stream
 from ..taps import Quantised, Taps, exact, exact_bits, quantised
 from . import hardware
-from .model import DecimatorModel, InterpolatorModel
+from .model import DecimatorModel, InterpolatorModel, SteppedModel
 from .sizes import FirSizes, filtered
+from .stepping import stepped
+
+# With more clocks for each sample, a multiplier is the smaller.
+_MOST_CLOCKS_TO_STEP = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +42,9 @@ class Fir(Stage[FirSizes]):
     #: Whether it may be all shifts and adds that keep no more bits than its error's share needs.
     #: It is, if it has one set of symmetric integers, and a sample in every clock or more.
     may_round_products: bool = False
+    #: Whether it may step with its samples, which are then in one lane: see `blocks/stepped.py`.
+    #: It does, if it is short, has a factor of 2, and has few clocks to spare.
+    may_step: bool = False
 
     @property
     def name(self) -> str:
@@ -91,8 +100,11 @@ class Fir(Stage[FirSizes]):
         sums = filtered(stream, found.taps, ideal.factors if ideal.interpolates else None)
         sums = sums.resampled(ideal.factors, ideal.interpolates)
         sums = replace(sums, channels=stream.channels * self.centers)
-        if rounds_products := self._rounds_products(stream, found.taps):
-            row = found.taps.values[0, 0, 0]
+        row, steps = found.taps.values[0, 0, 0], tuple[TruncatedSum, ...]()
+        rounds_products = self._rounds_products(stream, found.taps)
+        if self._may_step(stream, sums) and (stepping := stepped(row, sums, place)):
+            steps, output = stepping
+        elif rounds_products:
             output = place.rounded_products(sums, row[: (len(row) + 1) // 2].tolist())
         else:
             output = sums if self.keeps_every_bit else place.rounded(sums)
@@ -107,6 +119,7 @@ class Fir(Stage[FirSizes]):
             selector="rate" if by_rate else "channel",
             centers=self.centers,
             rounds_products=rounds_products,
+            steps=steps,
             shift=sums.fraction_bits - output.fraction_bits,
             bound=output.bound,
             name=self.name,
@@ -114,7 +127,20 @@ class Fir(Stage[FirSizes]):
             is_last=place.is_last,
         )
         report = self._report(found, place, stream, sums, output)
-        return Sized(self, sizes, output, replace(report, load=0) if rounds_products else report)
+        if steps:
+            row = np.sum([each.taps for each in steps], axis=0)
+            stated = np.pad(ideal.taps[0], (len(row) - len(ideal.taps[0]), 0))
+            exported = _exported(replace(found.taps, values=diagonal(row[None], 1)), place)
+            report = replace(report, stated_taps=(stated,) * len(place.gain), coefficients=exported)
+        is_multiplierless = steps or rounds_products
+        return Sized(self, sizes, output, replace(report, load=0) if is_multiplierless else report)
+
+    def _may_step(self, stream: Stream, sums: Stream) -> bool:
+        """Each channel needs adders of its own."""
+        is_plain = self._is_exact and not self.is_complex and sums.parts == stream.parts
+        clocks = math.floor(min(stream.clocks, sums.clocks))
+        is_busy = clocks <= (_MOST_CLOCKS_TO_STEP if stream.channels == 1 else 1)
+        return self.may_step and is_plain and is_busy and self.ideal.factors == (2,)
 
     def _rounds_products(self, stream: Stream, taps: Taps) -> bool:
         ideal = self.ideal
@@ -168,6 +194,8 @@ class Fir(Stage[FirSizes]):
         return details
 
     def model(self, sizes: FirSizes) -> Model:
+        if sizes.steps:
+            return SteppedModel(sizes)
         return InterpolatorModel(sizes) if sizes.interpolates else DecimatorModel(sizes)
 
     def build(self, sizes: FirSizes, flow: Flow) -> Flow:

@@ -9,11 +9,12 @@ import numpy as np
 from ...blocks.decimator import decimator
 from ...blocks.filter_bank import filter_bank
 from ...blocks.interpolator import interpolator
+from ...blocks.stepped import stepped_decimator, stepped_interpolator
 from ...numeric.integers import by_lane
 from ...pipeline.channels import by_channel, interleaved
 from ...pipeline.counters import cycle_index
 from ...pipeline.diagram import Results, box
-from ...pipeline.groups import Group, runs_of
+from ...pipeline.groups import Group, runs_of, side_by_side
 from ...pipeline.lanes import Lanes, flat, in_lanes
 from ...pipeline.rounding import round_off
 from ...pipeline.sharing import Pool
@@ -34,10 +35,15 @@ def _decimating(sizes: FirSizes, flow: Flow) -> Flow:
         pool = Pool.of(flow.frames.circuit)
         time_slice = pool.time_slice(latest(flow.wires), decimation.outputs)
         flow = flow.decimated(decimation, sizes.factors[0])
+        flow = flow.with_groups(side_by_side(flow.groups)) if sizes.steps else flow
         has_selector = len(sizes.periods) > 1 and sizes.centers == 1
         selection = flow.lane_controls(sizes.selector) if has_selector else []
 
         def filtered(x: Lanes, kernel: np.ndarray, periods: Sequence[int]) -> Lanes:
+            if sizes.steps:
+                return _within(
+                    sizes, stepped_decimator(sizes.steps[0], flat(x), decimation.outputs)
+                )
             return decimator(
                 kernel,
                 x,
@@ -99,12 +105,16 @@ def _interpolating(sizes: FirSizes, flow: Flow) -> Flow:
     result, kernel = _result(sizes), sizes.taps.values
     flow, outputs_from = flow.interpolated(result if sizes.number else "output")
     with _box(sizes, flow, f"{result}[Lm + p] = sum over k of c[p + Lk] * u[m - k]") as results:
+        flow = flow.with_groups(side_by_side(flow.groups)) if sizes.steps else flow
         sets_by_lane, periods = by_lane(sizes.periods, len(flow.groups[0].lanes))
         selection = flow.control(sizes.selector) if len(periods) > 1 else None
         chosen_set = cycle_index(flow.frames, periods, selection)
         time_slice, is_free = _interpolator_slice(sizes, flow)
 
         def filtered(x: Lanes) -> Lanes:
+            if sizes.steps:
+                outputs = outputs_from(latest(flat(x)) - 1)
+                return _within(sizes, stepped_interpolator(sizes.steps, flat(x), outputs))
             y = interpolator(
                 kernel,
                 sizes.factors,
@@ -132,6 +142,10 @@ def _interpolator_slice(sizes: FirSizes, flow: Flow) -> tuple[int, bool]:
     )
 
 
+def _within(sizes: FirSizes, parts: Sequence[Wire]) -> Lanes:
+    return [[part.within(-sizes.bound, sizes.bound) for part in parts]]
+
+
 def _finish(sizes: FirSizes) -> Callable[[Wire], Wire]:
     return lambda total: round_off(total, sizes.sum_shift).within(-sizes.bound, sizes.bound)
 
@@ -150,6 +164,10 @@ def _box(sizes: FirSizes, flow: Flow, sum_text: str) -> AbstractContextManager[R
     if sets > 1:
         equation += f", and c changes with {'the rate' if sizes.selector == 'rate' else 'm'}"
         detail = f"{sets} sets of {detail}"
+    if sizes.steps:
+        equation += (
+            f", and c begins with {len(sizes.steps[0].taps) - sizes.taps.shape.length} zeros"
+        )
     rounded = "Each term" if sizes.rounds_products else "The sum"
     equation += f". {rounded} is divided by 2^{sizes.shift} and rounded." if sizes.shift else "."
     if sizes.factors != (1,):

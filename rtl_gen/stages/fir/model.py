@@ -1,5 +1,7 @@
 """The golden model of a FIR filter."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from ...numeric.convolution import (
@@ -83,3 +85,28 @@ class InterpolatorModel:
         y = self._interpolator.process(x.parts, self._sets(len(x), dict(x.controls)))
         controls = x.controls_repeated(self._sizes.factors)
         return Chunk(self._products.summed(y), controls).rounded(self._sizes.sum_shift)
+
+
+class SteppedModel:
+    """The terms that lose so many bits are a filter of x without those bits."""
+
+    def __init__(self, sizes: FirSizes) -> None:
+        self._sizes, self._kept = sizes, Decimator(2)
+        rows: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(len(sizes.steps[0].taps), int))
+        for term in (term for each in sizes.steps for term in each.terms):
+            rows[max(-term.shift, 0)][term.lag] += term.sign << max(term.shift, 0)
+        self._losses, kernel = list(rows), np.array([[list(rows.values())]])
+        self._filters = [
+            Interpolator(kernel, (2,)) if sizes.interpolates else FilterBank(kernel, 2)
+            for _ in sizes.taps.values[0]
+        ]
+
+    def process(self, x: Chunk) -> Chunk:
+        steps, y = self._sizes.steps, []
+        for own, part in zip(self._filters, x.parts):
+            (total,) = own.process([part >> loss for loss in self._losses])
+            offsets = np.tile([each.offset for each in steps], len(total) // len(steps))
+            y.append(total + offsets >> steps[0].guard)
+        if self._sizes.interpolates:
+            return Chunk(y, x.controls_repeated((2,)))
+        return Chunk(y, x.controls_at(self._kept.kept(len(x))))

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import signal
 
 from ...numeric.integers import branches, diagonal, most_gain
+from ...numeric.truncated_digits import TruncatedSum
 from ..stream import Envelope, Stream
 from ..taps import Taps
 
@@ -28,6 +29,9 @@ class FirSizes:
     bound: int
     #: Whether they are rounded off each signed digit's product with a pair of samples instead.
     rounds_products: bool
+    #: Where it steps with its samples, these stand for the taps and the shift: a decimator's one
+    #: sum, or an interpolator's for each branch. They begin with some zeros more.
+    steps: tuple[TruncatedSum, ...]
     #: What kind of filter it is, and its number among the core's; 0 if it is the only one.
     name: str
     number: int
