@@ -106,6 +106,33 @@ def cascade_jobs(draw, structure):
     return rtl_gen.Downconverter, keys
 
 
+def with_factors(keys, factors):
+    """The edges keep their proportion to the lower rate."""
+    stretch = Fraction(listed(keys["decimation"])[0], listed(factors)[0])
+    edges = {edge: keys["response"][edge] * stretch for edge in ("passband", "stopband")}
+    return keys | {"decimation": factors, "response": keys["response"] | edges}
+
+
+@st.composite
+def halved_jobs(draw, structure):
+    """Powers of two, times a common factor."""
+    kind, keys = draw(cascade_jobs(structure))
+    powers = draw(st.lists(one_of([1, 2, 4, 8, 16]), min_size=3, max_size=5, unique=True))
+    common = draw(one_of([1, 1, 2, 2, 3, 8]))
+    return kind, with_factors(keys, [common * power for power in powers])
+
+
+@st.composite
+def bypassed_jobs(draw, structure):
+    """With a factor of 1, at which the stopband would begin at half the rate or beyond."""
+    kind, keys = draw(cascade_jobs(structure))
+    lists = [[3, 1], [1, 4, 5]] if structure in ("fir", "mixer") else [[30, 1], [12, 1, 20, 8]]
+    factors = draw(one_of(lists))
+    keys = with_factors(keys, factors)
+    keys["response"]["stopband"] = Fraction(RATE * draw(one_of([50, 58, 75])), 100 * factors[0])
+    return kind, keys
+
+
 @st.composite
 def bare_cic_jobs(draw, structure):
     kind, keys = draw(cascade_jobs(structure))
@@ -120,10 +147,7 @@ def bare_cic_jobs(draw, structure):
 def splitter_jobs(draw, structure):
     kind, keys = draw(cascade_jobs("cic").filter(lambda job: job[0] is rtl_gen.Downconverter))
     factors = draw(one_of([8, 12, 16, 40, 64, [8, 16, 32], [24, 12, 20]]))
-    stretch = Fraction(int(np.ravel(keys["decimation"])[0]), int(np.ravel(factors)[0]))
-    for edge in ("passband", "stopband"):
-        keys["response"][edge] *= stretch
-    return kind, keys | {"decimation": factors}
+    return kind, with_factors(keys, factors)
 
 
 @st.composite

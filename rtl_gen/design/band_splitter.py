@@ -15,16 +15,14 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..base.errors import Unsuitable
 from ..numeric.mask import Levels, decibels, equiripple_length, tolerances
-from ..numeric.multiples import odd_part
 from ..numeric.phase import phasors
 from ..spec.bands import Bands
 from .aliasing import fir_amplitude
 from .anti_alias import AntiAlias
-from .equiripple import shortest
-from .few_digits import Limits, adders, with_few_digits
+from .few_digits import Limits, adders
 from .filter import Filter
+from .half_bands import BETWEEN_POINTS, POINTS_PER_TAP, half_band_within, limits_at, not_found
 
 T = TypeVar("T", int, np.ndarray)
 #: What the gain of the other filters stays below, from each distance from the centre outwards.
@@ -34,12 +32,6 @@ Ceiling = Callable[[np.ndarray], np.ndarray]
 _RIPPLE_SHARE = 0.5
 # A level that needs more taps than about this costs more than the mixers that it saves.
 _LONGEST = 99
-# Of the deviation allowed: what a filter may have before its taps are rounded.
-_UNROUNDED = 0.97
-# The search for few digits starts from so many filters.
-_STARTS = 81
-# Between two points of a grid so fine, a deviation grows by less than this factor.
-_POINTS_PER_TAP, _BETWEEN_POINTS = 12, 1.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +123,7 @@ def most_levels(bands: Bands) -> int:
 
 def left_to_the_others(bands: Bands) -> tuple[float, float]:
     """The ripple and the attenuation that the filters beside the tree have to reach."""
-    own = _RIPPLE_SHARE * tolerances(bands)[0] * _BETWEEN_POINTS
+    own = _RIPPLE_SHARE * tolerances(bands)[0] * BETWEEN_POINTS
     highest, lowest = decibels(np.array([math.exp(own), 1 - own])).tolist()
     return bands.ripple - (highest - lowest), bands.attenuation + highest
 
@@ -146,7 +138,7 @@ def designed_tree(bands: Bands, depth: int, ceiling: Ceiling) -> Tree:
     lowest, highest = (math.prod(map(end, gains)) for end in (np.min, np.max))
     leak = max(leaks) * peak / min(peaks)
     if leak > tolerances(bands)[1]:
-        raise _not_found()
+        raise not_found()
     return Tree(levels, lowest, highest, peak, leak)
 
 
@@ -162,8 +154,7 @@ def _gap(bands: Bands, level: int) -> float:
 
 @dataclass(frozen=True)
 class _Mask:
-    """For one level. A half-band's gain at half its rate less f is 1 less its gain at f, so limits
-    on the lower band say all."""
+    """For one level."""
 
     bands: Bands
     level: int
@@ -171,15 +162,13 @@ class _Mask:
     ceiling: Ceiling
 
     def limits(self, length: int) -> Limits:
-        """On the taps of one side, from the outermost in. The middle one is 1/2."""
         f = self._frequencies(length)
         passed, stopped = tolerances(self.bands)
         other_levels = math.exp(_RIPPLE_SHARE * passed)
-        leak = stopped / self._let_through(f) / other_levels / _BETWEEN_POINTS
+        leak = stopped / self._let_through(f) / other_levels / BETWEEN_POINTS
         above = np.minimum(leak, _RIPPLE_SHARE * passed / self.depth)
         below = np.where(self._is_passed(f), above, leak)
-        cosines = 2 * np.cos(2 * np.pi * np.outer(np.arange(length // 2, 0, -2), f))
-        return Limits(cosines, 1 / 2, below, above)
+        return limits_at(f, length, below, above)
 
     def reached_by(self, taps: np.ndarray) -> tuple[np.ndarray, float, float]:
         """Its gains in the passband, its peak, and the most that leaks past the other filters."""
@@ -192,7 +181,7 @@ class _Mask:
         edges = [
             _edge(each, self.level) for each in (self.bands.passband[1], self.bands.stop_above)
         ]
-        return np.r_[np.linspace(0, 1 / 4, _POINTS_PER_TAP * length), edges]
+        return np.r_[np.linspace(0, 1 / 4, POINTS_PER_TAP * length), edges]
 
     def _is_passed(self, f: np.ndarray) -> np.ndarray:
         return f <= _edge(self.bands.passband[1], self.level)
@@ -205,40 +194,8 @@ class _Mask:
 
 
 def _half_band(mask: _Mask) -> AntiAlias:
-    """The shortest, or one a little longer if that takes fewer adders."""
-
-    def trial(length: int) -> tuple[np.ndarray, float]:
-        limits = mask.limits(length)
-        side = limits.best()
-        return side, float(limits.excesses(side)) / _UNROUNDED
-
     _, stopped = tolerances(mask.bands)
-    gap = _gap(mask.bands, mask.level)
-    estimate = math.ceil(equiripple_length(stopped, stopped, gap))
-    found = shortest(trial, range(3, 4 * estimate + 40, 4), estimate, gap)
-    if found is None:
-        raise _not_found()
-    # One more pair of taps leaves room to move, towards the best that has it or the other way.
-    limits = mask.limits(4 * len(found) + 3)
-    padded = np.r_[0, found]
-    starts = padded + np.outer(np.linspace(-3, 1, _STARTS), limits.best() - padded)
-    if limits.excesses(starts).min() >= 1:
-        raise _not_found()
-    return _whole(*with_few_digits(starts, limits))
-
-
-def _not_found() -> Unsuitable:
-    return Unsuitable("no half-band filter was found for one of its levels", key="structure")
-
-
-def _whole(side: np.ndarray, bits: int) -> AntiAlias:
-    """From the taps on one side, without the zeros between them."""
-    side = np.trim_zeros(side, "f")
-    integers = np.zeros(4 * len(side) - 1, np.int64)
-    integers[::2] = np.r_[side, side[::-1]]
-    integers[len(integers) // 2] = 1 << bits - 1
-    _, _, zeros = odd_part(int(np.gcd.reduce(integers)))
-    return AntiAlias("half-band", 2, integers >> zeros, bits - zeros)
+    return half_band_within(mask.limits, stopped, _gap(mask.bands, mask.level))
 
 
 def _adders(half_band: AntiAlias) -> int:

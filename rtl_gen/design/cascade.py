@@ -3,7 +3,7 @@ filter. Each is designed against the quantised stages before it."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -16,6 +16,7 @@ from .anti_alias import AntiAlias, anti_alias_stage
 from .compensation import Compensation, equiripple_taps, judged_by_edges
 from .filter import Filter
 from .goal import goals_of
+from .half_bands import half_bands
 from .matching import matching, one_sided
 
 T = TypeVar("T")
@@ -40,6 +41,8 @@ class Split:
     switched: int | None = None
     #: Whether the rest is a power of two, and that filter is so many half-bands instead.
     is_halved: bool = False
+    #: Whether all of the others are half-bands too, and there is no compensation filter.
+    is_all_half_bands: bool = False
 
     def rests(self, whole: Sequence[int]) -> tuple[int, ...]:
         return tuple(factor // math.prod(self.factors) for factor in whole)
@@ -73,13 +76,19 @@ class Cascade:
     #: Of the CIC, or 0; and its factor for each setting.
     order: int
     cic_factors: tuple[int, ...]
-    #: The last is the compensation filter.
+    #: The last answers for the mask.
     filters: tuple[Filter, ...]
     #: For each of them, whether it is in at each setting.
     is_in: tuple[tuple[bool, ...], ...]
 
+    @property
+    def is_halved(self) -> bool:
+        return not all(map(all, self.is_in))
+
 
 def designed_cascade(spec: MultirateSpec, split: Split) -> Cascade:
+    if split.is_all_half_bands:
+        return _of_half_bands(spec, split)
     goals = goals_of(spec)
     bits = spec.chip.multiplier_bits if spec.chip else _MULTIPLIER_BITS
     finest = max(bits, math.ceil(-math.log2(min(goal.stopped for goal in goals))) + 4)
@@ -104,6 +113,25 @@ def designed_cascade(spec: MultirateSpec, split: Split) -> Cascade:
         _found(each.judge(each.taps))
     filters.append(_compensation_filter(spec, last_factors, compensations))
     return Cascade(split.order, cic_factors, tuple(filters), (*is_in, always))
+
+
+def _of_half_bands(spec: MultirateSpec, split: Split) -> Cascade:
+    goals = goals_of(spec)
+    factors = (np.resize(each, len(goals)) for each in split.fir_factors(spec.factors))
+    is_in = tuple(tuple((each > 1).tolist()) for each in factors)
+    stages = half_bands(goals[0], is_in)
+
+    def levels(setting: int) -> Levels:
+        *others, last = (stage for stage, own in zip(stages, is_in) if own[setting])
+        before = Aliasing.of_cic(goals[setting], 0, 1)
+        for stage in others:
+            before = before.then(stage.taps, stage.factor)
+        return _found(judged_by_edges(before, last.taps).judge(last.taps))
+
+    reached = Levels.roughest(list(map(levels, range(len(goals)))))
+    *others, last = (_anti_alias_filter([stage], spec.interpolates) for stage in stages)
+    main = replace(last, judge=lambda *_: (reached, True), is_main=True, stopband=goals[0].stopped)
+    return Cascade(0, (1,) * len(goals), (*others, main), is_in)
 
 
 def _found(design: T | None) -> T:

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
-from itertools import groupby
+from itertools import groupby, product
 from operator import itemgetter
 from typing import Any
 
@@ -132,8 +132,8 @@ def cascade(spec: MultirateSpec, filters: Cascade) -> Recipes:
     """
     nonrecursive, cic = cic_stages(spec.filtered, filters.order, filters.cic_factors)
     primes = [fir.ideal.factors[0] for fir in nonrecursive]
-    firs = fir_stages(spec, filters)
-    for each in _mixers(spec):
+    for each, may_step in product(_mixers(spec), (True, False) if filters.is_halved else [False]):
+        firs = fir_stages(spec, filters, may_step)
         yield in_signal_order(spec, [*each, *_bypassable(spec, [*nonrecursive, *cic, *firs])])
     # Rounding the first filter again, with a carrier, could use up more than a tolerance has left.
     is_from_edges = spec.response is not None and not spec.response.is_given
@@ -147,11 +147,13 @@ def cascade(spec: MultirateSpec, filters: Cascade) -> Recipes:
         yield [*_bandpass_and_mixer(spec, first, ", after the first filter"), *cic, *firs]
 
 
-def fir_stages(spec: MultirateSpec, filters: Cascade) -> Stages:
+def fir_stages(spec: MultirateSpec, filters: Cascade, may_step: bool = False) -> Stages:
     """Half-bands that come in at the same settings have one switch between them."""
     stages: list[Stage[Any]] = []
     for is_in, run in groupby(zip(filters.filters, filters.is_in), key=itemgetter(1)):
-        firs = [Fir(ideal) for ideal, _ in run]
+        # Those before the first switch may have lanes.
+        is_one_lane = spec.clock_ratio >= 1 or bool(stages) or not all(is_in)
+        firs = [Fir(ideal, may_step=may_step and is_one_lane) for ideal, _ in run]
         stages += firs if all(is_in) else [Switch(in_signal_order(spec, firs), is_in)]
     switches = [n for n, stage in enumerate(stages) if isinstance(stage, Switch)]
     if spec.interpolates and len(switches) > 1 and spec.filtered is spec:

@@ -24,6 +24,8 @@ _GUARD_BITS, _FEWEST_BITS, _MIXER_BITS, _SUM_BITS, _BOXCAR_BITS = 2, 8, 5, 4, 8
 # Rules of thumb for logic: the enables and carries of one integrator or comb, in LUTs; and adders,
 # about one for each CSD digit, for a coefficient and for a non-recursive CIC's small one.
 _CONTROL, _ADDERS_A_PRODUCT, _ADDERS_A_BOXCAR_TAP = 3, 4.48, 2.4
+# Of a half-band: the bits of stopband for each digit of a tap, and the words beside its adders.
+_BITS_A_DIGIT, _STEPPED_OVERHEAD = 4, 4
 # Rules of thumb for a serial FIR filter. LUTs for each bit of a sample: the pre-adder, accumulator
 # and selectors of each multiply-accumulate unit (MAC), and the filter's addresses and rounding.
 _MAC, _SERIAL_OVERHEAD = 8, 10
@@ -49,6 +51,7 @@ class RoughArea:
         bandwidth = 2 * (goal.passband[1] - goal.passband[0])
         error = allowed_error(spec, bandwidth / (1 if spec.interpolates else max(factors)))
         self._bits = max(spec.output.bits + _GUARD_BITS - math.log2(error), _FEWEST_BITS)
+        self._digits = max(-math.log2(goal.stopped) / _BITS_A_DIGIT, 2)
         self._input_bits = spec.input.bits + (_MIXER_BITS if isinstance(spec, MixingSpec) else 0)
 
     def cic(self, order: int, rate: int) -> float:
@@ -81,6 +84,14 @@ class RoughArea:
         if sets > 1:
             return with_multipliers
         return min(with_multipliers, self._fir_of_adders(length, products, rate))
+
+    def half_band(self, length: int, rate: float) -> float:
+        """Among those that are switched in, it may have I and Q take turns on one row of adders."""
+        usual = self.fir(length, length / 4 + 1, rate)
+        if 2 * rate > self._clocks:
+            return usual
+        adders = length * self._digits / 2 + _STEPPED_OVERHEAD
+        return min(usual, self._channels * adders * _ADDER * (self._bits + _SUM_BITS))
 
     def _fir_of_adders(self, length: int, products: float, rate: float) -> float:
         adders = products * _ADDERS_A_PRODUCT * self._copies(rate)

@@ -12,6 +12,7 @@ from ..design.anti_alias import anti_alias_bands, cic_order
 from ..design.cascade import Split
 from ..design.compensation import compensation_length
 from ..design.goal import Goal
+from ..design.half_bands import sharp_length
 from ..design.nonrecursive import nonrecursive_factors
 from ..numeric.mask import equiripple_length, estimated_length, transition
 from ..spec import MultirateSpec
@@ -85,6 +86,8 @@ class Search:
             best = min(ways, key=lambda each: each.area, default=None)
             halved = min(self._halved_ways(end), key=lambda each: each.area, default=None)
             yield from (each for each in (best, halved) if each and each.area < math.inf)
+        if best := min(self._half_band_ways(), key=lambda each: each.area, default=None):
+            yield from [best] * (best.area < math.inf)
 
     def _fixed_ways(self, end: int) -> Iterator[Ranked]:
         if end < self._common and (last := self._compensation_area(end)) < math.inf:
@@ -109,20 +112,44 @@ class Search:
                 yield Ranked(area, Split(0, factors, switched=len(leading)))
 
     def _halved_ways(self, end: int) -> Iterator[Ranked]:
-        """Where the rests are powers of two: half-bands that are switched in, at any place. Each
-        is the first of them at some setting, so all have to keep up with the same rate."""
-        if len(self._rests) == 1 or any(rest.bit_count() > 1 for rest in self._rests):
+        """Where the rests are powers of two: half-bands that are switched in, at any place."""
+        if not self._are_powers_of_two(self._rests):
             return
-        last, goal = self._compensation_area(end), self._goals[0]
+        last = self._compensation_area(end)
         for rate in filter(self._is_one_lane, (end * n for n in divisors(self._common // end))):
             before, leading = self._anti_alias_stages(self._common, rate, True)
             after, trailing = self._anti_alias_stages(rate, end, False)
-            area = before + after + last
-            for level in range(1, max(self._rests).bit_length()):
-                length = _anti_alias_length([(goal, rate << level)], 2)
-                area += self._area.fir(length, length / 4 + 1, rate / 2) if length else math.inf
+            area = before + self._halvings_area(rate) + after + last
             factors = (*leading, 1, *trailing, end)
             yield Ranked(area, Split(0, factors, switched=len(leading), is_halved=True))
+
+    def _half_band_ways(self) -> Iterator[Ranked]:
+        """The same, where all of the others are half-bands too."""
+        length = sharp_length(self._goals[0])
+        if not self._are_powers_of_two(self._factors) or length == math.inf:
+            return
+        rates = divisors(self._common)[1:]
+        for rate in filter(self._is_one_lane, rates):
+            fixed = (self._half_band_area(self._inputs(high, high > rate)) for high in rates[1:])
+            area = sum(fixed) + self._halvings_area(rate) + self._area.half_band(int(length), 1)
+            leading, trailing = ((2,) * (n.bit_length() - 1) for n in (self._common // rate, rate))
+            split = Split(0, (*leading, 1, *trailing), len(leading), True, is_all_half_bands=True)
+            yield Ranked(area, split)
+
+    @staticmethod
+    def _are_powers_of_two(listed: Sequence[int]) -> bool:
+        return len(listed) > 1 and all(each.bit_count() == 1 for each in listed)
+
+    def _halvings_area(self, rate: int) -> float:
+        """Of the half-bands that are switched in, down to this rate. Each is the first of them at
+        some setting, so all have to keep up with that."""
+        levels = range(1, max(self._rests).bit_length())
+        return sum(self._half_band_area([(self._goals[0], rate << n)], rate) for n in levels)
+
+    def _half_band_area(self, inputs: Sequence[tuple[Goal, int]], fastest: int = 0) -> float:
+        length = _anti_alias_length(inputs, 2)
+        fastest = fastest or min(rate for _, rate in inputs)
+        return self._area.half_band(length, fastest / 2) if length else math.inf
 
     def _is_one_lane(self, rate: int) -> bool:
         """A switched filter counts its inputs one by one, so a beat may bring it only one."""

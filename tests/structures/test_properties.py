@@ -23,12 +23,14 @@ from small_jobs import (
     SINGLE_STAGE,
     bandpass_jobs,
     bare_cic_jobs,
+    bypassed_jobs,
     cascade_jobs,
     controlled,
     farrow_jobs,
     fir_jobs,
     grid_jobs,
     grids_in_lanes,
+    halved_jobs,
     large_ratio_jobs,
     matched_jobs,
     mixed_sampling_jobs,
@@ -62,6 +64,8 @@ WAYS.append((grid_jobs, "channelizer", "down"))
 SLOW_WAYS = [(mixed_sampling_jobs, form, way) for form in FORMS for way in ("down", "up")]
 SLOW_WAYS.append((large_ratio_jobs, "cic-farrow", "down"))
 SLOW_WAYS += product((matched_jobs, bandpass_jobs), ("cic", "multistage"), ("down", "up"))
+SLOW_WAYS += product([halved_jobs], ["multistage"], ("down", "up"))
+SLOW_WAYS += product([bypassed_jobs], ("fir", "mixer", "cic", "multistage"), ("down", "up"))
 WAYS += [pytest.param(*each, marks=pytest.mark.slow) for each in SLOW_WAYS]
 STRUCTURES = [*dict.fromkeys(name for _, name in DRAWS), "fir-farrow", "cic-farrow"]
 LENIENT = [(name, way) for name in STRUCTURES for way in ("down", "up")]

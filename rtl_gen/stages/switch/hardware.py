@@ -31,17 +31,21 @@ _SETTING = "switched rate"
 def decimating(sizes: SwitchSizes, filters: Filters, flow: Flow) -> Flow:
     (rate, *_) = flow.lane_controls("rate")
     setting = cache(lambda: lookup(np.array(sizes.settings), rate, name="setting"))
+    with box(f"{sizes.name}_control", "Says whether the filters are in.", [rate]) as results:
+        is_in = results.gives("is_in", lookup(np.array(sizes.is_in, int), rate, name="is_in"))
+        flow = flow.each_part(results, lambda x: x.at(max(x.time, is_in.time)))
     inner = filters(replace(_with_setting(flow, setting), decimation_left=0))
     Pool.of(rate.circuit).after_fifo()  # What passes by keeps no step with their products.
     with _switch_box(sizes, flow) as results:
         filtered = grouped_like(inner.groups, flow.groups)
-        is_in = lookup(np.array(sizes.is_in, int), rate, name="is_in")
         frames, kept = flow.frames, inner.frames
         # Channels begin a clock after their frame.
-        lead = 1 + any(len(group.channels) > 1 for group in flow.groups)
+        lead = any(len(group.channels) > 1 for group in flow.groups)
         time = max(latest(wires_of(filtered)) - lead, is_in.time, kept.origin, frames.origin)
         due = Mux(is_in.at(time).value, kept.strobe(time), frames.strobe(time))
-        outputs = frames.some(sizes.name, due, time + 1, apart=1)
+        valid = rate.circuit.net(f"{sizes.name}_due", due)
+        outputs = Timeline(rate.circuit, valid, time, frames.spacing, sizes.name)
+        outputs.tail = frames.tail
         rate.circuit.charge(rate.circuit.prices.gates(1))
         groups = _chosen(sizes, is_in.on(outputs), filtered, flow.groups)
         flow = flow.decimated(Decimation(1, outputs, (0,), 0), sizes.factors[0])
