@@ -127,6 +127,20 @@ def test_the_hardware_is_the_model_while_the_factor_moves(way, factors, order, k
     simulate(spec.plan(), segments)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("first", [{"min": 2, "max": 5}, [3, 2]])
+def test_a_chain_gives_each_cic_its_own_port(way, first):
+    response = {"shape": "cic", "order": 3}
+    stages = [
+        {"kind": "filter", way: factors, "response": response}
+        for factors in (first, {"min": 1, "max": 6})
+    ]
+    plan = rtl_gen.Chain(sample_rate=1000, stage=stages).plan()
+    assert len(plan._design.datapath.controls) == 2
+    simulate(plan)
+
+
 def test_the_manifest_does_not_grow_with_the_number_of_factors():
     def size(step):
         design = cic("decimation", {"min": 4, "max": 404, "step": step}, 3).plan()._design
