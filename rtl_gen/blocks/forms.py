@@ -81,6 +81,15 @@ def forms(
             yield _transposed(kernel, beats, multiplierless=True)
 
 
+def bank_forms(kernel: np.ndarray, x: Sequence[Wire], clocks: int) -> Iterator[Form]:
+    """The same for several filters that keep the rate, and share their inputs or their sum."""
+    yield _parallel(kernel)
+    if clocks >= _FEWEST_IN_RAM:
+        yield _parallel(kernel, windows_in_ram=True)
+    if _suits_adders(kernel, x, 1, clocks):
+        yield _parallel(kernel, multiplierless=True)
+
+
 def _serial(kernel: np.ndarray, x: Sequence[Wire], clocks: int, time_slice: int) -> Form | None:
     """One multiplier and one RAM, if there is time for that."""
     if len(x) != kernel.shape[2] or not may_serialise(kernel, x, clocks):

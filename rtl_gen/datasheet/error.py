@@ -15,9 +15,14 @@ from ..structures.design import Design
 
 
 def errors(design: Design) -> np.ndarray | None:
-    """In output LSB, for half-scale white noise. None for a chain, which has no one equation."""
-    spec = design.spec
-    if isinstance(spec, ChainSpec):
+    """In output LSB, for half-scale white noise. None for a chain, which has no one equation;
+    and where the taps are only an average."""
+    spec, by_factor = design.spec, design.datapath.by_factor
+    if (
+        isinstance(spec, ChainSpec)
+        or by_factor
+        and max(spec.ratio, 1 / spec.ratio) % by_factor.invariant_at
+    ):
         return None
     count = int(np.clip(max(4000 / float(spec.ratio), 6 * design.delay), 16, 400_000))
     values = np.random.RandomState(1).randint(*spec.source.half_scale(), (count, 2), np.int64)

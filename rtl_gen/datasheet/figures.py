@@ -1,6 +1,6 @@
 """The datasheet's plots."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
-from ..numeric.mask import decibels
+from ..numeric.mask import Levels, decibels
 from .computed import Gains
 from .sweep import Mask, Sweep
 
@@ -185,6 +185,21 @@ def images(found: Sweep, rate: float, out_rate: float) -> Figure:
         axes.set(xlim=(low, high), ylim=(_floor(found), top))
         _in_hertz(axes, "output frequency" + (", from the centre" if not is_even else ""), "dB")
     _legend_below(figure, panels[0])
+    return figure
+
+
+def against_factor(levels: Mapping[int, Levels], mask: Mask) -> Figure:
+    """Computed from the core's own integers, with every alias or image."""
+    figure, panels = _panels("Ripple at each factor", "Worst stopband at each factor")
+    ripples = [each.ripple for each in levels.values()]
+    stopbands = [-each.attenuation for each in levels.values()]
+    for axes, values, limit in zip(panels, (ripples, stopbands), (mask.ripple, -mask.attenuation)):
+        axes.plot(list(levels), values, ".-", markersize=3, linewidth=0.8)
+        axes.axhline(limit, color="tab:red", linewidth=0.8)
+        axes.set_xscale("log", base=2)
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.set(xlabel="factor", ylabel="dB")
+    panels[0].set_ylim(bottom=0)
     return figure
 
 

@@ -104,6 +104,8 @@ def _measurements(design: Design, heading: str) -> Iterator[str]:
     reference = "output.gain" if design.datapath.passband_gain == 1 else "the given taps' passband"
     if settings := list(usage.rates(design)):
         yield _tag(heading, "Rates") + _table(usage.RATE_HEADINGS, settings)
+    if (by_factor := design.datapath.by_factor) and found.mask:
+        yield _image(figures.against_factor(by_factor.levels, found.mask))
     yield _tag(heading, "Measured on the bit-true model")
     if rows := list(_margins(design, found, error)):
         yield _table(["", "spec", "computed", "measured", "margin"], rows)

@@ -43,6 +43,9 @@ def example(spec: Spec, port: Control) -> tuple[str, int]:
     if port.name == "rate":
         assert isinstance(spec, MultirateSpec)
         return f"for the {spec.factor_key} of {spec.factors[-1]}", port.hi
+    if port.name == "factor":
+        assert isinstance(spec, MultirateSpec)
+        return f"for the least {spec.factor_key}", port.lo
     if port.name.startswith("phase"):
         return f"for half a turn, 2^{port.bits} / 2", whole // 2
     if port.name == "sync":
@@ -67,7 +70,7 @@ def example(spec: Spec, port: Control) -> tuple[str, int]:
 
 
 def rates(design: Design) -> Iterator[list[object]]:
-    """For each entry of a list of rates, if there is one."""
+    """For each entry of a list of rates, or for a few factors of a range."""
     spec = design.spec
     if not (isinstance(spec, MultirateSpec) and spec.factors[1:]):
         return
@@ -75,7 +78,7 @@ def rates(design: Design) -> Iterator[list[object]]:
         edges = (own.bands.passband[1], own.bands.stop_above) if own.bands else (None, None)
         seconds = seconds_text(setting.delay / float(own.sample_rate))
         yield [
-            number,
+            "" if spec.factor_range else number,
             own.factor,
             hertz_text(own.sample_rate),
             hertz_text(own.out_rate),

@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -35,15 +36,14 @@ class BareCic:
 
 
 def bare_cic(spec: ResamplerSpec) -> BareCic:
-    """The one with the greatest factor that keeps to the response, in the lowest order for that.
-
-    The greater the factor, the more clocks the kernel has to share its multipliers in.
-    """
+    """The greater its factor, the more clocks the kernel has to share its multipliers in."""
     least_rate = _LEAST_OVERSAMPLING * max(spec.out_rate, spec.response.stopband)
     most = spec.sample_rate // least_rate
     factors = _powers_of_two(2, most) if spec.tunable else range(2, most + 1)
-    found = filter(None, (_greatest(spec, order + 1, factors) for order in range(_HIGHEST_ORDER)))
-    if best := max(found, key=lambda cic: cic.factor, default=None):
+    # The edges move with the output's rate, so they are taken where `step` makes that highest.
+    cycles_per_hertz, edges = spec.most_ratio / spec.out_rate, spec.response
+    passband, stopband = edges.passband * cycles_per_hertz, edges.stopband * cycles_per_hertz
+    if best := greatest_cic(passband, stopband, edges.ripple, edges.attenuation, factors):
         return best
     raise Inapplicable(
         'needs a larger ratio, or more ripple, for a CIC to keep to the response; use "farrow"',
@@ -51,28 +51,32 @@ def bare_cic(spec: ResamplerSpec) -> BareCic:
     )
 
 
-def _greatest(spec: ResamplerSpec, order: int, factors: Sequence[int]) -> BareCic | None:
-    edges = spec.response
+def greatest_cic(
+    passband: Fraction,
+    stopband: Fraction,
+    ripple: float,
+    attenuation: float,
+    factors: Sequence[int],
+) -> BareCic | None:
+    """With the greatest of these rising factors that keeps to a response, in the lowest order for
+    that. The edges are in cycles a sample at its higher rate."""
 
-    def misses(factor: int) -> bool:
-        levels = _levels(spec, order, factor)
+    def cic(order: int, factor: int) -> BareCic:
+        f = np.array([passband, Fraction(1, factor) - stopband], float)
+        droop, leak = np.abs(cic_amplitude(order, factor, f))
+        return BareCic(order, factor, Levels.of(np.array([droop, 1]), np.array([leak])))
+
+    def misses(order: int, factor: int) -> bool:
+        levels = cic(order, factor).levels
         # The kernel's ripple may lift an alias.
-        leaks = levels.attenuation < edges.attenuation + edges.ripple
-        return leaks or levels.ripple > _DROOP * edges.ripple
+        return levels.attenuation < attenuation + ripple or levels.ripple > _DROOP * ripple
 
-    if not (count := bisect_left(factors, True, key=misses)):
-        return None
-    factor = factors[count - 1]
-    return BareCic(order, factor, _levels(spec, order, factor))
-
-
-def _levels(spec: ResamplerSpec, order: int, factor: int) -> Levels:
-    """The edges move with the output's rate, so they are taken where `step` makes that highest."""
-    cycles_per_hertz = spec.most_ratio / spec.out_rate
-    passband = spec.response.passband * cycles_per_hertz
-    alias = Fraction(1, factor) - spec.response.stopband * cycles_per_hertz
-    droop, leak = np.abs(cic_amplitude(order, factor, np.array([passband, alias], float)))
-    return Levels.of(np.array([droop, 1]), np.array([leak]))
+    found = [
+        cic(order, factors[count - 1])
+        for order in range(1, _HIGHEST_ORDER + 1)
+        if (count := bisect_left(factors, True, key=partial(misses, order)))
+    ]
+    return max(found, key=lambda each: each.factor, default=None)
 
 
 def interpolations(spec: ResamplerSpec) -> list[int]:

@@ -9,7 +9,7 @@ import numpy as np
 from ..numeric.mask import Levels
 from ..pipeline.circuit import Cost
 from ..shell.core import Core
-from ..spec import MixingSpec
+from ..spec import MixingSpec, MultirateSpec
 from ..structures.datapath import Setting
 from ..structures.design import Design
 from .ports import ports
@@ -46,6 +46,7 @@ def manifest(design: Design, core: Core, target: str) -> dict[str, object]:
         "ports": [asdict(port) for port in ports(design)],
         "controls": {
             c.name: {"default": c.default, "min": c.lo, "max": c.hi, "meaning": c.meaning}
+            | ({"step": c.step} if c.step > 1 else {})
             for c in datapath.controls
         },
         "sample_rate": _hertz(spec.sample_rate),
@@ -80,7 +81,7 @@ def manifest(design: Design, core: Core, target: str) -> dict[str, object]:
     elif datapath.sections:
         each = (stage.datapath.levels for stage in datapath.sections)
         found["stage_responses"] = [_response(levels) for levels in each if levels]
-    if design.taps is not None:
+    if design.taps is not None and not (isinstance(spec, MultirateSpec) and spec.factor_range):
         found["settings"] = list(map(_setting, datapath.settings))
         found["taps"] = _listed(design.taps)
     return found

@@ -74,7 +74,9 @@ def _hopeless(spec: Spec) -> str:
 
 def _economies(spec: Spec) -> Iterator[str]:
     """What lessens a job of this kind, and is open to this one. None of it has been planned."""
-    if (
+    if isinstance(spec, MultirateSpec) and spec.factor_range:
+        yield f"raise {spec.factor_key}.min"
+    elif (
         isinstance(spec, MultirateSpec)
         and spec.factors[1:]
         and math.gcd(*spec.filtered.factors) < 4

@@ -19,6 +19,7 @@ from ..stages.channelizer.grid import Grid
 from ..structures.design import Design
 from . import recipes
 from .aim import Weights
+from .any_factor import farrows
 from .band_splitter import band_splitters
 from .candidates import Candidate, candidates_of
 from .capacity import Capacity
@@ -29,7 +30,7 @@ from .resampling import as_filter
 
 _CASCADES = ("multistage", "cic")
 _SINGLE, _CHANNELIZER = ("fir", "translating", "derotating", "mixer"), "channelizer"
-_SPLITTER = "band-splitter"
+_SPLITTER, _FARROW = "band-splitter", "farrow"
 _SAMPLING = {form: partial(recipes.frequency_sampling, form) for form in resonators.FORMS}
 _FILTERS: dict[str, Callable[[Any], Recipes]] = {"fir": recipes.conventional, **_SAMPLING}
 _CONVERTERS: dict[str, Callable[[Any], Recipes]] = {
@@ -53,6 +54,9 @@ def designers_for(spec: Spec) -> Designers:
     assert isinstance(spec, MultirateSpec)
     if spec.cic_order:
         return {"cic": partial(designs, spec, "cic", partial(recipes.bare_cic, spec))}
+    any_factor: Designers = {_FARROW: partial(farrows, spec)}
+    if spec.factor_range:
+        return any_factor
     plain = "mixer" if isinstance(spec, MixingSpec) else "fir"
     designers: Designers = {
         name: partial(designs, spec, name, partial(recipe, spec))
@@ -70,6 +74,7 @@ def designers_for(spec: Spec) -> Designers:
         )
     if max(spec.factors) > 1 or spec.structure in _CASCADES:
         designers |= {name: partial(cascades, spec, name) for name in _CASCADES}
+    designers |= any_factor
     return _for_many(spec, designers) if spec.fanout > _MOST_RECEIVERS else designers
 
 

@@ -83,7 +83,7 @@ def conventional(spec: MultirateSpec) -> Recipes:
     if isinstance(spec, DownconverterSpec) and len(spec.factors) == 1:
         _check_no_blend(spec)
     lowpass = _bypassable(spec, [only_filter(spec.filtered)])
-    for each in _mixers(spec):
+    for each in mixers(spec):
         yield in_signal_order(spec, [*each, *lowpass])
 
 
@@ -132,7 +132,7 @@ def cascade(spec: MultirateSpec, filters: Cascade) -> Recipes:
     """
     nonrecursive, cic = cic_stages(spec.filtered, filters.order, filters.cic_factors)
     primes = [fir.ideal.factors[0] for fir in nonrecursive]
-    for each, may_step in product(_mixers(spec), (True, False) if filters.is_halved else [False]):
+    for each, may_step in product(mixers(spec), (True, False) if filters.is_halved else [False]):
         firs = fir_stages(spec, filters, may_step)
         yield in_signal_order(spec, [*each, *_bypassable(spec, [*nonrecursive, *cic, *firs])])
     # Rounding the first filter again, with a carrier, could use up more than a tolerance has left.
@@ -176,7 +176,7 @@ def bare_cic(spec: MultirateSpec) -> Recipes:
     else:
         first, *others = nonrecursive or [Fir(boxcars(order, 1, spec.interpolates))]
         filters = [replace(first, ideal=replace(first.ideal, stopband=spurs)), *others]
-    for each in _mixers(spec):
+    for each in mixers(spec):
         yield in_signal_order(spec, [*each, *filters])
 
 
@@ -224,7 +224,7 @@ def frequency_sampling(form: str, spec: MultirateSpec) -> Recipes:
     if not (spec.interpolates or spec.frequency_sampling and spec.frequency_sampling.pipeline):
         _check_no_blend(spec)
     lowpass = resonators.Resonators.of(form, spec.without_mixer)
-    for each in _mixers(spec):
+    for each in mixers(spec):
         yield [lowpass, Round(), *each] if spec.interpolates else [*each, lowpass]
 
 
@@ -237,7 +237,7 @@ def channelizer(spec: DownconverterSpec) -> Recipes:
         controls=spec.controls.changed(phase_bits=None),
     )
     bank = Channelizer(spec, grid, filter_of(spec, [channel_prototype(spec, grid.size)]))
-    for each in _mixers(offset) if grid.offset else [()]:
+    for each in mixers(offset) if grid.offset else [()]:
         yield from ([*each, *rest] for rest in _with_phase_ports(spec, bank))
     # A real input then stays real, which halves the weights.
     if not spec.source.complex and (finer := grid.without_offset()):
@@ -275,7 +275,7 @@ def _bypassable(spec: MultirateSpec, filters: Stages) -> Stages:
     return filters if all(is_in) else [Switch(in_signal_order(spec, filters), is_in)]
 
 
-def _mixers(spec: MultirateSpec) -> Iterator[Stages]:
+def mixers(spec: MultirateSpec) -> Iterator[Stages]:
     """Each kind that could serve at the higher rate, a table first. A plain filter has none."""
     if not isinstance(spec, MixingSpec):
         yield ()

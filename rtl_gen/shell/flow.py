@@ -138,10 +138,14 @@ class Flow:
         """The same, for a stage that does all of the decimation on timelines of its own."""
         return replace(self._moved(lambda wires: [wires[0].on(frames)]), decimation_left=1)
 
-    def interpolated(self, name: str) -> tuple["Flow", Callable[[int], Timeline]]:
-        """The input of the next interpolator; and its outputs' frames, from when it wants them."""
+    def interpolated(self, name: str, unit: int = 0) -> tuple["Flow", Callable[[int], Timeline]]:
+        """The input of the next interpolator; and its outputs' frames, from when it wants them.
+        With a `unit`, an input brings the core's factor over that many, which need not be whole."""
         assert self.interpolation
-        groups, outputs_from = (self.subdivision or self.interpolation).stage(self.groups, name)
+        if self.subdivision:
+            groups, outputs_from = self.subdivision.stage(self.groups, name)
+        else:
+            groups, outputs_from = self.interpolation.stage(self.groups, name, unit)
         return self.with_groups(groups), outputs_from
 
     def narrowed(self, name: str) -> "Flow":

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from amaranth import Const, Mux, Value
+from amaranth import Cat, Const, Mux, Value
 
 from ..base.ports import fewest_lanes
 from ..pipeline.burst import repeated
@@ -73,7 +73,7 @@ class Interpolation:
         return self._left[0][0] if len(self._left) not in (0, self._buffer_at) else 0
 
     def stage(
-        self, groups: Sequence[Group], name: str
+        self, groups: Sequence[Group], name: str, unit: int = 0
     ) -> tuple[list[Group], Callable[[int], Timeline]]:
         """The next stage's input; and its outputs' frames, from the time that it wants them.
 
@@ -90,14 +90,14 @@ class Interpolation:
             count = f"{min(factors)} to {max(factors)}"
         equation = _EQUATION.format(factors=count)
         with box("elastic_buffer", equation, wires_of(groups), "a FIFO between rates") as results:
-            groups, outputs = self._buffered(groups, factors, name)
+            groups, outputs = self._buffered(groups, factors, name, unit)
             return given(groups, results, "buffered"), lambda _: outputs
 
     def _is_range(self, factors: tuple[int, ...]) -> bool:
         return len(factors) > 1 and "factor" in self._input_register.controls
 
     def _buffered(
-        self, groups: Sequence[Group], factors: tuple[int, ...], name: str
+        self, groups: Sequence[Group], factors: tuple[int, ...], name: str, unit: int
     ) -> tuple[list[Group], Timeline]:
         input_register, circuit = self._input_register, self._input_register.circuit
         # At a slower entry of a list of rates, a whole input's run waits here.
@@ -108,7 +108,7 @@ class Interpolation:
         clocks = frames.spacing // min(factors)
         origin = queue.time + 1
         stride = clocks // max(len(group.channels) for group in groups)
-        tick, takes = self._ticks(queue, factors, clocks)
+        tick, takes = self._ticks(queue, factors, clocks, unit)
         inputs = Timeline.after(circuit, "buffered", takes, origin, clocks * min(factors))
         outputs = Timeline.after(circuit, name, tick, origin, clocks)
         outputs.source, input_register.space_time = inputs, queue.time
@@ -117,18 +117,22 @@ class Interpolation:
         taken = zip(groups, in_lanes(wires, len(x[0])))
         return [replace(group, lanes=[parts]) for group, parts in taken], outputs
 
-    def _ticks(self, queue: Waiting, factors: tuple[int, ...], clocks: int) -> tuple[Value, Value]:
+    def _ticks(
+        self, queue: Waiting, factors: tuple[int, ...], clocks: int, unit: int
+    ) -> tuple[Value, Value]:
         """High for each output, and for each that takes a new sample."""
         input_register, circuit = self._input_register, self._input_register.circuit
         circuit.remark("Counts the ticks that are left of a sample: the sign means none.")
         is_range = self._is_range(factors)
-        step = others_factor(input_register.controls["factor"], factors) if is_range else 1
+        step = unit or others_factor(input_register.controls["factor"], factors) if is_range else 1
         left = circuit.signal("left", shape_of(-step, step * max(factors)), init=-1)
         prices, bits = circuit.prices, len(left)
         needs = left[-1]
         tick = queue.ticks(input_register.has_space, needs, clocks)
         if is_range:
-            start = queue.controls["factor"] - 2 * step
+            # What the last sample's ticks overran it by is taken off this one.
+            overrun = Cat(left[: (step - 1).bit_length()], 1).as_signed() if unit else -step
+            start = queue.controls["factor"] + (overrun - step)
             circuit.charge(prices.counter(bits))
         else:
             starts = [Const(factor - 2, left.shape()) for factor in factors]

@@ -26,7 +26,15 @@ _SLIVER = Fraction(1, 100)
 
 _Sampling = Literal["fsf-direct", "fsf-coupled", "fsf-rotating"]
 _MixingStructure = Literal[
-    "auto", "translating", "derotating", "mixer", "multistage", "cic", "band-splitter", _Sampling
+    "auto",
+    "translating",
+    "derotating",
+    "mixer",
+    "multistage",
+    "cic",
+    "band-splitter",
+    "farrow",
+    _Sampling,
 ]
 
 
@@ -111,12 +119,14 @@ class MultirateSpec(Spec):
 
     @property
     def filtered(self) -> Self:
-        """The job of its filters: without any entry of its list at which samples pass by them."""
+        """The job of its filters: without any factor at which samples pass by them."""
         factors = tuple(factor for factor in self.factors if not self.is_bypassed(factor))
-        if factors == self.factors or self.factor_range:
+        if factors == self.factors:
             return self
         output = self.output.changed(gain=1.0, lanes=self.out_lanes)
         keys = {self.factor_key: factors, "clock": self.clock_rate, "output": output}
+        if (members := self.factor_range) and len(members) > 2:
+            keys[self.factor_key] = getattr(self, self.factor_key).changed(min=members[1])
         return self._at(factors[0]).changed(**keys)
 
     @property
@@ -191,13 +201,14 @@ class MultirateSpec(Spec):
         """They are furthest out at the least factor of a list."""
         least = min(self.filtered.factors)
         most = self.fast_rate / 2 * least / self.factor
+        fix = f"raise {self.factor_key}.min" if self.factor_range else f"take {least} off the list"
         for key in ("passband", "stopband"):
             if (edge := max(getattr(response, key))) > most:
                 raise InputError(
                     f"{hertz_text(edge)} is for the {self.factor_key} of {self.factor}, and grows "
                     f"with the rate: at {least} it lies beyond half of "
                     f"{hertz_text(self.fast_rate)}; keep the edges to {hertz_at_most(most)} or "
-                    f"less, or take {least} off the list",
+                    f"less, or {fix}",
                     key=f"response.{key}",
                 )
 
@@ -254,6 +265,9 @@ class MultirateSpec(Spec):
     def _feasible(self) -> Self:
         if self.response:
             self._check_response(self.response)
+        if self.factor_range and not self.cic_order and self.structure not in ("auto", "farrow"):
+            problem = 'cannot take a range of factors; remove the key, or use "farrow"'
+            raise InputError(problem, key="structure")
         for number, setting in enumerate(self.settings):
             try:
                 if (bands := setting.bands) and not self.interpolates:
@@ -378,7 +392,16 @@ class UpconverterSpec(MixingSpec):
 class FilterSpec(MultirateSpec):
     kind: Annotated[Literal["filter"], Choice] = "filter"
     structure: Annotated[
-        Literal["auto", "fir", "fsf-direct", "fsf-coupled", "fsf-rotating", "multistage", "cic"],
+        Literal[
+            "auto",
+            "fir",
+            "fsf-direct",
+            "fsf-coupled",
+            "fsf-rotating",
+            "multistage",
+            "cic",
+            "farrow",
+        ],
         Choice,
     ] = "auto"
     decimation: Factors = 1

@@ -1,6 +1,6 @@
 """What a stage tells of itself, for the plan, the manifest and the datasheet."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -18,6 +18,18 @@ class Coefficients:
     scale: float
 
 
+@dataclass(frozen=True, eq=False)
+class ByFactor:
+    """The response of a whole list of stages, at the factors of a list or a range."""
+
+    #: From any of them, the h of the equation.
+    taps: Callable[[int], np.ndarray]
+    #: At those that have been judged.
+    levels: Mapping[int, Levels]
+    #: Unless the factor is a multiple of this, the core varies with time, and h is its average.
+    invariant_at: int
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Report:
     #: Real multiplications in each clock, roughly: enough to spot a hopeless candidate unbuilt.
@@ -28,6 +40,8 @@ class Report:
     summary: str = ""
     #: For each setting, where sizing has changed the h of the equation from the stage's response.
     stated_taps: tuple[np.ndarray, ...] = ()
+    #: From a stage whose own ratio need not be whole, so that it can state no taps of its own.
+    by_factor: ByFactor | None = None
     #: In samples at its higher rate, where that is not the centre of the taps' energy.
     delay: float | None = None
     #: Of a stage that has no taps: its noise bandwidth, as a fraction of its input's rate.

@@ -1,6 +1,7 @@
 """What passes between two stages: its format, rate, channels, lanes and clocks."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Self
@@ -94,9 +95,9 @@ class Stream:
             envelope=envelope,
         )
 
-    def resampled(self, factors: tuple[int, ...], interpolates: bool) -> Self:
+    def resampled(self, factors: Sequence[int | Fraction], interpolates: bool) -> Self:
         """Up or down by one factor, or by one for each setting."""
-        ratios = [Fraction(factor) if interpolates else Fraction(1, factor) for factor in factors]
+        ratios = [Fraction(factor) ** (1 if interpolates else -1) for factor in factors]
         rates = (rate * ratios[n % len(ratios)] for n, rate in enumerate(self.rates))
         fastest = min(ratios) if interpolates else max(ratios)
         return replace(self, rates=tuple(rates), clocks=self.clocks / fastest)

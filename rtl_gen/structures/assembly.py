@@ -8,7 +8,7 @@ from typing import Any
 from ..design.load import check_load
 from ..numeric.mask import energy_center
 from ..pipeline.cells import Style
-from ..spec import Spec
+from ..spec import MultirateSpec, Spec
 from ..stages.allocator import allocate
 from ..stages.report import Report
 from ..stages.stage import Sized, Stages, in_force, unswitched
@@ -33,6 +33,7 @@ def assembled(spec: Spec, structure: str, recipe: Stages, style: Style) -> Desig
         word_lengths={name: bits for each in reports for name, bits in each.word_lengths.items()},
         coefficients=main.coefficients,
         levels=main.levels,
+        by_factor=main.by_factor,
         passband_gain=main.passband_gain,
         poles=main.poles,
         details={name: fact for each in reports for name, fact in each.details.items()},
@@ -54,10 +55,17 @@ def assembled(spec: Spec, structure: str, recipe: Stages, style: Style) -> Desig
 def _with_taps(path: Datapath, structure: str, errors: Sequence[float]) -> Datapath:
     filters = [each for each in unswitched(path.stages) if each.stage.filters]
     is_plain = len(filters) == len(errors) == 1
-    settings = tuple(
-        _setting(path.stages, number, error, structure if is_plain else "")
-        for number, error in enumerate(errors)
-    )
+    if by_factor := path.by_factor:
+        assert isinstance(path.spec, MultirateSpec)
+        settings = tuple(
+            _whole_setting(path.spec, StatedStage(structure, factor, by_factor.taps(factor)), error)
+            for factor, error in zip(path.spec.factors, errors)
+        )
+    else:
+        settings = tuple(
+            _setting(path.stages, number, error, structure if is_plain else "")
+            for number, error in enumerate(errors)
+        )
     first = settings[0]
     path = replace(
         path, settings=settings, delay=first.delay, taps=first.taps(path.spec.interpolates)
@@ -70,6 +78,12 @@ def _with_taps(path: Datapath, structure: str, errors: Sequence[float]) -> Datap
         stage_coefficients=tuple(each.report.coefficients for each in filters),
         details={"stages": [each.report.summary for each in filters], **path.details},
     )
+
+
+def _whole_setting(spec: Spec, stage: StatedStage, error: float) -> Setting:
+    """Where one filter is stated for all of the stages."""
+    delay = energy_center(stage.taps) / (stage.factor if spec.interpolates else 1)
+    return Setting(round(delay, 9), (stage,), error)
 
 
 def _setting(stages: Sequence[Sized[Any]], setting: int, error: float, name: str) -> Setting:

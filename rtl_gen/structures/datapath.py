@@ -9,7 +9,7 @@ import numpy as np
 from ..base.ports import Control
 from ..numeric.mask import Levels, in_series
 from ..spec import Spec
-from ..stages.report import Coefficients
+from ..stages.report import ByFactor, Coefficients
 from ..stages.stage import Sized
 from .noise import Noise
 
@@ -54,6 +54,8 @@ class Datapath:
     #: For each setting of the `rate` port. `delay`, `error` and `taps` are those of the first.
     settings: tuple[Setting, ...] = ()
     taps: np.ndarray | None = None
+    #: Where a Farrow takes the factor.
+    by_factor: ByFactor | None = None
     #: Where there are no taps to work them out from.
     noises: tuple[Noise, ...] = ()
     #: Of its one filter; or of each, in signal order, where a CIC has none.

@@ -76,8 +76,12 @@ def _of_filters(path: Datapath, held: _Held) -> _Section:
     ratio = spec.ratio_at(held)
     factor = int(max(ratio, 1 / ratio))
     center = _center(spec, held) if isinstance(spec, MixingSpec) else None
-    setting = path.settings[spec.factors.index(factor)]
-    taps = (setting if center is None else _steered(path, setting, center)).taps(spec.interpolates)
+    if path.by_factor:
+        taps = path.by_factor.taps(factor)
+    else:
+        setting = path.settings[spec.factors.index(factor)]
+        setting = setting if center is None else _steered(path, setting, center)
+        taps = setting.taps(spec.interpolates)
     if center is None:
         return _Section(taps, ratio)
     return _Section(taps, ratio, center if spec.interpolates else -center, not spec.interpolates)

@@ -155,7 +155,10 @@ def test_no_structure_that_can_be_forced_is_cheaper_than_the_choice(decimation):
     "keys, message",
     [
         (edges(4001), "decimation: 4001 cannot be split.* use 4000 or 4002, or .* a resampler"),
-        (edges([4001, 4000]), "decimation: .* list rates with a larger common factor"),
+        (
+            edges([4001, 4000]) | {"structure": "cic"},
+            "decimation: .* list rates with a larger common factor",
+        ),
         (edges([8, 1]), "response.stopband: .* of 8, .* at 1 it lies beyond half"),
         (edges(8, length=99) | {"structure": "cic"}, "structure: .* remove response.length"),
         (edges(8, 3.9, 3.6) | {"structure": "cic"}, 'structure: has no split .* use "multistage"'),

@@ -7,6 +7,7 @@ true output fits. Low bits are dropped wherever the noise of doing so is small a
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import cycle
 
 import numpy as np
 
@@ -125,7 +126,7 @@ def pruned(
 ) -> tuple[CicDecimator, list[float]]:
     """As far as every setting allows, and the error that this makes at each. Combs that may work
     `in_turn` on one subtractor all have one width."""
-    each = [_sensitivities(cic, factor, after) for factor, after in zip(cic.factors, onward)]
+    each = [_sensitivities(cic, factor, after) for factor, after in zip(cycle(cic.factors), onward)]
     coarsest = cic.fraction_bits + cic.bound.bit_length() - 2
 
     def lows_with(places: int) -> np.ndarray:

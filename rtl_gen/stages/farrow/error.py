@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...numeric.error_budget import ErrorBudget
+from ...numeric.error_budget import ROUNDING, ErrorBudget
 from ...spec import ResamplerSpec
 from .ideal import exact_taps
 from .model import modulators, stretched
@@ -33,6 +33,8 @@ class _Rounding:
     @classmethod
     def of(cls, dropped: np.ndarray | int, mode: str) -> "_Rounding":
         smallest = 2.0 ** -np.maximum(dropped, 0)
+        if mode == "even":  # A tie goes either way.
+            return cls((1 + 2 * smallest**2) / 12 * (smallest < 1), 0 * smallest)
         offset = (smallest - 1) / 2 if mode == "truncate" else smallest / 2 * (smallest < 1)
         return cls((1 - smallest**2) / 12, offset)
 
@@ -53,12 +55,38 @@ def _predicted_error(spec: ResamplerSpec, sizes: FarrowSizes) -> float:
     etas = np.ones((1, len(phase)))
     if sizes.modulator:
         etas = np.array(modulators(sizes, phase, None), float)
-    taps, rounding_power = (_decimator if sizes.timing.decimates else _interpolator)(sizes, z, etas)
+    if sizes.timing.decimates:
+        port = sizes.timing.port
+        weight = port.default >> STEP_BITS - sizes.weight_bits if port else 1
+        taps, rounding_power = _decimator(sizes, z, etas, weight, 1 / float(sizes.timing.step))
+    else:
+        taps, rounding_power = _interpolator(sizes, z, etas)
     _, ideal = exact_taps(spec, sizes, len(phase))
     kernel_power = np.sum((taps - ideal * spec.scale) ** 2, axis=1).mean()
     if sizes.timing.decimates:
         kernel_power /= float(sizes.timing.step)
     return math.sqrt(ErrorBudget.test_level(spec) ** 2 * kernel_power + rounding_power)
+
+
+def selected_error(sizes: FarrowSizes, factor: int, level: float) -> float:
+    """The same at one factor, for an input of this rms. The core's taps have the phases and the
+    weights that it has, so those add no error."""
+    selection = sizes.timing.selection
+    assert selection
+    if factor == 1 and selection.has_bypass:
+        return ROUNDING * 2.0**-sizes.shift * (sizes.bypass_shift > 0)
+    count = factor // math.gcd(factor, selection.unit)
+    places = np.unique(np.linspace(0, count - 1, _PHASES).astype(int))
+    phase = (places << selection.bits) // count - (sizes.timing.decimates and not selection.is_late)
+    z = stretched(phase % (1 << selection.bits), selection.bits, sizes.z_bits)
+    etas = np.ones((1, len(z)))
+    if sizes.timing.decimates:
+        weight = int(selection.weight(factor))
+        return math.sqrt(_decimator(sizes, z, etas, weight, factor / selection.unit)[1])
+    taps, rounding_power = _interpolator(sizes, z, etas)
+    kernel = sizes.kernel[0, 0] / 2.0 ** (sizes.bank_shift + sizes.shift)
+    exact = np.polynomial.polynomial.polyval(-z / 2 ** (sizes.z_bits - 1), kernel).T
+    return math.sqrt(level**2 * np.sum((taps - exact) ** 2, axis=1).mean() + rounding_power)
 
 
 def _phases(sizes: FarrowSizes) -> np.ndarray:
@@ -99,15 +127,14 @@ def _interpolator(sizes: FarrowSizes, z: np.ndarray, etas: np.ndarray) -> tuple[
     return np.einsum("bl,bln->ln", weights, taps), float(power.mean())
 
 
-def _decimator(sizes: FarrowSizes, z: np.ndarray, etas: np.ndarray) -> tuple[np.ndarray, float]:
-    """As for the interpolator. The roundings of all the inputs of a period add up."""
+def _decimator(
+    sizes: FarrowSizes, z: np.ndarray, etas: np.ndarray, weight: int, inputs: float
+) -> tuple[np.ndarray, float]:
+    """As for the interpolator. The roundings of so many inputs in a period add up."""
     kernel = sizes.kernel[0].astype(float) / 2.0**sizes.shift
     fraction_bits = sizes.z_bits - 1
-    inputs = 1 / float(sizes.timing.step)
     first_shift = sizes.input_shift + max(sizes.weight_bits - 1, 0)
-    factors = etas.astype(np.int64).astype(object)
-    if sizes.weight_bits and sizes.timing.port:
-        factors = factors * (sizes.timing.port.default >> STEP_BITS - sizes.weight_bits)
+    factors = etas.astype(np.int64).astype(object) * weight
     # For each degree, the bits that its product drops. Below 0, so many are left as zeros.
     dropped = [first_shift - _trailing_zeros(factors).min(axis=0)]
     for _ in range(1, kernel.shape[1]):
@@ -120,10 +147,11 @@ def _decimator(sizes: FarrowSizes, z: np.ndarray, etas: np.ndarray) -> tuple[np.
             kernel[:, degree, None] / 2.0**sizes.bank_shift
             + onward * z[:, None] / 2.0**fraction_bits
         )
-        product = _Rounding.of(dropped[degree], "half_up")
+        product = _Rounding.of(dropped[degree], sizes.rounding(degree))
         variance += inputs * np.mean(product.variance * np.sum(onward**2, axis=(0, 2)))
         offset += inputs * np.mean(product.offset * onward.sum(axis=(0, 2)))
-        total = _Rounding.of(sizes.bank_shift + min(dropped[degree].max(), 0), "half_up")
+        from_sum = sizes.bank_shift + min(dropped[degree].max(), 0)
+        total = _Rounding.of(from_sum, sizes.rounding(degree))
         variance += float(total.variance * np.sum(kernel[:, degree] ** 2))
         offset += float(total.offset * kernel[:, degree].sum())
     taps = np.einsum("bl,bln->ln", factors.astype(float) / 2.0**first_shift, onward)

@@ -8,8 +8,9 @@ from functools import cache, partial
 import numpy as np
 
 from ...blocks.filter_bank import filter_bank
+from ...blocks.forms import Form, bank_forms, smallest
 from ...numeric.integers import width
-from ...pipeline.channels import interleaved
+from ...pipeline.channels import held, interleaved
 from ...pipeline.diagram import Results, box, lane_names, part_names
 from ...pipeline.groups import Group
 from ...pipeline.lanes import Lanes, each_wire, flat, in_lanes, transposed
@@ -17,13 +18,13 @@ from ...pipeline.multiplier import dot, horner, multiply
 from ...pipeline.packing import Packing
 from ...pipeline.rounding import round_off
 from ...pipeline.timeline import Timeline
-from ...pipeline.wire import Wire
+from ...pipeline.wire import Wire, select
 from ...shell.flow import Flow
 from .modulator_hardware import modulators
 from .moments_hardware import moments
 from .phase_hardware import Sides, sides_of
+from .selection_hardware import SelectedPhase
 from .sizes import FarrowSizes
-from .timing import STEP_BITS
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,14 @@ def build(sizes: FarrowSizes, flow: Flow) -> Flow:
         f"mu, where the fast side's sample lies between two of the slow side's. It gains "
         f"{sizes.timing.step} at each, or what a control port says."
     )
+    selection = sizes.timing.selection
+    selected = SelectedPhase(sizes, selection, flow) if selection else None
     with box("phase", equation, flow.input_register.circuit, f"{sizes.phase_bits} bits") as results:
-        sides = sides_of(sizes, flow.input_register)
+        if selected:
+            flow, sides = selected.sides()
+        else:
+            sides = sides_of(sizes, flow.input_register)
+            flow = replace(flow, controls=cache(lambda name: _beside_outputs(sizes, sides, name)))
         if len(sides.phases) > 1:
             sides = replace(sides, periods=_given(results, "period", sides.periods))
         phases = {
@@ -57,7 +64,22 @@ def build(sizes: FarrowSizes, flow: Flow) -> Flow:
         return replace(group, lanes=transposed(y))
 
     flow = flow.with_groups(map(resampled, sides.groups))
-    return replace(flow, controls=cache(partial(_beside_outputs, sizes, sides)))
+    if sides.is_bypassed:
+        flow = _with_bypass(sizes, sides.is_bypassed, sides.groups, flow)
+    return flow.merged() if selected else flow
+
+
+def _with_bypass(sizes: FarrowSizes, is_bypassed: Wire, x: Sequence[Group], flow: Flow) -> Flow:
+    def either(sample: Wire, y: Wire) -> Wire:
+        passed, flag = (held([each], y.line)[0] for each in (sample, is_bypassed))
+        return select(flag, [y, round_off(passed, sizes.bypass_shift)])
+
+    equation = "At a factor of 1, passed is the input as it came; otherwise it is the filter's."
+    with box("bypass", equation, flow.wires) as results:
+        return flow.with_groups(
+            replace(y, lanes=[list(map(either, own.parts, y.parts))])
+            for own, y in zip(x, flow.groups)
+        ).given(results, "passed")
 
 
 def _given(results: Results, name: str, lanes: Sequence[Wire], suffix: str = "") -> list[Wire]:
@@ -120,11 +142,21 @@ def _subfilters(
     def of_lane(lane: int) -> np.ndarray:
         return np.pad(rows, [(0, 0)] * 3 + [(len(x) - 1 - lane, lane)])
 
+    if sizes.timing.selection:
+        return [_in_smallest_form(rows, flat(x), outputs)]
     y: list[Wire] = []
     for own in dict.fromkeys(sets):
         kernel = np.hstack([of_lane(lane) for lane, each in enumerate(sets) if each is own])
         y += filter_bank(kernel, flat(x), outputs, own, sizes.multiplierless)
     return in_lanes(y, rows.shape[1])
+
+
+def _in_smallest_form(kernel: np.ndarray, x: Sequence[Wire], outputs: Timeline) -> list[Wire]:
+    def built(form: Form, x: Sequence[Wire]) -> list[Wire]:
+        return form.build(x, x[0].line.frames, None, lambda total: total)
+
+    choices = list(bank_forms(kernel, x, outputs.spacing // x[0].line.channels))
+    return built(smallest(choices, built, x, handicap=lambda form: form.handicap), x)
 
 
 def _interpolator(
@@ -223,8 +255,8 @@ def _modulated(
         + "."
     )
     with box("modulation", equation, x) as results:
-        if sizes.weight_bits:
-            weight = (sides.controls["step"] >> STEP_BITS - sizes.weight_bits).standing(x[0].line)
+        if sides.weight:
+            weight = sides.weight.standing(x[0].line)
             x = [multiply(wire, weight).total() for wire in x]
         by_lane = [
             [multiply(wire, eta).total() for eta in lane.etas] or [wire]

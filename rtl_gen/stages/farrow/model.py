@@ -1,14 +1,15 @@
 """The golden model of the Farrow structures."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ...numeric.convolution import FilterBank
-from ...numeric.integers import holding, horner, peak, round_off, times
+from ...numeric.integers import Parts, holding, horner, peak, round_off, times
 from ..chunk import Chunk
 from .modulator_sizes import ModulatorSizes, Series
 from .phase_model import PhaseModel
+from .selection_model import SelectedPhaseModel
 from .sizes import FarrowSizes
 from .timing import STEP_BITS
 
@@ -52,17 +53,39 @@ def modulators(
     ]
 
 
+def _phase_model(sizes: FarrowSizes, lanes: int) -> PhaseModel | SelectedPhaseModel:
+    if selection := sizes.timing.selection:
+        return SelectedPhaseModel(selection, sizes.phase_bits, lanes)
+    return PhaseModel(sizes.timing, sizes.phase_bits, lanes)
+
+
+def _weights(sizes: FarrowSizes, controls: Mapping[str, np.ndarray]) -> np.ndarray:
+    if selection := sizes.timing.selection:
+        return selection.weight(selection.in_force(controls))
+    return controls["step"] >> STEP_BITS - sizes.weight_bits
+
+
+def _output(sizes: FarrowSizes, x: Chunk, y: Parts, causes: np.ndarray) -> Chunk:
+    """With the controls of each output's newest input, and that input itself in a bypass."""
+    controls, selection = x.controls_at(causes), sizes.timing.selection
+    if selection and selection.has_bypass:
+        is_bypassed = selection.in_force(controls) == 1
+        passed = (round_off(part[causes], sizes.bypass_shift) for part in x.parts)
+        y = [np.where(is_bypassed, *either) for either in zip(passed, y)]
+    return Chunk(y, controls)
+
+
 class _Interpolator:
     def __init__(self, sizes: FarrowSizes) -> None:
         self._sizes = sizes
-        self._phase = PhaseModel(sizes.timing, sizes.phase_bits, sizes.pace.outputs)
+        self._phase = _phase_model(sizes, sizes.pace.outputs)
         rows = sizes.kernel.reshape(len(sizes.kernel), -1, 1, sizes.kernel.shape[3])
         self._banks = [FilterBank(rows), FilterBank(rows)]
 
     def process(self, chunk: Chunk) -> Chunk:
         x, controls = chunk.parts, chunk.controls
         sizes = self._sizes
-        channel = controls.get("channel")
+        channel = controls.get("channel") if sizes.modulator else None
         degrees = self._sizes.kernel.shape[2]
         newest, phase = self._phase.outputs(len(x[0]), controls)
         z, y = stretched(phase, sizes.phase_bits, sizes.z_bits), []
@@ -79,13 +102,13 @@ class _Interpolator:
                 bound = sum(map(peak, terms))
                 sums = [np.sum([holding(term, bound) for term in terms], axis=0)]
             y += sums
-        return Chunk(y, chunk.controls_at(newest))
+        return _output(sizes, chunk, y, newest)
 
 
 class _Decimator:
     def __init__(self, sizes: FarrowSizes) -> None:
         self._sizes = sizes
-        self._phase = PhaseModel(sizes.timing, sizes.phase_bits)
+        self._phase = _phase_model(sizes, sizes.pace.inputs)
         rows = sizes.kernel.reshape(len(sizes.kernel), 1, -1, sizes.kernel.shape[3])
         self._banks = [FilterBank(rows), FilterBank(rows)]
         self._unfinished = [[0] * rows.shape[2] for _ in range(2)]
@@ -93,9 +116,9 @@ class _Decimator:
     def process(self, chunk: Chunk) -> Chunk:
         x, controls = chunk.parts, chunk.controls
         sizes = self._sizes
-        channel = controls.get("channel")
+        channel = controls.get("channel") if sizes.modulator else None
         y = []
-        last, phase = self._phase.inputs(len(x[0]), controls)
+        last, phase, given = self._phase.inputs(len(x[0]), controls)
         z = stretched(phase, sizes.phase_bits, sizes.z_bits)
         starts, most = np.concatenate([[0], last + 1]), len(phase)
         spills = int(starts[-1] < most)
@@ -105,15 +128,18 @@ class _Decimator:
             shift = sizes.input_shift
             sums: list[np.ndarray] = []
             if sizes.weight_bits:
-                part = times(part, controls["step"] >> STEP_BITS - sizes.weight_bits)
+                part = times(part, _weights(sizes, controls))
                 shift += sizes.weight_bits - 1
             for eta in etas:
-                power = round_off(part if eta is None else times(part, eta), shift, "half_up")
+                modulated = part if eta is None else times(part, eta)
+                power = round_off(modulated, shift, sizes.rounding(0))
                 power = holding(power, max(peak(power), 1) * max(most, 1 << sizes.z_bits))
                 for degree in range(sizes.kernel.shape[2]):
+                    rounding = sizes.rounding(degree)
                     if degree:
                         power = power * z
-                        power += 1 << sizes.z_bits - 2
+                        if rounding == "half_up":
+                            power += 1 << sizes.z_bits - 2
                         power >>= sizes.z_bits - 1
                     # The last of these sums is for an output that has yet to fall due.
                     totals = np.add.reduceat(power, starts[: len(last) + spills])
@@ -122,9 +148,9 @@ class _Decimator:
                     totals = holding(totals, abs(before) + peak(totals))
                     totals[0] += before
                     unfinished[len(sums)] = int(totals[-1])
-                    sums.append(round_off(totals[:-1], sizes.bank_shift, "half_up"))
+                    sums.append(round_off(totals[:-1][given], sizes.bank_shift, rounding))
             y += bank.process(sums, None if channel is None else channel[last])
-        return Chunk(y, chunk.controls_at(last))
+        return _output(sizes, chunk, y, last[given])
 
 
 def farrow_model(sizes: FarrowSizes) -> _Interpolator | _Decimator:

@@ -20,17 +20,18 @@ def moments(
 ) -> list[list[Wire]]:
     """The sums of x·zᵐ, by degree and then by the outputs that a beat may complete."""
     shift = sizes.input_shift + max(0, sizes.weight_bits - 1)
-    powers = [round_off(lane, shift, "half_up") for lane in x]
+    powers = [round_off(lane, shift, sizes.rounding(0)) for lane in x]
     most = math.ceil(1 / sizes.timing.steps[0])
-    bound = most * max(max(power.hi, -power.lo) for power in powers)
+    bound = sizes.sum_bound or most * max(max(power.hi, -power.lo) for power in powers)
     found = []
     for degree in range(sizes.kernel.shape[2]):
         x[0].circuit.remark(f"The sum of {x[0].name} * z^{degree}.")
+        rounding = sizes.rounding(degree)
         if degree:
             products = map(multiply, powers, z)
-            powers = [rounded_total(each, sizes.z_bits - 1, "half_up") for each in products]
+            powers = [rounded_total(each, sizes.z_bits - 1, rounding) for each in products]
         totals = _by_period(sides, powers, most, bound)
-        found.append([round_off(total, sizes.bank_shift, "half_up") for total in totals])
+        found.append([round_off(total, sizes.bank_shift, rounding) for total in totals])
     return found
 
 
@@ -49,7 +50,8 @@ def _by_period(sides: Sides, terms: Sequence[Wire], most: int, bound: int) -> li
     first = (within_beat(0) + begun).total(bound)
     if not count.lo:
         first = first.at(max(first.time, soonest(outputs, outputs.channels)))
-        first = accumulate(first, outputs.advance(first.time), most, bound, gaps=True)
+        ends = in_step(line, sides.ends) if sides.ends else outputs
+        first = accumulate(first, ends.advance(first.time), most, bound, gaps=True)
     return [total.on(outputs) for total in [first, *later[:-1]]]
 
 

@@ -24,7 +24,7 @@ from ...shell.cursor import Cursor, Window
 from ...shell.input_register import InputRegister
 from ...shell.waiting import Waiting
 from .sizes import FarrowSizes
-from .timing import DELAY_BITS
+from .timing import DELAY_BITS, STEP_BITS
 
 
 @dataclass(frozen=True)
@@ -39,13 +39,19 @@ class Sides:
     periods: list[Wire]
     #: The frames that bring an output.
     outputs: Timeline
+    #: Those that end a decimator's period, if a change of its factor can cut one short.
+    ends: Timeline | None = None
     #: Where an interpolator has lanes on either side.
     window: Window | None = None
+    #: On the input's frames: what a decimator whose ratio can change multiplies its inputs by, and
+    #: whether they pass unfiltered.
+    weight: Wire | None = None
+    is_bypassed: Wire | None = None
 
     def own(self, x: Sequence[Wire], line: Timeline, needed: int) -> list[Wire]:
         """For each lane of the fast side on `line`, its own input's of these, which are by lane."""
         if not self.window:
-            return [held([wire], line, needed)[0] for wire in x]
+            return [held([wire], line, needed)[0] for wire in x] * (len(self.phases) // len(x))
         backs = range(-self.periods[-1].hi, 1 - self.periods[0].lo)
         behind = self.window.behind(x, backs, needed - (len(backs) > 1))
         by_period = {-back: wire for back, wire in zip(backs, behind)}
@@ -97,15 +103,15 @@ def _interpolating(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
     used = _unsigned(circuit.register("used_position", phase), outputs, outputs.origin)
     if pace.looks_ahead:
         step = _last_step(sizes, fifo, cursor, outputs)
-        _, *backwards = _tuned_positions(used, -Sum.of(step), lanes + 1)
+        _, *backwards = lane_positions(used, -Sum.of(step), lanes + 1)
     else:
         offsets = (-back * timing.step for back in range(1, lanes))
         exact = (increment.offset(offset, outputs, used.time) for offset in offsets)
         backwards = [used, *(_plus(used, offset) for offset in exact)]
-    phases, periods = _split(sizes, backwards[::-1])
+    phases, periods = phases_and_periods(sizes, backwards[::-1])
     groups, input_register.controls = _taken(sizes, groups, fifo, cursor.inputs)
     lanes_window = window if pace.inputs * lanes > 1 else None
-    return Sides(groups, input_register.controls, phases, periods, outputs, lanes_window)
+    return Sides(groups, input_register.controls, phases, periods, outputs, window=lanes_window)
 
 
 def _taken(
@@ -165,28 +171,39 @@ def _decimating(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
         increment = ExactIncrement(circuit, lanes * timing.step, fraction_bits, start, advance)
         first, step = math.floor(start * 2**fraction_bits), increment.value
     phase = circuit.signal("position", fraction_bits, init=first)
-    fewest, most = math.floor(lanes * timing.steps[0]), sizes.pace.outputs
-    completed = circuit.signal("completed", shape_of(0, most))
-    following = circuit.net("next_phase", phase + step, fraction_bits + len(completed))
+    width = fraction_bits + sizes.pace.outputs.bit_length()
+    following = circuit.net("next_phase", phase + step, width)
     circuit.drive(phase, following, line.strobe(time), circuit.flushing)
-    circuit.drive(completed, following[fraction_bits:])
-    circuit.charge(circuit.prices.adder(len(following)), circuit.prices.gates(1))
+    circuit.charge(circuit.prices.adder(width))
+    count, outputs = wraps_of(
+        sizes, line, following[fraction_bits:], time, "output", sizes.pace.between
+    )
 
     position = _unsigned(phase, line, time)
     if timing.is_tuned:
-        positions = _tuned_positions(position, Sum.of(controls["step"]), lanes)
+        positions = lane_positions(position, Sum.of(controls["step"]), lanes)
     else:
         offsets = (lane * timing.step for lane in range(lanes))
         positions = [_plus(position, increment.offset(each, line, time + 1)) for each in offsets]
-    phases, periods = _split(sizes, positions)
+    phases, periods = phases_and_periods(sizes, positions)
+    weight = controls["step"] >> STEP_BITS - sizes.weight_bits if timing.is_tuned else None
+    return Sides(groups, controls, phases, [*periods, count], outputs, weight=weight)
+
+
+def wraps_of(
+    sizes: FarrowSizes, line: Timeline, wraps: Value, time: int, name: str, apart: int
+) -> tuple[Wire, Timeline]:
+    """How many periods each beat of a decimator ends; and the beats that end any, which are at
+    least so many `apart`."""
+    circuit, pace = line.circuit, sizes.pace
+    fewest, most = math.floor(pace.inputs * sizes.timing.steps[0]), pace.outputs
+    completed = circuit.register("completed", wraps, shape_of(0, most))
+    circuit.charge(circuit.prices.gates(1))
     count = Wire(completed, line, time + 1, fewest, most)
-    if fewest == most:
-        count = Wire.constant(line, most)
-    outputs = line
-    if not fewest:
-        due = line.strobe(time + 1) & completed.any()
-        outputs = line.some("output", due, time + 2, sizes.pace.between)
-    return Sides(groups, controls, phases, [*periods, count], outputs)
+    if fewest:
+        return Wire.constant(line, most) if fewest == most else count, line
+    due = line.strobe(time + 1) & completed.any()
+    return count, line.some(name, due, time + 2, apart)
 
 
 def _unsigned(value: Value, line: Timeline, time: int) -> Wire:
@@ -197,7 +214,7 @@ def _plus(position: Wire, offset: Wire) -> Wire:
     return (Sum.of(position) + offset).total(name="lane_position")
 
 
-def _tuned_positions(first: Wire, step: Sum, count: int) -> list[Wire]:
+def lane_positions(first: Wire, step: Sum, count: int) -> list[Wire]:
     """first + n·step, from one adder for each n."""
 
     @cache
@@ -210,8 +227,12 @@ def _tuned_positions(first: Wire, step: Sum, count: int) -> list[Wire]:
     return list(map(position, range(count)))
 
 
-def _split(sizes: FarrowSizes, positions: Sequence[Wire]) -> tuple[list[Wire], list[Wire]]:
+def phases_and_periods(
+    sizes: FarrowSizes, positions: Sequence[Wire]
+) -> tuple[list[Wire], list[Wire]]:
     """The phases, and the whole periods."""
-    bits = sizes.timing.step_fraction_bits or sizes.phase_bits
+    timing = sizes.timing
+    bits = timing.selection.bits if timing.selection else timing.step_fraction_bits
+    bits = bits or sizes.phase_bits
     phases = [each.low(bits).rescaled(bits - sizes.phase_bits) for each in positions]
     return phases, [each >> bits for each in positions]

@@ -63,12 +63,13 @@ class PhaseModel:
 
     def inputs(
         self, count: int, controls: Mapping[str, np.ndarray]
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """For a decimator: the inputs that are the last of an output, and every input's phase."""
+    ) -> tuple[np.ndarray, np.ndarray, slice]:
+        """For a decimator: the inputs that end a period, every input's phase, and which of those
+        periods give an output."""
         if self._timing.is_tuned:
             times = np.cumsum(np.r_[self._time, controls["step"]])
         else:
             times = ramp(self._time, 2 * self._timing.step.numerator, count + 1)
         self._time = int(times[-1]) % self._unit
         periods, phase = self._split(times)
-        return np.flatnonzero(np.diff(periods)), phase[:-1]
+        return np.flatnonzero(np.diff(periods)), phase[:-1], slice(None)

@@ -44,13 +44,26 @@ class FarrowSizes(SelfSized):
     z_bits: int
     bank_shift: int
     input_shift: int
-    #: A tuned decimator weights each input by this many top bits of its step.
+    #: A decimator whose ratio can change weights each input by its step, in this many bits.
     weight_bits: int
-    #: Whether the subfilters are shifts and adds, rather than shared multipliers.
+    #: Of a decimator's sums, where the weights keep them below what so many inputs could make.
+    sum_bound: int = 0
+    #: From its input to its output, for samples that pass unfiltered.
+    bypass_shift: int = 0
+    #: Whether the subfilters are shifts and adds, rather than shared multipliers. Where a port
+    #: selects the factor, they have whichever form is smallest.
     multiplierless: bool
     horner: Horner
     #: The kernel in floats, by centre, wave, degree in u and segment: what `max_error` refers to.
     ideal: np.ndarray
+
+    def rounding(self, degree: int) -> str:
+        """Of a decimator's terms of this degree. Where a port selects the factor, a period may
+        have so many that no offset can be allowed. But as a lowpass kernel's segments add up to a
+        constant, only that of degree 0 could reach the output."""
+        if not self.timing.selection:
+            return "half_up"
+        return "truncate" if degree else "even"
 
 
 def sources(spec: ResamplerSpec) -> int:
@@ -65,7 +78,7 @@ def farrow(spec: ResamplerSpec, structure: str, budget: ErrorBudget) -> FarrowSi
     target = target_of(spec, timing)
     check_applies(structure, target.centers, named=spec.structure == structure)
     scale = _kernel_scale(spec, timing)
-    found = subfilters(spec, structure, _degree_cost(pace), scale)
+    found = subfilters(spec, structure, degree_cost(pace), scale)
     share = _error_share(spec, target, found.levels, budget)
     bits = word_lengths(spec, found, target.centers, scale, share, budget)
     multiplierless = _is_multiplierless(found.kernel, pace.slow_clocks)
@@ -78,14 +91,14 @@ def farrow(spec: ResamplerSpec, structure: str, budget: ErrorBudget) -> FarrowSi
         error=0,
         load=products * spec.groups * max(pace.inputs, pace.outputs) / pace.clocks,
         word_lengths=_named_word_lengths(found.kernel, bits),
-        coefficients=_exported(found, scale),
+        coefficients=exported(found, scale),
         levels=found.levels,
         details=_details(target, timing, found, multiplierless),
         warnings=found.warnings,
         controls=_controls(spec, timing),
         timing=timing,
         pace=pace,
-        kernel=_in_powers_of_z(found.kernel, timing),
+        kernel=in_powers_of_z(found.kernel, timing),
         modulator=bits.modulator,
         phase_bits=max(bits.z_bits, bits.modulator.phase_bits if bits.modulator else 0),
         z_bits=bits.z_bits,
@@ -111,7 +124,7 @@ def _kernel_scale(spec: ResamplerSpec, timing: Timing) -> float:
     return spec.scale * float(timing.step)
 
 
-def _degree_cost(pace: Pace) -> float:
+def degree_cost(pace: Pace) -> float:
     """How many coefficients of the subfilters take the area of one more step of Horner's rule."""
     coefficient_area = min(3.5 * _ADDER, _MULTIPLIER / pace.slow_clocks + 1)
     return (_MULTIPLIER / pace.clocks + 4 * _ADDER) / coefficient_area
@@ -138,7 +151,7 @@ def _is_multiplierless(kernel: np.ndarray, slow_clocks: int) -> bool:
     return slow_clocks == 1 or adders * _ADDER < multipliers * _MULTIPLIER
 
 
-def _in_powers_of_z(kernel: np.ndarray, timing: Timing) -> np.ndarray:
+def in_powers_of_z(kernel: np.ndarray, timing: Timing) -> np.ndarray:
     """The prototype is a polynomial in u. A decimator's is in z, and an interpolator's in −z."""
     sign = timing.sense if timing.decimates else -timing.sense
     return kernel * sign ** np.arange(kernel.shape[2])[:, None]
@@ -156,7 +169,7 @@ def _named_word_lengths(kernel: np.ndarray, bits: WordLengths) -> dict[str, int]
     return words
 
 
-def _exported(found: Subfilters, scale: float) -> Coefficients:
+def exported(found: Subfilters, scale: float) -> Coefficients:
     """A row for each subfilter."""
     rows = {
         f"set{number}_bank{bank}_u{degree}": found.kernel[number, bank, degree]

@@ -17,7 +17,7 @@ from .timing import Timing
 
 _CHECK_DENSITY = 24
 # A stopband that starts further out than this is no cheaper to meet.
-_FURTHEST_STOPBAND = 8
+FURTHEST_STOPBAND = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ def target_of(spec: ResamplerSpec, timing: Timing) -> Target:
     return Target(
         tuple(abs(center) / slow for center in spec.center),
         float(edges.passband / slow),
-        min(float(edges.stopband / slow), _FURTHEST_STOPBAND),
+        min(float(edges.stopband / slow), FURTHEST_STOPBAND),
         edges.ripple,
         edges.attenuation,
         timing.phases,
@@ -54,7 +54,7 @@ def subfilters(spec: ResamplerSpec, structure: str, degree_cost: float, scale: f
     stopband, it is designed again for that too."""
 
     def designed(target: Target) -> Subfilters:
-        return _quantised(target, prototype(target, spec.farrow, degree_cost), structure, scale)
+        return quantised(target, prototype(target, spec.farrow, degree_cost), structure, scale)
 
     timing = Timing.of(spec)
     found = designed(target := target_of(spec, timing))
@@ -85,7 +85,7 @@ def _judge(target: Target, design: Prototype) -> Callable[[np.ndarray], Levels]:
     return lambda kernels: Levels.worst(each.levels(k) for each, k in zip(responses, kernels))
 
 
-def _quantised(target: Target, design: Prototype, structure: str, scale: float) -> Subfilters:
+def quantised(target: Target, design: Prototype, structure: str, scale: float) -> Subfilters:
     split = banks(structure, target.centers, design.coefficients.shape[1])
     exact = split.factors[:, :, None] * design.coefficients * scale
     judge = _judge(target, design)

@@ -7,6 +7,7 @@ from fractions import Fraction
 from ...base.ports import Control
 from ...spec import ResamplerSpec
 from ...spec.resampler import TUNING_RANGE
+from .selection import Selection
 
 STEP_BITS, DELAY_BITS = 32, 16
 _FEW_PHASES = 16
@@ -22,6 +23,8 @@ class Timing:
     port: Control | None = None
     #: Bits of the `step` port that lie below one slow period.
     step_fraction_bits: int = 0
+    #: Where the core's `factor` or `rate` port sets the step.
+    selection: Selection | None = None
 
     @classmethod
     def of(cls, spec: ResamplerSpec) -> "Timing":
@@ -69,6 +72,8 @@ class Timing:
     @property
     def steps(self) -> tuple[Fraction, Fraction]:
         """The least and the greatest step."""
+        if self.selection:
+            return self.selection.steps
         if self.port and self.is_tuned:
             period = 1 << self.step_fraction_bits
             return Fraction(self.port.lo, period), Fraction(self.port.hi, period)

@@ -32,6 +32,7 @@ class WordLengths:
     shift: int
     modulator: ModulatorSizes | None
     horner: Horner
+    sum_bound: int = 0
 
 
 def word_lengths(
@@ -49,9 +50,8 @@ def word_lengths(
     degrees = kernel.shape[2]
     level = budget.noise * abs(spec.scale)
     density = float(timing.step)
-    u = np.linspace(-1, 1, 129)[:, None] ** np.arange(degrees)
     floats = kernel / 2.0**kernel_bits
-    shapes = np.einsum("um,sbmn->sbun", u, floats / scale)
+    shapes = np.einsum("um,sbmn->sbun", _powers(degrees), floats / scale)
     mix_power = float(np.sum(mix**2, axis=2).max()) / 2 if waves else 1.0
 
     def norm(values: np.ndarray) -> float:
@@ -69,29 +69,83 @@ def word_lengths(
     wave_bits = modulator.fraction_bits if modulator else 0
     weight_bits = 0
     if timing.decimates:
-        gain = ROUNDING * math.sqrt(np.sum(floats**2, axis=(1, 2, 3)).max())
-        guard = noise_bits(gain * math.sqrt(2 / density), share)
-        # Noise averages out over the inputs of a period, but a spur does not.
-        peak = np.abs(floats).sum(axis=3).max() / density
-        guard = max(guard, spur_bits(peak, budget.spur), min(0, spec.output.bits - spec.input.bits))
-        sum_guard = min(noise_bits(gain, share), guard)
+        least = min(0, spec.output.bits - spec.input.bits)
+        guard, sum_guard = _decimator_guards(floats, 1 / density, share, budget.spur, least)
         weight_bits = timing.is_tuned * min(max(8, noise_bits(level, share) + 2), STEP_BITS)
         input_shift = wave_bits - guard
         bank_shift = guard - sum_guard
         shift = kernel_bits + sum_guard
         data_bits = spec.input.bits + guard
     else:
-        gain = 1.5 * ROUNDING * math.sqrt(kernel.shape[1] * mix_power * (1 + math.log(degrees)))
-        guard = max(noise_bits(gain, share), 0)
+        guard = max(_interpolator_guard(kernel.shape[1] * mix_power, degrees, share), 0)
         input_shift, bank_shift = 0, kernel_bits - guard
         shift = guard + wave_bits
         data_bits = spec.output.bits + guard
-    partials = (
-        np.einsum("um,sbmn->sbun", u[:, : degrees - m], floats[:, :, m:]) for m in range(degrees)
-    )
-    top = 2.0 ** (spec.input.bits - 1 + guard)
-    bounds = tuple(int(1.02 * top * np.abs(p).sum(axis=3).max()) + 2 * degrees for p in partials)
+    bounds = _partial_bounds(floats, 2.0 ** (spec.input.bits - 1 + guard))
     horner = Horner(z_bits - 1, bounds, "half_up" if timing.dwells else "truncate")
     return WordLengths(
         z_bits, data_bits, weight_bits, input_shift, bank_shift, shift, modulator, horner
     )
+
+
+def selected_word_lengths(
+    timing: Timing,
+    found: Subfilters,
+    bound: int,
+    z_bits: int,
+    weight_bits: int,
+    share: float,
+    spur: float,
+) -> WordLengths:
+    """The same where a port selects the factor, for an input within `bound`. The first of Horner's
+    bounds is that of the output, in a decimator too."""
+    assert timing.selection
+    floats, degrees = found.kernel / 2.0**found.fraction_bits, found.kernel.shape[2]
+    if not timing.decimates:
+        guard = _interpolator_guard(1, degrees, share)
+        guard = max(guard, spur_bits(2, spur), noise_bits(16, bound * np.abs(floats).max()))
+        horner = Horner(z_bits - 1, _partial_bounds(floats, bound * 2.0**guard), "half_up")
+        return WordLengths(z_bits, 0, 0, 0, found.fraction_bits - guard, guard, None, horner)
+    inputs, selection = math.ceil(1 / timing.steps[0]), timing.selection
+    guard, sum_guard = _decimator_guards(floats, inputs, share, spur, noise_bits(16, bound))
+    # The weights of a period add up to 1; or to a step more, where the ratio need not be whole.
+    spare = timing.steps[1] if selection.unit > 1 else 0
+    weights = (1 + spare) * 2.0 ** (selection.bits - selection.weight_shift)
+    top, rounding = bound * weights * 2.0 ** (guard + 1 - weight_bits), (inputs + 1) * degrees
+    shift = found.fraction_bits + sum_guard
+    slack = (rounding / 2 ** (guard - sum_guard) + 1) * np.abs(found.kernel).sum()
+    most = _partial_bounds(floats, top * 2.0 ** (shift - guard))[0] + math.ceil(slack)
+    horner, sum_bound = Horner(z_bits - 1, (most,)), math.ceil(top + rounding)
+    return WordLengths(
+        z_bits, 0, weight_bits, -guard, guard - sum_guard, shift, None, horner, sum_bound
+    )
+
+
+def _powers(degrees: int) -> np.ndarray:
+    """Of u, all over a segment."""
+    return np.linspace(-1, 1, 129)[:, None] ** np.arange(degrees)
+
+
+def _decimator_guards(
+    kernel: np.ndarray, inputs: float, share: float, spur: float, least: int
+) -> tuple[int, int]:
+    """The bits below the input's, in the products and in their sums over so many inputs."""
+    gain = ROUNDING * math.sqrt(np.sum(kernel**2, axis=(1, 2, 3)).max())
+    # Noise averages out over the inputs of a period, but a spur does not.
+    peak = np.abs(kernel).sum(axis=3).max() * inputs
+    guard = max(noise_bits(gain * math.sqrt(2 * inputs), share), spur_bits(peak, spur), least)
+    return guard, min(noise_bits(gain, share), guard)
+
+
+def _interpolator_guard(bank_power: float, degrees: int, share: float) -> int:
+    """The fraction bits of Horner's rule."""
+    return noise_bits(1.5 * ROUNDING * math.sqrt(bank_power * (1 + math.log(degrees))), share)
+
+
+def _partial_bounds(kernel: np.ndarray, top: float) -> tuple[int, ...]:
+    """Of each partial sum of Horner's rule, for an input of up to `top`."""
+    degrees = kernel.shape[2]
+    partials = (
+        np.einsum("um,sbmn->sbun", _powers(degrees - m), kernel[:, :, m:]) for m in range(degrees)
+    )
+    return tuple(int(1.02 * top * np.abs(p).sum(axis=3).max()) + 2 * degrees for p in partials)
