@@ -21,6 +21,7 @@ from . import recipes
 from .aim import Weights
 from .any_factor import farrows
 from .band_splitter import band_splitters
+from .bare_cic import bare_cics
 from .candidates import Candidate, candidates_of
 from .capacity import Capacity
 from .cascades import cascades, other_splits, whole_length
@@ -53,7 +54,7 @@ def designers_for(spec: Spec) -> Designers:
         return {form: partial(_farrows, form, spec) for form in farrow.FORMS} | _as_filters(spec)
     assert isinstance(spec, MultirateSpec)
     if spec.cic_order:
-        return {"cic": partial(designs, spec, "cic", partial(recipes.bare_cic, spec))}
+        return {"cic": partial(designs, spec, "cic", partial(bare_cics, spec))}
     any_factor: Designers = {_FARROW: partial(farrows, spec)}
     if spec.factor_range:
         return any_factor

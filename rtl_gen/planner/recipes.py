@@ -54,8 +54,6 @@ _WITH_NCO = Style(small_product=130)
 _WORTH_COSTING = 1 << 16
 # Of the factors that even out a CIC's gains. The main filter takes up what they leave.
 _TRIM_BITS = 7
-# A bare CIC's non-recursive part has no longer boxcar.
-_LONGEST_BOXCAR = 32
 # Of the stopband: how far rounding may move the response of a filter that is not the main one.
 _ANTI_ALIAS_DEVIATION = 1 / 12
 
@@ -163,42 +161,12 @@ def fir_stages(spec: MultirateSpec, filters: Cascade, may_step: bool = False) ->
     return stages
 
 
-def bare_cic(spec: MultirateSpec) -> Recipes:
-    """[mixer] → CIC"""
-    assert spec.response and spec.cic_order
-    order, spurs = spec.cic_order, 10 ** (-spec.response.attenuation / 20)
-    _check_bare_cic(spec)
-    nonrecursive, recursive = cic_stages(spec, order, spec.factors)
-    filters: Stages
-    if recursive:
-        factors = tuple(response.factor for response in recursive[0].responses)
-        filters = [*nonrecursive, Cic(order, factors, spec.interpolates, bare_spurs=spurs)]
-    else:
-        first, *others = nonrecursive or [Fir(boxcars(order, 1, spec.interpolates))]
-        filters = [replace(first, ideal=replace(first.ideal, stopband=spurs)), *others]
-    for each in mixers(spec):
-        yield in_signal_order(spec, [*each, *filters])
-
-
-def _check_bare_cic(spec: MultirateSpec) -> None:
-    if spec.fanout > limits.CENTERS:
-        problem = f"over {limits.CENTERS} take a channelizer, which has no CIC; give edges or taps"
-        raise Unsuitable(problem, key="center")
-    primes = nonrecursive_factors(spec.factors, spec.clock_ratio)
-    if primes is None or max(primes, default=1) > _LONGEST_BOXCAR:
-        raise Unsuitable(
-            "a CIC in lanes first takes a small factor that leaves one lane; use multiples of "
-            f"{spec.clock_ratio.denominator}, or raise the clock",
-            key=spec.factor_key,
-        )
-
-
 def cic_stages(
-    spec: MultirateSpec, order: int, factors: tuple[int, ...]
+    spec: MultirateSpec, order: int, factors: tuple[int, ...], bare_spurs: float | None = None
 ) -> tuple[list[Fir], Stages]:
     """The non-recursive part of a CIC, and the rest. Either may be empty."""
     primes = nonrecursive_factors(factors, spec.clock_ratio) or () if order else ()
-    cic = _cic(spec, order, tuple(r // math.prod(primes) for r in factors))
+    cic = _cic(spec, order, tuple(r // math.prod(primes) for r in factors), bare_spurs)
     # An integrator's input is not rounded: it is wider than that anyway.
     nonrecursive = [
         Fir(
@@ -340,12 +308,16 @@ def _close_to(ideal: Filter, most: float) -> Filter:
     return replace(ideal, judge=lambda _, taps: (None, peak_gain(taps[0] - ideal.taps[0]) <= most))
 
 
-def _cic(spec: MultirateSpec, order: int, factors: tuple[int, ...]) -> Stages:
+def _cic(
+    spec: MultirateSpec, order: int, factors: tuple[int, ...], bare_spurs: float | None
+) -> Stages:
     """If there is one. The main filter could make up for an interpolator's unequal gains alone. But
     after a change of rate, the filters between would then hold samples up to twice too large."""
     if not order or max(factors) == 1:
         return []
-    cic = Cic(order, factors, spec.interpolates)
+    cic = Cic(order, factors, spec.interpolates, bare_spurs)
+    if cic.takes_up_gain:
+        return [cic]
     trims = tuple(round(min(cic.gains) / gain * 2**_TRIM_BITS) for gain in cic.gains)
     return [cic, Gain(trims, _TRIM_BITS)] if spec.interpolates and len(set(trims)) > 1 else [cic]
 

@@ -44,7 +44,6 @@ class Cic(Stage[CicSizes]):
     #: One, one for each setting of the `rate` port, or a sample of a range.
     factors: tuple[int, ...]
     interpolates: bool
-
     #: Where no other filter is there to set the core's gain, and to limit its spurs: the
     #: strongest of those, as a fraction of a tone.
     bare_spurs: float | None = None
