@@ -37,6 +37,12 @@ class Controls(Table):
         """What the `gain` port all but reaches, or 1 where there is none."""
         return self.max_gain if self.gain_bits else 1
 
+    @property
+    def unit_gain(self) -> int:
+        """The `gain` port's value for a gain of 1."""
+        assert self.gain_bits
+        return (1 << self.gain_bits) // self.max_gain
+
     @model_validator(mode="after")
     def _has_unit_gain(self) -> Self:
         if self.gain_bits is None:

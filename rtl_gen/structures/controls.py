@@ -20,17 +20,16 @@ def asked_for(spec: Spec) -> list[Control]:
     if bits := table.phase_bits:
         assert isinstance(spec, MixingSpec)
         for number, name in enumerate(spec.phase_ports):
-            whose = f"centre {number}'s" if spec.is_simultaneous else "the oscillator's"
+            whose = f"centre {number}'s" if spec.is_simultaneous else "the NCO's"
             meaning = f"added to {whose} angle, in turns / 2^{bits}"
             ports.append(Control(name, bits, 0, 0, (1 << bits) - 1, meaning, wraps=True))
     if table.sync:
-        meaning = "where it is 1, the oscillator's angle starts again from " + (
-            "phase" if table.phase_bits else "0"
-        )
+        start = "phase" if table.phase_bits else "0"
+        meaning = f"where it is 1, the NCO's angle starts again from {start}"
         ports.append(Control("sync", 1, 0, 0, 1, meaning, count_bits=1))
     if bits := table.gain_bits:
-        unit = (1 << bits) // table.max_gain
-        ports.append(Control("gain", bits, unit, 0, (1 << bits) - 1, f"a factor of gain / {unit}"))
+        meaning = f"a further gain, with 1.0 as {table.unit_gain}"
+        ports.append(Control("gain", bits, table.unit_gain, 0, (1 << bits) - 1, meaning))
     return ports
 
 

@@ -83,14 +83,16 @@ class Counters:
         limbs, carry = [], Const(int(subtracts), 1)
         for time, piece in enumerate(pieces, first_time):
             width = piece.stop - piece.start
-            own = (step >> piece.start).low(width).at(time).value
-            name = f"phase_from{piece.start}" if len(pieces) > 1 else "phase"
-            register = circuit.signal(name, width + (piece.stop < bits))
-            limb = register[:width] if piece.stop < bits else register
             if len(pieces) > 1:
-                following = add_with_carry(limb, ~own if subtracts else own, carry)
+                own = (step >> piece.start).low(width)
+                own = replace(own, value=circuit.net(f"step_from{piece.start}", own.value))
+                addend = ~own.at(time).value if subtracts else own.at(time).value
+                register = circuit.signal(f"phase_from{piece.start}", width + (piece.stop < bits))
+                limb = register[:width]
+                following = add_with_carry(limb, addend, carry)
             else:
-                following = limb - own if subtracts else limb + own
+                limb = register = circuit.signal("phase", bits)
+                following = limb - step.at(time).value if subtracts else limb + step.at(time).value
             circuit.drive(register, following, frames.strobe(time), self._clear(time))
             circuit.charge(circuit.prices.adder(len(register)))
             limbs.append(Wire(limb, frames, time, 0, (1 << width) - 1))
@@ -124,7 +126,8 @@ class Counters:
             strobe, bits = frames.strobe(count.time), len(count.value)
             before = circuit.register("syncs_before", count.value, None, strobe, circuit.flushing)
             if bits == 1:
-                return Wire(count.value ^ before, frames, count.time, 0, 1, depth=1)
+                differs = circuit.net("is_synced", count.value ^ before)
+                return Wire(differs, frames, count.time, 0, 1, depth=1)
             last = Wire(before, frames, count.time, count.lo, count.hi)
             luts = circuit.prices.comparator(bits)
             return stage("is_synced", lambda a, b: a != b, count, last, lo=0, hi=1, luts=luts)
