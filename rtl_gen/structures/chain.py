@@ -16,7 +16,7 @@ from .noise import Noise
 
 def joined(spec: Spec, sections: Sequence[Design]) -> Datapath:
     controls: dict[str, Control] = {}
-    last: set[str] = set()
+    from_tables: set[str] = set()  # The ports that [controls] adds come last.
     ports, notes, warnings = [], [], []
     for number, section in enumerate(sections, 1):
         names = {
@@ -27,7 +27,7 @@ def joined(spec: Spec, sections: Sequence[Design]) -> Datapath:
             name = names[control.name]
             count_bits = control.count_bits and _most_between(sections[: number - 1]).bit_length()
             controls[name] = replace(control, name=name, count_bits=count_bits)
-        last |= {names[control.name] for control in asked_for(section.spec)}
+        from_tables |= {names[control.name] for control in asked_for(section.spec)}
         ports.append(names)
         notes += [f"Stage {number}: {note}" for note in section.datapath.notes]
         own = section.datapath.warnings + section.noise_warnings
@@ -46,7 +46,7 @@ def joined(spec: Spec, sections: Sequence[Design]) -> Datapath:
             f"stage {n}": section.spec.output.bits for n, section in enumerate(sections, 1)
         },
         details={"stages": list(map(summary_of, sections))},
-        controls=tuple(sorted(controls.values(), key=lambda control: control.name in last)),
+        controls=tuple(sorted(controls.values(), key=lambda control: control.name in from_tables)),
         notes=tuple(notes),
         warnings=tuple(warnings),
         sections=tuple(sections),

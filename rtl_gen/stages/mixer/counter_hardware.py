@@ -116,7 +116,7 @@ class Counters:
         return circuit.once((frames, self.syncs, "restart", time), build)
 
     def _is_synced(self, time: int) -> Wire:
-        """The first who asks says when it is needed."""
+        """It is built once, in time for the first register that asks for it."""
         frames, circuit, syncs = self.frames, self.frames.circuit, self.syncs
         assert syncs
 
