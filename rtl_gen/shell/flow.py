@@ -136,7 +136,11 @@ class Flow:
 
     def decimated_to(self, frames: Timeline) -> "Flow":
         """The same, for a stage that does all of the decimation on timelines of its own."""
-        return replace(self._moved(lambda wires: [wires[0].on(frames)]), decimation_left=1)
+        return self.decimated_by(lambda control: control.on(frames))
+
+    def decimated_by(self, beside: Callable[[Wire], Wire]) -> "Flow":
+        """The same, for one that has its own way to bring a control beside its outputs."""
+        return replace(self._moved(lambda wires: [beside(wires[0])]), decimation_left=1)
 
     def interpolated(self, name: str, unit: int = 0) -> tuple["Flow", Callable[[int], Timeline]]:
         """The input of the next interpolator; and its outputs' frames, from when it wants them.

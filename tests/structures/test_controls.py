@@ -49,6 +49,7 @@ SLOW = {
     "channelizer": (Downconverter, DOWN | BANK),
     "offset grid": (Downconverter, DOWN | BANK | OFFSET | {"channels": 2, "clock": 3 * RATE}),
     "grid in lanes": (Downconverter, DOWN | BANK | IN_LANES | {"controls": {"sync": True}}),
+    "grid in batches": (Downconverter, DOWN | BANK | IN_LANES | {"decimation": 7}),
     "real grid": (Downconverter, DOWN | BANK | {"output": {"bits": 12, "complex": False}}),
     "resonators": (Downconverter, DOWN | SAMPLED | {"structure": "fsf-rotating"}),
     "up, derotating": (Upconverter, UP | {"structure": "derotating", "channels": 2}),

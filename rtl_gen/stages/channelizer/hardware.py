@@ -34,7 +34,7 @@ def build(sizes: ChannelizerSizes, flow: Flow) -> Flow:
     y = _wanted(sizes, _transformed(sizes, sums))
     centers = range(len(sizes.places))
     groups = (Group(tuple(centers[lane :: len(y)]), [parts]) for lane, parts in enumerate(y))
-    return flow.with_groups(groups).decimated_to(weights.kept)
+    return flow.with_groups(groups).decimated_by(weights.beside)
 
 
 def _transformed(sizes: ChannelizerSizes, sums: Lanes) -> Lanes:

@@ -10,7 +10,8 @@ read at one address: their RAMs are one, and so are their ROMs.
 
 import math
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import replace
+from functools import cached_property, partial
 from itertools import chain, groupby
 
 import numpy as np
@@ -64,7 +65,7 @@ class Weights:
         hands_on = sizes.decimation <= self._size and spacing > handing
         self._writes = self._inputs(1 if hands_on else self._units)
         time = self._last_written(spacing // channels)
-        frames = repeated(self.kept, layout.batch, time - 2, "frame")
+        frames = self._frames = repeated(self.kept, layout.batch, time - 2, "frame")
         newest = multiples(frames, sizes.decimation, self._number_bits, time)
         transforms = repeated(frames, channels, newest.time, "transform")
         self._points = interleaved(transforms, 1 << self._point_bits, time=newest.time)
@@ -82,6 +83,25 @@ class Weights:
         batch, decimation = self._sizes.layout.batch, self._sizes.decimation
         first = (batch - 1) * decimation // self._lanes
         return decimated(inputs, batch * decimation // self._lanes, "kept", least, first)
+
+    def beside(self, control: Wire) -> Wire:
+        """For each frame of a batch, the value that came with its own newest input."""
+        if (batch := self._sizes.layout.batch) == 1:
+            return control.on(self.kept)
+        each = []
+        for newest in self._newest_beats:
+            own = control.on(newest)
+            until_the_last = replace(own.captured(own.time), line=self.kept, hold=1)
+            each.append(until_the_last.standing(self._frames))
+        return select(repeat_number(self._frames, batch, each[0].time, "frame"), each)
+
+    @cached_property
+    def _newest_beats(self) -> list[Timeline]:
+        """For each frame of a batch, the beats that bring its newest input."""
+        inputs, step = self._groups[0].line.frames, self._sizes.decimation
+        samples = self._sizes.layout.batch * step
+        firsts = (number // self._lanes for number in range(0, samples, step))
+        return [decimated(inputs, samples // self._lanes, "newest", first=beat) for beat in firsts]
 
     def _rows_arriving(self, inputs: Timeline, spacing: int) -> int:
         """How many can come after a frame's newest sample, before its sums have all been read."""
