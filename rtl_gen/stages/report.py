@@ -42,6 +42,8 @@ class Report:
     stated_taps: tuple[np.ndarray, ...] = ()
     #: From a stage whose own ratio need not be whole, so that it can state no taps of its own.
     by_factor: ByFactor | None = None
+    #: Of a bare CIC over a range: from any factor, its gain at 0 Hz, which is all but 1.
+    gain_at: Callable[[int], float] | None = None
     #: In samples at its higher rate, where that is not the centre of the taps' energy.
     delay: float | None = None
     #: Of a stage that has no taps: its noise bandwidth, as a fraction of its input's rate.

@@ -13,6 +13,7 @@ from scipy import fft, signal
 
 from ..base.errors import InputError
 from ..design.band_splitter import steered_taps
+from ..numeric.boxcars import unit_taps
 from ..spec import MixingSpec, MultirateSpec, ResamplerSpec
 from ..stages.farrow import ideal
 from ..stages.steering import Steering
@@ -76,15 +77,22 @@ def _of_filters(path: Datapath, held: _Held) -> _Section:
     ratio = spec.ratio_at(held)
     factor = int(max(ratio, 1 / ratio))
     center = _center(spec, held) if isinstance(spec, MixingSpec) else None
-    if path.by_factor:
-        taps = path.by_factor.taps(factor)
-    else:
-        setting = path.settings[spec.factors.index(factor)]
-        setting = setting if center is None else _steered(path, setting, center)
-        taps = setting.taps(spec.interpolates)
+    taps = _taps(path, spec, factor, center)
     if center is None:
         return _Section(taps, ratio)
     return _Section(taps, ratio, center if spec.interpolates else -center, not spec.interpolates)
+
+
+def _taps(path: Datapath, spec: MultirateSpec, factor: int, center: Fraction | None) -> np.ndarray:
+    """The settings have only a few of a range's factors."""
+    if path.by_factor:
+        return path.by_factor.taps(factor)
+    for gain_at in filter(None, (each.report.gain_at for each in path.stages)):
+        assert spec.cic_order
+        gain = gain_at(factor) * (factor if spec.interpolates else 1)
+        return gain * unit_taps(spec.cic_order, factor)
+    setting = path.settings[spec.factors.index(factor)]
+    return (setting if center is None else _steered(path, setting, center)).taps(spec.interpolates)
 
 
 def _center(spec: MixingSpec, held: _Held) -> Fraction:

@@ -29,6 +29,7 @@ LOWPASS = {"kind": "filter", "decimation": 2, **edges(150_000, 300_000)}
 RECEIVER = {"kind": "downconverter", "center": 100_000, "decimation": 8, **edges(10_000, 50_000)}
 SENDER = {"kind": "upconverter", "center": -200_000, "interpolation": 3, **edges(1e5, 6e5)}
 SPLITTER = {"structure": "band-splitter", "tunable": True, "input": {"complex": True, "lanes": 4}}
+CIC = {"kind": "filter", "response": {"shape": "cic", "order": 5}}
 RESAMPLER = {"kind": "resampler", **edges(60_000, 200_000)}
 FARROW = RESAMPLER | {"structure": "farrow"}
 #: The keys, the settings, and the input's frequency that the taps have at 0 Hz.
@@ -38,6 +39,9 @@ CORES = {
         {"rate": 1, "channel": 1},
         5000,
     ),
+    "a bypass": (LOWPASS | {"decimation": [2, 1]}, {"rate": 1}, 0),
+    "a range": (RECEIVER | {"decimation": {"min": 4, "max": 8}}, {"factor": 7}, 100_000),
+    "a CIC": (CIC | {"decimation": {"min": 3, "max": 900}}, {"factor": 23}, 0),
     "up": (SENDER | {"controls": {"gain_bits": 4}}, {"gain": 3}, 0),
     "splitter": (RECEIVER | SPLITTER, {"frequency": 3 << 28}, RATE * 3 / 16),
     "resampler, down": (FARROW | {"output_rate": 301_000, "tunable": True}, {"step": 3 * 10**9}, 0),
@@ -72,6 +76,13 @@ def test_a_resamplers_taps_are_what_an_impulse_brings(keys, held):
     taps = impulse_response(plan._design, held).taps
     y = plan.compute(np.r_[30_000, np.zeros(100)], **held)
     assert np.abs(y[: len(taps)] - 30_000 * taps).max() < 4 and not y[len(taps) :].any()
+
+
+def test_an_interpolating_cics_taps_are_what_an_impulse_brings():
+    plan = rtl_gen.Filter(sample_rate=1000, interpolation={"min": 3, "max": 90}, **CIC).plan()
+    taps = impulse_response(plan._design, {"factor": 37}).taps
+    y = plan.compute(np.r_[30_000, np.zeros(9)], factor=37)
+    assert np.abs(y[: len(taps)] - 30_000 * taps).max() < 2
 
 
 @pytest.mark.parametrize("taps", [[0.25, 0.5, 0.125], [0.25, [0.5, -0.5]]])

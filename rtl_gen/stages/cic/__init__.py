@@ -116,11 +116,17 @@ class Cic(Stage[CicSizes]):
             sized = self._sized(cic, stream, trim.before(place))
             product, output = trim.sized(sized.output, place)
         gains = trim.gains(cic) / place.gain
+
+        def gain_at(factor: int) -> float:
+            assert cic.ranged
+            return trim.gain_at(cic, factor // cic.ranged.others) / place.gain[0]
+
         report = replace(
             sized.report,
             word_lengths={**sized.report.word_lengths, "trim": width(trim.table)},
             details={"order": self.order},
             stated_taps=tuple(each.taps * gain for each, gain in zip(self.responses, gains)),
+            gain_at=gain_at if cic.ranged else None,
         )
         return Sized(self, replace(sized.sizes, trim=product), output, report)
 

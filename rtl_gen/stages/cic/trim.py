@@ -50,8 +50,11 @@ class Trim:
 
     def gains(self, cic: CicDecimator | CicInterpolator) -> np.ndarray:
         """With the CIC's own, at each of its factors."""
-        entries = list(map(cic.ranged.mantissa, cic.factors)) if cic.ranged else slice(None)
-        return np.ldexp(self.table[entries], -self.fraction_bits) * list(map(cic.gain, cic.factors))
+        return np.array([self.gain_at(cic, factor) for factor in cic.factors])
+
+    def gain_at(self, cic: CicDecimator | CicInterpolator, factor: int) -> float:
+        entry = cic.ranged.mantissa(factor) if cic.ranged else cic.factors.index(factor)
+        return self.table[entry] * 2.0**-self.fraction_bits * cic.gain(factor)
 
     def sized(self, stream: Stream, place: Place) -> tuple[TrimSizes | None, Stream]:
         """`place` is that of the product. A shift alone is only a change of format."""
