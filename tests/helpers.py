@@ -18,6 +18,7 @@ from rtl_gen.emit.stimulus import self_test, vectors
 from rtl_gen.numeric.error_budget import allowed_error
 from rtl_gen.simulate.compare import ENGINES, checked, default_engine
 from rtl_gen.simulate.engine import Subject
+from rtl_gen.structures.impulse import impulse_response
 
 ROOT = Path(__file__).parent.parent
 DESIGNS = sorted((ROOT / "designs").glob("*.toml"))
@@ -116,7 +117,9 @@ def model_error(spec, plan, outputs=1500):
 
 
 def setting_taps(plan, number):
-    """The h of one entry of a list of rates, from the manifest's stages."""
+    """The h of one entry of a list of rates, from the manifest's stages. A range states none."""
+    if (spec := plan._design.spec).factor_range:
+        return impulse_response(plan._design, {"factor": spec.factors[number]}).taps
     taps, before = np.ones(1), 1
     stages = manifest(plan._design, plan.create(), "generic")["settings"][number]["stages"]
     for stage in stages[:: -1 if plan._design.spec.interpolates else 1]:
@@ -153,13 +156,13 @@ def assert_each_rate_meets_the_spec(spec, plan, with_error=True):
             assert reached_tolerance(taps, given.taps) >= spec.response.tolerance
         if each.bands:
             assert_within_edges(taps, each.bands, given.passband_gain if given else each.up_factor)
-        if not with_error:
+        by_factor = plan._design.datapath.by_factor
+        if not with_error or by_factor and each.factor % by_factor.invariant_at:
             continue
         allowed = allowed_error(each, np.sum(abs(taps) ** 2) / each.up_factor)
-        x, held = (
-            noise(spec, 600 * each.factor // each.up_factor),
-            {"rate": number} if spec.factors[1:] else {},
-        )
+        x, held = noise(spec, 600 * each.factor // each.up_factor), {}
+        if port := spec.rate_control:
+            held = {port.name: each.factor if spec.factor_range else number}
         y = plan.compute(x, **held)
         assert rms_error(spec, y, mix_then_filter(each, taps, x, center)) <= allowed
 

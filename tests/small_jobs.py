@@ -144,6 +144,20 @@ def bare_cic_jobs(draw, structure):
 
 
 @st.composite
+def any_factor_jobs(draw, structure):
+    """Ranges, and lists with little in common. Any CIC's factor divides the first."""
+    kind, keys = draw(cascade_jobs(structure))
+    ranges = [(1, 9, 1), (2, 12, 1), (5, 6, 1), (3, 33, 5), (8, 64, 8), (6, 30, 6), (50, 60, 1)]
+    factors = [dict(zip(("min", "max", "step"), each)) for each in ranges]
+    keys = with_factors(keys, draw(one_of([*factors, [5, 9, 16], [12, 1, 7], [18, 6, 10]])))
+    # Deeper and sharper ones take long to design and to simulate.
+    response = keys["response"]
+    response["attenuation"] = min(response["attenuation"], 70)
+    response["passband"] = min(response["passband"], response["stopband"] * Fraction(2, 3))
+    return kind, keys
+
+
+@st.composite
 def splitter_jobs(draw, structure):
     kind, keys = draw(cascade_jobs("cic").filter(lambda job: job[0] is rtl_gen.Downconverter))
     factors = draw(one_of([8, 12, 16, 40, 64, [8, 16, 32], [24, 12, 20]]))

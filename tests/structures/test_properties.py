@@ -21,6 +21,7 @@ from lenient_jobs import lenient_jobs
 from real_jobs import audio_resamplers, chains, channelizers, radios
 from small_jobs import (
     SINGLE_STAGE,
+    any_factor_jobs,
     bandpass_jobs,
     bare_cic_jobs,
     bypassed_jobs,
@@ -66,6 +67,7 @@ SLOW_WAYS.append((large_ratio_jobs, "cic-farrow", "down"))
 SLOW_WAYS += product((matched_jobs, bandpass_jobs), ("cic", "multistage"), ("down", "up"))
 SLOW_WAYS += product([halved_jobs], ["multistage"], ("down", "up"))
 SLOW_WAYS += product([bypassed_jobs], ("fir", "mixer", "cic", "multistage"), ("down", "up"))
+SLOW_WAYS += product([any_factor_jobs], ["farrow"], ("down", "up"))
 WAYS += [pytest.param(*each, marks=pytest.mark.slow) for each in SLOW_WAYS]
 STRUCTURES = [*dict.fromkeys(name for _, name in DRAWS), "fir-farrow", "cic-farrow"]
 LENIENT = [(name, way) for name in STRUCTURES for way in ("down", "up")]
