@@ -59,12 +59,20 @@ SLOW = {
     "up, resonators": (Upconverter, UP | SAMPLED | {"structure": "fsf-rotating"}),
 }
 GAIN = NARROW | {"sample_rate": RATE, "controls": {"gain_bits": 10, "max_gain": 8}}
+ONE_SIDE = {
+    "channels": 2,
+    "input": {"bits": 12, "lanes": 2},
+    "output": {"bits": 12, "complex": False, "lanes": 2},
+    "response": None,
+    "frequency_sampling": {"length": 18, "gains": [1], "first": 1, "one_sided": True},
+}
 DECIMATOR = {"kind": "filter", "decimation": 3, "response": {"taps": [0.25, 0.5, 0.25]}}
 INTERPOLATOR = {"kind": "filter", "interpolation": 3, "response": {"taps": [1, 1, 1]}}
 MIXER = {"kind": "downconverter", "center": 10_007, "response": {"taps": [1]}}
 CHAIN = {"sample_rate": RATE, "input": NARROW["input"], "output": {"bits": 12}, "controls": ALL}
 OTHERS = {
     "filter": (Filter, GAIN | {"decimation": [8, 4]}),
+    "one side, real": (Downconverter, DOWN | ONE_SIDE | {"structure": "fsf-rotating"}),
     "two gains": (Filter, GAIN | {"response": {"taps": [1, 2]}, "output": {"gain": 0.01}}),
     "resampler": (Resampler, GAIN | {"output_rate": 441_000, "structure": "farrow"}),
     "in stages": (Resampler, GAIN | {"output_rate": 200_001, "structure": "farrow-fir"}),

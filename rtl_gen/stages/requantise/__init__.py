@@ -31,9 +31,10 @@ class Output(_Requantise):
         if shift > 0:
             place.add_noise(ErrorBudget.of(spec, place.limits.allowed[0]).output)
         full_scale = spec.sink.full_scale
+        stream = replace(stream, parts=min(stream.parts, spec.sink.parts))
         magnitude = full_scale * math.sqrt(stream.parts)
         output = replace(stream, fraction_bits=0, bound=full_scale, magnitude=magnitude)
-        sizes = RequantiseSizes(shift, spec.output.rounding, spec.output.bits)
+        sizes = RequantiseSizes(shift, spec.output.rounding, spec.output.bits, spec.sink.parts)
         return Sized(self, sizes, output, Report())
 
 

@@ -9,6 +9,7 @@ from .sizes import RequantiseSizes
 
 
 def build(sizes: RequantiseSizes, flow: Flow) -> Flow:
+    flow = flow.each_group(lambda lanes: [parts[: sizes.parts] for parts in lanes])
     rounded = partial(round_off, shift=sizes.shift, mode=sizes.mode)
     scaled = f"its input {'/' if sizes.shift >= 0 else '*'} 2^{abs(sizes.shift)}"
     if sizes.bits is None:

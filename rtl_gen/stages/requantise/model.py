@@ -13,7 +13,7 @@ class RequantiseModel:
 
     def process(self, x: Chunk) -> Chunk:
         sizes, y = self._sizes, []
-        for part in x.parts:
+        for part in x.parts[: sizes.parts]:
             rounded = round_off(part, sizes.shift, sizes.mode)
             if sizes.bits:
                 rounded, clipped = saturate(rounded, sizes.bits)

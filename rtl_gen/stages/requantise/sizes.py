@@ -10,3 +10,5 @@ class RequantiseSizes:
     mode: str = "even"
     #: The width that it saturates to, if any.
     bits: int | None = None
+    #: The most that it keeps. Resonators give Q even where the core's output is real.
+    parts: int = 2
