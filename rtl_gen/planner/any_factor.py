@@ -31,7 +31,8 @@ from ..structures.design import Design
 from . import recipes
 from .recipes import Recipes
 
-# The factors of a list that have this much in common are served better by a cascade.
+# The factors of a list that have this much in common are served better by a cascade, as are
+# powers of two.
 _COMMON_ENOUGH = 4
 # A kernel is tried alone up to so many segments, and with a filter from so many.
 _MOST_ALONE, _FEWEST_WITH_FILTER = 16, 7
@@ -97,7 +98,9 @@ def _checked_bands(spec: MultirateSpec) -> Bands:
             key=key,
         )
     is_a_choice = spec.structure == "auto" and not spec.factor_range
-    if is_a_choice and math.gcd(*spec.factors) >= _COMMON_ENOUGH:
+    common = math.gcd(*spec.factors)
+    are_halvings = all((each // common).bit_count() == 1 for each in spec.factors)
+    if is_a_choice and (common >= _COMMON_ENOUGH or are_halvings):
         raise Inapplicable("would not be cheaper", key="structure")
     low, high = bands.passband
     return replace(
@@ -115,6 +118,16 @@ def _lanes(spec: MultirateSpec, cic: BareCic) -> int:
     return spec.sink.frames_per_beat if spec.interpolates else spec.inner_beat[0]
 
 
+def _has_time(spec: MultirateSpec, beat: int) -> bool:
+    """Whether the factors leave room for a Farrow that steps so many samples of the higher rate at
+    a time. A decimator's outputs can be early by nearly that, and each frame has to leave."""
+    soonest = min(spec.factors) // beat * beat
+    if spec.interpolates:
+        return soonest > 0
+    lanes, clocks = spec.inner_beat
+    return soonest * clocks >= lanes * spec.sink.beats_per_frame
+
+
 def _cic(spec: MultirateSpec, bands: Bands) -> BareCic:
     """Its droop is greatest at the least factor, and nothing cancels it. Only a range of
     decimations, which states no taps, can have a CIC whose factor does not divide its own."""
@@ -127,7 +140,7 @@ def _cic(spec: MultirateSpec, bands: Bands) -> BareCic:
     factors = [
         factor
         for factor in range(2, most + 1)
-        if factor % lanes == 0 and not (must_divide and common % factor)
+        if factor % lanes == 0 and not (must_divide and common % factor) and _has_time(spec, factor)
     ]
     edges = bands.passband[1] / least, bands.stop_above / least
     return greatest_cic(*edges, bands.ripple, bands.attenuation, factors) or _NO_CIC
@@ -145,11 +158,14 @@ def _fir_factors(spec: MultirateSpec, bands: Bands, cic: BareCic) -> list[int]:
     def fits(factor: int) -> bool:
         unit = factor * cic.factor
         divides = math.gcd(*spec.factors) % (unit * out_lanes) == 0
-        return unit * lanes <= min(spec.factors) and (divides or not is_whole)
+        return _has_time(spec, unit * lanes) and (divides or not is_whole)
 
     found = list(filter(fits, (least, 2 * least)))
     if bands.is_lowpass:
         segments = equiripple_length(*tolerances(bands), float(bands.gap))
+        if not _has_time(spec, cic.factor * lanes):
+            problem = "leaves a frame of outputs too few clocks at its least; raise that, or clock"
+            raise Unsuitable(problem, key=spec.factor_key if spec.factor_range else "structure")
         if segments < _FEWEST_WITH_FILTER or not found:
             return [1]
         return [1, found[0]] if segments <= _MOST_ALONE else found

@@ -58,7 +58,10 @@ def _least_clocks(path: Datapath) -> int | None:
 def _may_follow(before: Datapath, path: Datapath, clocks: Fraction) -> bool:
     """Whether it can take the outputs of the one before as they come, so many clocks apart."""
     least = _least_clocks(path)
-    if least is None or _least_clocks(before) is None or path.spec.channels > 1 and least > 1:
+    if least is None or _least_clocks(before) is None:
+        return False
+    # A Farrow's outputs are not evenly spaced, so some come sooner than its rate says.
+    if least > 1 and (path.spec.channels > 1 or before.by_factor):
         return False
     return clocks >= max(least, _ENOUGH_CLOCKS * path.spec.clock_ratio)
 

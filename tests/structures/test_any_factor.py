@@ -7,6 +7,7 @@ import pytest
 from scipy import signal
 
 import rtl_gen
+from rtl_gen.datasheet.page import datasheet
 from rtl_gen.emit.manifest import manifest_text
 from rtl_gen.emit.stimulus import Mode, Segment
 from rtl_gen.numeric.error_budget import allowed_error
@@ -25,8 +26,9 @@ from tests.helpers import (
 
 LOW_RATE = 10_000
 SHARP = {"edges": (0.4, 0.6)}
-IQ = {"input": {"bits": 14, "complex": True}}
+IQ = {"input": {"bits": 16, "complex": True}, "output": {"bits": 16}}
 TUNED = {"kind": rtl_gen.Downconverter, "center": 61_000, "tunable": True}
+FIVE_CENTERS = {"center": [1000, 7000, 13_000, 21_000, 29_000], "simultaneous": True}
 slow = pytest.mark.slow
 
 
@@ -131,10 +133,10 @@ def test_the_model_follows_the_taps_of_each_factor(factors, keys):
                 (range(1, 10), {"up": True, "channels": 2}),
                 (range(4, 701, 3), {}),
                 (range(50, 71), TUNED | SHARP | {"controls": {"gain_bits": 8, "sync": True}}),
-                (range(6, 16), TUNED | {"center": [9000, 31_000], "simultaneous": True}),
                 (range(40, 73, 8), TUNED | SHARP | IQ | {"up": True, "kind": rtl_gen.Upconverter}),
                 (range(5, 22), {"up": True, "channels": 3} | SHARP),
                 (range(7, 22), {"input": {"bits": 10, "lanes": 3}} | SHARP),
+                (range(5, 9), TUNED | SHARP | FIVE_CENTERS),
                 (range(60, 82), {"input": {"bits": 10, "lanes": 4}}),
                 (range(4, 25, 4), {"up": True, "output": {"bits": 10, "lanes": 4}}),
                 ([9, 5, 12, 7], {"structure": "farrow"}),
@@ -191,10 +193,17 @@ def test_the_manifest_does_not_grow_with_the_range():
 @slow
 @pytest.mark.parametrize("up", [False, True])
 def test_a_list_with_odd_factors_takes_few_multipliers(up):
-    spec = job([200, 125, 100, 75, 50, 40, 25, 20, 15, 10], up, attenuation=70)
+    spec = job([200, 125, 100, 64, 50, 33, 25, 20, 15, 10], up, attenuation=70)
     plan = spec.plan()
     assert plan.structure == "farrow" and plan.create().cost.multipliers <= 16
     assert_each_rate_meets_the_spec(spec, plan)
+
+
+@slow
+def test_the_datasheet_plots_the_response_against_the_factor():
+    page = datasheet(job(range(3, 13)).plan()._design, "generic")
+    assert "Ripple at each factor; Worst stopband at each factor" in page
+    assert "for the least decimation: 3" in page
 
 
 @slow

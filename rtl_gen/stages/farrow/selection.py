@@ -50,6 +50,15 @@ class Selection:
     def weight(self, factor: np.ndarray | int) -> np.ndarray:
         return np.asarray(self.numerator() // factor >> self.weight_shift)
 
+    @property
+    def weight_bits(self) -> int:
+        return int(self.weight(self.ends[0])).bit_length()
+
+    @property
+    def weight_unit(self) -> float:
+        """The step that the top bit of a weight stands for. The kernel has this gain."""
+        return 2.0 ** (self.weight_bits - 1 + self.weight_shift - self.bits)
+
     def in_force(self, controls: Mapping[str, np.ndarray]) -> np.ndarray:
         """The factor beside each sample."""
         values = controls[self.port]

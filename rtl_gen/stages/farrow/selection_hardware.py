@@ -3,14 +3,14 @@
 from dataclasses import replace
 
 import numpy as np
-from amaranth import Const, Mux, Signal, Value
+from amaranth import Const, Mux, Signal, Value, unsigned
 
 from ...pipeline.adders import Sum, add_with_carry
 from ...pipeline.counters import rate_changes
 from ...pipeline.diagram import box
 from ...pipeline.division import divided, divided_by_entry
 from ...pipeline.memory import lookup
-from ...pipeline.wire import Wire, aligned, latest, shape_of, stage
+from ...pipeline.wire import Wire, aligned, fitted, latest, select, shape_of, stage
 from ...shell.flow import Flow
 from .phase_hardware import Sides, lane_positions, phases_and_periods, wraps_of
 from .selection import Selection
@@ -77,6 +77,7 @@ class SelectedPhase:
         wraps = following[selection.bits :]
         if selection.is_late:
             wraps |= ~self._has_started(time)
+            position = self._from_a_step_short(position)
         count, ends = wraps_of(sizes, line, wraps, time, "period_end", apart=1)
         assert self._changes
         is_whole = line.strobe(time + 1) & count.value.any() & ~self._changes.strobe(time + 1)
@@ -88,6 +89,14 @@ class SelectedPhase:
             self._flow.groups, {}, phases, [*periods, count], outputs, ends, weight=weight
         )
         return self._flow.decimated_to(outputs), sides
+
+    def _from_a_step_short(self, position: Wire) -> Wire:
+        """A late phase's register stands at 0 for its first input, which lies a step before."""
+        bits, time = self._selection.bits, position.time
+        stride = self._stride.at(time)
+        before = replace(position, value=~fitted(stride.value, unsigned(bits)))
+        has_started = Wire(self._has_started(time), self._line, time, 0, 1)
+        return select(has_started, [before, position])
 
     def _interpolating(self) -> tuple[Flow, Sides]:
         """A step that is rounded up gives each lane the z that its exact phase would."""
@@ -131,7 +140,6 @@ class SelectedPhase:
         return self._changes.advance(time - 1) if self._changes else self._line.circuit.flushing
 
     def _advances(self, time: int) -> Value:
-        """A late phase stands still for its first input."""
         strobe = self._line.strobe(time)
         return strobe & self._has_started(time) if self._selection.is_late else strobe
 

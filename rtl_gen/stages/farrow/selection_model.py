@@ -50,15 +50,16 @@ class SelectedPhaseModel:
             self._factor = int(factors[-1])
             self._age = int(ages[-1]) % (self._factor * self._lanes) + 1
         phases, following = self._positions(ages, factors), self._positions(ages + 1, factors)
-        wraps = following >> selection.bits > phases >> selection.bits
-        ends = np.flatnonzero(wraps | (ages == 0))
+        ends = np.flatnonzero(following >> selection.bits > phases >> selection.bits)
         return ends, self._top(phases), ~is_change[ends]
 
     def _positions(self, ages: np.ndarray, factors: np.ndarray) -> np.ndarray:
-        """So many inputs after the phase has started. A late one stands at 0 for one input, and
-        any other starts just short of its wrap."""
+        """So many inputs after the phase has started. A late one starts a step short of its wrap,
+        and any other just short of it."""
         selection = self._selection
-        beats, lanes = np.divmod((ages - selection.is_late).clip(0), self._lanes)
+        beats, lanes = np.divmod(ages - selection.is_late, self._lanes)
         stride, remainder = np.divmod(selection.numerator(self._lanes), factors)
         travelled = beats * stride + beats * remainder // factors
-        return travelled + lanes * (selection.numerator() // factors) - (not selection.is_late)
+        if selection.is_late:
+            return np.where(ages, travelled, ~stride)
+        return travelled + lanes * (selection.numerator() // factors) - 1

@@ -1,10 +1,10 @@
 """The Farrow as a stage among others, at whatever factor a port selects."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -34,7 +34,7 @@ from .selection_response import Neighbours, WholeResponse
 from .sizes import FarrowSizes, degree_cost, exported, in_powers_of_z
 from .subfilters import Subfilters, quantised
 from .timing import Timing
-from .word_lengths import WordLengths, selected_word_lengths
+from .word_lengths import WordLengths, selected_decimator, selected_interpolator
 
 # In dB, in the order of trial: how much is added to the attenuation that the kernel is designed
 # for. Each design has 0.6 dB to spare as it is.
@@ -155,28 +155,27 @@ class SwitchedFarrow(Stage[FarrowSizes]):
         spec, selection = self.spec, self._selection
         step = Fraction(selection.unit, spec.factor)
         timing = Timing(not spec.interpolates, step, selection=selection)
-        scale, weight_bits = float(place.gain[0]) * stream.step, 0
+        scale = float(place.gain[0]) * stream.step
+        lengths: Callable[..., WordLengths] = partial(selected_interpolator, spur=place.spur)
         if timing.decimates:
-            weight_bits = int(selection.weight(selection.ends[0])).bit_length()
-            scale *= 2.0 ** (weight_bits - 1 + selection.weight_shift - selection.bits)
+            scale *= selection.weight_unit
+            # Its roundings come before its subfilters, and not among what those let by.
+            spur = place.limits.spur / place.peak_gains.max()
+            lengths = partial(selected_decimator, selection, spur=spur)
         if scale not in self._kernels:
             self._kernels[scale] = self._kernel(scale)
         found, whole, levels = self._kernels[scale]
         budget = place.budget(stream, self.sources)
-        # A decimator's roundings come before its subfilters, and not among what those let by.
-        spur = place.limits.spur / place.peak_gains.max() if timing.decimates else place.spur
 
-        def attempt(extra_bits: int) -> tuple[FarrowSizes, np.ndarray] | None:
+        def attempt(extra_bits: int) -> tuple[FarrowSizes, int, np.ndarray] | None:
             """The word lengths allow for noise. Offsets that add up may call for longer ones."""
             share = budget.share(self.sources) / 2**extra_bits
-            bits = selected_word_lengths(
-                timing, found, stream.bound, self._z_bits, weight_bits, share, spur
-            )
+            bits = lengths(found, stream.bound, self._z_bits, share)
             sizes = self._sizes(timing, found, bits, stream)
             errors = np.array([selected_error(sizes, each, budget.noise) for each in spec.factors])
-            return (sizes, errors) if errors.max() <= budget.inner else None
+            return (sizes, bits.output_bound, errors) if errors.max() <= budget.inner else None
 
-        (sizes, errors), _ = fewest_bits(attempt, 0)
+        (sizes, bound, errors), _ = fewest_bits(attempt, 0)
         place.add_noise(errors)
         sizes = replace(
             sizes,
@@ -185,7 +184,7 @@ class SwitchedFarrow(Stage[FarrowSizes]):
             levels=Levels.roughest(list(levels.values())),
             by_factor=ByFactor(whole.taps, levels, self.neighbours.cic_factor),
         )
-        return Sized(self, sizes, self._output(sizes, stream), sizes)
+        return Sized(self, sizes, self._output(sizes, bound, stream), sizes)
 
     def _sizes(
         self, timing: Timing, found: Subfilters, bits: WordLengths, stream: Stream
@@ -216,8 +215,7 @@ class SwitchedFarrow(Stage[FarrowSizes]):
             ideal=found.ideal,
         )
 
-    def _output(self, sizes: FarrowSizes, stream: Stream) -> Stream:
-        bound = sizes.horner.bounds[0]
+    def _output(self, sizes: FarrowSizes, bound: int, stream: Stream) -> Stream:
         if self.has_bypass:
             bound = max(bound, math.ceil(stream.bound / 2**sizes.bypass_shift))
         ratios = [Fraction(factor, self._selection.unit) for factor in self.spec.factors]

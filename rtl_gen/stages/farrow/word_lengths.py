@@ -16,23 +16,29 @@ from ...numeric.error_budget import (
 from ...numeric.horner import Horner
 from ...spec import ResamplerSpec
 from .modulator_sizes import ModulatorSizes, sized_modulator
+from .selection import Selection
 from .subfilters import Subfilters
 from .timing import STEP_BITS, Timing
 
+# However much error is allowed, full scale has so many.
+_FEWEST_STEPS = 16
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class WordLengths:
     """`FarrowSizes` says where each is used."""
 
     z_bits: int
-    data_bits: int
-    weight_bits: int
-    input_shift: int
+    data_bits: int = 0
+    weight_bits: int = 0
+    input_shift: int = 0
     bank_shift: int
     shift: int
-    modulator: ModulatorSizes | None
+    modulator: ModulatorSizes | None = None
     horner: Horner
     sum_bound: int = 0
+    #: Where a port selects the factor, and other stages go by it.
+    output_bound: int = 0
 
 
 def word_lengths(
@@ -84,40 +90,59 @@ def word_lengths(
     bounds = _partial_bounds(floats, 2.0 ** (spec.input.bits - 1 + guard))
     horner = Horner(z_bits - 1, bounds, "half_up" if timing.dwells else "truncate")
     return WordLengths(
-        z_bits, data_bits, weight_bits, input_shift, bank_shift, shift, modulator, horner
+        z_bits=z_bits,
+        data_bits=data_bits,
+        weight_bits=weight_bits,
+        input_shift=input_shift,
+        bank_shift=bank_shift,
+        shift=shift,
+        modulator=modulator,
+        horner=horner,
     )
 
 
-def selected_word_lengths(
-    timing: Timing,
-    found: Subfilters,
-    bound: int,
-    z_bits: int,
-    weight_bits: int,
-    share: float,
-    spur: float,
+def selected_interpolator(
+    found: Subfilters, bound: int, z_bits: int, share: float, spur: float
 ) -> WordLengths:
-    """The same where a port selects the factor, for an input within `bound`. The first of Horner's
-    bounds is that of the output, in a decimator too."""
-    assert timing.selection
-    floats, degrees = found.kernel / 2.0**found.fraction_bits, found.kernel.shape[2]
-    if not timing.decimates:
-        guard = _interpolator_guard(1, degrees, share)
-        guard = max(guard, spur_bits(2, spur), noise_bits(16, bound * np.abs(floats).max()))
-        horner = Horner(z_bits - 1, _partial_bounds(floats, bound * 2.0**guard), "half_up")
-        return WordLengths(z_bits, 0, 0, 0, found.fraction_bits - guard, guard, None, horner)
-    inputs, selection = math.ceil(1 / timing.steps[0]), timing.selection
-    guard, sum_guard = _decimator_guards(floats, inputs, share, spur, noise_bits(16, bound))
-    # The weights of a period add up to 1; or to a step more, where the ratio need not be whole.
-    spare = timing.steps[1] if selection.unit > 1 else 0
-    weights = (1 + spare) * 2.0 ** (selection.bits - selection.weight_shift)
-    top, rounding = bound * weights * 2.0 ** (guard + 1 - weight_bits), (inputs + 1) * degrees
-    shift = found.fraction_bits + sum_guard
-    slack = (rounding / 2 ** (guard - sum_guard) + 1) * np.abs(found.kernel).sum()
-    most = _partial_bounds(floats, top * 2.0 ** (shift - guard))[0] + math.ceil(slack)
-    horner, sum_bound = Horner(z_bits - 1, (most,)), math.ceil(top + rounding)
+    """The same where a port selects the factor, for an input within `bound`."""
+    kernel = found.kernel / 2.0**found.fraction_bits
+    least = noise_bits(_FEWEST_STEPS, bound * np.abs(kernel).max())
+    guard = max(_interpolator_guard(1, kernel.shape[2], share), spur_bits(2, spur), least)
+    bounds = _partial_bounds(kernel, bound * 2.0**guard)
     return WordLengths(
-        z_bits, 0, weight_bits, -guard, guard - sum_guard, shift, None, horner, sum_bound
+        z_bits=z_bits,
+        bank_shift=found.fraction_bits - guard,
+        shift=guard,
+        horner=Horner(z_bits - 1, bounds, "half_up"),
+        output_bound=bounds[0],
+    )
+
+
+def selected_decimator(
+    selection: Selection, found: Subfilters, bound: int, z_bits: int, share: float, spur: float
+) -> WordLengths:
+    """Its weights are least at the greatest factor, and the most roundings add up there."""
+    kernel = found.kernel / 2.0**found.fraction_bits
+    least_step, greatest_step = selection.steps
+    inputs = math.ceil(1 / least_step)
+    least = noise_bits(_FEWEST_STEPS, bound)
+    guard, sum_guard = _decimator_guards(kernel, inputs, share, spur, least)
+    # The steps of a period add up to 1; or to one step more, where the ratio need not be whole.
+    period = 1 + (greatest_step if selection.unit > 1 else 0)
+    exact_sum = bound * period / selection.weight_unit * 2.0**guard
+    rounding = (inputs + 1) * kernel.shape[2]
+    shift = found.fraction_bits + sum_guard
+    exact_output = _partial_bounds(kernel, exact_sum * 2.0 ** (shift - guard))[0]
+    slack = (rounding / 2 ** (guard - sum_guard) + 1) * np.abs(found.kernel).sum()
+    return WordLengths(
+        z_bits=z_bits,
+        weight_bits=selection.weight_bits,
+        input_shift=-guard,
+        bank_shift=guard - sum_guard,
+        shift=shift,
+        horner=Horner(z_bits - 1, ()),
+        sum_bound=math.ceil(exact_sum + rounding),
+        output_bound=exact_output + math.ceil(slack),
     )
 
 
