@@ -77,12 +77,14 @@ class WholeResponse:
 
     def _sampled(self, factor: int, count: int, lateness: int = 1) -> np.ndarray:
         """The kernel and the FIR filter, at so many points in each period of the lower rate. They
-        have the phases and the weight that the hardware has."""
+        have the phases and the weight that the hardware has. One of the Farrow's inputs lasts
+        `lateness` points."""
         selection, fir = self.selection, self.neighbours
         both = signal.convolve(self.kernel, fir.fir_taps[None], method="direct")
-        lags = np.arange(math.ceil(both.shape[1] * count / fir.fir_factor))
-        if self.decimates:
-            lags = lags[: len(lags) - lateness * selection.is_late] + lateness * selection.is_late
+        length = Fraction(both.shape[1] * count, fir.fir_factor)
+        lags = np.arange(math.ceil(length))
+        if selection.is_late:  # It meets the kernel's far end, and not its near one.
+            lags = np.arange(lateness, math.floor(length) + 1)
         periods, rest = np.divmod(lags * fir.fir_factor, count)
         gain = fir.fir_factor / count
         if not self.decimates:
