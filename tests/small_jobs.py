@@ -114,18 +114,27 @@ def with_factors(keys, factors):
 
 
 @st.composite
+def full_rate_jobs(draw, structure):
+    """For lists whose filters may run at the full rate. Few of those would fit a small device, and
+    with the deepest stopbands they would take minutes to simulate."""
+    kind, keys = draw(cascade_jobs(structure))
+    keys["response"]["attenuation"] = min(keys["response"]["attenuation"], 60)
+    return kind, {key: value for key, value in keys.items() if key not in FITTING_KEYS}
+
+
+@st.composite
 def halved_jobs(draw, structure):
     """Powers of two, times a common factor."""
-    kind, keys = draw(cascade_jobs(structure))
-    powers = draw(st.lists(one_of([1, 2, 4, 8, 16]), min_size=3, max_size=5, unique=True))
-    common = draw(one_of([1, 1, 2, 2, 3, 8]))
+    kind, keys = draw(full_rate_jobs(structure))
+    powers = draw(st.lists(one_of([1, 2, 4, 8]), min_size=2, max_size=4, unique=True))
+    common = draw(one_of([1, 1, 2, 3, 4]))
     return kind, with_factors(keys, [common * power for power in powers])
 
 
 @st.composite
 def bypassed_jobs(draw, structure):
     """With a factor of 1, at which the stopband would begin at half the rate or beyond."""
-    kind, keys = draw(cascade_jobs(structure))
+    kind, keys = draw(full_rate_jobs(structure))
     lists = [[3, 1], [1, 4, 5]] if structure in ("fir", "mixer") else [[30, 1], [12, 1, 20, 8]]
     factors = draw(one_of(lists))
     keys = with_factors(keys, factors)

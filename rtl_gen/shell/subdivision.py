@@ -14,8 +14,8 @@ from ..pipeline.sharing import Pool
 from ..pipeline.timeline import Timeline
 from ..pipeline.wire import Wire, latest, shape_of
 
-# So many clocks before its samples, a stage gets the setting that it looks its coefficients up by.
-_LEAD = 3
+# A step gets its setting so many clocks before its samples, to look up what depends on it.
+_LEAD = 5
 
 
 class Subdivision:

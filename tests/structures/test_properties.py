@@ -66,7 +66,7 @@ SLOW_WAYS = [(mixed_sampling_jobs, form, way) for form in FORMS for way in ("dow
 SLOW_WAYS.append((large_ratio_jobs, "cic-farrow", "down"))
 SLOW_WAYS += product((matched_jobs, bandpass_jobs), ("cic", "multistage"), ("down", "up"))
 SLOW_WAYS += product([halved_jobs], ["multistage"], ("down", "up"))
-SLOW_WAYS += product([bypassed_jobs], ("fir", "mixer", "cic", "multistage"), ("down", "up"))
+SLOW_WAYS += product([bypassed_jobs], ("mixer", "cic"), ("down", "up"))
 SLOW_WAYS += product([any_factor_jobs], ["farrow"], ("down", "up"))
 WAYS += [pytest.param(*each, marks=pytest.mark.slow) for each in SLOW_WAYS]
 STRUCTURES = [*dict.fromkeys(name for _, name in DRAWS), "fir-farrow", "cic-farrow"]

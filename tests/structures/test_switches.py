@@ -31,23 +31,24 @@ def job(factors, way="down", edges=(0.3, 0.7), clocks=1, ripple=0.5, attenuation
     return kind(sample_rate=RATE, decimation=factors, **keys)
 
 
-def moving_rates(spec, count, seed):
+def moving_rates(spec, settings, count, seed):
     """Runs of every length: from one input, up to several outputs at the greatest factor."""
     random = np.random.default_rng(seed)
     longest = 6 * spec.inputs_per_output
     runs = np.exp(random.uniform(0, np.log(longest), count)).astype(int)
-    return random.integers(0, len(spec.ratios), count).repeat(runs)[:count]
+    return random.integers(0, settings, count).repeat(runs)[:count]
 
 
-def assert_the_hardware_follows(spec, plan, target="generic"):
+def assert_the_hardware_follows(spec, plan):
+    settings = next(port.hi + 1 for port in plan._design.datapath.controls if port.name == "rate")
     count = 24 * spec.inputs_per_output + 480 // spec.outputs_per_input
     count += -count % spec.input.lanes
     x = noise(spec, count).reshape(count, spec.channels, -1)
     segments = [
-        Segment(2 * x, mode, {"rate": moving_rates(spec, count, seed)})
+        Segment(2 * x, mode, {"rate": moving_rates(spec, settings, count, seed)})
         for seed, mode in enumerate((Mode.FREE, Mode.STALLED))
     ]
-    simulate(plan, segments, target=target)
+    simulate(plan, segments)
 
 
 def stages_at(plan, setting):
@@ -108,3 +109,42 @@ def test_half_bands_that_are_switched_in(name, way):
     assert counts == sorted(set(counts)), "each greater factor has more stages"
     assert_each_rate_meets_the_spec(spec, plan, with_error=spec.channels == 1)
     assert_the_hardware_follows(spec, plan)
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_at_1_the_samples_are_those_that_came(way):
+    spec = job([4, 1], way, output={"bits": 10}, structure="fir")
+    x = 2 * noise(spec, 50)
+    assert np.array_equal(spec.plan().compute(x, rate=1), x)
+
+
+@pytest.mark.slow
+def test_half_bands_alone_win_where_every_rate_is_a_power_of_two():
+    plan = job([8, 1, 4, 2]).plan()
+    lengths = [[np.count_nonzero(stage.taps) for stage in stages_at(plan, n)] for n in range(4)]
+    assert lengths == [[5, 7, 9], [], [7, 9], [9]]
+    assert plan.create().cost.multipliers == 0
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("key, rate", [("decimation", 400), ("interpolation", 100)])
+def test_in_a_chain(key, rate, tmp_path):
+    (tmp_path / "chain.toml").write_text(
+        f"""kind = "chain"
+        sample_rate = {rate}
+        input = {{ bits = 10, complex = true }}
+        [[stage]]
+        kind = "filter"
+        structure = "multistage"
+        {key} = [4, 1, 2]
+        response = {{ passband = 30, stopband = 70, ripple = 0.5, attenuation = 40 }}
+        [[stage]]
+        kind = "downconverter"
+        center = [5, 9]
+        response = {{ taps = [0.25, 0.5, 0.25] }}
+        """
+    )
+    spec = rtl_gen.load(tmp_path / "chain.toml")
+    plan = spec.plan()
+    assert_the_hardware_follows(spec, plan)
+    simulate(plan)
