@@ -55,9 +55,8 @@ def farrows(spec: MultirateSpec) -> Iterator[Design]:
     found: list[Design] = []
     for fir_factor in _fir_factors(spec, bands, cic):
         try:
-            found += recipes.designs(
-                spec, "farrow", partial(_recipes, spec, bands, cic, fir_factor)
-            )
+            ways = partial(_recipes, spec, bands, cic, fir_factor)
+            found += recipes.designs(spec, "farrow", ways)
         except Unsuitable as error:
             refusal = error
     if not found:
@@ -79,10 +78,15 @@ def _recipes(spec: MultirateSpec, bands: Bands, cic: BareCic, fir_factor: int) -
         yield recipes.in_signal_order(spec, [*mixer, *nonrecursive, *recursive, *rounded, *firs])
 
 
+def _at_fault(spec: MultirateSpec) -> str:
+    """The key that a refusal names. A list has other structures, and a range has none."""
+    return spec.factor_key if spec.factor_range else "structure"
+
+
 def _checked_bands(spec: MultirateSpec) -> Bands:
     """In cycles a sample at the lower rate, where they are the same at every factor."""
     response, bands, factor = spec.response, spec.filtered.bands, spec.filtered.factor
-    key = spec.factor_key if spec.factor_range else "structure"
+    key = _at_fault(spec)
     if len(spec.factors) == 1:
         raise Inapplicable("is for a list or a range of factors", key="structure")
     if not response or not bands or response.is_given or response.length:
@@ -164,8 +168,8 @@ def _fir_factors(spec: MultirateSpec, bands: Bands, cic: BareCic) -> list[int]:
     if bands.is_lowpass:
         segments = equiripple_length(*tolerances(bands), float(bands.gap))
         if not _has_time(spec, cic.factor * lanes):
-            problem = "leaves a frame of outputs too few clocks at its least; raise that, or clock"
-            raise Unsuitable(problem, key=spec.factor_key if spec.factor_range else "structure")
+            problem = "has too few clocks for its outputs; raise the least factor, or the clock"
+            raise Unsuitable(problem, key=_at_fault(spec))
         if segments < _FEWEST_WITH_FILTER or not found:
             return [1]
         return [1, found[0]] if segments <= _MOST_ALONE else found
@@ -173,7 +177,7 @@ def _fir_factors(spec: MultirateSpec, bands: Bands, cic: BareCic) -> list[int]:
         problem = f"a bandpass filter with these edges needs factors from {least * lanes} up"
         if is_whole:
             problem += f" that are multiples of {least * out_lanes}"
-        raise Unsuitable(problem, key=spec.factor_key if spec.factor_range else "structure")
+        raise Unsuitable(problem, key=_at_fault(spec))
     return found
 
 

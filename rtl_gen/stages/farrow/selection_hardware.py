@@ -47,7 +47,11 @@ class SelectedPhase:
             self._step = results.gives("step", step) if self._lanes > 1 else self._stride
             self._remainder = results.gives("remainder", remainder)
             self._shortfall = results.gives("shortfall", shortfall)
-        self._time = max(needed - 1, shortfall.time + (not decimates), self._setting.time + 3)
+        # An interpolator takes a clock to hold these for its outputs, and a change takes three to
+        # become a restart.
+        ready = max(shortfall.time + (not decimates), self._setting.time + 3)
+        #: When the remainders are added. The phase follows a clock later.
+        self._time = max(needed - 1, ready)
 
     def _divided(self, lanes: int, needed: int) -> tuple[Wire, Wire]:
         numerator, factors = self._selection.numerator(lanes), self._selection.factors
@@ -85,9 +89,8 @@ class SelectedPhase:
         positions = lane_positions(position, Sum.of(self._step), self._lanes)
         phases, periods = phases_and_periods(sizes, positions)
         weight = self._step >> selection.weight_shift
-        sides = Sides(
-            self._flow.groups, {}, phases, [*periods, count], outputs, ends, weight=weight
-        )
+        periods.append(count)
+        sides = Sides(self._flow.groups, {}, phases, periods, outputs, ends, weight=weight)
         return self._flow.decimated_to(outputs), sides
 
     def _from_a_step_short(self, position: Wire) -> Wire:
@@ -101,10 +104,10 @@ class SelectedPhase:
     def _interpolating(self) -> tuple[Flow, Sides]:
         """A step that is rounded up gives each lane the z that its exact phase would."""
         position, _ = self._position(0)
-        step = (
-            Sum.of(self._step.standing(self._line, position.time)) + 1 if self._lanes > 1 else None
-        )
-        positions = lane_positions(position, step, self._lanes) if step else [position]
+        positions = [position]
+        if self._lanes > 1:
+            step = Sum.of(self._step.standing(self._line, position.time)) + 1
+            positions = lane_positions(position, step, self._lanes)
         phases, periods = phases_and_periods(self._sizes, positions)
         return self._flow, Sides(self._flow.groups, {}, phases, periods, self._line)
 
@@ -140,6 +143,7 @@ class SelectedPhase:
         return self._changes.advance(time - 1) if self._changes else self._line.circuit.flushing
 
     def _advances(self, time: int) -> Value:
+        """With each sample, but for the first of a late phase."""
         strobe = self._line.strobe(time)
         return strobe & self._has_started(time) if self._selection.is_late else strobe
 

@@ -60,7 +60,7 @@ class SwitchedFarrow(Stage[FarrowSizes]):
     neighbours: Neighbours
     #: Of its fast side.
     lanes: int
-    #: By their scale. The recipes for one job differ in their mixers, and share this stage.
+    #: By their scale. The recipes that differ only in their mixers share this stage.
     _kernels: dict[float, _Kernel] = field(default_factory=dict)
 
     name = "farrow"
