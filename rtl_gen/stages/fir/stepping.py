@@ -25,28 +25,23 @@ def stepped(
     rows = [taps * (np.arange(len(taps)) % count == branch) for branch in range(count)]
     # The last filter has no share of its own, as the output's rounding would be its only one.
     share = place.limits.share / (2 if place.is_last else 1)
-    shifts = range(max(exact.bits - 2, 0), -1, -1)
-    for shift, guard in product(shifts, range(_MOST_GUARD_BITS + 1)):
-        sums = [
-            TruncatedSum(tuple(row.tolist()), max(shift - guard, 0), min(guard, shift))
-            for row in rows
-        ]
+    # The last of these loses nothing, so one will do.
+    for shift, guard in product(range(exact.bits - 2, -1, -1), range(_MOST_GUARD_BITS + 1)):
+        guard = min(guard, shift)
+        sums = [TruncatedSum(tuple(row.tolist()), shift - guard, guard) for row in rows]
         step = 2.0 ** (shift - exact.fraction_bits)
-        noise, bias = (
-            step * max(each.noise for each in sums),
-            step * max(each.bias for each in sums),
-        )
+        noise = step * max(each.noise for each in sums)
+        bias = step * max(each.bias for each in sums)
         error = np.hypot(noise * place.noise_gains, bias * place.peak_gains)
         line = max(math.sqrt(2) * math.hypot(noise, bias), WORST_LINE * step * (shift > 0))
         if np.all(error <= share) and bias <= place.offset and line <= place.spur:
             break
-    output, slack = exact.rounded(exact.fraction_bits - shift), max(each.slack for each in sums)
+    output = exact.rounded(exact.fraction_bits - shift)
+    slack = max(each.slack for each in sums)
     bound, magnitude = output.bound + slack, output.magnitude + 2 * slack
     output = replace(output, bound=bound, magnitude=magnitude, envelope=None)
-    if (
-        output.bits + sums[0].guard > MOST_BITS
-        or sum(len(each.terms) for each in sums) > _MOST_TERMS
-    ):
+    terms = sum(len(each.terms) for each in sums)
+    if output.bits + guard > MOST_BITS or terms > _MOST_TERMS:
         return None
     place.errors.append(error)
     return with_leading_zeros(sums, exact.parts), output

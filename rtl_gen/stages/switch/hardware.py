@@ -31,7 +31,8 @@ _SETTING = "switched rate"
 def decimating(sizes: SwitchSizes, filters: Filters, flow: Flow) -> Flow:
     (rate, *_) = flow.lane_controls("rate")
     setting = cache(lambda: lookup(np.array(sizes.settings), rate, name="setting"))
-    with box(f"{sizes.name}_control", "Says whether the filters are in.", [rate]) as results:
+    equation = "Says whether the filters are in. The samples wait until that is known."
+    with box(f"{sizes.name}_control", equation, [rate], "decodes the rate") as results:
         is_in = results.gives("is_in", lookup(np.array(sizes.is_in, int), rate, name="is_in"))
         flow = flow.each_part(results, lambda x: x.at(max(x.time, is_in.time)))
     inner = filters(replace(_with_setting(flow, setting), decimation_left=0))
@@ -60,7 +61,7 @@ def interpolating(
     outputs = outputs_from(latest(flow.wires))
     (rate, *_) = flow.lane_controls("rate")
     equation = "Of the outputs' ticks, marks those at which each of the filters takes a sample."
-    with box(f"{sizes.name}_ticks", equation, flow.wires):
+    with box(f"{sizes.name}_ticks", equation, flow.wires, "paces the filters"):
         is_in = lookup(np.array(sizes.is_in, int), rate, name="is_in")
         setting = lookup(np.array(sizes.settings), rate, name="setting")
         ticks = Subdivision(outputs, steps, is_in, setting, sizes.name)
