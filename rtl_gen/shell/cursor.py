@@ -1,4 +1,4 @@
-"""Reads a FIFO of beats at a pace that is no whole number of them."""
+"""Reads a FIFO of beats at a rate that is no whole number of them."""
 
 import math
 from collections.abc import Sequence

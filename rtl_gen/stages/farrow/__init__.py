@@ -79,7 +79,7 @@ class Farrow(Stage[FarrowSizes]):
         return hardware.build(sizes, flow)
 
     def beats(self, sizes: FarrowSizes) -> tuple[int, int]:
-        return sizes.pace.outputs, int(sizes.pace.looks_ahead)
+        return sizes.throughput.outputs, int(sizes.throughput.looks_ahead)
 
     def least_clocks(self, sizes: FarrowSizes) -> None:
         return None

@@ -101,7 +101,7 @@ def _fast_lanes(sizes: FarrowSizes, sides: Sides, phases: list[Wire]) -> list[_F
     equation = "eta, for each bank: polynomials in mu that stand in for the carrier."
     detail = f"{modulator.ideal.kind}, {modulator.fraction_bits + 2} bits"
     with box("modulators", equation, phases, detail) as results:
-        channels = sides.own([_channel(sides)] * sizes.pace.inputs, phases[0].line, 1)
+        channels = sides.own([_channel(sides)] * sizes.throughput.inputs, phases[0].line, 1)
         by_lane = [
             modulators(modulator, _z(sizes, phase, modulator.phase_bits), channel)
             for phase, channel in zip(phases, channels)
@@ -112,12 +112,12 @@ def _fast_lanes(sizes: FarrowSizes, sides: Sides, phases: list[Wire]) -> list[_F
 
 def _beside_outputs(sizes: FarrowSizes, sides: Sides, name: str) -> list[Wire]:
     """For each lane, the control that came with its newest input."""
-    control, pace = sides.controls[name], sizes.pace
+    control, throughput = sides.controls[name], sizes.throughput
     if sizes.timing.decimates:
-        return _packing(sizes, sides)([control.on(sides.outputs)] * pace.outputs)
+        return _packing(sizes, sides)([control.on(sides.outputs)] * throughput.outputs)
     if sides.window:
-        return sides.own([control] * pace.inputs, sides.outputs, 1)
-    return [control] * pace.outputs
+        return sides.own([control] * throughput.inputs, sides.outputs, 1)
+    return [control] * throughput.outputs
 
 
 def _z(sizes: FarrowSizes, phase: Wire, bits: int) -> Wire:
@@ -221,7 +221,7 @@ def _decimator(
     equation = "filtered[m] = sum over B, M and k of c[B, M, k] * sumB_M[m - k]."
     with _subfilter_box(sizes, equation, flat(sums)) as results:
         rows, outputs = sizes.kernel.reshape(sets, 1, -1, segments), _packing(sizes, sides).line
-        channels = [Wire.constant(outputs, 0)] * sizes.pace.outputs
+        channels = [Wire.constant(outputs, 0)] * sizes.throughput.outputs
         if sets > 1:
             channels = outputs.circuit.once(
                 (outputs, "sets"),
@@ -233,7 +233,7 @@ def _decimator(
 
 def _packing(sizes: FarrowSizes, sides: Sides) -> Packing:
     """A beat of a decimator's inputs may complete fewer outputs than its subfilters have lanes."""
-    outputs, lanes = sides.outputs, sizes.pace.outputs
+    outputs, lanes = sides.outputs, sizes.throughput.outputs
 
     def build() -> Packing:
         count = sides.periods[-1].on(outputs) if lanes > 1 else Wire.constant(outputs, 1)

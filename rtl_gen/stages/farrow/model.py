@@ -78,7 +78,7 @@ def _output(sizes: FarrowSizes, x: Chunk, y: Parts, causes: np.ndarray) -> Chunk
 class _Interpolator:
     def __init__(self, sizes: FarrowSizes) -> None:
         self._sizes = sizes
-        self._phase = _phase_model(sizes, sizes.pace.outputs)
+        self._phase = _phase_model(sizes, sizes.throughput.outputs)
         rows = sizes.kernel.reshape(len(sizes.kernel), -1, 1, sizes.kernel.shape[3])
         self._banks = [FilterBank(rows), FilterBank(rows)]
 
@@ -108,7 +108,7 @@ class _Interpolator:
 class _Decimator:
     def __init__(self, sizes: FarrowSizes) -> None:
         self._sizes = sizes
-        self._phase = _phase_model(sizes, sizes.pace.inputs)
+        self._phase = _phase_model(sizes, sizes.throughput.inputs)
         rows = sizes.kernel.reshape(len(sizes.kernel), 1, -1, sizes.kernel.shape[3])
         self._banks = [FilterBank(rows), FilterBank(rows)]
         self._unfinished = [[0] * rows.shape[2] for _ in range(2)]

@@ -69,20 +69,20 @@ def _delaying(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
     line, controls = groups[0].line.frames, input_register.controls
     fraction = controls.get("delay") or Wire.constant(line, 1 << DELAY_BITS - 1)
     phase = fraction.rescaled(DELAY_BITS - sizes.phase_bits)
-    return Sides(groups, controls, [phase] * sizes.pace.inputs, [], line)
+    return Sides(groups, controls, [phase] * sizes.throughput.inputs, [], line)
 
 
 def _interpolating(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
     """Inputs wait in a short FIFO, as they seldom arrive just when one is due. The accumulator is
     at the last lane of a beat of outputs or, if it looks ahead, at the next beat's first."""
-    circuit, timing, pace = input_register.circuit, sizes.timing, sizes.pace
-    lanes, clocks = pace.outputs, pace.clocks * pace.channels
+    circuit, timing, throughput = input_register.circuit, sizes.timing, sizes.throughput
+    lanes, clocks = throughput.outputs, throughput.clocks * throughput.channels
     groups, fifo = input_register.queued(clocks, partial(_stride, lanes))
     fraction_bits = timing.step_fraction_bits or sizes.phase_bits
     start = timing.start + (0 if timing.is_tuned else (lanes - 1) * timing.step)
     phase = circuit.signal("position", fraction_bits, math.floor(start % 1 * 2**fraction_bits))
     longest = lanes * timing.steps[1]
-    cursor = Cursor(fifo, input_register.has_space, pace.inputs, longest, int(start), clocks)
+    cursor = Cursor(fifo, input_register.has_space, throughput.inputs, longest, int(start), clocks)
     position, emits = Cat(phase, cursor.lane), cursor.emits
 
     if timing.is_tuned:
@@ -95,13 +95,13 @@ def _interpolating(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
     circuit.charge(circuit.prices.adder(len(position)))
     cursor.move(following[fraction_bits:])
 
-    if pace.looks_ahead:
+    if throughput.looks_ahead:
         circuit.remark("The first tick only finds the end of the first beat.")
         emits &= circuit.register("started", Const(1), enable=emits, clear=circuit.flushing)
     window = cursor.outputs("output", emits)
     outputs = window.line
     used = _unsigned(circuit.register("used_position", phase), outputs, outputs.origin)
-    if pace.looks_ahead:
+    if throughput.looks_ahead:
         step = _last_step(sizes, fifo, cursor, outputs)
         _, *backwards = lane_positions(used, -Sum.of(step), lanes + 1)
     else:
@@ -110,7 +110,7 @@ def _interpolating(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
         backwards = [used, *(_plus(used, offset) for offset in exact)]
     phases, periods = phases_and_periods(sizes, backwards[::-1])
     groups, input_register.controls = _taken(sizes, groups, fifo, cursor.inputs)
-    lanes_window = window if pace.inputs * lanes > 1 else None
+    lanes_window = window if throughput.inputs * lanes > 1 else None
     return Sides(groups, input_register.controls, phases, periods, outputs, window=lanes_window)
 
 
@@ -158,7 +158,7 @@ def _last_step(sizes: FarrowSizes, fifo: Waiting, cursor: Cursor, outputs: Timel
 
 def _decimating(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
     """An input is the last of its output if the step after it carries the position past 1."""
-    circuit, timing, lanes = input_register.circuit, sizes.timing, sizes.pace.inputs
+    circuit, timing, lanes = input_register.circuit, sizes.timing, sizes.throughput.inputs
     groups = input_register.groups(sizes.clocks)
     line, controls = groups[0].line.frames, input_register.controls
     fraction_bits = timing.step_fraction_bits or sizes.phase_bits
@@ -171,12 +171,12 @@ def _decimating(sizes: FarrowSizes, input_register: InputRegister) -> Sides:
         increment = ExactIncrement(circuit, lanes * timing.step, fraction_bits, start, advance)
         first, step = math.floor(start * 2**fraction_bits), increment.value
     phase = circuit.signal("position", fraction_bits, init=first)
-    width = fraction_bits + sizes.pace.outputs.bit_length()
+    width = fraction_bits + sizes.throughput.outputs.bit_length()
     following = circuit.net("next_phase", phase + step, width)
     circuit.drive(phase, following, line.strobe(time), circuit.flushing)
     circuit.charge(circuit.prices.adder(width))
     count, outputs = wraps_of(
-        sizes, line, following[fraction_bits:], time, "output", sizes.pace.between
+        sizes, line, following[fraction_bits:], time, "output", sizes.throughput.between
     )
 
     position = _unsigned(phase, line, time)
@@ -195,8 +195,8 @@ def wraps_of(
 ) -> tuple[Wire, Timeline]:
     """How many periods each beat of a decimator ends; and the beats that end any, which are at
     least so many `apart`."""
-    circuit, pace = line.circuit, sizes.pace
-    fewest, most = math.floor(pace.inputs * sizes.timing.steps[0]), pace.outputs
+    circuit, throughput = line.circuit, sizes.throughput
+    fewest, most = math.floor(throughput.inputs * sizes.timing.steps[0]), throughput.outputs
     completed = circuit.register("completed", wraps, shape_of(0, most))
     circuit.charge(circuit.prices.gates(1))
     count = Wire(completed, line, time + 1, fewest, most)

@@ -26,7 +26,7 @@ class SelectedPhase:
     def __init__(self, sizes: FarrowSizes, selection: Selection, flow: Flow) -> None:
         self._sizes, self._selection = sizes, selection
         decimates = sizes.timing.decimates
-        self._lanes = sizes.pace.inputs if decimates else sizes.pace.outputs
+        self._lanes = sizes.throughput.inputs if decimates else sizes.throughput.outputs
         if decimates:
             self._line, needed = flow.frames, latest(flow.wires)
         else:
@@ -85,7 +85,7 @@ class SelectedPhase:
         count, ends = wraps_of(sizes, line, wraps, time, "period_end", apart=1)
         assert self._changes
         is_whole = line.strobe(time + 1) & count.value.any() & ~self._changes.strobe(time + 1)
-        outputs = line.some("output", is_whole, time + 2, sizes.pace.between)
+        outputs = line.some("output", is_whole, time + 2, sizes.throughput.between)
         positions = lane_positions(position, Sum.of(self._step), self._lanes)
         phases, periods = phases_and_periods(sizes, positions)
         weight = self._step >> selection.weight_shift

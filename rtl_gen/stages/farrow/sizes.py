@@ -15,10 +15,10 @@ from ...spec import ResamplerSpec
 from ..report import Coefficients, SelfSized
 from .banks import check_applies
 from .modulator_sizes import ModulatorSizes
-from .pace import Pace
 from .response import Target
 from .spurs import spurs
 from .subfilters import Subfilters, subfilters, target_of
+from .throughput import Throughput
 from .timing import STEP_BITS, Timing
 from .word_lengths import WordLengths, word_lengths
 
@@ -36,7 +36,7 @@ class FarrowSizes(SelfSized):
     """
 
     timing: Timing
-    pace: Pace
+    throughput: Throughput
     #: By set, bank, degree and segment.
     kernel: np.ndarray
     modulator: ModulatorSizes | None
@@ -74,14 +74,14 @@ def sources(spec: ResamplerSpec) -> int:
 
 def farrow(spec: ResamplerSpec, structure: str, budget: ErrorBudget) -> FarrowSizes:
     """Designs the kernel and sizes its words. `with_error` then works out the error from those."""
-    timing, pace = Timing.of(spec), Pace.of(spec)
+    timing, throughput = Timing.of(spec), Throughput.of(spec)
     target = target_of(spec, timing)
     check_applies(structure, target.centers, named=spec.structure == structure)
     scale = _kernel_scale(spec, timing)
-    found = subfilters(spec, structure, degree_cost(pace), scale)
+    found = subfilters(spec, structure, degree_cost(throughput), scale)
     share = _error_share(spec, target, found.levels, budget)
     bits = word_lengths(spec, found, target.centers, scale, share, budget)
-    multiplierless = _is_multiplierless(found.kernel, pace.slow_clocks)
+    multiplierless = _is_multiplierless(found.kernel, throughput.slow_clocks)
     _, banks, degrees, segments = found.kernel.shape
     products = spec.source.parts * banks * (degrees - 1 + bool(bits.modulator))
     return FarrowSizes(
@@ -89,7 +89,10 @@ def farrow(spec: ResamplerSpec, structure: str, budget: ErrorBudget) -> FarrowSi
         shift=bits.shift,
         delay=timing.delay(segments),
         error=0,
-        load=products * spec.groups * max(pace.inputs, pace.outputs) / pace.clocks,
+        load=products
+        * spec.groups
+        * max(throughput.inputs, throughput.outputs)
+        / throughput.clocks,
         word_lengths=_named_word_lengths(found.kernel, bits),
         coefficients=exported(found, scale),
         levels=found.levels,
@@ -97,7 +100,7 @@ def farrow(spec: ResamplerSpec, structure: str, budget: ErrorBudget) -> FarrowSi
         warnings=found.warnings,
         controls=_controls(spec, timing),
         timing=timing,
-        pace=pace,
+        throughput=throughput,
         kernel=in_powers_of_z(found.kernel, timing),
         modulator=bits.modulator,
         phase_bits=max(bits.z_bits, bits.modulator.phase_bits if bits.modulator else 0),
@@ -124,10 +127,10 @@ def _kernel_scale(spec: ResamplerSpec, timing: Timing) -> float:
     return spec.scale * float(timing.step)
 
 
-def degree_cost(pace: Pace) -> float:
+def degree_cost(throughput: Throughput) -> float:
     """How many coefficients of the subfilters take the area of one more step of Horner's rule."""
-    coefficient_area = min(3.5 * _ADDER, _MULTIPLIER / pace.slow_clocks + 1)
-    return (_MULTIPLIER / pace.clocks + 4 * _ADDER) / coefficient_area
+    coefficient_area = min(3.5 * _ADDER, _MULTIPLIER / throughput.slow_clocks + 1)
+    return (_MULTIPLIER / throughput.clocks + 4 * _ADDER) / coefficient_area
 
 
 def _error_share(spec: ResamplerSpec, target: Target, levels: Levels, budget: ErrorBudget) -> float:

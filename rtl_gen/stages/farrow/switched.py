@@ -26,13 +26,13 @@ from ..stream import Stream
 from . import hardware
 from .error import selected_error
 from .model import farrow_model
-from .pace import Pace
 from .prototype import Prototype, prototype
 from .response import Target
 from .selection import Selection
 from .selection_response import Neighbours, WholeResponse
 from .sizes import FarrowSizes, degree_cost, exported, in_powers_of_z
 from .subfilters import Subfilters, quantised
+from .throughput import Throughput
 from .timing import Timing
 from .word_lengths import WordLengths, selected_decimator, selected_interpolator
 
@@ -98,12 +98,12 @@ class SwitchedFarrow(Stage[FarrowSizes]):
         return Selection(factors, unit, bits, max(bits - weight_bits, 0), is_late, self.has_bypass)
 
     @cached_property
-    def _pace(self) -> Pace:
+    def _throughput(self) -> Throughput:
         spec = self.spec
         lanes = (1, self.lanes) if spec.interpolates else (self.lanes, 1)
         clocks = max(math.floor(spec.clock_ratio * self.neighbours.cic_factor), 1)
         between = min(spec.factors) // (self.neighbours.factor * self.lanes)
-        return Pace(*lanes, clocks, math.ceil(spec.channels / spec.groups), between)
+        return Throughput(*lanes, clocks, math.ceil(spec.channels / spec.groups), between)
 
     def _prototype(self, margin: float) -> tuple[Target, Prototype]:
         """Its images fall on each other at the least ratio, so it is designed for that too."""
@@ -111,7 +111,7 @@ class SwitchedFarrow(Stage[FarrowSizes]):
         phases = math.ceil(ratio) if ratio <= _FEW_PHASES else None
         attenuation = self.target.attenuation + margin
         target = replace(self.target, attenuation=attenuation, drifting_phases=phases)
-        return target, prototype(target, Overrides(), degree_cost(self._pace))
+        return target, prototype(target, Overrides(), degree_cost(self._throughput))
 
     def _whole(self, kernel: np.ndarray) -> WholeResponse:
         decimates = not self.spec.interpolates
@@ -189,18 +189,18 @@ class SwitchedFarrow(Stage[FarrowSizes]):
     def _sizes(
         self, timing: Timing, found: Subfilters, bits: WordLengths, stream: Stream
     ) -> FarrowSizes:
-        pace, (degrees, segments) = self._pace, found.kernel.shape[2:]
+        throughput, (degrees, segments) = self._throughput, found.kernel.shape[2:]
         way = "down" if timing.decimates else "up"
         ratios = " to ".join(f"{float(1 / step):.4g}" for step in timing.steps[::-1])
         return FarrowSizes(
-            clocks=pace.clocks,
+            clocks=throughput.clocks,
             shift=bits.shift,
             error=0,
-            load=stream.parts * degrees * self.spec.groups * self.lanes / pace.clocks,
+            load=stream.parts * degrees * self.spec.groups * self.lanes / throughput.clocks,
             word_lengths={"kernel": width(found.kernel), "phase": bits.z_bits},
             summary=f"farrow of {segments} segments of degree {degrees - 1} {way} by {ratios}",
             timing=timing,
-            pace=pace,
+            throughput=throughput,
             kernel=in_powers_of_z(found.kernel, timing),
             modulator=None,
             phase_bits=bits.z_bits,

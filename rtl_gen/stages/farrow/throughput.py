@@ -8,7 +8,7 @@ from .timing import Timing
 
 
 @dataclass(frozen=True)
-class Pace:
+class Throughput:
     """Inside the core, and for one channel. The ports may have other lanes."""
 
     inputs: int
@@ -24,7 +24,7 @@ class Pace:
     looks_ahead: bool = False
 
     @classmethod
-    def of(cls, spec: ResamplerSpec) -> "Pace":
+    def of(cls, spec: ResamplerSpec) -> "Throughput":
         timing, inputs = Timing.of(spec), spec.inner_beat[0]
         step = timing.steps[1]
         common = spec.clocks_per_sample, math.ceil(spec.channels / spec.groups)
