@@ -55,7 +55,7 @@ def _factor(value: Any) -> int:
         return TypeAdapter(_Factor).validate_python(value)
     except ValidationError:
         is_fraction = isinstance(value, float) and value % 1 > 0
-        if not (is_fraction or isinstance(value, str)):
+        if not (is_fraction or isinstance(value, str | Mapping)):
             raise
     remedy = "give a whole number, a list such as [8, 4], or a range such as { min = 4, max = 8 }"
     if is_fraction:
@@ -64,7 +64,8 @@ def _factor(value: Any) -> int:
 
 
 def _factors(value: Any) -> int | tuple[int, ...] | FactorRange:
-    if isinstance(value, Mapping | FactorRange):
+    has_range_key = isinstance(value, Mapping) and value.keys() & FactorRange.model_fields
+    if has_range_key or isinstance(value, FactorRange):
         return FactorRange.model_validate(value)
     if not isinstance(value, list | tuple | np.ndarray):
         return _factor(value)

@@ -128,8 +128,8 @@ def test_the_edges_of_a_resamplers_filter_are_not_quoted():
 @pytest.mark.parametrize(
     "line, remedy",
     [
-        ('decimation = "8, 4"', "or a list of them in square brackets"),
-        ("decimation = { first = 4, count = 2 }", "or a list of them in square brackets"),
+        ('decimation = "8, 4"', "a list such as [8, 4], or a range"),
+        ("decimation = { first = 4, count = 2 }", "a list such as [8, 4], or a range"),
         ("decimation = 2.5", "for a fraction, use a resampler"),
         ("decimation = 8, 4", "put a list in square brackets: [8, 4]"),
         ("decimation = 8,4", "or a list in square brackets"),

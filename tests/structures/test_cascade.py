@@ -159,7 +159,7 @@ def test_no_structure_that_can_be_forced_is_cheaper_than_the_choice(decimation):
             edges([4001, 4000]) | {"structure": "cic"},
             "decimation: .* list rates with a larger common factor",
         ),
-        (edges([8, 1]), "response.stopband: .* of 8, .* at 1 it lies beyond half"),
+        (edges([8, 2], 0.4, 1.1), "response.stopband: .* of 8, .* at 2 it lies beyond half"),
         (edges(8, length=99) | {"structure": "cic"}, "structure: .* remove response.length"),
         (edges(8, 3.9, 3.6) | {"structure": "cic"}, 'structure: has no split .* use "multistage"'),
         (edges([8, 8]), "decimation: an entry is listed twice"),
