@@ -32,9 +32,13 @@ def exact(x, order, factor):
     return y[::factor]
 
 
+def unpruned(order, factor, bound):
+    return CicDecimator(order, (factor,), bound, (0,) * 2 * order)
+
+
 def pruned_to(bits, order, factor, bound):
     """For an output with so many bits, and an error of 1 in the last of them."""
-    whole = CicDecimator.unpruned(order, (factor,), bound)
+    whole = unpruned(order, factor, bound)
     return pruned(whole, [Onward(np.array([2.0 ** (bits - 1) / bound]), 1, 1, 1e9)])
 
 
@@ -45,7 +49,7 @@ def test_unpruned_it_is_exact_at_any_width(order, factor, bits):
     top = 1 << bits - 1
     x = np.random.default_rng(0).integers(-top, top, 14 * factor)
     x[factor:] = np.where(np.arange(13 * factor) < 10 * factor, -top, x[factor:])
-    y = modelled(CicDecimator.unpruned(order, (factor,), top), x, [1, 2, 5 * factor + 1])
+    y = modelled(unpruned(order, factor, top), x, [1, 2, 5 * factor + 1])
     assert np.array_equal(y, exact(x, order, factor))
 
 
@@ -63,7 +67,7 @@ def test_the_hardware_carries_between_the_pieces_of_a_wide_integrator():
     x = np.random.default_rng(0).integers(-(1 << 61), 1 << 61, 60)
 
     def cic(wire):
-        return differences(sums(wire, sizes, wire.line, None, None), sizes, None)
+        return differences(sums(wire, sizes, wire.line, None), sizes, None)
 
     found, _ = drive(cic, [62], x[:, None])
     assert found == modelled(sizes, x).tolist()
@@ -95,7 +99,7 @@ def test_an_interpolators_pieces_stay_a_clock_apart_as_its_integrators_widen(dro
 def test_before_a_lowpass_the_combs_hide_a_coarser_step():
     """Its error is measured after the lowpass, in the units that it was allowed in."""
     order, factor, bound, taps = 4, 25, 1 << 19, np.hanning(65) / 32 / 64
-    whole = CicDecimator.unpruned(order, (factor,), bound)
+    whole = unpruned(order, factor, bound)
     sizes, (predicted,) = pruned(whole, [Onward(taps, 1, 1, 1e9)])
     x = np.random.default_rng(0).integers(-bound, bound, 2000 * factor)
     error = (modelled(sizes, x) << sizes.lows[-1]) - exact(x, order, factor).astype(np.int64)
