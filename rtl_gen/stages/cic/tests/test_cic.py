@@ -15,12 +15,12 @@ from rtl_gen.stages.cic import Cic, hardware
 from rtl_gen.stages.cic.combs import InTurn
 from rtl_gen.stages.cic.hardware import differences, integrators, sums
 from rtl_gen.stages.cic.model import DecimatorModel
-from rtl_gen.stages.cic.sizes import CicDecimator, CicInterpolator, Onward, pruned
+from rtl_gen.stages.cic.sizes import CicDecimator, CicInterpolator, CicSizes, Onward, pruned
 from rtl_gen.stages.gain import Gain
 
 
 def modelled(sizes, x, cuts=()):
-    model = DecimatorModel(sizes, shift=0)
+    model = DecimatorModel(sizes, CicSizes(cic=sizes, shift=0, number=0))
     return np.concatenate([model.process(Chunk([each], {})).parts[0] for each in np.split(x, cuts)])
 
 
