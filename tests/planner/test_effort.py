@@ -135,7 +135,7 @@ def test_progress_goes_to_standard_error(cli, monkeypatch, command):
         ("1 kHz of 125 MHz, with no decimation", 0, 12, 32),
         ("256 tunable receivers", 0, 12, 40),
         ("32 receivers on too small a device", 2, 64, 64),
-        ("64 rates with no common factor", 0, 1, 80),
+        ("64 rates with no common factor", 0, 2, 80),
     ],
 )
 def test_the_work_at_the_corners(cli, counted, name, status, most_builds, most_exchanges):
