@@ -58,6 +58,11 @@ def strongest_line(y):
     return abs(np.fft.fft(y * window)).max() / window.sum()
 
 
+def in_one_line(frequency):
+    """1; or 2, where the images of a real tone's two sidebands are too near to tell apart."""
+    return 1 if abs((2 * FACTOR * frequency + 0.5) % 1 - 0.5) > 5 / KEPT else 2
+
+
 def assert_within_the_ripple(gain):
     """Its size, and its angle by as much."""
     assert abs(gain - 1) <= 10 ** (RESPONSE["ripple"] / 2 / 20) - 1
@@ -86,9 +91,7 @@ def test_a_receiver_keeps_its_mask_at_every_tuning_word():
                 gain = np.vdot(wanted, own) / KEPT
                 assert_within_the_ripple(gain)
                 own = own - gain * wanted
-            apart = abs((FACTOR * (offset - mirror) + 0.5) % 1 - 0.5)
-            sidebands = 1 if apart > 5 / KEPT else 2
-            assert strongest_line(own) <= sidebands * STOPPED + NOISE, (word, offset)
+            assert strongest_line(own) <= in_one_line(center + offset) * STOPPED + NOISE, (word, offset)
 
 
 @pytest.mark.slow
@@ -104,7 +107,8 @@ def test_a_transmitter_keeps_its_mask_at_every_tuning_word(is_complex):
         basis = np.c_[wanted] if is_complex else np.c_[wanted, wanted.conj()] / 2
         gains = np.linalg.lstsq(basis, y, rcond=None)[0]
         assert_within_the_ripple(gains[0])
-        assert strongest_line(y - basis @ gains) * (2 - is_complex) <= STOPPED, word
+        lines = 1 if is_complex else in_one_line(word / TURN + offset)
+        assert strongest_line(y - basis @ gains) * (2 - is_complex) <= lines * STOPPED, word
 
 
 def small(way, lanes, **keys):
