@@ -91,7 +91,10 @@ def test_a_receiver_keeps_its_mask_at_every_tuning_word():
                 gain = np.vdot(wanted, own) / KEPT
                 assert_within_the_ripple(gain)
                 own = own - gain * wanted
-            assert strongest_line(own) <= in_one_line(center + offset) * STOPPED + NOISE, (word, offset)
+            assert strongest_line(own) <= in_one_line(center + offset) * STOPPED + NOISE, (
+                word,
+                offset,
+            )
 
 
 @pytest.mark.slow
