@@ -11,6 +11,7 @@ from functools import cache, partial
 
 from amaranth import Cat, Const, Mux, Value
 
+from ...numeric.integers import trailing_zeros
 from ...pipeline.adders import Sum
 from ...pipeline.channels import held
 from ...pipeline.counters import ExactIncrement
@@ -128,7 +129,7 @@ def _taken(
 
 def _stride(lanes: int, controls: Mapping[str, Wire]) -> dict[str, Wire]:
     """A tuned step times the lanes, but for their factors of two, which need no adder."""
-    odd = lanes >> _twos(lanes)
+    odd = lanes >> trailing_zeros(lanes)
     if odd == 1 or "step" not in controls:
         return {}
     return {"stride": shift_add(controls["step"], odd).total(name="stride")}
@@ -137,15 +138,11 @@ def _stride(lanes: int, controls: Mapping[str, Wire]) -> dict[str, Wire]:
 def _tuned_ahead(position: Value, fifo: Waiting, cursor: Cursor, lanes: int) -> Value:
     """A beat further on, by the step of the input that the position lies in."""
     circuit = fifo.circuit
-    stride = fifo.controls.get("stride", fifo.controls["step"]).shift_left(_twos(lanes))
+    stride = fifo.controls.get("stride", fifo.controls["step"]).shift_left(trailing_zeros(lanes))
     last_stride = circuit.register("last_step", stride, enable=cursor.takes)
     circuit.charge(circuit.prices.adder(len(position)), circuit.prices.multiplexer(len(position)))
     # Both sums are formed, so that the choice between them comes after the carry chain.
     return Mux(cursor.needs, position + stride, position + last_stride)
-
-
-def _twos(number: int) -> int:
-    return (number & -number).bit_length() - 1
 
 
 def _last_step(sizes: FarrowSizes, fifo: Waiting, cursor: Cursor, outputs: Timeline) -> Wire:
